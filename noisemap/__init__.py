@@ -1,0 +1,1 @@
+"""Noise attention areas and noise maps by the Dutch Omgevingsregeling."""

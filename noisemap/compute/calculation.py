@@ -1,0 +1,36 @@
+"""What every method offers the products: energies at points, and the paths to one point."""
+
+from typing import Protocol
+
+import geopandas as gpd
+import numpy as np
+from numpy.typing import ArrayLike
+
+from noisemap.model.acoustics import Array
+
+# z is the height above the datum of the scene's `Land`.
+POINT = np.dtype([("x", "f8"), ("y", "f8"), ("z", "f8"), ("on_facade", "?")], align=True)
+
+
+def points_at(x: ArrayLike, y: ArrayLike, z: ArrayLike, on_facade: ArrayLike = False) -> Array:
+    points = np.zeros(np.size(x), POINT)
+    points["x"], points["y"], points["z"], points["on_facade"] = x, y, z, on_facade
+    return points
+
+
+class Calculation(Protocol):
+    """One layer of sources in its surroundings, by one method.
+
+    It can be pickled and used from many threads, and a point's result does not depend on the other points.
+    """
+
+    def energies(self, points: Array) -> Array:
+        """10^(L/10) as [point, period], for a tile of points that lie close together."""
+
+    def paths(self, point: Array) -> gpd.GeoDataFrame:
+        """A row per path to `point[0]`, from the kernel that gives `energies`.
+
+        The geometry is the path in plan, from the source point to the receiver. The columns are `source` (its id),
+        `reflections`, `lday`, `levening` and `lnight`, then the method's own distances and terms in dB, those
+        per band as `<term>_<band>`.
+        """

@@ -1,0 +1,1 @@
+"""Road levels by bijlage IVe."""

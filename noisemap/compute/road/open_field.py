@@ -1,0 +1,120 @@
+"""The kernel for flat, uniform ground without obstacles. A test holds it equal to `built_up`."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from noisemap.compute.road.inputs import Rules
+from noisemap.compute.road.source_points import (
+    SourcePoints,
+    cut_direct,
+    new_source_points,
+    place,
+    power,
+    surcharge_gain,
+)
+from noisemap.model.acoustics import Array
+from noisemap.native.jit import inlined, kernel
+from noisemap.native.lanes import WIDE, all_bands, load, minimum, passed, store, total, where
+from noisemap.scene.arrays import PADDING, Lines
+from noisemap.tracer.chords import Chords, View, halve_long_chords, look, new_chords, new_view, room
+from noisemap.transfer.road import (
+    MAIN_CONSTANT,
+    RECEIVER_ZONE,
+    SOURCE_ZONE,
+    air_loss,
+    gamma,
+    gamma_0,
+    gamma_by_distance,
+    gamma_by_height,
+    hard_strip,
+    meteo_passed,
+    middle_loss,
+    zone_loss,
+)
+
+
+class Factors(NamedTuple):
+    """Per chord, the terms that are the same in every band."""
+
+    day: Array
+    late: Array
+    gamma0: Array
+    near: Array
+    far: Array
+    middle_absorption: Array
+    porous_absorption: Array
+
+
+class Work(NamedTuple):
+    view: View
+    chords: Chords
+    points: SourcePoints
+    factors: Factors
+
+
+def new_work(lines: Lines, scale: int) -> Work:
+    count = scale * (2048 + 2 * len(lines.x))
+    factors = Factors(*np.zeros((len(Factors._fields), count + PADDING), dtype=np.float32))
+    return Work(new_view(len(lines.x)), new_chords(count), new_source_points(count), factors)
+
+
+@kernel
+def open_field(lines: Lines, receivers: Array, rules: Rules, work: Work, energies: Array) -> bool:
+    """Fill `energies` as [receiver, period]. False if `work` is too small."""
+    for number in range(len(receivers)):
+        at = receivers[number]
+        look(lines, at.x, at.y, at.z, work.view)
+        count = halve_long_chords(work.chords, 0, cut_direct(lines, work.view, at, rules.reach, work.chords))
+        if count > room(work.chords):
+            return False
+        place(work.chords, 0, count, rules.reach, at.absorption > 0, work.points)
+        _fill_factors(work.points, count, at, work.factors)
+        day, evening, night = _add_bands(lines, work, count, at)
+        energies[number, 0], energies[number, 1], energies[number, 2] = day, evening, night
+    return True
+
+
+@inlined
+def _fill_factors(points: SourcePoints, count: int, at: Any, factors: Factors) -> None:
+    for i in range(0, count, WIDE):
+        distance, spreading = load(points.distance, i), load(points.spreading, i)
+        heights, inverse = load(points.z, i) + 2 * at.z, 1 / distance
+        day, late = meteo_passed(load(points.x, i) * inverse, load(points.y, i) * inverse, heights, distance)
+        store(factors.day, i, day * spreading)
+        store(factors.late, i, late * spreading)
+        store(factors.gamma0, i, gamma_0(heights, distance))
+        store(factors.middle_absorption, i, where(distance > SOURCE_ZONE + RECEIVER_ZONE, at.absorption, 1.0))
+        if at.absorption > 0:
+            near, far = gamma_by_distance(distance)
+            store(factors.near, i, near)
+            store(factors.far, i, far)
+            zone = minimum(distance, SOURCE_ZONE)
+            store(factors.porous_absorption, i, (1 - hard_strip(load(points.sine, i), zone) / zone) * at.absorption)
+
+
+@inlined
+def _add_bands(lines: Lines, work: Work, count: int, at: Any) -> tuple[float, float, float]:
+    factors = work.factors
+    day = evening = night = all_bands(0.0)
+    at_receiver = at_source = gamma_by_height(at.z)
+    source_height = at.z
+    for position in range(count):
+        i = np.uint64(position)
+        index = work.chords.line[i]
+        loss = air_loss(work.points.direct_distance[i]) + middle_loss(factors.gamma0[i], factors.middle_absorption[i])
+        if at.absorption > 0:
+            line = lines.line[index]
+            if line.height != source_height:
+                source_height, at_source = line.height, gamma_by_height(line.height)
+            by_distance = factors.near[i], factors.far[i]
+            source_absorption = factors.porous_absorption[i] if line.porous else at.absorption
+            loss += zone_loss(gamma(at_source, by_distance), 1.0, source_absorption)
+            loss += zone_loss(gamma(at_receiver, by_distance), 1.0, at.absorption)
+        share = passed(loss)
+        if len(lines.junction):
+            share *= surcharge_gain(lines, lines.line[index], at)
+        day += power(lines, index, 0) * (share * factors.day[i])
+        evening += power(lines, index, 1) * (share * factors.late[i])
+        night += power(lines, index, 2) * (share * factors.late[i])
+    return total(day) * MAIN_CONSTANT, total(evening) * MAIN_CONSTANT, total(night) * MAIN_CONSTANT

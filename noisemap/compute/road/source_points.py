@@ -1,0 +1,88 @@
+"""What a path's level needs from its chord, worked out sixteen chords at a time."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from noisemap.model.acoustics import Array
+from noisemap.native.jit import inlined
+from noisemap.native.lanes import WIDE, Bands, bands, maximum, passed, sqrt, store, where
+from noisemap.scene.arrays import PADDING, POWERS_PER_LINE, Lines
+from noisemap.tracer.chords import (
+    EVERY_PLANE,
+    Chords,
+    View,
+    angle_over_distance,
+    cut_line,
+    ends,
+    is_within,
+    plan_sine,
+    source_point,
+)
+from noisemap.tracer.sectors import length
+from noisemap.transfer.road import junction_surcharge, obstacle_surcharge
+
+
+class SourcePoints(NamedTuple):
+    """Per chord, relative to the receiver. `spreading` is 10^(ΔL_GU/10), and 0 beyond the range."""
+
+    x: Array
+    y: Array
+    z: Array
+    distance: Array
+    direct_distance: Array
+    spreading: Array
+    sine: Array
+
+
+def new_source_points(count: int) -> SourcePoints:
+    return SourcePoints(*np.zeros((len(SourcePoints._fields), count + PADDING), dtype=np.float32))
+
+
+@inlined
+def cut_direct(lines: Lines, view: View, at: Any, reach: float, chords: Chords) -> int:
+    count = 0
+    for index in range(len(lines.line)):
+        line = lines.line[index]
+        if is_within(line, at.x, at.y, reach):
+            count = cut_line(view, line.first, line.last, EVERY_PLANE, index, 0, chords, count)
+    return count
+
+
+@inlined
+def place(chords: Chords, first: int, count: int, reach: float, needs_sine: bool, points: SourcePoints) -> None:
+    for i in range(first, count, WIDE):
+        a, b = ends(chords, i)
+        x, y, z = source_point(chords, i, a, b)
+        distance = maximum(sqrt(x * x + y * y), 1e-3)
+        store(points.x, i, x)
+        store(points.y, i, y)
+        store(points.z, i, z)
+        store(points.distance, i, distance)
+        store(points.direct_distance, i, sqrt(distance * distance + z * z))
+        store(points.spreading, i, where(distance < reach, angle_over_distance(a, b), 0.0))
+        if needs_sine:
+            store(points.sine, i, plan_sine(a, b, x, y, distance))
+
+
+@inlined
+def surcharge(lines: Lines, line: Any, at: Any) -> float:
+    """ΔL_OP of IVe formula 2.5 for a line, which then holds medium and heavy vehicles only."""
+    largest = 0.0
+    for index in range(line.first_junction, line.first_junction + line.junction_count):
+        junction = lines.junction[index]
+        distance = length(junction.x - at.x, junction.y - at.y)
+        largest = max(
+            largest, obstacle_surcharge(distance) if junction.is_obstacle else junction_surcharge(junction.q, distance)
+        )
+    return largest
+
+
+@inlined
+def surcharge_gain(lines: Lines, line: Any, at: Any) -> float:
+    return float(passed(-surcharge(lines, line, at))) if line.junction_count else 1.0
+
+
+@inlined
+def power(lines: Lines, index: int, period: int) -> Bands:
+    return bands(lines.power, index * POWERS_PER_LINE + period * 8)

@@ -1,0 +1,1 @@
+"""Sound power per band and period."""

@@ -1,0 +1,1 @@
+"""The checked layers, their columns, the settings and the errors."""

@@ -1,0 +1,47 @@
+"""How a layer and its columns are described."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from noisemap.model.names import plain
+
+
+@dataclass(frozen=True)
+class Column:
+    """`required` columns must exist; their cells may be empty only if `may_be_empty`."""
+
+    name: str
+    aliases: tuple[str, ...] = ()
+    type: Literal["number", "whole", "text", "flag", "choice"] = "number"
+    required: bool = False
+    may_be_empty: bool = False
+    low: float = -math.inf
+    high: float = math.inf
+    unit: str = ""
+    choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+
+    @property
+    def spellings(self) -> set[str]:
+        return {plain(name) for name in (self.name, *self.aliases)}
+
+
+@dataclass(frozen=True)
+class Layer:
+    name: str
+    aliases: tuple[str, ...]
+    geometry: tuple[Literal["point", "line", "polygon"], ...]
+    own_columns: tuple[Column, ...] = ()
+    has_heights: bool = False
+
+    @property
+    def columns(self) -> tuple[Column, ...]:
+        shared = [Column("id", ("identificatie", "kenmerk"), "text"), Column("name", ("naam",), "text")]
+        if self.has_heights:
+            shared += [Column("nap", (), "flag"), Column("ground_level", ("maaiveld",), low=-500, high=9000, unit="m")]
+        return (*shared, *self.own_columns)
+
+    @property
+    def spellings(self) -> set[str]:
+        return {plain(name) for name in (self.name, *self.aliases)}

@@ -1,0 +1,17 @@
+"""Matching the names that people type."""
+
+import difflib
+import re
+from collections.abc import Iterable
+
+
+def plain(name: object) -> str:
+    """A name without case, spaces or punctuation."""
+    return re.sub(r"[\W_]+", "", str(name).casefold())
+
+
+def suggestion(name: object, known: Iterable[str]) -> str:
+    """A sentence that offers the closest known name, or nothing."""
+    by_plain = {plain(option): option for option in known}
+    close = difflib.get_close_matches(plain(name), by_plain, n=1, cutoff=0.75)
+    return f"Did you mean '{by_plain[close[0]]}'? " if close else ""

@@ -1,0 +1,20 @@
+"""The rules of propagation that one calculation follows, with every default filled in."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from noisemap.model.kinds import Kind
+
+
+@dataclass(frozen=True)
+class Propagation:
+    """`purpose` selects the changes that bijlage IVc (attention areas) and IVg (reference points) make."""
+
+    ground: float  # the absorption outside the ground polygons
+    reach: float  # metres in plan; may be infinite
+    reflections: int = 1
+    max_error: float = 0.1  # the dB that skipping weak paths may cost a receiver's total
+    terrain_tolerance: float = 0.2
+    method: Literal["omgevingswet", "cnossos"] = "omgevingswet"
+    purpose: Literal["levels", "attention-area", "reference-points"] = "levels"
+    kind: Kind | None = None

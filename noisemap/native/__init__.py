@@ -1,0 +1,1 @@
+"""What the kernels need from numba: a cache that is safe to trust, and vector arithmetic."""

@@ -1,0 +1,1 @@
+"""What users ask for: attention areas, maps, levels and their explanation."""

@@ -1,0 +1,44 @@
+"""What a product hands to the writers."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+from pyproj import CRS
+
+from noisemap.model.acoustics import Array
+
+
+@dataclass(frozen=True)
+class Raster:
+    """Levels that may not fit in memory. (`left`, `top`) is the outer corner of the first cell.
+
+    `blocks` yields (row, column, float32 values) with NaN for no result. Blocks do not overlap, and cells
+    outside them have no result.
+    """
+
+    left: float
+    top: float
+    spacing: float
+    rows: int
+    columns: int
+    crs: CRS
+    blocks: Callable[[], Iterator[tuple[int, int, Array]]]
+
+
+@dataclass(frozen=True)
+class Result:
+    """`streams` are layers that may not fit in memory. `settings` are those applied, defaults included.
+
+    `figures` holds plain numbers and text for `run.json` and the report; `points` is the number computed and
+    `no_result` counts the points without a level by reason.
+    """
+
+    layers: dict[str, gpd.GeoDataFrame] = field(default_factory=dict)
+    streams: dict[str, Callable[[], Iterator[gpd.GeoDataFrame]]] = field(default_factory=dict)
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    rasters: dict[str, Raster] = field(default_factory=dict)
+    settings: dict[str, Any] = field(default_factory=dict)
+    figures: dict[str, Any] = field(default_factory=dict)

@@ -1,0 +1,1 @@
+"""GIS files, IMGeluid and project files, read into a model."""

@@ -1,0 +1,1 @@
+"""A model as the flat arrays and spatial indexes that kernels read."""

@@ -1,0 +1,129 @@
+"""The layout of the arrays that kernels read. Coordinates are those of the CRS; z is height above the datum."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from noisemap.model.acoustics import Array
+
+# Vector loads read this far beyond the last element.
+PADDING = 32
+
+LINE = np.dtype(
+    [
+        ("first", "i4"),  # its vertices are first..last
+        ("last", "i4"),
+        ("xmin", "f8"),
+        ("ymin", "f8"),
+        ("xmax", "f8"),
+        ("ymax", "f8"),
+        ("height", "f8"),  # above the road surface or the top of the rail
+        ("feature", "i4"),  # its row in the source layer
+        ("first_junction", "i4"),
+        ("junction_count", "i4"),
+        ("porous", "?"),
+    ],
+    align=True,
+)
+JUNCTION = np.dtype([("x", "f8"), ("y", "f8"), ("q", "f8"), ("is_obstacle", "?")], align=True)
+POWERS_PER_LINE = 3 * 8
+
+
+class Lines(NamedTuple):
+    """Source lines. `power` holds 10^(L_E/10), flat, as [line, period, band]."""
+
+    line: Array
+    x: Array
+    y: Array
+    z: Array
+    owner: Array  # the line of the segment that starts at each vertex; -1 at a line's last vertex
+    power: Array
+    junction: Array
+
+
+# What an edge is.
+GROUND, WALL, SCREEN, CREST, GENTLE_CREST, DIFFRACTOR = range(6)
+# What a screen has beyond an ideal one.
+PLAIN, T_TOP, TOP_DIFFRACTOR, MEDIAN = range(4)
+NO_OBJECT = -1
+NO_MATERIAL = -1
+
+EDGE = np.dtype(
+    [
+        ("x0", "f8"),
+        ("y0", "f8"),
+        ("x1", "f8"),
+        ("y1", "f8"),
+        ("top0", "f4"),
+        ("top1", "f4"),
+        ("foot0", "f4"),  # where the exposed face begins
+        ("foot1", "f4"),
+        ("ground0", "f4"),  # the lower of the ground levels on its two sides
+        ("ground1", "f4"),
+        ("step", "f4"),  # GROUND: the absorption on its left less that on its right
+        ("profile_loss", "f4"),  # C_p
+        ("tilt", "f4"),  # radians from the vertical, leaning to the right
+        ("width", "f4"),  # DIFFRACTOR
+        ("lane_left", "f4"),  # MEDIAN: the distance to the nearest driving line on either side
+        ("lane_right", "f4"),
+        ("object", "i4"),  # NO_OBJECT for what spans every sector, such as terrain
+        ("left", "i4"),  # the spectrum with each side's reflectance, or NO_MATERIAL
+        ("right", "i4"),
+        ("effect", "i4"),  # the spectrum of a diffractor
+        ("feature", "i4"),  # its row in its layer
+        ("kind", "i1"),
+        ("extra", "i1"),
+        ("floating", "?"),
+    ],
+    align=True,
+)
+OBJECT = np.dtype([("first", "i4"), ("stop", "i4"), ("x", "f8"), ("y", "f8"), ("radius", "f8")], align=True)
+CELL_ENTRY = np.dtype([("x0", "f8"), ("y0", "f8"), ("x1", "f8"), ("y1", "f8"), ("edge", "i8")], align=True)
+
+
+class EdgeGrid(NamedTuple):
+    """Square cells; those of cell c = row * columns + column are entry[start[c]:start[c + 1]]."""
+
+    x: float
+    y: float
+    size: float
+    columns: int
+    rows: int
+    start: Array
+    entry: Array
+
+
+class Obstacles(NamedTuple):
+    """Everything that a path can cross. An object's edges are contiguous; `spectra` is flat, 8 values each."""
+
+    edge: Array
+    object: Array
+    spectra: Array
+    grid: EdgeGrid
+    has_special_edges: bool  # anything but upright, standing walls and screens without an extra
+    largest_gain: float  # the dB by which diffractors can make a path louder than in the open
+
+
+TRIANGLE = np.dtype([("corner", "i4", 3), ("neighbour", "i4", 3)], align=True)
+
+
+class Terrain(NamedTuple):
+    """Counter-clockwise triangles; neighbour k lies opposite corner k. Without triangles the ground is flat at 0."""
+
+    point: Array
+    triangle: Array
+    x: float
+    y: float
+    size: float
+    seed: Array  # a triangle near each cell of a coarse grid, to start a search from
+
+
+def padded(values: Array, dtype: type, fill: float = 0) -> Array:
+    result: Array = np.full(len(values) + PADDING, fill, dtype=dtype)
+    result[: len(values)] = values
+    return result
+
+
+def ranges(first: Array, count: Array) -> Array:
+    """The indexes first[0], first[0] + 1, ... (count[0] of them), then those from first[1], and so on."""
+    return np.repeat(first - (np.cumsum(count) - count), count) + np.arange(np.sum(count))

@@ -1,0 +1,1 @@
+"""Compiled geometry: sectors, source points, paths and their profiles."""

@@ -1,0 +1,125 @@
+"""The edges that a straight line crosses."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from noisemap.model.acoustics import Array
+from noisemap.native.jit import compiled, inlined
+from noisemap.scene.arrays import NO_OBJECT, EdgeGrid, Obstacles
+from noisemap.tracer.sectors import cross, half_sector_left, half_sector_right, length
+
+# `along` is the distance from the start of the whole path, `share` the place on the edge from 0 to 1, and
+# `cosine` that of the angle to the edge's normal: positive from its right side to its left.
+HIT = np.dtype([("along", "f8"), ("share", "f4"), ("cosine", "f4"), ("edge", "i4"), ("leg", "i4")], align=True)
+
+
+class Ray(NamedTuple):
+    x: float
+    y: float
+    dx: float
+    dy: float
+
+
+@inlined
+def _clipped(grid: EdgeGrid, ray: Ray, reach: float) -> tuple[float, float]:
+    """The stretch of the ray that lies over the grid."""
+    enter, leave = 0.0, reach
+    for start, step, cells in ((ray.x - grid.x, ray.dx, grid.columns), (ray.y - grid.y, ray.dy, grid.rows)):
+        if step != 0:
+            a, b = -start / step, (cells * grid.size - start) / step
+            enter, leave = max(enter, min(a, b)), min(leave, max(a, b))
+        elif not 0 <= start <= cells * grid.size:
+            leave = -1.0
+    return enter, leave
+
+
+@inlined
+def _axis(start: float, step: float, enter: float, size: float, cells: int) -> tuple[int, int, float, float]:
+    """The first cell, the direction, the distance to the next cell, and that between cells."""
+    cell = min(max(int((start + step * enter) / size), 0), cells - 1)
+    if step == 0:
+        return cell, 0, math.inf, math.inf
+    return cell, 1 if step > 0 else -1, ((cell + int(step > 0)) * size - start) / step, size / abs(step)
+
+
+@compiled
+def cast(grid: EdgeGrid, ray: Ray, reach: float, offset: float, leg: int, hits: Array, count: int) -> int:
+    """Append the crossings within `reach`, in no set order. The count goes on rising when `hits` is full."""
+    enter, leave = _clipped(grid, ray, reach)
+    column, column_step, next_column, per_column = _axis(ray.x - grid.x, ray.dx, enter, grid.size, grid.columns)
+    row, row_step, next_row, per_row = _axis(ray.y - grid.y, ray.dy, enter, grid.size, grid.rows)
+    while enter < leave and 0 <= column < grid.columns and 0 <= row < grid.rows:
+        stop = min(next_column, next_row, leave)
+        cell = np.uint64(row * grid.columns + column)
+        for index in range(grid.start[cell], grid.start[cell + np.uint64(1)]):
+            entry = grid.entry[np.uint64(index)]
+            x0, y0, x1, y1 = entry.x0 - ray.x, entry.y0 - ray.y, entry.x1 - ray.x, entry.y1 - ray.y
+            # A vertex exactly on the ray counts as right of it, for both of its edges.
+            side0, side1 = cross(ray.dx, ray.dy, x0, y0), cross(ray.dx, ray.dy, x1, y1)
+            if (side0 > 0) == (side1 > 0):
+                continue
+            share = side0 / (side0 - side1)
+            along = (x0 + share * (x1 - x0)) * ray.dx + (y0 + share * (y1 - y0)) * ray.dy
+            # An edge is listed in many cells and counts in the one where it is crossed.
+            if enter <= along < stop:
+                hit = hits[np.uint64(min(count, len(hits) - 1))]
+                hit.along, hit.share, hit.edge, hit.leg = offset + along, share, entry.edge, leg
+                hit.cosine = (side0 - side1) / length(x1 - x0, y1 - y0)
+                count += 1
+        enter = max(enter, stop)
+        if next_column < next_row:
+            column, next_column = column + column_step, next_column + per_column
+        else:
+            row, next_row = row + row_step, next_row + per_row
+    return count
+
+
+@inlined
+def _cuts(edge: Any, x: float, y: float, dx: float, dy: float) -> bool:
+    x0, y0, x1, y1 = edge.x0 - x, edge.y0 - y, edge.x1 - x, edge.y1 - y
+    side0, side1 = cross(dx, dy, x0, y0), cross(dx, dy, x1, y1)
+    return bool((side0 * side1 <= 0) & (cross(x0, y0, x1, y1) * (side1 - side0) > 0))
+
+
+@compiled
+def spans_sector(edges: Array, objects: Array, index: int, eye: Ray) -> bool:
+    """Whether the object that has this edge reaches 1° to either side of the line of sight (IVe 2.3, 2.10)."""
+    if edges[index].object == NO_OBJECT:
+        return True
+    whole = objects[edges[index].object]
+    left_x, left_y = half_sector_left(eye.dx, eye.dy)
+    right_x, right_y = half_sector_right(eye.dx, eye.dy)
+    left = right = False
+    size = whole.stop - whole.first
+    # Neighbouring edges first: they nearly always settle it.
+    for turn in range(size):
+        other = index + ((turn + 1) // 2 if turn % 2 else -(turn // 2))
+        other += size if other < whole.first else -size if other >= whole.stop else 0
+        edge = edges[np.uint64(other)]
+        left |= _cuts(edge, eye.x, eye.y, left_x, left_y)
+        right |= _cuts(edge, eye.x, eye.y, right_x, right_y)
+        if left and right:
+            return True
+    return False
+
+
+@inlined
+def counts(obstacles: Obstacles, index: int, eye: Ray) -> bool:
+    return spans_sector(obstacles.edge, obstacles.object, index, eye)
+
+
+@inlined
+def top_at(edge: Any, share: float) -> float:
+    return float(edge.top0 + share * np.float64(edge.top1 - edge.top0))
+
+
+@inlined
+def foot_at(edge: Any, share: float) -> float:
+    return float(edge.foot0 + share * np.float64(edge.foot1 - edge.foot0))
+
+
+@inlined
+def ground_at(edge: Any, share: float) -> float:
+    return float(edge.ground0 + share * np.float64(edge.ground1 - edge.ground0))

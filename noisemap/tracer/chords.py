@@ -1,0 +1,264 @@
+"""Source lines cut into chords (rijlijnsegmenten) with their source points, by IVe 2.1, 2.2 and 2.6.
+
+Everything is relative to the receiver. A function that adds chords returns the new count, which goes on rising
+when the arrays are full; the caller checks it against `room`.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from noisemap.model.acoustics import Array
+from noisemap.native.jit import compiled, inlined
+from noisemap.native.lanes import (
+    WIDE,
+    Mask,
+    Real,
+    absolute,
+    bits,
+    clamp,
+    load,
+    load_relative,
+    lowest_bit,
+    maximum,
+    minimum,
+    sqrt,
+    store,
+    where,
+)
+from noisemap.scene.arrays import PADDING, Lines
+from noisemap.tracer.sectors import BOUNDARY_X, BOUNDARY_Y, NO_PLANE, PLANE_X, PLANE_Y, SECTORS, bearing, cross
+
+# A segment that turns less than this, in sectors, points at the receiver: the rest is float32 noise.
+IN_LINE = 3e-5
+# A receiver on the driving line itself would hear an infinite level; distances count as at least this.
+NEAREST = 0.1
+EVERY_PLANE = (-(10**6), 10**6)
+
+
+class View(NamedTuple):
+    """Vertices as the receiver sees them."""
+
+    x: Array
+    y: Array
+    z: Array
+    bearing: Array
+
+
+class Chords(NamedTuple):
+    """A chord runs from a to b, clockwise. `plane_x` and `plane_y` are 0 where the source point is its middle."""
+
+    ax: Array
+    ay: Array
+    az: Array
+    bx: Array
+    by: Array
+    bz: Array
+    plane_x: Array
+    plane_y: Array
+    plane: Array
+    line: Array
+    beam: Array
+
+
+def new_view(vertices: int) -> View:
+    return View(*np.zeros((4, vertices + PADDING), dtype=np.float32))
+
+
+def new_chords(count: int) -> Chords:
+    return Chords(*np.zeros((8, count + PADDING), dtype=np.float32), *np.zeros((3, count + PADDING), dtype=np.int32))
+
+
+@inlined
+def room(chords: Chords) -> int:
+    return len(chords.ax) - PADDING
+
+
+@inlined
+def look(lines: Lines, x: float, y: float, z: float, view: View) -> None:
+    for i in range(0, len(lines.x) - PADDING, WIDE):
+        east, north = load_relative(lines.x, i, x), load_relative(lines.y, i, y)
+        store(view.x, i, east)
+        store(view.y, i, north)
+        store(view.z, i, load_relative(lines.z, i, z))
+        store(view.bearing, i, bearing(east, north))
+
+
+@inlined
+def is_within(line: Any, x: float, y: float, reach: float) -> bool:
+    dx, dy = max(line.xmin - x, x - line.xmax, 0.0), max(line.ymin - y, y - line.ymax, 0.0)
+    return bool(dx * dx + dy * dy < reach * reach)
+
+
+@inlined
+def _put(chords: Chords, count: int, a: Any, b: Any, plane: int, line: int, beam: int) -> int:
+    i = np.uint64(min(count, room(chords)))
+    chords.ax[i], chords.ay[i], chords.az[i] = a
+    chords.bx[i], chords.by[i], chords.bz[i] = b
+    chords.plane_x[i] = 0.0 if plane == NO_PLANE else PLANE_X[np.uint64(plane)]
+    chords.plane_y[i] = 0.0 if plane == NO_PLANE else PLANE_Y[np.uint64(plane)]
+    chords.plane[i], chords.line[i], chords.beam[i] = plane, line, beam
+    return count + 1
+
+
+@inlined
+def _vertex(view: View, i: int) -> tuple[Any, Any, Any]:
+    at = np.uint64(i)
+    return view.x[at], view.y[at], view.z[at]
+
+
+@inlined
+def _between(a: Any, b: Any, share: Any) -> tuple[Any, Any, Any]:
+    return a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1]), a[2] + share * (b[2] - a[2])
+
+
+@inlined
+def _turn(view: View, i: int, j: int) -> float:
+    """The change of bearing from vertex i to its neighbour j."""
+    turn = float(np.float64(view.bearing[np.uint64(j)]) - np.float64(view.bearing[np.uint64(i)]))
+    if abs(turn) > SECTORS / 2:
+        turn -= math.copysign(SECTORS, turn)
+    return turn
+
+
+@inlined
+def _sense(turn: float) -> int:
+    return int(turn > IN_LINE) - int(turn < -IN_LINE)
+
+
+@inlined
+def cut_line(view: View, first: int, last: int, planes: Any, line: int, beam: int, chords: Chords, count: int) -> int:
+    """Cut a line into runs along which the bearing only rises or only falls, and those into chords.
+
+    Chords on sector planes outside the range `planes`, taken modulo the full circle, are left out.
+    """
+    start = first
+    while start < last:
+        span = _turn(view, start, start + 1)
+        sense = _sense(span)
+        end = start + 1
+        while end < last:
+            turn = _turn(view, end, end + 1)
+            if _sense(turn) != sense:
+                break
+            span += turn
+            end += 1
+        low, high = (start, end) if sense >= 0 else (end, start)
+        if abs(span) < 1:
+            count = _put(chords, count, _vertex(view, low), _vertex(view, high), NO_PLANE, line, beam)
+        else:
+            count = _cut_run(view, low, high, abs(span), planes, line, beam, chords, count)
+        start = end
+    return count
+
+
+@inlined
+def _cut_run(
+    view: View, low: int, high: int, span: float, planes: Any, line: int, beam: int, chords: Chords, count: int
+) -> int:
+    """A chord for each plane crossed, from boundary to boundary; the outer two reach to the run's ends."""
+    step = 1 if high > low else -1
+    begin = float(np.float64(view.bearing[np.uint64(low)]))
+    first_plane, last_plane = math.ceil(begin - IN_LINE), math.floor(begin + span + IN_LINE)
+    i, reached = low, begin + _turn(view, low, low + step)
+    a = _vertex(view, low)
+    plane = first_plane + SECTORS if first_plane < 0 else first_plane
+    for k in range(first_plane, last_plane + 1):
+        b = _vertex(view, high)
+        if k < last_plane:
+            while reached < k + 0.5 and i + step != high:
+                i += step
+                reached += _turn(view, i, i + step)
+            b = _boundary_point(_vertex(view, i), _vertex(view, i + step), plane)
+        if planes[1] - planes[0] >= SECTORS or (k - planes[0]) % SECTORS <= planes[1] - planes[0]:
+            count = _put(chords, count, a, b, plane, line, beam)
+        a = b
+        plane = 0 if plane == SECTORS - 1 else plane + 1
+    return count
+
+
+@inlined
+def _boundary_point(p: Any, q: Any, plane: int) -> tuple[Any, Any, Any]:
+    x, y = np.float32(BOUNDARY_X[np.uint64(plane)]), np.float32(BOUNDARY_Y[np.uint64(plane)])
+    before, after = cross(x, y, p[0], p[1]), cross(x, y, q[0], q[1])
+    return _between(p, q, np.float32(clamp(before / (before - after), 0.0, 1.0)))
+
+
+@inlined
+def _squared(x: Real, y: Real, z: Real) -> Real:
+    return x * x + y * y + z * z
+
+
+@inlined
+def _is_too_long(a: Any, b: Any) -> Mask:
+    nearer = minimum(_squared(a[0], a[1], a[2]), _squared(b[0], b[1], b[2]))
+    return _squared(b[0] - a[0], b[1] - a[1], b[2] - a[2]) > maximum(nearer, NEAREST**2)
+
+
+@inlined
+def ends(chords: Chords, i: int) -> tuple[Any, Any]:
+    """Both ends of the chords i to i + 15."""
+    a = load(chords.ax, i), load(chords.ay, i), load(chords.az, i)
+    return a, (load(chords.bx, i), load(chords.by, i), load(chords.bz, i))
+
+
+@compiled
+def halve_long_chords(chords: Chords, first: int, count: int) -> int:
+    """Halve each chord that is longer than the distance to its nearer end, until none is."""
+    stop = min(count, room(chords))
+    for block in range(first, stop, WIDE):
+        a, b = ends(chords, block)
+        too_long = bits(_is_too_long(a, b)) & ((1 << min(stop - block, WIDE)) - 1)
+        while too_long:
+            count = _halve(chords, block + lowest_bit(too_long), count)
+            too_long &= too_long - 1
+    return count
+
+
+@inlined
+def _halve(chords: Chords, i: int, count: int) -> int:
+    """The first part takes the chord's place and the others go to the end."""
+    a, b = (chords.ax[i], chords.ay[i], chords.az[i]), (chords.bx[i], chords.by[i], chords.bz[i])
+    line, beam = chords.line[i], chords.beam[i]
+    parts, part = 2, 0
+    while parts > 1:
+        p, q = _between(a, b, part / parts), _between(a, b, (part + 1) / parts)
+        if _is_too_long(p, q):
+            parts, part = parts * 2, part * 2
+            continue
+        _put(chords, count if part else i, p, q, NO_PLANE, line, beam)
+        count += int(part > 0)
+        part += 1
+        while part % 2 == 0:
+            parts, part = parts // 2, part // 2
+    return count
+
+
+@inlined
+def source_point(chords: Chords, i: int, a: Any, b: Any) -> tuple[Real, Real, Real]:
+    """Where the sector plane cuts each of the chords i to i + 15, or its middle."""
+    x, y = load(chords.plane_x, i), load(chords.plane_y, i)
+    before, after = cross(x, y, a[0], a[1]), cross(x, y, b[0], b[1])
+    return _between(a, b, where(before - after > 1e-12, clamp(before / (before - after), 0.0, 1.0), 0.5))
+
+
+@inlined
+def angle_over_distance(a: Any, b: Any) -> Real:
+    """Φ / (R0 sin Θ) of IVe formula 2.12: the 3D angle under which a chord is seen over the distance to its line.
+
+    That is L / (ra rb) × φ / sin φ, which stays finite in line with the chord. After halving φ is at most 60°,
+    where the series for φ / sin φ is right to 0.0002 dB.
+    """
+    near = NEAREST**2
+    inverse = 1 / sqrt(maximum(_squared(a[0], a[1], a[2]), near) * maximum(_squared(b[0], b[1], b[2]), near))
+    s = minimum(1 - (a[0] * b[0] + a[1] * b[1] + a[2] * b[2]) * inverse, 0.5)
+    arc_over_sine = 1 + s * (1 / 3 + s * (2 / 15 + s * (2 / 35 + s * (8 / 315 + s * (10 / 693)))))
+    return sqrt(_squared(b[0] - a[0], b[1] - a[1], b[2] - a[2])) * inverse * arc_over_sine * (180 / math.pi)
+
+
+@inlined
+def plan_sine(a: Any, b: Any, x: Real, y: Real, distance: Real) -> Real:
+    """sin Θ in plan, between the chord and the direction of its source point (x, y)."""
+    dx, dy = b[0] - a[0], b[1] - a[1]
+    return maximum(absolute(cross(x, y, dx, dy)) / (distance * sqrt(dx * dx + dy * dy)), 1e-6)

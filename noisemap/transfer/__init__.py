@@ -1,0 +1,1 @@
+"""The terms of each method, a small function per formula."""

@@ -1,0 +1,1 @@
+"""GeoPackage, GeoTIFF, QGIS styles, pictures and the record of a run."""
