@@ -1,0 +1,1 @@
+"""IMGeluid 3.x, the exchange format of the national register (CVGG)."""
