@@ -1,0 +1,28 @@
+"""A failure in words, for those who do not read tracebacks."""
+
+import errno
+import traceback
+from pathlib import Path
+
+from noisemap.model.notes import InputError
+
+# GDAL, SQLite and Arrow pass the system's error on as text only.
+_DISK_FULL = ("no space left", "disk is full", "not enough space", "quota exceeded", "file too large")
+
+
+def explained(error: BaseException) -> str:
+    if isinstance(error, InputError):
+        return str(error)
+    if getattr(error, "errno", None) == errno.ENOSPC or any(words in str(error).lower() for words in _DISK_FULL):
+        return "The disk is full. Earlier results are unchanged. Free some space and run the command again."
+    if isinstance(error, MemoryError):
+        return "There is not enough memory. Close other programs, use fewer threads or take a smaller area."
+    if isinstance(error, OSError):
+        return f"{error}. Earlier results are unchanged."
+    frames = traceback.extract_tb(error.__traceback__)
+    ours = [frame for frame in frames if Path(__file__).parents[1] in Path(frame.filename).parents]
+    place = f" ({Path(ours[-1].filename).name}, line {ours[-1].lineno})" if ours else ""
+    return (
+        f"{type(error).__name__}: {error}{place}. This is a fault in noisemap: please report it. "
+        "Set NOISEMAP_DEBUG=1 to see the traceback."
+    )

@@ -1,0 +1,148 @@
+"""What every command does around its product: options, reading, staged outputs and the record of the run."""
+
+import os
+import tempfile
+import time
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from datetime import datetime
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self, TypeAlias
+
+from noisemap.model.layers import LAYERS, match_layer
+from noisemap.model.model import Model
+from noisemap.model.names import suggestion
+from noisemap.model.notes import InputError, log
+from noisemap.model.settings import COMMAND_SETTINGS, Settings, validated
+from noisemap.products.result import Result
+from noisemap.read.load import load
+from noisemap.read.project import Project, read_project
+from noisemap.write.record import run_record, write_record
+from noisemap.write.staging import Staging
+
+Location: TypeAlias = str | os.PathLike[str]
+RECORD = "run.json"
+
+
+class Job:
+    """One call of a command. `options` are layers, `nap` and settings; they win over those of a project file."""
+
+    def __init__(self, command: str, inputs: Sequence[Location], options: Mapping[str, Any]) -> None:
+        self.command = command
+        self.inputs = [_as_path(location) for location in inputs]
+        self.layers, self.nap, given = _split(command, options)
+        if not self.inputs and not self.layers:
+            raise InputError("There is no input. Name a GeoPackage, an IMGeluid file or a project, or give layers.")
+        self.project = _only_project(self.inputs)
+        shared = self.project.settings if self.project else {}
+        shared = {key: value for key, value in shared.items() if key in COMMAND_SETTINGS[command]}
+        self.settings = validated(Settings, shared | given)
+        self._files: dict[Path, None] = {}
+        self._staging: Staging | None = None
+        self._record_name = RECORD
+        self._cleanup = ExitStack()
+        self._started, self._clock = datetime.now().astimezone(), time.perf_counter()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._cleanup.close()
+
+    def output_file(self, out: Location | None, *suffixes: str) -> Path | None:
+        """Where to write the file that `finish` makes `out`."""
+        if out is None:
+            return None
+        path = Path(out)
+        self._record_name = f"{path.stem}.{RECORD}"
+        return self._stage(Staging.of_file(path, suffixes, [self._record_name])) / path.name
+
+    def output_folder(self, out: Location | None, *names: str) -> Path | None:
+        """Where to write the files `names`, which `finish` moves to the folder `out`."""
+        return None if out is None else self._stage(Staging(Path(out), [*names, RECORD]))
+
+    @cached_property
+    def work(self) -> Path:
+        """A folder for finished tiles. Beside an output it outlives a kill, and `finish` removes it."""
+        if self._staging:
+            return self._staging.work
+        return Path(self._cleanup.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True)))
+
+    def reads(self, *files: Location) -> None:
+        """Declare input files, which are then recorded and never overwritten."""
+        paths = [Path(file).absolute() for file in files]
+        if self._staging:
+            self._staging.refuse_inputs(paths)
+        self._files.update(dict.fromkeys(paths))
+
+    def load(self) -> Model:
+        self.model = load(self.inputs, self.layers, self.nap)
+        self.reads(*self.model.files, *filter(None, [self.settings.cumulation]))
+        self.model.notes.tell()
+        return self.model
+
+    def record(self, result: Result) -> dict[str, Any]:
+        """The content of run.json. Settings that the product reports replace those asked for."""
+        asked = self.settings.model_dump(include=set(COMMAND_SETTINGS[self.command]))
+        result = replace(result, settings=asked | result.settings)
+        seconds = time.perf_counter() - self._clock
+        return run_record(self.command, self.model, result, filter(Path.exists, self._files), self._started, seconds)
+
+    def finish(self, result: Result | None = None, record: Mapping[str, Any] | None = None) -> None:
+        """Put the outputs in place, with `record` or that of `result` beside them."""
+        self.model.notes.tell()
+        if self._staging is None:
+            return
+        if record is None and result is not None:
+            record = self.record(result)
+        if record is not None:
+            write_record(self._staging.new / self._record_name, record)
+        self._staging.commit()
+        names = ", ".join(target.name for target in self._staging.targets if target.exists())
+        log.info("Wrote %s in %s", names, self._staging.folder.absolute())
+
+    def _stage(self, staging: Staging) -> Path:
+        self._staging = self._cleanup.enter_context(staging)
+        named = [layer for layer in self.layers.values() if isinstance(layer, str | os.PathLike)]
+        staging.refuse_inputs([*self.inputs, *map(Path, named), *self._files])
+        return staging.new
+
+
+def _as_path(location: Location) -> Path:
+    if not isinstance(location, str | os.PathLike):
+        raise InputError(
+            f"An input is a path, not a {type(location).__name__}. Give a table under the name of its layer: roads=..."
+        )
+    return Path(location)
+
+
+def _only_project(inputs: Sequence[Path]) -> Project | None:
+    projects = [path for path in inputs if path.suffix.lower() == ".toml"]
+    if len(projects) > 1:
+        raise InputError(f"{projects[1]}: a command takes one project file. Use 'noisemap run' for several.")
+    return read_project(projects[0]) if projects else None
+
+
+def _split(command: str, options: Mapping[str, Any]) -> tuple[dict[str, Any], tuple[str, ...], dict[str, Any]]:
+    """The layers, the names of those with heights in NAP, and the settings."""
+    layers: dict[str, Any] = {}
+    settings = {}
+    nap = options.get("nap") or ()
+    for name, value in options.items():
+        if value is None or name == "nap":
+            continue
+        if name in COMMAND_SETTINGS[command]:
+            settings[name] = value
+        elif name == "terrain":
+            layers[name] = value
+        elif layer := match_layer(name):
+            if layer.name in layers:
+                raise InputError(f"The {layer.name} are given twice, the second time as '{name}'. Leave one out.")
+            layers[layer.name] = value
+        else:
+            known = COMMAND_SETTINGS[command]
+            hint = suggestion(name, [*known, *LAYERS, "terrain", "nap"])
+            raise InputError(f"{command} takes no '{name}'. {hint}Besides layers it takes: {', '.join(known)}.")
+    return layers, (nap,) if isinstance(nap, str) else tuple(nap), settings

@@ -1,0 +1,49 @@
+"""One table as CSV or GeoPackage."""
+
+from pathlib import Path
+
+import geopandas as gpd
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+import shapely
+
+_FORMULA = r"^\s*[=+\-@]|^[\t\r]"
+_NUMBER = r"^[+-]?\d+([.,]\d+)?$"
+
+
+def write_table(path: Path, frame: pd.DataFrame, name: str) -> None:
+    """`name` is that of the layer in a GeoPackage, and selects its style."""
+    if path.suffix.lower() == ".csv":
+        write_csv(path, frame)
+    else:
+        from noisemap.write.geopackage import write_geopackage
+
+        write_geopackage(path, {name: frame})
+
+
+def write_csv(path: Path, frame: pd.DataFrame) -> None:
+    """UTF-8 with commas and unrounded numbers. Points become `x` and `y`; other geometry is left out."""
+    if isinstance(frame, gpd.GeoDataFrame) and frame.active_geometry_name in frame:
+        geometry = frame.geometry.to_numpy()
+        frame = pd.DataFrame(frame.drop(columns=frame.active_geometry_name))
+        if len(frame) and (shapely.get_type_id(geometry) == shapely.GeometryType.POINT).all():
+            frame = frame.assign(x=shapely.get_x(geometry), y=shapely.get_y(geometry))
+    table = pa.Table.from_pandas(frame, preserve_index=False, nthreads=1)
+    names = _as_plain_text(pa.array(table.column_names, pa.string())).to_pylist()
+    with path.open("wb") as stream:
+        pyarrow.csv.write_csv(pa.table([_as_plain_text(column) for column in table.columns], names), stream)
+
+
+def _as_plain_text(column: pa.Array) -> pa.Array:
+    """An apostrophe keeps a spreadsheet from running text such as =SUM(1) as a formula."""
+    if pa.types.is_dictionary(column.type):
+        column = column.cast(column.type.value_type)
+    if not (pa.types.is_string(column.type) or pa.types.is_large_string(column.type)):
+        return column
+    risky = pc.match_substring_regex(column, _FORMULA)
+    if not pc.any(risky).as_py():
+        return column
+    risky = pc.and_not(risky, pc.match_substring_regex(column, _NUMBER))
+    return pc.if_else(risky, pc.utf8_replace_slice(column, 0, 0, "'"), column)
