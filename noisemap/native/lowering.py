@@ -40,12 +40,14 @@ def _define(function: Any, result: Callable[..., Any], emit: Emit, *patterns: tu
     """`result` gives the type from the arguments' types, or None; `emit` writes the instructions."""
 
     class Template(AbstractTemplate):
+        key = staticmethod(function)
+
         def generic(self, arguments: tuple[Any, ...], keywords: Any) -> Any:
             arguments = tuple(types.unliteral(argument) for argument in arguments)
             found = result(*arguments)
             return None if found is None else signature(found, *arguments)
 
-    infer_global(function)(Template)
+    infer_global(function, types.Function(Template))
     for pattern in patterns or [(types.VarArg(types.Any),)]:
         lower_builtin(function, *pattern)(lambda context, builder, sig, values: emit(context, builder, sig, *values))
 

@@ -52,7 +52,7 @@ def behind_face(beam: Any, x: float, y: float) -> float:
 
 @inlined
 def face_hit(beam: Any, dx: float, dy: float) -> tuple[float, float, float]:
-    """The distance to the face's plane in a direction, the place on the face from 0 to 1, and the incidence's cosine."""
+    """The distance to the face's plane in a direction, the place on the face (0 to 1) and the incidence's cosine."""
     ex, ey = beam.x1 - beam.x0, beam.y1 - beam.y0
     across = cross(dx, dy, ex, ey)
     along, share = cross(beam.x0, beam.y0, ex, ey) / across, cross(beam.x0, beam.y0, dx, dy) / across

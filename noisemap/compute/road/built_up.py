@@ -26,7 +26,7 @@ def new_work(world: World, scale: int, record: bool = False) -> Work:
     vertices = len(world.lines.x)
     chords, hits = scale * (32_768 + 4 * vertices), scale * 128
     return Work(
-        view=new_view(vertices),
+        seen=new_view(vertices),
         mirrored=new_view(vertices),
         chords=new_chords(chords),
         points=new_source_points(chords),
@@ -61,13 +61,13 @@ def built_up(world: World, receivers: Array, rules: Rules, work: Work, energies:
 def _find_source_points(world: World, work: Work, rules: Rules, at: Any) -> tuple[int, int]:
     """The number of direct source points, and that of all; the mirrored ones come last."""
     lines, chords = world.lines, work.chords
-    look(lines, at.x, at.y, at.z, work.view)
-    direct = count = halve_long_chords(chords, 0, cut_direct(lines, work.view, at, rules.reach, chords))
+    look(lines, at.x, at.y, at.z, work.seen)
+    direct = count = halve_long_chords(chords, 0, cut_direct(lines, work.seen, at, rules.reach, chords))
     beams = find_beams(
         world.obstacles, world.nearby, at.x, at.y, at.on_facade, rules.reach, rules.reflections, work.beams
     )
     for beam in range(1, beams):
-        count = cut_images(lines, work.view, work.mirrored, work.beams, beam, (at.x, at.y), rules.reach, chords, count)
+        count = cut_images(lines, work.seen, work.mirrored, work.beams, beam, (at.x, at.y), rules.reach, chords, count)
     count = halve_long_chords(chords, direct, count)
     if count > room(chords) or beams == len(work.beams):
         work.status[OUT_OF_ROOM] = 1

@@ -47,7 +47,7 @@ class Factors(NamedTuple):
 
 
 class Work(NamedTuple):
-    view: View
+    seen: View
     chords: Chords
     points: SourcePoints
     factors: Factors
@@ -64,8 +64,8 @@ def open_field(lines: Lines, receivers: Array, rules: Rules, work: Work, energie
     """Fill `energies` as [receiver, period]. False if `work` is too small."""
     for number in range(len(receivers)):
         at = receivers[number]
-        look(lines, at.x, at.y, at.z, work.view)
-        count = halve_long_chords(work.chords, 0, cut_direct(lines, work.view, at, rules.reach, work.chords))
+        look(lines, at.x, at.y, at.z, work.seen)
+        count = halve_long_chords(work.chords, 0, cut_direct(lines, work.seen, at, rules.reach, work.chords))
         if count > room(work.chords):
             return False
         place(work.chords, 0, count, rules.reach, at.absorption > 0, work.points)

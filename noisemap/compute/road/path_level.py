@@ -53,7 +53,7 @@ class World(NamedTuple):
 
 
 class Work(NamedTuple):
-    view: View
+    seen: View
     mirrored: View
     chords: Chords
     points: SourcePoints
