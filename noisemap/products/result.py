@@ -32,8 +32,8 @@ class Raster:
 class Result:
     """`streams` are layers that may not fit in memory. `settings` are those applied, defaults included.
 
-    `figures` holds plain numbers and text for `run.json` and the report; `points` is the number computed and
-    `no_result` counts the points without a level by reason.
+    `figures` holds plain numbers and text for `run.json` and the report. Its `points` is the number computed, and
+    its `no_result` counts the points without a level by reason.
     """
 
     layers: dict[str, gpd.GeoDataFrame] = field(default_factory=dict)

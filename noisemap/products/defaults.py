@@ -1,0 +1,74 @@
+"""The rules of propagation for a run: the user's settings, with defaults or the law's values for the rest."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from noisemap.compute.engine import source_layers
+from noisemap.model.kinds import Kind, find_kind
+from noisemap.model.model import Model
+from noisemap.model.propagation import Propagation
+from noisemap.model.settings import Settings
+
+DEFAULT_GROUND = 0.0
+DEFAULT_REACH = 1500.0
+POINT_SOURCE_LAYERS = ("industry", "wind_turbines")
+
+
+def kind_of(model: Model, settings: Settings) -> Kind | None:
+    """The kind of source that the settings name, or else the one that the input brings."""
+    if settings.source is None:
+        return model.kind
+    kind = find_kind(settings.source)
+    if model.kind not in (None, kind):
+        text = f"The input is a delivery for {model.kind.name}, but is computed as {kind.name}."
+        model.notes.add("warning", "other-kind", text, "Leave out --source to follow the input.")
+    return kind
+
+
+def propagation_for(model: Model, settings: Settings) -> dict[str, Propagation]:
+    """For each layer of sources in the model. Every default that is taken is noted."""
+    kind = kind_of(model, settings)
+    layers = source_layers(model)
+    ground = settings.default_ground
+    if ground is None:
+        ground = DEFAULT_GROUND
+        text = f"The ground {'outside the ground polygons ' if 'ground' in model else ''}is hard (absorption 0)."
+        model.notes.add("assumption", "default-ground", text, "Choose with --default-ground; grass is 1.")
+    return {
+        layer: Propagation(
+            ground=ground,
+            reach=settings.max_distance or _default_reach(layer, kind, model, settings),
+            reflections=settings.reflections,
+            max_error=settings.max_error,
+            terrain_tolerance=settings.terrain_tolerance,
+            method=settings.method,
+            kind=kind,
+        )
+        for layer in layers
+    }
+
+
+def _default_reach(layer: str, kind: Kind | None, model: Model, settings: Settings) -> float:
+    if layer in POINT_SOURCE_LAYERS:
+        reach = math.inf if settings.method == "omgevingswet" else DEFAULT_REACH
+    else:
+        reach = kind.max_distance if kind is not None and kind.layer == layer else DEFAULT_REACH
+    extent = f"up to {reach:,.0f} m" if math.isfinite(reach) else "at any distance"
+    text = f"Sources in the layer {layer} count {extent}."
+    model.notes.add("assumption", "default-distance", text, "Choose with --max-distance.")
+    return reach
+
+
+def applied_settings(propagations: Mapping[str, Propagation]) -> dict[str, Any]:
+    """The settings in force, as plain values. `max_distance` is per layer, and None where there is no limit."""
+    rules = next(iter(propagations.values()))
+    return {
+        "source": rules.kind.name if rules.kind else None,
+        "method": rules.method,
+        "default_ground": rules.ground,
+        "max_distance": {layer: own.reach if math.isfinite(own.reach) else None for layer, own in propagations.items()},
+        "reflections": rules.reflections,
+        "max_error": rules.max_error,
+        "terrain_tolerance": rules.terrain_tolerance,
+    }
