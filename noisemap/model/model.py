@@ -63,7 +63,7 @@ class Model:
         return (*boxes[:, :2].min(axis=0), *boxes[:, 2:].max(axis=0))
 
 
-def numbers(frame: gpd.GeoDataFrame, *names: str, default: float = np.nan) -> Array:
+def numbers(frame: gpd.GeoDataFrame, *names: str, default: float | Array = np.nan) -> Array:
     """Per row the first of these columns that exists and is not empty."""
     values = np.full(len(frame), np.nan)
     for name in names:

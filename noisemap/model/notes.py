@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
@@ -92,6 +93,14 @@ class Notes:
         for origin, rows in frame[np.broadcast_to(which, len(frame))].groupby("origin", sort=False, observed=True):
             features = tuple(rows["id"].astype(str))
             self.extend([Note(severity, code, text, remedy, str(origin), column, features, rows.get("geometry"))])
+
+    @contextmanager
+    def collecting(self) -> Iterator[None]:
+        """Keep an InputError of the block as notes and go on, so that all problems are reported at once."""
+        try:
+            yield
+        except InputError as error:
+            self.extend(error.notes)
 
     @property
     def errors(self) -> list[Note]:

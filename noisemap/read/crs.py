@@ -1,0 +1,169 @@
+"""Which coordinate reference system (CRS) a layer is in, and which one the model is computed in."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import geopandas as gpd
+import numpy as np
+import shapely
+from pyproj import CRS, Geod, Transformer
+from pyproj.exceptions import ProjError
+
+from noisemap.model.acoustics import Bounds
+from noisemap.model.model import RD_NEW
+from noisemap.model.notes import InputError, Notes
+
+WGS84 = "EPSG:4326"
+NETHERLANDS_RD = (-7_000, 289_000, 300_000, 629_000)
+NETHERLANDS_DEGREES = (3.0, 50.5, 7.5, 54.0)
+NETHERLANDS_MERCATOR = (330_000, 6_530_000, 840_000, 7_180_000)
+# A distance that is 0.5% off changes a level by at most 0.04 dB.
+SCALE_TOLERANCE = 0.005
+DEGREES_BEYOND_AREA = 8
+SAMPLE = 2_000
+HOW_TO_LABEL = 'Assign the right CRS in QGIS, or give the layer crs = "EPSG:..." in a project file.'
+
+Point = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Location:
+    """A layer's horizontal CRS, its middle in degrees, and whether the CRS says that z is NAP."""
+
+    crs: CRS
+    degrees: Point
+    z_is_nap: bool = False
+
+
+def parsed_crs(label: str | int | CRS, origin: str) -> CRS:
+    if str(label).lower().replace(" ", "") in ("rd", "rdnew"):
+        return RD_NEW
+    try:
+        return CRS.from_user_input(label)
+    except ProjError:
+        raise InputError(f"{origin}: '{label}' is no known CRS. Give a code such as \"EPSG:28992\".") from None
+
+
+def middle(shapes: gpd.GeoSeries) -> Point | None:
+    """A vertex amid the others, which a stray one does not move."""
+    sample = np.asarray(shapes.values)[:: max(1, len(shapes) // SAMPLE)]
+    for some in (sample, np.asarray(shapes.values)):
+        xy = shapely.get_coordinates(some)
+        if len(xy := xy[np.isfinite(xy).all(axis=1)]):
+            x, y = np.quantile(xy, 0.5, axis=0, method="higher")
+            return float(x), float(y)
+    return None
+
+
+def locate(point: Point, label: CRS | None, origin: str, notes: Notes) -> Location:
+    """Checks the label against the coordinates of the layer's middle."""
+    if label is None:
+        label = _guessed(point, origin, notes)
+    z_is_nap = label.is_compound and "NAP" in label.sub_crs_list[-1].name
+    crs = _horizontal(label)
+    where = f"{origin}: is labelled {crs.name}, but its coordinates, such as ({point[0]:.7g}, {point[1]:.7g}),"
+    if not (crs.is_projected or crs.is_geographic):
+        raise InputError(f"{where} cannot be placed on a map with it. {HOW_TO_LABEL}")
+    degrees = _to_degrees(crs, point)
+    if not _within(degrees, NETHERLANDS_DEGREES):
+        if _within(_to_degrees(crs, point[::-1]), NETHERLANDS_DEGREES):
+            raise InputError(f"{where} have x and y swapped. Swap them back (QGIS: Swap X and Y coordinates).")
+        in_degrees = _within(point, NETHERLANDS_DEGREES) and crs.is_projected
+        # RD coordinates under a UTM or Mercator label end up near the equator.
+        in_rd = _within(point, NETHERLANDS_RD) and abs(degrees[1]) < 10
+        if in_degrees or in_rd or not _is_in_use(crs, degrees):
+            raise InputError(f"{where} do not fit it. {_resemblance(point)}{HOW_TO_LABEL}")
+        if crs == RD_NEW:
+            notes.add("warning", "abroad", "Lies outside the Netherlands.", "Check its CRS.", origin)
+    return Location(crs, degrees, z_is_nap)
+
+
+def _guessed(point: Point, origin: str, notes: Notes) -> CRS:
+    if _within(point, NETHERLANDS_RD):
+        text = "Has no CRS. Its coordinates fit RD New (EPSG:28992), so that is taken."
+        notes.add("warning", "no-crs", text, 'If it is right, state crs = "EPSG:28992" in a project file.', origin)
+        return RD_NEW
+    raise InputError(
+        f"{origin}: has no CRS, and its coordinates, such as ({point[0]:.7g}, {point[1]:.7g}), do not fit RD New. "
+        f"{_resemblance(point)}{HOW_TO_LABEL}"
+    )
+
+
+def _resemblance(point: Point) -> str:
+    for box, name in (
+        (NETHERLANDS_RD, "RD New (EPSG:28992)"),
+        (NETHERLANDS_DEGREES, "degrees (EPSG:4326)"),
+        (NETHERLANDS_MERCATOR, "Web Mercator (EPSG:3857)"),
+    ):
+        if _within(point, box):
+            return f"They look like {name}. "
+        if _within(point[::-1], box):
+            return f"They look like {name} with x and y swapped. "
+    return ""
+
+
+@cache
+def _horizontal(crs: CRS) -> CRS:
+    crs = crs.sub_crs_list[0] if crs.is_compound else crs
+    crs = (crs.source_crs if crs.is_bound else crs).to_2d()
+    # A .prj file describes RD New in its own words.
+    is_rd = crs == RD_NEW or ("RD" in crs.name and crs.to_epsg(min_confidence=25) == RD_NEW.to_epsg())
+    return RD_NEW if is_rd else crs
+
+
+@cache
+def _transformer(source: CRS | str, target: CRS | str) -> Transformer:
+    return Transformer.from_crs(source, target, always_xy=True)
+
+
+def _to_degrees(crs: CRS, point: Point) -> Point:
+    try:
+        return _transformer(crs, WGS84).transform(*point)
+    except ProjError:
+        return np.inf, np.inf
+
+
+def _within(point: Point, box: Bounds, margin: float = 0) -> bool:
+    return box[0] - margin <= point[0] <= box[2] + margin and box[1] - margin <= point[1] <= box[3] + margin
+
+
+def _is_in_use(crs: CRS, degrees: Point) -> bool:
+    area = crs.area_of_use
+    in_area = area is None or area.west > area.east or _within(degrees, area.bounds, DEGREES_BEYOND_AREA)
+    return in_area and _within(degrees, (-180, -90, 180, 90))
+
+
+def is_true_to_scale(crs: CRS, degrees: Point) -> bool:
+    """Whether 100 m to the north and to the east of this place measure 100 units."""
+    if not crs.is_projected:
+        return False
+    lon, lat, _ = Geod(ellps="WGS84").fwd([degrees[0]] * 3, [degrees[1]] * 3, [0, 0, 90], [0, 100, 100])
+    x, y = np.array(_transformer(WGS84, crs).transform(lon, lat))
+    with np.errstate(invalid="ignore"):
+        return bool((np.abs(np.hypot(x[1:] - x[0], y[1:] - y[0]) / 100 - 1) <= SCALE_TOLERANCE).all())
+
+
+def model_crs(locations: Sequence[Location]) -> CRS:
+    """RD New if a layer is in it, else the first CRS whose metres are true, else RD New."""
+    if any(location.crs == RD_NEW for location in locations):
+        return RD_NEW
+    return next((place.crs for place in locations if is_true_to_scale(place.crs, place.degrees)), RD_NEW)
+
+
+def projected(frame: gpd.GeoDataFrame, location: Location, target: CRS, origin: str, notes: Notes) -> gpd.GeoDataFrame:
+    """The frame in `target`. Heights stay as they are."""
+    if location.crs == target:
+        return frame.set_crs(target, allow_override=True)
+    if not is_true_to_scale(target, location.degrees):
+        lon, lat = location.degrees
+        raise InputError(
+            f"{origin}: lies at longitude {lon:.2f}, latitude {lat:.2f}, too far away for {target.name}. "
+            "Check its CRS, or save all layers in a projected CRS of that region."
+        )
+    transform = _transformer(location.crs, target).transform
+    shapes = shapely.transform(
+        np.asarray(frame.geometry.values), lambda x, y, *z: (*transform(x, y), *z), include_z=None, interleaved=False
+    )
+    notes.add("info", "reprojected", f"Is projected from {location.crs.name} to {target.name}.", origin=origin)
+    return frame.set_geometry(gpd.array.GeometryArray(shapes, crs=target), crs=target)

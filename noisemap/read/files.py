@@ -1,0 +1,140 @@
+"""The tables in users' files, whatever their format."""
+
+import tempfile
+from contextlib import ExitStack
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import pandas as pd
+
+from noisemap.model.names import plain, suggestion
+from noisemap.model.notes import InputError, Notes
+from noisemap.read import gis, tables
+from noisemap.read.archives import unpack
+
+RASTER_SUFFIXES = (".tif", ".tiff")
+TABLE_SUFFIXES = (*gis.SUFFIXES, *tables.TEXT_SUFFIXES, *tables.EXCEL_SUFFIXES)
+SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+
+
+@dataclass(frozen=True)
+class Table:
+    """A layer of a GIS file, a sheet or a CSV file. `origin` names it in messages."""
+
+    path: Path
+    name: str
+    origin: str
+
+    def read(self, notes: Notes) -> pd.DataFrame:
+        if self.path.suffix.lower() in tables.TEXT_SUFFIXES:
+            return tables.read_csv(self.path, self.origin, notes)
+        if self.path.suffix.lower() in tables.EXCEL_SUFFIXES:
+            return tables.read_sheet(self.path, self.name, self.origin, notes)
+        return gis.read_gis(self.path, self.name, self.origin, notes)
+
+    @cached_property
+    def columns(self) -> list[str]:
+        if self.path.suffix.lower() in gis.SUFFIXES:
+            return gis.column_names(self.path, self.name, self.origin)
+        return list(self.read(Notes()).columns)
+
+
+class Files(ExitStack):
+    """Opens files and remembers which. Archives stay unpacked until the `with` block ends."""
+
+    def __init__(self, notes: Notes) -> None:
+        super().__init__()
+        self.notes = notes
+        self.used: dict[Path, None] = {}
+        self._tables: dict[Path, list[Table]] = {}
+
+    def use(self, path: Path) -> Path:
+        """The path, checked to exist, and recorded with the files that belong to it."""
+        path = _existing(path.absolute())
+        if path.is_dir():
+            self.used.update(dict.fromkeys(sorted(part for part in path.iterdir() if _is_database_part(part))))
+        else:
+            self.used.update(dict.fromkeys([path, *_shapefile_parts(path)]))
+        return path
+
+    def tables(self, path: Path) -> list[Table]:
+        path = self.use(path)
+        if path not in self._tables:
+            is_archive = path.suffix.lower() == ".zip"
+            self._tables[path] = self._archived_tables(path) if is_archive else self._own_tables(path, path.name)
+        if not self._tables[path]:
+            raise InputError(f"{path.name}: holds no layers or tables. Check that this is the right file.")
+        return self._tables[path]
+
+    def _archived_tables(self, archive: Path) -> list[Table]:
+        folder = Path(self.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True)))
+        unpack(archive, folder)
+        paths = [path for path in sorted(folder.rglob("*")) if _is_archived_table(path)]
+        return [table for path in paths for table in self._own_tables(path, f"{archive.name}/{path.name}")]
+
+    def _own_tables(self, path: Path, origin: str) -> list[Table]:
+        suffix = path.suffix.lower()
+        if suffix in tables.TEXT_SUFFIXES:
+            return [Table(path, path.stem, origin)]
+        if suffix in tables.EXCEL_SUFFIXES:
+            names = tables.sheet_names(path, origin)
+        elif suffix in gis.SUFFIXES:
+            _check_shapefile(path, origin)
+            names = gis.layer_names(path, origin, self.notes)
+        else:
+            remedy = "Save it as .xlsx." if suffix in (".xls", ".ods") else "Export it from QGIS as a GeoPackage."
+            raise InputError(f"{origin}: is not a known kind of file ({' '.join(TABLE_SUFFIXES)} .zip). {remedy}")
+        return [Table(path, name, origin if name == path.stem else f"{origin}, layer '{name}'") for name in names]
+
+
+def named_table(found: list[Table], name: str, file: Path) -> Table:
+    for matches in ([t for t in found if t.name == name], [t for t in found if plain(t.name) == plain(name)]):
+        if len(matches) > 1:
+            raise InputError(f"{file.name}: has {len(matches)} layers named '{name}'. Unpack it and choose one file.")
+        if matches:
+            return matches[0]
+    names = [table.name for table in found]
+    raise InputError(f"{file.name}: has no layer '{name}'. {suggestion(name, names)}It has: {', '.join(names)}.")
+
+
+def _existing(path: Path) -> Path:
+    try:
+        if not path.exists():
+            # A project from Windows may spell the name in another case.
+            beside = [file.name for file in path.parent.iterdir()] if path.parent.is_dir() else []
+            same = [name for name in beside if name.casefold() == path.name.casefold()]
+            if len(same) != 1:
+                raise InputError(f"{path}: does not exist. {suggestion(path.name, beside)}Check the path.")
+            path = path.with_name(same[0])
+        if path.is_dir() and path.suffix.lower() != ".gdb":
+            raise InputError(f"{path}: is a folder. Give the files in it.")
+        if not path.is_dir() and not (path.is_file() and path.stat().st_size):
+            raise InputError(f"{path.name}: is empty. Check that this is the right file.")
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
+    return path
+
+
+def _is_database_part(path: Path) -> bool:
+    return path.is_file() and path.suffix != ".lock"
+
+
+def _shapefile_parts(path: Path) -> list[Path]:
+    if path.suffix.lower() != ".shp":
+        return []
+    spellings = [[path.with_suffix(suffix), path.with_suffix(suffix.upper())] for suffix in SHAPEFILE_PARTS[1:]]
+    return [part for pair in spellings for part in [file for file in pair if file.is_file()][:1]]
+
+
+def _check_shapefile(path: Path, origin: str) -> None:
+    present = {part.suffix.lower() for part in _shapefile_parts(path)}
+    if path.suffix.lower() == ".shp" and (absent := [part for part in (".shx", ".dbf") if part not in present]):
+        raise InputError(f"{origin}: its {' and '.join(absent)} is missing. Copy all files named {path.stem}.* along.")
+
+
+def _is_archived_table(path: Path) -> bool:
+    suffix = path.suffix.lower()
+    if suffix == ".dbf":
+        return not any(path.with_suffix(main).exists() for main in (".shp", ".SHP"))
+    return suffix in TABLE_SUFFIXES and suffix != ".txt" and path.is_dir() == (suffix == ".gdb")

@@ -1,0 +1,127 @@
+"""GIS files, read through GDAL."""
+
+import tempfile
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyogrio
+import shapely
+from pyogrio.errors import DataLayerError, DataSourceError
+from pyproj.exceptions import CRSError
+
+from noisemap.model.acoustics import Array
+from noisemap.model.notes import InputError, Notes
+
+GEOJSON = (".geojson", ".json")
+SUFFIXES = (".gpkg", ".shp", ".dbf", ".fgb", ".gdb", ".sqlite", ".gml", ".kml", ".tab", ".mif", ".dxf", *GEOJSON)
+OWN_TABLES = ("layer_styles", "qgis_projects")
+CURVES = "Curves are replaced by straight segments, one for each 4° of arc."
+
+
+@contextmanager
+def _gdal(origin: str, notes: Notes) -> Iterator[None]:
+    """GDAL's errors as InputError, and its warnings as notes."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            yield
+        except (DataSourceError, DataLayerError, CRSError, pa.ArrowException, OSError, UnicodeError) as error:
+            reason = str(error).split("; It might help")[0].rstrip(". ")
+            raise InputError(f"{origin}: cannot be read ({reason}). Open it in QGIS and export it again.") from None
+    for warning in caught[:5]:
+        if issubclass(warning.category, RuntimeWarning):
+            notes.add("warning", "file", f"GDAL reports: {warning.message}", origin=origin)
+
+
+def _options(path: Path) -> dict[str, Any]:
+    # Left alone, GDAL fetches a GML file's schema and writes a .gfs beside it.
+    return {"DOWNLOAD_SCHEMA": "NO", "WRITE_GFS": "NO"} if path.suffix.lower() == ".gml" else {}
+
+
+def layer_names(path: Path, origin: str, notes: Notes) -> list[str]:
+    if _options(path):
+        with _gdal(origin, notes):
+            return _gml_layer_names(path)
+    with _gdal(origin, notes):
+        return [str(name) for name, _ in pyogrio.list_layers(path) if name not in OWN_TABLES]
+
+
+def _gml_layer_names(path: Path) -> list[str]:
+    """pyogrio.list_layers takes no options, so the layers are opened one by one."""
+    names: list[str] = []
+    while True:
+        try:
+            names.append(pyogrio.read_info(path, layer=len(names), **_options(path))["layer_name"])
+        except DataLayerError:
+            return names
+
+
+def column_names(path: Path, layer: str, origin: str) -> list[str]:
+    with _gdal(origin, Notes()):
+        return list(pyogrio.read_info(path, layer=layer, **_options(path))["fields"])
+
+
+def read_gis(path: Path, layer: str, origin: str, notes: Notes) -> pd.DataFrame:
+    """Indexed by the feature ids of a database, or else from 1. A GeoDataFrame if the layer has geometry."""
+    with _gdal(origin, notes):
+        try:
+            meta, table = _read_arrow(path, layer)
+        except (pa.ArrowInvalid, UnicodeError):
+            meta, table = _read_arrow(path, layer, encoding="cp1252")
+            notes.add("assumption", "encoding", "Is not UTF-8 and is read as Windows-1252.", origin=origin)
+        fids, geometry = table.column(0), meta["geometry_name"] or "wkb_geometry"
+        kept = [i for i, name in enumerate(table.column_names) if name != geometry and (i or _is_users_key(name))]
+        frame = (
+            table.select(kept).replace_schema_metadata().to_pandas() if kept else pd.DataFrame(index=range(len(fids)))
+        )
+        frame.index = fids.to_numpy() if path.suffix.lower() in (".gpkg", ".gdb") else pd.RangeIndex(1, len(fids) + 1)
+        if geometry not in table.column_names:
+            return frame
+        try:
+            shapes = _from_wkb(table[geometry].to_numpy(zero_copy_only=False))
+        except NotImplementedError:
+            # Only GDAL's slower reader straightens curves.
+            shapes = _from_wkb(pyogrio.raw.read(path, layer=layer, columns=[], **_options(path))[2])
+            notes.add("repair", "curves", CURVES, origin=origin)
+        frame = frame.rename(columns={"geometry": "geometry_"})
+        return gpd.GeoDataFrame(frame, geometry=gpd.array.GeometryArray(shapes, crs=_label(path, meta["crs"])))
+
+
+def _read_arrow(path: Path, layer: str, **options: str) -> tuple[dict[str, Any], pa.Table]:
+    meta, table = pyogrio.read_arrow(path, layer=layer, return_fids=True, **_options(path), **options)
+    table.validate(full=True)
+    return meta, table
+
+
+def _is_users_key(name: str) -> bool:
+    return name.lower() not in ("fid", "ogc_fid", "objectid")
+
+
+def _from_wkb(wkb: Array) -> Array:
+    with np.errstate(invalid="ignore"):
+        return shapely.from_wkb(wkb, on_invalid="fix")
+
+
+def _label(path: Path, crs: str | None) -> str | None:
+    """GDAL says WGS 84 for GeoJSON that names no CRS, and has its own names for a GeoPackage's undefined ones."""
+    if crs is None or "undefined" in crs[:60].lower():
+        return None
+    if path.suffix.lower() in GEOJSON and crs in ("EPSG:4326", "EPSG:4979") and b'"crs"' not in path.read_bytes():
+        return None
+    return crs
+
+
+def straightened(wkt: list[str]) -> Array:
+    """Geometries from WKT with curves, which GDAL reads and shapely does not; None where it is not valid."""
+    lines = ["number,WKT", *(f'{number},"{text.replace(chr(34), "")}"' for number, text in enumerate(wkt))]
+    with _gdal("WKT", Notes()), tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "curves.csv"
+        path.write_text("\n".join(lines), encoding="utf-8")
+        return _from_wkb(pyogrio.raw.read(path, columns=[], MAX_LINE_SIZE="-1")[2])

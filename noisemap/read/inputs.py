@@ -1,0 +1,186 @@
+"""Which table of which file becomes which layer."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from noisemap.model.kinds import Kind
+from noisemap.model.layers import LAYERS, match_layer
+from noisemap.model.names import suggestion
+from noisemap.model.notes import InputError
+from noisemap.model.settings import Surface
+from noisemap.read.files import RASTER_SUFFIXES, Files, Table, named_table
+from noisemap.read.presets import Preset, recognised
+from noisemap.read.project import is_project, layer_name, read_project
+from noisemap.read.sources import TERRAIN, Source
+
+IMGELUID_SUFFIXES = (".gml", ".xml", ".zip")
+
+
+@dataclass(frozen=True)
+class Request:
+    """One table to be read as (part of) a layer. `siblings` are the tables of the same file."""
+
+    layer: str
+    table: Table | pd.DataFrame
+    origin: str
+    source: Source = field(default_factory=Source)
+    preset: Preset | None = None
+    siblings: Sequence[Table] = ()
+
+
+@dataclass
+class Found:
+    requests: list[Request] = field(default_factory=list)
+    terrain: list[Source] = field(default_factory=list)
+    surfaces: dict[str, Surface] = field(default_factory=dict)
+    kinds: list[Kind] = field(default_factory=list)
+    unknown: list[Table] = field(default_factory=list)
+
+    @property
+    def kind(self) -> Kind | None:
+        return self.kinds[0] if len(set(self.kinds)) == 1 else None
+
+
+def gather(inputs: Iterable[str | PathLike[str]], layers: Mapping[str, Any], nap: Sequence[str], files: Files) -> Found:
+    """Errors go to the notes, so that one bad file does not hide the next."""
+    found, notes = Found(), files.notes
+    paths, stated = _with_projects([Path(path) for path in inputs], found, files)
+    given = {layer_name(name): value for name, value in layers.items() if value is not None}
+    for path in {path.resolve(): path for path in paths}.values():
+        with notes.collecting():
+            _add_input(path, found, files)
+    for name, value in (stated | given).items():
+        with notes.collecting():
+            _set_layer(name, value, found, files)
+    for name in map(layer_name, nap):
+        if name != TERRAIN and not LAYERS[name].has_heights and name != "height_lines":
+            notes.add("error", "input", f"{name} have no heights.", "Leave them out of the layers in NAP.")
+        found.requests = [_in_nap(request) if request.layer == name else request for request in found.requests]
+    _note_unknown(found, files)
+    return found
+
+
+def _in_nap(request: Request) -> Request:
+    return replace(request, source=request.source.model_copy(update={"heights": "nap"}))
+
+
+def _with_projects(paths: list[Path], found: Found, files: Files) -> tuple[list[Path], dict[str, Any]]:
+    """The data files, those of projects included, and the layers that the projects describe."""
+    data = [path for path in paths if not is_project(path)]
+    stated: dict[str, Any] = {}
+    for path in dict.fromkeys(files.use(path) for path in paths if is_project(path)):
+        project = read_project(path, files.notes)
+        if any(map(is_project, project.inputs)):
+            raise InputError(f"{path.name}: has a project file among its inputs. Name the data files themselves.")
+        data += project.inputs
+        found.surfaces.update(project.surfaces)
+        for name, sources in project.layers.items():
+            stated[name] = (*stated.get(name, ()), *sources)
+    return data, stated
+
+
+def _add_input(path: Path, found: Found, files: Files) -> None:
+    if path.suffix.lower() in RASTER_SUFFIXES:
+        found.terrain.append(Source(file=path))
+    elif (requests := _imgeluid(path, found, files)) is not None:
+        found.requests += requests
+    else:
+        tables = files.tables(path)
+        for name in LAYERS:
+            found.requests += _requests(name, tables, Source())
+        found.unknown += tables
+
+
+def _imgeluid(path: Path, found: Found, files: Files) -> list[Request] | None:
+    if path.suffix.lower() not in IMGELUID_SUFFIXES:
+        return None
+    from noisemap.read import imgeluid
+
+    if not imgeluid.is_imgeluid(path := files.use(path)):
+        return None
+    frames, kind = imgeluid.read_imgeluid(path, files.notes)
+    found.kinds += [kind] if kind else []
+    return [Request(name, frame, f"{path.name}, {name}") for name, frame in frames.items()]
+
+
+def _requests(name: str, tables: list[Table], source: Source, chosen: Table | None = None) -> list[Request]:
+    """The tables that a preset knows as this layer, or else the chosen one or those that have its name."""
+    preset, picked = recognised(name, [chosen] if chosen else tables, source.preset)
+    picked = picked or ([chosen] if chosen else [table for table in tables if _is_named(table, name, len(tables))])
+    return [Request(name, table, table.origin, source, preset, tables) for table in picked]
+
+
+def _is_named(table: Table, name: str, tables_in_file: int) -> bool:
+    layer = match_layer(table.name) or (match_layer(table.path.stem) if tables_in_file == 1 else None)
+    return layer is not None and layer.name == name
+
+
+def _set_layer(name: str, value: Any, found: Found, files: Files) -> None:
+    earlier = [request for request in found.requests if request.layer == name]
+    found.requests = [request for request in found.requests if request.layer != name]
+    if isinstance(value, pd.DataFrame) and name != TERRAIN:
+        found.requests.append(Request(name, value, name))
+        return
+    sources = _as_sources(name, value)
+    if name == TERRAIN:
+        found.terrain = list(sources)
+        return
+    for source in sources:
+        if source.file:
+            found.requests += _from_file(name, source.file, source, found, files)
+        elif source.layer:
+            table = named_table(found.unknown, source.layer, Path("The input"))
+            found.requests += _requests(name, found.unknown, source, table)
+        elif earlier:
+            kept = (source.preset or "").lower() != "none"
+            found.requests += [replace(old, source=source, preset=old.preset if kept else None) for old in earlier]
+        else:
+            raise InputError(f'[layers.{name}] has no file, and the inputs hold no {name}. Add file = "..." to it.')
+
+
+def _as_sources(name: str, value: Any) -> Sequence[Source]:
+    if isinstance(value, Source):
+        return [value]
+    if isinstance(value, list | tuple):
+        return [source for item in value for source in _as_sources(name, item)]
+    if not isinstance(value, str | PathLike):
+        kinds = "the path of a GeoTIFF" if name == TERRAIN else "a path or a GeoDataFrame"
+        raise InputError(f"{name}: a {type(value).__name__} cannot be read. Give {kinds}.")
+    # QGIS shows a layer's source as file|layername=name.
+    file, _, layer = str(value).partition("|")
+    return [Source(file=Path(file), layer=layer.removeprefix("layername=") or None)]
+
+
+def _from_file(name: str, file: Path, source: Source, found: Found, files: Files) -> list[Request]:
+    if (requests := _imgeluid(file, found, files)) is not None:
+        if not any(request.layer == name for request in requests):
+            raise InputError(f"{file.name}: holds no {name}. Check that this is the right file.")
+        return [replace(request, source=source) for request in requests if request.layer == name]
+    tables = files.tables(file)
+    chosen = named_table(tables, source.layer, file) if source.layer else tables[0] if len(tables) == 1 else None
+    if requests := _requests(name, tables, source, chosen):
+        return requests
+    raise InputError(
+        f"{file.name}: has no layer named '{name}', but: {', '.join(table.name for table in tables)}. "
+        f'Choose one as "{file.name}|{tables[0].name}", or with layer = "{tables[0].name}" in a project file.'
+    )
+
+
+def _note_unknown(found: Found, files: Files) -> None:
+    used = [request.table for request in found.requests if isinstance(request.table, Table)]
+    joined = {join.layer for request in found.requests for join in request.source.join}
+    from_preset = {table for request in found.requests if request.preset for table in request.siblings}
+    for table in found.unknown:
+        if table in used or table.name in joined:
+            continue
+        if layer := match_layer(table.name):
+            files.notes.add("info", "layer-replaced", f"Is not used: other {layer.name} are given.", "", table.origin)
+        else:
+            remedy = f"{suggestion(table.name, LAYERS)}To use it, rename it or give it as a layer, as in --roads FILE."
+            severity: Any = "info" if table in from_preset else "warning"
+            files.notes.add(severity, "layer-unknown", "Is not a known layer and is not used.", remedy, table.origin)

@@ -1,0 +1,177 @@
+"""Project files: the inputs, settings and jobs of a study, in TOML."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field
+
+from noisemap.model.layers import find_layer
+from noisemap.model.names import plain, suggestion
+from noisemap.model.notes import InputError, Note, Notes
+from noisemap.model.settings import COMMAND_SETTINGS, Settings, Strict, Surface, validated
+from noisemap.read.sources import TERRAIN, TERRAIN_NAMES, Source, Sources, as_list
+from noisemap.read.toml import read_toml
+
+FORMAT = 1
+DUTCH_COMMANDS = {"aandachtsgebied": "attention-area", "geluidaandachtsgebied": "attention-area", "kaart": "map"}
+
+Paths = Annotated[tuple[Path, ...], BeforeValidator(as_list)]
+
+
+class _JobTable(Strict):
+    command: str
+    out: Path | None = None
+    inputs: Paths = ()
+    layers: dict[str, Sources] = Field(default_factory=dict)
+
+
+class _Document(Strict):
+    format: int
+    name: str = ""
+    inputs: Paths = ()
+    layers: dict[str, Sources] = Field(default_factory=dict)
+    surfaces: dict[str, Surface] = Field(default_factory=dict)
+    settings: dict[str, Any] = Field(default_factory=dict)
+    jobs: Annotated[tuple[dict[str, Any], ...], BeforeValidator(as_list)] = ()
+    delivery: dict[str, Any] = Field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Job:
+    """One command of a project. `settings` holds the project's that apply to the command, then its own."""
+
+    command: str
+    out: Path | None
+    inputs: tuple[Path, ...]
+    layers: dict[str, tuple[Source, ...]]
+    settings: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Project:
+    """All paths are absolute. `settings` holds only what the file states."""
+
+    path: Path
+    inputs: tuple[Path, ...]
+    layers: dict[str, tuple[Source, ...]]
+    surfaces: dict[str, Surface]
+    settings: dict[str, Any]
+    delivery: dict[str, Any]
+    jobs: tuple[Job, ...] = ()
+
+    def settings_for(self, command: str) -> dict[str, Any]:
+        return {name: value for name, value in self.settings.items() if name in COMMAND_SETTINGS[command]}
+
+
+def is_project(path: str | PathLike[str]) -> bool:
+    """Notepad adds .txt to the name it is given."""
+    return Path(path).name.lower().endswith((".toml", ".toml.txt"))
+
+
+def layer_name(name: str) -> str:
+    return TERRAIN if plain(name) in TERRAIN_NAMES else find_layer(name).name
+
+
+def read_project(path: str | PathLike[str], notes: Notes | None = None) -> Project:
+    """Raises one InputError with everything that is wrong in the file."""
+    path = Path(path).absolute()
+    content = _with_plain_keys(read_toml(path, Notes() if notes is None else notes), path.name)
+    _check_format(content, path.name)
+    problems: list[Note] = []
+    document = _Document(format=FORMAT)
+    with _collected(problems, path.name):
+        document = validated(_Document, content)
+    if problems:
+        # What is wrong among the settings and jobs is reported in the same go.
+        with _collected([], path.name):
+            rest = {key: content[key] for key in ("format", "settings", "jobs") if key in content}
+            document = validated(_Document, rest)
+
+    folder, layers, settings, jobs = path.parent, {}, {}, []
+    with _collected(problems, path.name):
+        layers = _layers(document.layers, folder)
+    with _collected(problems, f"{path.name}, [settings]"):
+        settings = _settings(document.settings, folder)
+    inputs = tuple(_located(file, folder) for file in document.inputs)
+    project = Project(path, inputs, layers, document.surfaces, settings, document.delivery)
+    for number, table in enumerate(document.jobs, 1):
+        with _collected(problems, f"{path.name}, job {number}"):
+            jobs.append(_job(table, project))
+    outs = [job.out for job in jobs if job.out]
+    for out in {out for out in outs if outs.count(out) > 1}:
+        problems.append(Note("error", "setting", f"Two jobs write to '{out.name}'.", "Give each its own.", path.name))
+    if problems:
+        raise InputError(problems)
+    return replace(project, jobs=tuple(jobs))
+
+
+@contextmanager
+def _collected(problems: list[Note], origin: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        problems.extend(replace(note, origin=origin) for note in error.notes)
+
+
+def _with_plain_keys(table: Mapping[str, Any], origin: str) -> dict[str, Any]:
+    """A key may be typed like the option: Default-Ground is default_ground."""
+    renamed = {key.strip().lower().replace("-", "_").replace(" ", "_"): value for key, value in table.items()}
+    if len(renamed) < len(table):
+        raise InputError(f"{origin}: one of {', '.join(table)} is given twice, in two spellings. Remove one.")
+    return renamed
+
+
+def _check_format(content: Mapping[str, Any], origin: str) -> None:
+    version = content.get("format")
+    if type(version) is int and version > FORMAT:
+        raise InputError(f"{origin}: has format {version}, but this noisemap reads format {FORMAT}. Upgrade noisemap.")
+    if type(version) is not int or version != FORMAT:
+        raise InputError(f"{origin}: does not state its format. Make its first line: format = {FORMAT}")
+
+
+def _located(path: Path, folder: Path) -> Path:
+    name = str(path).strip().replace("\\", "/")
+    if any(character < " " for character in name):
+        raise InputError(f"The path {name!r} has a control character. Write it with forward slashes.")
+    return Path.home() / name[2:] if name.startswith("~/") else folder / name
+
+
+def _layers(tables: Mapping[str, tuple[Source, ...]], folder: Path) -> dict[str, tuple[Source, ...]]:
+    layers: dict[str, tuple[Source, ...]] = {}
+    for typed, sources in tables.items():
+        name = layer_name(typed)
+        for source in sources:
+            joins = tuple(join.model_copy(update={"file": _located(join.file, folder)}) for join in source.join)
+            file = source.file and _located(source.file, folder)
+            layers[name] = (*layers.get(name, ()), source.model_copy(update={"file": file, "join": joins}))
+    return layers
+
+
+def _settings(table: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+    settings = validated(Settings, _with_plain_keys(table, "settings"))
+    given = {name: value for name, value in settings if name in settings.model_fields_set}
+    return {name: _located(value, folder) if isinstance(value, Path) else value for name, value in given.items()}
+
+
+def _job(table: Mapping[str, Any], project: Project) -> Job:
+    folder, table = project.path.parent, _with_plain_keys(table, "jobs")
+    job = validated(_JobTable, {key: value for key, value in table.items() if key in _JobTable.model_fields})
+    command = ({plain(name): name for name in COMMAND_SETTINGS} | DUTCH_COMMANDS).get(plain(job.command))
+    if command is None:
+        hint = suggestion(job.command, COMMAND_SETTINGS)
+        raise InputError(f"'{job.command}' is no command. {hint}Use one of: {', '.join(COMMAND_SETTINGS)}.")
+    own = _settings({key: value for key, value in table.items() if key not in _JobTable.model_fields}, folder)
+    if foreign := [name for name in own if name not in COMMAND_SETTINGS[command]]:
+        allowed = ", ".join(COMMAND_SETTINGS[command])
+        raise InputError(f"{command} does not take {', '.join(foreign)}. Remove it. It takes: {allowed}.")
+    return Job(
+        command,
+        job.out and _located(job.out, folder),
+        tuple(_located(file, folder) for file in job.inputs) or (project.path,),
+        _layers(job.layers, folder),
+        project.settings_for(command) | own,
+    )

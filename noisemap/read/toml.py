@@ -1,0 +1,52 @@
+"""TOML as it is typed in Notepad."""
+
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from noisemap.model.notes import InputError, Notes
+from noisemap.read.text import read_text
+
+PATH_ENTRY = re.compile(
+    r"""^([^#\n]*?\b(?:file|out|cumulation)\s*=\s*"[^"\n]*"|[ \t]*inputs\s*=\s*\[(?:"[^"\n]*"|[^\]"])*\])""",
+    re.MULTILINE | re.IGNORECASE,
+)
+HINTS = (
+    ("[“”„‘’]", 'Use straight quotes (") instead of curly ones.'),
+    (r"=\s*-?\d+,\d", "Write numbers with a decimal point, such as 0.5."),
+    (r"=\s*(True|False|TRUE|FALSE|ja|nee|yes|no)\b", "Write true or false, in lower case."),
+    (r"\\", "Write a path with forward slashes, or between single quotes."),
+    (r"=\s*(#.*)?$", "Give it a value, or put # before the line."),
+    (r"=\s*[^\s\d\"'\[{+-]", 'Put text between quotes, such as "roads.gpkg".'),
+)
+
+
+def read_toml(path: Path, notes: Notes) -> dict[str, Any]:
+    text = read_text(path, path.name, notes).replace("\u00a0", " ")
+    try:
+        return tomllib.loads(PATH_ENTRY.sub(_with_forward_slashes, text))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path.name}: {_explained(str(error), text)}") from None
+    except (RecursionError, ValueError):
+        raise InputError(f"{path.name}: has a value that is too long or nested too deeply. Correct it.") from None
+
+
+def _with_forward_slashes(entry: re.Match[str]) -> str:
+    r"""In a path a backslash separates folders: TOML would read "data\new" as having a line break."""
+
+    def mend(string: re.Match[str]) -> str:
+        network = "/" if re.match(r'"\\\\', string[0]) and "\\\\" not in string[0][3:] and "\\" in string[0][3:] else ""
+        return '"' + network + re.sub(r"\\\\?", "/", string[0][1:])
+
+    return re.sub(r'"[^"\n]*"', mend, entry[0])
+
+
+def _explained(problem: str, text: str) -> str:
+    place = re.search(r"at line (\d+)", problem)
+    line = text.split("\n")[int(place[1]) - 1].strip() if place else text.strip().rpartition("\n")[2]
+    if re.match("Cannot (overwrite|declare)", problem):
+        hint = "It is given twice: remove one."
+    else:
+        hint = next((hint for pattern, hint in HINTS if re.search(pattern, line)), "Correct the line.")
+    return f"{problem}: {line[:80]!r}. {hint}"
