@@ -68,13 +68,13 @@ COMMAND_SETTINGS = {
     "attention-area": ("source", "extra_heights", "contour_only", "per_boundary", "max_error", "language", *_MACHINE),
     "levels": (*_PROPAGATION, "cumulation", *_MACHINE),
     "map": (*_PROPAGATION, *_MAP, "cumulation", "language", *_MACHINE),
-    "explain": (*_PROPAGATION, "at", "cumulation", *_MACHINE),
+    "explain": (*_PROPAGATION, "at", "cumulation", "language", *_MACHINE),
     "emission": ("source",),
     "reference-points": ("source", "max_error", *_MACHINE),
     "deliver": ("source", "extra_heights", "contour_only", "max_error", *_MACHINE),
     "convert": ("source",),
     "compare": ("language",),
-    "check": ("source",),
+    "check": _PROPAGATION,
 }
 
 StrictT = TypeVar("StrictT", bound=Strict)

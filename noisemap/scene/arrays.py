@@ -8,6 +8,8 @@ from noisemap.model.acoustics import Array
 
 # Vector loads read this far beyond the last element.
 PADDING = 32
+# Rays start this far from the receiver, so that one exactly on an edge is on a definite side of it.
+NUDGE = (1.3e-5, 0.7e-5)
 
 LINE = np.dtype(
     [
@@ -61,6 +63,7 @@ EDGE = np.dtype(
         ("ground0", "f4"),  # the lower of the ground levels on its two sides
         ("ground1", "f4"),
         ("step", "f4"),  # GROUND: the absorption on its left less that on its right
+        ("roof_beside", "f4"),  # WALL: its building is on its left; the lower roof on its right, or NaN
         ("profile_loss", "f4"),  # C_p
         ("tilt", "f4"),  # radians from the vertical, leaning to the right
         ("width", "f4"),  # DIFFRACTOR

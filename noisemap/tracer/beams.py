@@ -12,7 +12,7 @@ import numpy as np
 from noisemap.model.acoustics import Array
 from noisemap.native.jit import compiled, inlined
 from noisemap.scene.arrays import NO_MATERIAL, WALL, Obstacles
-from noisemap.tracer.sectors import cross, half_sector_left, half_sector_right, length
+from noisemap.tracer.sectors import HALF_SECTOR_SIN, cross, half_sector_left, half_sector_right, length
 
 DIRECT = 0
 # A facade receiver stands this close to the plane of its own facade.
@@ -61,9 +61,20 @@ def face_hit(beam: Any, dx: float, dy: float) -> tuple[float, float, float]:
 
 @compiled
 def find_beams(
-    obstacles: Obstacles, nearby: Array, x: float, y: float, on_facade: bool, reach: float, depth: int, beams: Array
+    obstacles: Obstacles,
+    nearby: Array,
+    x: float,
+    y: float,
+    on_facade: bool,
+    reach: float,
+    depth: int,
+    beams: Array,
+    whole_sector: bool = True,
 ) -> int:
-    """Fill `beams` for the objects `nearby`, up to `depth` reflections. Returns len(beams) if that is too few."""
+    """Fill `beams` for the objects `nearby`, up to `depth` reflections. Returns len(beams) if that is too few.
+
+    With `whole_sector` an object mirrors only where it reaches 1° to either side (IVe 2.3).
+    """
     direct = beams[DIRECT]
     direct.xx, direct.xy, direct.yx, direct.yy, direct.shift_x, direct.shift_y = 1.0, 0.0, 0.0, 1.0, 0.0, 0.0
     direct.depth = 0
@@ -74,11 +85,11 @@ def find_beams(
             whole = obstacles.object[number]
             centre_x, centre_y = image(beam, whole.x - x, whole.y - y)
             distance = length(centre_x, centre_y)
-            if distance - whole.radius >= reach or whole.radius < distance * math.sin(math.radians(1)):
+            if distance - whole.radius >= reach or (whole_sector and whole.radius < distance * HALF_SECTOR_SIN):
                 continue
             if parent != DIRECT and _misses(beam, centre_x, centre_y, whole.radius):
                 continue
-            outside = distance > 1.001 * whole.radius
+            outside = whole_sector and distance > 1.001 * whole.radius
             wedge = _inner_wedge(obstacles.edge, whole, beam, x, y, centre_x, centre_y) if outside else (0.0,) * 4
             if cross(wedge[0], wedge[1], wedge[2], wedge[3]) > 0:
                 continue

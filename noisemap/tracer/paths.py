@@ -7,14 +7,12 @@ import numpy as np
 from noisemap.model.acoustics import Array
 from noisemap.model.settings import MAX_REFLECTIONS
 from noisemap.native.jit import compiled, inlined
-from noisemap.scene.arrays import GROUND, Obstacles, Terrain
+from noisemap.scene.arrays import GROUND, NUDGE, Obstacles, Terrain
 from noisemap.tracer.beams import DIRECT, face_hit, real_direction, real_point, wins_corner
 from noisemap.tracer.casting import HIT, Ray, cast, counts, foot_at, top_at
 from noisemap.tracer.sectors import NO_PLANE, SECTORS, cross
 from noisemap.tracer.terrain import height_integral
 
-# Rays start this far from the receiver, so that one exactly on an edge is on a definite side of it.
-NUDGE = (1.3e-5, 0.7e-5)
 # Legs meet this far before a face: ground polygons often end exactly there.
 STAND_OFF = 0.005
 ON_CORNER = 1e-9

@@ -1,0 +1,113 @@
+"""Road levels at a tile of points."""
+
+from dataclasses import dataclass
+
+import geopandas as gpd
+import numpy as np
+
+from noisemap.compute.road import built_up, open_field
+from noisemap.compute.road.inputs import RECEIVER, Rules
+from noisemap.compute.road.path_level import RECORDED, Work, World
+from noisemap.compute.road.path_table import path_table
+from noisemap.compute.road.scene import measure_lanes, pavement, road_lines, widths
+from noisemap.model.acoustics import Array, energy
+from noisemap.model.model import Model, numbers, texts
+from noisemap.model.propagation import Propagation
+from noisemap.scene.arrays import MEDIAN, Obstacles, Terrain
+from noisemap.scene.crests import structure_edges
+from noisemap.scene.ground import Ground, build_ground
+from noisemap.scene.land import Land
+from noisemap.scene.obstacles import Reflectors, build_obstacles
+from noisemap.scene.sources import SourceLines, lay_lines
+
+
+@dataclass(frozen=True)
+class RoadCalculation:
+    sources: SourceLines
+    ground: Ground
+    obstacles: Obstacles
+    reflectors: Reflectors
+    terrain: Terrain
+    rules: Rules
+    ids: dict[str, Array]
+
+    @property
+    def is_open_field(self) -> bool:
+        return not (len(self.obstacles.edge) or len(self.terrain.triangle))
+
+    def energies(self, points: Array) -> Array:
+        energies = np.zeros((len(points), 3))
+        if not len(points):
+            return energies
+        if not self.is_open_field:
+            self._trace(points, energies)
+            return energies
+        lines, receivers, scale = self.sources.near(points, self.rules.reach), self._receivers(points), 1
+        while not open_field.open_field(lines, receivers, self.rules, open_field.new_work(lines, scale), energies):
+            scale *= 2
+        return energies
+
+    def paths(self, point: Array) -> gpd.GeoDataFrame:
+        world, work = self._trace(point[:1], np.zeros((1, 3)), record=True)
+        return path_table(work.paths[: work.status[RECORDED]], world, point[0], self.ids)
+
+    def _trace(self, points: Array, energies: Array, record: bool = False) -> tuple[World, Work]:
+        reach, receivers, scale = self.rules.reach, self._receivers(points), 1
+        world = World(
+            self.sources.near(points, reach), self.obstacles, self.terrain, self.reflectors.near(points, reach)
+        )
+        while not built_up.built_up(
+            world, receivers, self.rules, work := built_up.new_work(world, scale, record), energies
+        ):
+            scale *= 2
+        return world, work
+
+    def _receivers(self, points: Array) -> Array:
+        receivers = np.zeros(len(points), RECEIVER)
+        for name in ("x", "y", "z", "on_facade"):
+            receivers[name] = points[name]
+        receivers["absorption"] = self.ground.at(points["x"], points["y"])
+        return receivers
+
+
+def prepare(layer: str, model: Model, land: Land, propagation: Propagation) -> RoadCalculation:
+    roads = model[layer]
+    laid = lay_lines(roads, land, propagation)
+    sources = road_lines(model, laid, propagation)
+    model.notes.raise_errors()
+    ground = build_ground(model, propagation.ground, pavement(model, propagation))
+    obstacles = build_obstacles(
+        model,
+        land,
+        ground,
+        reflecting="by-band" if propagation.purpose == "levels" else "simplified",
+        on_ground=propagation.purpose == "attention-area",
+        extra=[structure_edges(roads, laid, widths(roads), land)],
+    )
+    if (obstacles.edge["extra"] == MEDIAN).any():
+        measure_lanes(obstacles.edge, roads)
+    _note_unsettled_rules(model, propagation)
+    rules = Rules(float(propagation.reach), propagation.reflections, float(energy(propagation.max_error)) - 1)
+    ids = {name: texts(model[name], "id") for name in (layer, "screens", "buildings") if name in model}
+    return RoadCalculation(sources, ground, obstacles, Reflectors(obstacles), land.terrain, rules, ids)
+
+
+def _note_unsettled_rules(model: Model, propagation: Propagation) -> None:
+    notes = model.notes
+    if "diffractors" in model:
+        text = "The height correction of IVe formula 7.3 for sunken diffractors is not confirmed."
+        notes.about(model["diffractors"], True, "provisional", "diffractor", text)
+    if "screens" not in model:
+        return
+    screens = model["screens"]
+    profile, tilt = texts(screens, "profile"), np.abs(numbers(screens, "tilt", default=0))
+    text = "The T-top correction is applied without the conditions of IVe figure 5.4, which are not confirmed."
+    notes.about(screens, profile == "t-top", "provisional", "t-top", text)
+    text = "Our reading of the angles in IVe formulas 6.4 and 6.5 for median screens is not confirmed."
+    notes.about(screens, profile == "median", "provisional", "median-screen", text)
+    text = "Leans more than 20°, for which IVe table 2.9 asks for further study; it screens as a thin wall."
+    notes.about(screens, tilt > 20, "warning", "steep-tilt", text, "", "tilt")
+    if propagation.purpose != "levels":
+        text = "Leans more than 5° and still reflects by its absorption at 1000 Hz."
+        remedy = "Give it an absorption of 1 if research shows that it acts as an absorbing screen."
+        notes.about(screens, tilt > 5, "assumption", "tilted-screen", text, remedy)

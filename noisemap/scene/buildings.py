@@ -1,0 +1,66 @@
+"""Buildings as flat roofs and the walls that can be seen."""
+
+from typing import NamedTuple
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from noisemap.model.acoustics import Array
+from noisemap.scene.land import Land
+from noisemap.scene.shapes import last_covering, left_normals, outlines, polylines
+
+# Things this close together touch: drawings of a terrace often leave centimetres between the houses.
+TOUCHING = 0.05
+JUST_BESIDE = 1e-5
+
+
+class Walls(NamedTuple):
+    """Each has its building on the left. `neighbour` is the lower building on its right, or -1."""
+
+    start: Array
+    end: Array
+    building: Array
+    neighbour: Array
+
+
+def roof_levels(buildings: gpd.GeoDataFrame, land: Land) -> Array:
+    """The z of each roof; minus infinity where it is not above the ground, so that the building is left out.
+
+    A height above the ground counts from the mean level of the corners.
+    """
+    rings = outlines(buildings.geometry.values)
+    xyz, row = rings.xyz[rings.starts], rings.row[rings.starts]
+    corners = np.bincount(row, minlength=len(buildings))
+    roof = np.bincount(row, land.place(buildings, row, xyz), len(buildings)) / corners
+    ground = np.bincount(row, land.level(xyz[:, 0], xyz[:, 1]), len(buildings)) / corners
+    notes = land.notes
+    notes.about(buildings, np.isnan(roof), "error", "no-height", "Has no height.", "Give it in metres.", "height")
+    notes.raise_errors()
+    sunk = roof <= ground + 1e-6
+    text, remedy = "Its roof is at or below the ground; it is left out.", "Check its height and whether that is in NAP."
+    notes.about(buildings, sunk, "warning", "below-ground", text, remedy, "height")
+    return np.where(sunk, -np.inf, roof)
+
+
+def visible_walls(footprints: Array, roof: Array) -> Walls:
+    """The walls where the roof level steps down. Where footprints overlap, the highest building counts."""
+    order = np.argsort(roof, kind="stable")
+    order = order[np.isfinite(roof[order])]
+    shapes, level = shapely.force_2d(np.asarray(footprints)[order]), np.append(roof[order], -np.inf)
+    tree = shapely.STRtree(shapes)
+    # The union splits sides where they meet, and keeps a shared one once.
+    sides = polylines(np.array([shapely.union_all(shapely.boundary(shapes))]))
+    start, end = sides.xyz[sides.starts, :2], sides.xyz[sides.starts + 1, :2]
+    middle, normal = (start + end) / 2, left_normals(start, end)
+    left, right = (last_covering(tree, middle + side * JUST_BESIDE * normal) for side in (1, -1))
+
+    turned = level[right] > level[left]
+    start, end = np.where(turned[:, None], end, start), np.where(turned[:, None], start, end)
+    inside, outside = np.where(turned, right, left), np.where(turned, left, right)
+    in_the_open = outside < 0
+    across_gap = last_covering(tree, (middle + np.where(turned, 1, -1)[:, None] * TOUCHING * normal)[in_the_open])
+    outside[in_the_open] = np.where(across_gap == inside[in_the_open], -1, across_gap)
+    seen = level[inside] > level[outside] + 1e-6
+    rows = np.append(order, -1)
+    return Walls(start[seen], end[seen], rows[inside[seen]], rows[outside[seen]])

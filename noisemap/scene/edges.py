@@ -1,0 +1,80 @@
+"""Making edges, and the grid in which a ray finds them."""
+
+import numpy as np
+
+from noisemap.model.acoustics import Array
+from noisemap.scene.arrays import CELL_ENTRY, EDGE, NO_MATERIAL, NO_OBJECT, EdgeGrid, ranges
+from noisemap.scene.land import Land
+from noisemap.scene.shapes import left_normals
+
+CELL_SIZE = 25.0
+MOST_CELLS = 4_000_000
+# An edge on the border of a cell is listed on both sides.
+CELL_MARGIN = 1e-3
+# IVe 2.10: the ground at a screen is the mean of a strip of 5 m, which is the level in its middle.
+STRIP_MIDDLE = 2.5
+
+
+class Spectra:
+    """Collects the spectra that edges refer to by number."""
+
+    def __init__(self) -> None:
+        self._rows = [np.zeros((1, 8))]
+
+    def add(self, rows: Array) -> Array:
+        first = sum(map(len, self._rows))
+        self._rows.append(rows)
+        return first + np.arange(len(rows))
+
+    def flat(self) -> Array:
+        return np.concatenate(self._rows).astype(np.float32).ravel()
+
+
+def new_edges(kind: int, start: Array, end: Array, feature: Array | int = -1) -> Array:
+    """Edges that span every sector and reflect nothing."""
+    edges = np.zeros(len(start), EDGE)
+    edges["x0"], edges["y0"], edges["x1"], edges["y1"] = start[:, 0], start[:, 1], end[:, 0], end[:, 1]
+    edges["kind"], edges["feature"], edges["object"] = kind, feature, NO_OBJECT
+    edges["left"] = edges["right"] = NO_MATERIAL
+    return edges
+
+
+def ends(edges: Array) -> tuple[Array, Array]:
+    return np.column_stack((edges["x0"], edges["y0"])), np.column_stack((edges["x1"], edges["y1"]))
+
+
+def stand_on(land: Land, edges: Array) -> None:
+    """Put each edge's foot on the ground, and note the lower of the ground levels beside it."""
+    if land.is_flat:
+        return
+    aside = left_normals(*ends(edges)) * STRIP_MIDDLE
+    for end, xy in enumerate(ends(edges)):
+        edges[f"foot{end}"] = land.level(*xy.T)
+        edges[f"ground{end}"] = np.minimum(land.level(*(xy + aside).T), land.level(*(xy - aside).T))
+
+
+def edge_grid(edges: Array) -> EdgeGrid:
+    if not len(edges):
+        return EdgeGrid(0.0, 0.0, CELL_SIZE, 0, 0, np.zeros(1, dtype=np.int32), np.zeros(0, CELL_ENTRY))
+    start, end = ends(edges)
+    low = np.minimum(start, end).min(axis=0) - 1
+    extent = np.maximum(start, end).max(axis=0) + 1 - low
+    size = max(CELL_SIZE, float(np.sqrt(extent.prod() / MOST_CELLS)))
+    columns, rows = (int(cells) + 1 for cells in extent // size)
+
+    # A piece of half a cell touches at most the four cells of its box's corners.
+    pieces = (np.hypot(*(end - start).T) / (size / 2)).astype(int) + 1
+    edge = np.repeat(np.arange(len(edges)), pieces)
+    step = ((end - start) / pieces[:, None])[edge]
+    begin = start[edge] - low + step * ranges(np.zeros_like(pieces), pieces)[:, None]
+    least = ((np.minimum(begin, begin + step) - CELL_MARGIN) // size).astype(np.int64)
+    most = ((np.maximum(begin, begin + step) + CELL_MARGIN) // size).astype(np.int64)
+    corners = [(y[:, 1] * columns + x[:, 0]) * len(edges) + edge for x in (least, most) for y in (least, most)]
+    cell, edge = np.divmod(np.unique(np.concatenate(corners)), len(edges))
+
+    entry = np.zeros(len(edge), CELL_ENTRY)
+    entry["edge"] = edge
+    for name in ("x0", "y0", "x1", "y1"):
+        entry[name] = edges[name][edge]
+    first = np.searchsorted(cell, np.arange(columns * rows + 1)).astype(np.int32)
+    return EdgeGrid(float(low[0]), float(low[1]), size, columns, rows, first, entry)

@@ -1,0 +1,102 @@
+"""All that a path can cross, in one grid."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from noisemap.model.acoustics import Array, energy
+from noisemap.model.model import Model
+from noisemap.scene.arrays import DIFFRACTOR, GENTLE_CREST, NO_MATERIAL, NO_OBJECT, OBJECT, PLAIN, WALL, Obstacles
+from noisemap.scene.buildings import TOUCHING, roof_levels, visible_walls
+from noisemap.scene.crests import terrain_crests
+from noisemap.scene.edges import Spectra, edge_grid, ends, new_edges, stand_on
+from noisemap.scene.ground import Ground
+from noisemap.scene.land import Land
+from noisemap.scene.screens import Reflecting, diffractor_edges, screen_edges
+from noisemap.scene.shapes import clusters, in_range
+
+# IVe 2.11.
+BUILDING_LOSS = 1.0
+
+
+def build_obstacles(
+    model: Model,
+    land: Land,
+    ground: Ground,
+    reflecting: Reflecting = "by-band",
+    on_ground: bool = False,
+    extra: Sequence[Array] = (),
+) -> Obstacles:
+    """Buildings, screens, diffractors, the terrain's crests, the ground's steps and `extra` edges.
+
+    `reflecting` and `on_ground` are about the screens: see `screen_edges`.
+    """
+    spectra = Spectra()
+    solid = {}
+    if "buildings" in model:
+        solid["buildings"] = _wall_edges(model, land, spectra)
+    if "screens" in model:
+        solid["screens"] = screen_edges(model["screens"], land, reflecting, on_ground, spectra)
+    count = _number_objects(model, solid, 0)
+    if "diffractors" in model:
+        solid["diffractors"] = diffractor_edges(model["diffractors"], land, spectra)
+        _number_objects(model, {"diffractors": solid["diffractors"]}, count)
+    return as_obstacles(np.concatenate([*solid.values(), terrain_crests(land), ground.edges, *extra]), spectra.flat())
+
+
+def _wall_edges(model: Model, land: Land, spectra: Spectra) -> Array:
+    roof = roof_levels(model["buildings"], land)
+    walls = visible_walls(model["buildings"].geometry.values, roof)
+    edges = new_edges(WALL, walls.start, walls.end, walls.building)
+    stand_on(land, edges)
+    edges["top0"] = edges["top1"] = roof[walls.building]
+    edges["roof_beside"] = np.append(roof, np.nan)[walls.neighbour]
+    edges["right"] = spectra.add(np.full((1, 8), energy(-BUILDING_LOSS)))[0]
+    return edges
+
+
+def _number_objects(model: Model, edges: dict[str, Array], first: int) -> int:
+    """Give features that touch one object number (IVe 8.2.3), from `first` on. Returns the next free one."""
+    if not edges:
+        return first
+    label = clusters(np.concatenate([np.asarray(model[name].geometry.values) for name in edges]), TOUCHING)
+    offset = 0
+    for name, own in edges.items():
+        own["object"] = first + label[offset + own["feature"]]
+        offset += len(model[name])
+    return first + len(label)
+
+
+def as_obstacles(edges: Array, spectra: Array) -> Obstacles:
+    """Edges, whose objects may have any numbers, sorted and indexed."""
+    loose = edges["object"] == NO_OBJECT
+    edges = edges[np.lexsort((edges["object"], loose))]
+    bound = edges[: np.count_nonzero(~loose)]
+    _, first, bound["object"] = np.unique(bound["object"], return_index=True, return_inverse=True)
+    objects = np.zeros(len(first), OBJECT)
+    if len(first):
+        objects["first"], objects["stop"] = first, np.append(first[1:], len(bound))
+        start, end = ends(bound)
+        centre = (
+            np.minimum.reduceat(np.minimum(start, end), first) + np.maximum.reduceat(np.maximum(start, end), first)
+        ) / 2
+        objects["x"], objects["y"] = centre.T
+        farthest = np.maximum(*(np.hypot(*(xy - centre[bound["object"]]).T) for xy in (start, end)))
+        objects["radius"] = np.maximum.reduceat(farthest, first)
+    special = np.isin(edges["kind"], (GENTLE_CREST, DIFFRACTOR)) | (edges["extra"] != PLAIN) | (edges["tilt"] != 0)
+    gain = -spectra.reshape(-1, 8)[edges["effect"][edges["kind"] == DIFFRACTOR]].min(initial=0)
+    return Obstacles(edges, objects, spectra, edge_grid(edges), bool((special | edges["floating"]).any()), float(gain))
+
+
+class Reflectors:
+    """Finds the objects with a reflecting face near a tile."""
+
+    def __init__(self, obstacles: Obstacles) -> None:
+        edges = obstacles.edge
+        self._numbers = np.unique(edges["object"][(edges["left"] != NO_MATERIAL) | (edges["right"] != NO_MATERIAL)])
+        x, y, radius = (obstacles.object[name][self._numbers] for name in ("x", "y", "radius"))
+        self._tree = shapely.STRtree(shapely.box(x - radius, y - radius, x + radius, y + radius))
+
+    def near(self, points: Array, reach: float) -> Array:
+        return self._numbers[in_range(self._tree, points, reach)]

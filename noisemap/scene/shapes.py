@@ -1,0 +1,88 @@
+"""Geometry as plain arrays."""
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from noisemap.model.acoustics import Array
+
+
+class Polylines(NamedTuple):
+    """The vertices of many lines, one line after the other. z is NaN where the geometry has none."""
+
+    xyz: Array
+    part: Array  # the line of each vertex
+    feature: Array  # the geometry of each line
+
+    @property
+    def row(self) -> Array:
+        """The geometry of each vertex."""
+        return self.feature[self.part]
+
+    @property
+    def starts(self) -> Array:
+        """The vertices at which a segment starts; it ends at the next one."""
+        has_length = (self.xyz[1:, :2] != self.xyz[:-1, :2]).any(axis=1)
+        return np.flatnonzero((self.part[1:] == self.part[:-1]) & has_length)
+
+
+def polylines(lines: Array, longest: float | None = None) -> Polylines:
+    """Lines and multi-lines, with extra vertices where a segment is longer than `longest`."""
+    parts, feature = shapely.get_parts(np.asarray(lines), return_index=True)
+    drawn = ~shapely.is_empty(parts)
+    xyz, part = shapely.get_coordinates(parts[drawn], include_z=True, return_index=True)
+    if longest is not None and len(xyz):
+        step = np.diff(xyz, axis=0, append=xyz[-1:])
+        step[np.diff(part, append=-1) != 0] = 0
+        pieces = np.maximum(np.ceil(np.hypot(step[:, 0], step[:, 1]) / longest - 1e-6), 1).astype(int)
+        vertex = np.repeat(np.arange(len(xyz)), pieces)
+        share = ((np.arange(len(vertex)) - (np.cumsum(pieces) - pieces)[vertex]) / pieces[vertex])[:, None]
+        xyz, part = xyz[vertex] + np.where(share > 0, share * step[vertex], 0), part[vertex]
+    return Polylines(xyz, part, feature[drawn])
+
+
+def outlines(polygons: Array) -> Polylines:
+    """The rings of polygons, each with the inside on its left."""
+    return polylines(shapely.boundary(shapely.orient_polygons(np.asarray(polygons))))
+
+
+def left_normals(start: Array, end: Array) -> Array:
+    step = end[:, :2] - start[:, :2]
+    return np.column_stack((-step[:, 1], step[:, 0])) / np.hypot(step[:, 0], step[:, 1])[:, None]
+
+
+def last_covering(tree: shapely.STRtree, xy: Array) -> Array:
+    """For each point the highest index of the polygons that hold it, or -1."""
+    point, polygon = tree.query(shapely.points(xy))
+    inside = shapely.intersects_xy(tree.geometries[polygon], xy[point, 0], xy[point, 1])
+    found = np.full(len(xy), -1)
+    np.maximum.at(found, point[inside], polygon[inside])
+    return found
+
+
+def clusters(shapes: Array, gap: float) -> Array:
+    """A number for each shape, shared by those that are linked by gaps of at most `gap`."""
+    first, second = shapely.STRtree(shapes).query(shapes, "dwithin", gap)
+    label = np.arange(len(shapes))
+    while (label[first] != label[second]).any():
+        np.minimum.at(label, label[first], label[second])
+        while (label != label[label]).any():
+            label = label[label]
+    return np.unique(label, return_inverse=True)[1]
+
+
+def nearest_z(lines: Polylines, xy: Array) -> tuple[Array, Array]:
+    """For each point the z of the nearest place on the lines, and the distance to it."""
+    start, end = lines.xyz[lines.starts], lines.xyz[lines.starts + 1]
+    tree = shapely.STRtree(shapely.linestrings(np.stack((start[:, :2], end[:, :2]), axis=1)))
+    (_, found), distance = tree.query_nearest(shapely.points(xy), return_distance=True, all_matches=False)
+    start, step = start[found], (end - start)[found]
+    share = ((xy - start[:, :2]) * step[:, :2]).sum(axis=1) / (step[:, :2] ** 2).sum(axis=1)
+    return start[:, 2] + share.clip(0, 1) * step[:, 2], distance
+
+
+def in_range(tree: shapely.STRtree, points: Array, reach: float) -> Array:
+    """In rising order, the shapes that may be within reach of any of the points."""
+    x, y, reach = points["x"], points["y"], min(reach, 1e9)
+    return np.sort(tree.query(shapely.box(x.min() - reach, y.min() - reach, x.max() + reach, y.max() + reach)))

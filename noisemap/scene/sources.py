@@ -1,0 +1,80 @@
+"""Roads and tracks laid on the land, and the source lines on them."""
+
+from dataclasses import dataclass
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from noisemap.model.acoustics import Array
+from noisemap.model.model import flags, numbers, texts
+from noisemap.model.propagation import Propagation
+from noisemap.scene.arrays import JUNCTION, LINE, Lines, padded, ranges
+from noisemap.scene.land import Land
+from noisemap.scene.shapes import Polylines, in_range, polylines
+
+# Surveys of one road differ by this much, which is not worth a warning.
+SUNK_NOTICEABLY = 0.3
+
+
+def lay_lines(frame: gpd.GeoDataFrame, land: Land, propagation: Propagation) -> Polylines:
+    """The lines of a layer with the z of the road surface or the top of the rail."""
+    lines = polylines(frame.geometry.values, land.drape_step)
+    if propagation.purpose == "attention-area":
+        raised = (numbers(frame, "height", default=0) != 0) | flags(frame, "nap")
+        land.notes.about(frame, raised, "info", "laid-flat", "Is laid at ground level, as IVc 2.4.1 prescribes.")
+        lines.xyz[:, 2] = 0
+        return lines
+    z, ground = land.place(frame, lines.row, lines.xyz, default_height=0), land.level(*lines.xyz[:, :2].T)
+    may_sink = ((texts(frame, "structure") == "cutting") | flags(frame, "tunnel"))[lines.row]
+    sunk = np.isin(np.arange(len(frame)), lines.row[~may_sink & (z < ground - SUNK_NOTICEABLY)])
+    remedy = "Check its height and whether that is in NAP, or give it the structure 'cutting'."
+    land.notes.about(frame, sunk, "warning", "below-ground", "Lies below the ground and is lifted onto it.", remedy)
+    lines.xyz[:, 2] = np.where(may_sink, z, np.maximum(z, ground))
+    return lines
+
+
+@dataclass(frozen=True)
+class SourceLines:
+    """All source lines of a layer. A kernel gets those near its tile, always in the same order."""
+
+    line: Array
+    xyz: Array
+    power: Array
+    junction: Array
+    tree: shapely.STRtree
+
+    def near(self, points: Array, reach: float) -> Lines:
+        chosen = in_range(self.tree, points, reach)
+        line = self.line[chosen]
+        count = line["last"] - line["first"] + 1
+        xyz = self.xyz[ranges(line["first"], count)]
+        line["last"] = np.cumsum(count) - 1
+        line["first"] = line["last"] - count + 1
+        owner = np.repeat(np.arange(len(line)), count)
+        z = xyz[:, 2] + line["height"][owner]
+        owner[line["last"]] = -1
+        coordinates = (padded(values, np.float64) for values in (xyz[:, 0], xyz[:, 1], z))
+        return Lines(line, *coordinates, padded(owner, np.int32, -1), self.power[chosen].ravel(), self.junction)
+
+
+def source_lines(laid: Polylines, emitter: Array, power: Array, junction: Array | None = None) -> SourceLines:
+    """A source line on each part of each emitter's feature; silent emitters get none.
+
+    `emitter` is a LINE array with `feature`, `height` and any of the fields after them filled in; a feature may
+    have several. `power` has a row for each.
+    """
+    power = power.reshape(len(emitter), int(np.prod(power.shape[1:]))).astype(np.float32)
+    heard = np.flatnonzero(power.any(axis=1))
+    first_part, stop_part = (
+        np.searchsorted(laid.feature, emitter["feature"][heard], side) for side in ("left", "right")
+    )
+    part, which = ranges(first_part, stop_part - first_part), np.repeat(heard, stop_part - first_part)
+    first = np.searchsorted(laid.part, np.arange(len(laid.feature) + 1))
+    line = emitter[which].astype(LINE)
+    line["first"], line["last"] = first[part], first[part + 1] - 1
+    if len(line):
+        line["xmin"], line["ymin"] = np.minimum.reduceat(laid.xyz[:, :2], first[:-1])[part].T
+        line["xmax"], line["ymax"] = np.maximum.reduceat(laid.xyz[:, :2], first[:-1])[part].T
+    tree = shapely.STRtree(shapely.box(line["xmin"], line["ymin"], line["xmax"], line["ymax"]))
+    return SourceLines(line, laid.xyz, power[which], np.zeros(0, JUNCTION) if junction is None else junction, tree)
