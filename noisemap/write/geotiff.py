@@ -1,0 +1,59 @@
+"""Levels as a cloud-optimised GeoTIFF, with its QGIS style beside it."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import rasterio
+import rasterio.shutil
+from rasterio.windows import Window
+
+from noisemap.model.acoustics import Array, Bounds
+from noisemap.products.result import Raster
+from noisemap.write.qml import raster_qml
+from noisemap.write.styles import Range, level_ranges
+
+NODATA = -9999.0
+CACHE_BYTES = 64 * 2**20
+
+
+def write_geotiff(path: Path, raster: Raster, ranges: Sequence[Range] = ()) -> None:
+    """Block by block through a sparse file, so that memory does not grow with the area."""
+    draft = path.with_suffix(".draft.tif")
+    layout = {
+        "width": max(raster.columns, 1),
+        "height": max(raster.rows, 1),
+        "transform": rasterio.Affine(raster.spacing, 0, raster.left, 0, -raster.spacing, raster.top),
+        "crs": raster.crs.to_wkt(),
+    }
+    storage = {"tiled": True, "sparse_ok": True, "bigtiff": "if_safer"}
+    with rasterio.Env(GDAL_CACHEMAX=CACHE_BYTES, GDAL_PAM_ENABLED=False):
+        with rasterio.open(draft, "w", "GTiff", count=1, dtype="float32", nodata=NODATA, **layout, **storage) as file:
+            file.set_band_description(1, path.stem)
+            file.set_band_unit(1, "dB")
+            for row, column, values in raster.blocks():
+                cells = np.where(np.isfinite(values), values, NODATA).astype(np.float32)
+                file.write(cells, 1, window=Window(column, row, values.shape[1], values.shape[0]))
+        # Decibels must not be averaged, so overviews pick cells.
+        options = {"compress": "deflate", "predictor": "yes", "resampling": "nearest", "bigtiff": "if_safer"}
+        rasterio.shutil.copy(draft, path, driver="COG", **options)
+        _read_back(path)
+    draft.unlink()
+    path.with_suffix(".qml").write_text(raster_qml(ranges or level_ranges()), encoding="utf-8")
+
+
+def _read_back(path: Path) -> None:
+    """GDAL only logs a write that fails while a file is closed, as on a full disk."""
+    try:
+        with rasterio.open(path) as file:
+            file.checksum(1)
+    except rasterio.errors.RasterioError as error:
+        raise OSError(f"{path.name} could not be written whole. Check that the disk is not full") from error
+
+
+def preview(path: Path, pixels: int) -> tuple[Array, Bounds]:
+    """The levels of a written file in at most `pixels` a side, with NaN for no result, and their outer bounds."""
+    with rasterio.Env(GDAL_CACHEMAX=CACHE_BYTES), rasterio.open(path) as file:
+        step = -(-max(file.shape) // pixels)
+        values = file.read(1, out_shape=(-(-file.height // step), -(-file.width // step)), masked=True)
+        return values.filled(np.nan), tuple(file.bounds)

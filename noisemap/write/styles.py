@@ -1,0 +1,127 @@
+"""How each layer looks, in QGIS and in the pictures alike."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from noisemap.write.words import Words
+
+# Levels cannot reach these, and unlike infinity they can be written to a QGIS style.
+LOWEST, HIGHEST = -999, 999
+LEVEL_EDGES = (40, 45, 50, 55, 60, 65, 70, 75)
+LEVEL_COLOURS = ("#f1f7ec", "#d5ebc8", "#a3d391", "#f8ef7e", "#fabd4f", "#f07f33", "#d7302b", "#96175f", "#3f2a7d")
+RED, ORANGE, GREEN, BLUE, GREY, INK = "#d7302b", "#f59b23", "#3a9a4d", "#1f62b5", "#9a9a9a", "#26292e"
+WHITE = "#ffffff"
+
+
+@dataclass(frozen=True)
+class Symbol:
+    """Sizes are in millimetres: `width` of a line or outline, `size` of a marker."""
+
+    colour: str
+    outline: str | None = None
+    width: float = 0.5
+    size: float = 2.0
+    opacity: float = 1.0
+    dashed: bool = False
+
+    @property
+    def line_colour(self) -> str:
+        """A white symbol is seen by its outline, which a line does not have."""
+        return self.outline if self.outline and self.colour == WHITE else self.colour
+
+
+@dataclass(frozen=True)
+class Range:
+    low: float
+    high: float
+    label: str
+    symbol: Symbol
+
+
+@dataclass(frozen=True)
+class Style:
+    """`ranges` or `categories` (value -> label and symbol) of `column`; `symbol` serves the rest.
+
+    `label` is a column of numbers to print beside each feature.
+    """
+
+    symbol: Symbol
+    column: str = ""
+    ranges: Sequence[Range] = ()
+    categories: Mapping[str, tuple[str, Symbol]] = field(default_factory=dict)
+    other: str = ""
+    label: str = ""
+
+
+def level_ranges(
+    edges: Sequence[int] = LEVEL_EDGES,
+    colours: Sequence[str] = LEVEL_COLOURS,
+    outline: str | None = None,
+    width: float = 0.1,
+    size: float = 1.6,
+) -> list[Range]:
+    labels = [f"< {edges[0]}", *(f"{low} – {high}" for low, high in pairwise(edges)), f"≥ {edges[-1]}"]
+    limits = pairwise((LOWEST, *edges, HIGHEST))
+    return [
+        Range(low, high, f"{label} dB", Symbol(colour, outline, width, size))
+        for (low, high), label, colour in zip(limits, labels, colours, strict=True)
+    ]
+
+
+PLAIN = {
+    "attention_area": Symbol(BLUE, "#123f7a", 0.6, opacity=0.18),
+    "declared_areas": Symbol(BLUE, BLUE, 0.3, opacity=0.1, dashed=True),
+    "boundary": Symbol(INK, INK, 0.4, opacity=0.0, dashed=True),
+    "roads": Symbol(INK, width=0.4),
+    "rails": Symbol("#0b5560", width=0.5, dashed=True),
+    "industry": Symbol(WHITE, INK, 0.35, 1.8, opacity=0.7),
+    "wind_turbines": Symbol(WHITE, BLUE, 0.5, 3.0),
+    "sites": Symbol("#6b4e9b", "#6b4e9b", 0.45, opacity=0.08),
+    "screens": Symbol("#00b3e6", width=0.8),
+    "diffractors": Symbol("#00b3e6", width=0.6, dashed=True),
+    "junctions": Symbol(ORANGE, INK, 0.2),
+    "buildings": Symbol("#b4b4b4", "#5a5a5a", 0.1),
+    "ground": Symbol("#b9d6a3", "#8aa876", 0.1, opacity=0.4),
+    "vegetation": Symbol(GREEN, GREEN, 0.2, opacity=0.3),
+    "height_lines": Symbol("#a57c52", width=0.2, size=1.0),
+    "receivers": Symbol(WHITE, INK, 0.3),
+    "receiver": Symbol(WHITE, INK, 0.6, 3.5),
+}
+_STATUS = {
+    "exceeded": Symbol(RED, INK, 0.9, 2.6),
+    "allowance": Symbol(ORANGE, INK, 0.9, 2.6),
+    "within": Symbol(GREEN, INK, 0.6, 2.6),
+    "new": Symbol(BLUE, INK, 0.6),
+    "vanished": Symbol(GREY, INK, 0.6, dashed=True),
+}
+_SEVERITY = {"error": RED, "warning": ORANGE, "provisional": "#96175f", "repair": BLUE, "assumption": GREEN}
+PATH_SYMBOLS = (Symbol(RED, width=0.2), Symbol(BLUE, width=0.15), Symbol(GREEN, width=0.1))
+
+
+def style_for(layer: str, columns: Collection[str], words: Words) -> Style | None:
+    """The style of a result or input layer, known by its name."""
+    neutral = Symbol(GREY, INK, 0.2)
+    if layer.endswith("_bands") and "low" in columns:
+        # A band is classed by its lower edge, which is empty for the lowest.
+        return Style(neutral, 'coalesce("low", 0)', level_ranges())
+    if layer in ("monitoring", "reference_points") and "status" in columns:
+        statuses = ("allowance",) if layer == "reference_points" else ("new", "vanished")
+        categories = {name: (words[name], _STATUS[name]) for name in ("exceeded", *statuses, "within")}
+        label = "lden" if layer == "reference_points" else "difference"
+        return Style(Symbol(GREY, INK, 0.5, 2.6), "status", (), categories, words["not_compared"], label)
+    if layer.startswith("problem") and "severity" in columns:
+        categories = {name: (words[name], Symbol(hue, hue, 0.9, 3.0, 0.5)) for name, hue in _SEVERITY.items()}
+        return Style(neutral, "severity", (), categories, words["info"])
+    if layer == "emission":
+        return Style(neutral, "emission", level_ranges(range(100, 125, 5), LEVEL_COLOURS[2:8], width=0.9))
+    if layer == "paths":
+        categories = {str(count): (words[f"reflected_{count}"], PATH_SYMBOLS[count]) for count in (0, 1)}
+        return Style(PATH_SYMBOLS[2], "reflections", (), categories, words["reflected_2"])
+    if layer == "grid_points":
+        return Style(neutral, "lden", level_ranges(size=0.7))
+    if layer in ("levels", "reference_points"):
+        return Style(neutral, "lden", level_ranges(outline=INK, size=2.6), label="lden")
+    if layer in ("facade_points", "buildings") and "lden" in columns:
+        return Style(PLAIN["buildings"], "lden", level_ranges(outline=INK), other=words["no_result"])
+    return Style(PLAIN[layer]) if layer in PLAIN else None

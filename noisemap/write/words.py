@@ -1,0 +1,34 @@
+"""The words of pictures, legends and the report, in English and Dutch."""
+
+import tomllib
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+_DUTCH_DIGITS = str.maketrans(",.", ".,")
+
+
+@cache
+def _table() -> dict[str, list[str]]:
+    return tomllib.loads(files("noisemap.write").joinpath("words.toml").read_text(encoding="utf-8"))
+
+
+class Words:
+    """A key without an entry stands for itself, so that a new figure or layer is never hidden."""
+
+    def __init__(self, language: str = "en") -> None:
+        self.language = language
+
+    def __contains__(self, key: str) -> bool:
+        return key in _table()
+
+    def __getitem__(self, key: str) -> str:
+        return _table()[key][self.language == "nl"] if key in self else key.replace("_", " ").capitalize()
+
+    def number(self, value: float, decimals: int | None = None) -> str:
+        """Without `decimals`, at most three and no trailing zeros."""
+        text = f"{value:,.3f}".rstrip("0").rstrip(".") if decimals is None else f"{value:,.{decimals}f}"
+        return text.translate(_DUTCH_DIGITS) if self.language == "nl" else text
+
+    def sentence(self, key: str, **values: Any) -> str:
+        return self[key].format(**{name: v if isinstance(v, str) else self.number(v) for name, v in values.items()})
