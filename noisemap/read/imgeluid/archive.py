@@ -7,14 +7,9 @@ from pathlib import Path
 from typing import IO
 
 from noisemap.model.notes import InputError
+from noisemap.read.archives import checked_members
 
 CHUNK = 1 << 16
-MAX_EXPANDED = 16 << 30
-# GML packs 10 to 100 times; Deflate itself reaches 1,000. Small archives are harmless at any ratio.
-MAX_EXPANSION = 300
-ALWAYS_EXPANDED = 16 << 20
-MAX_DOCUMENTS = 1000
-ENCRYPTED = 0x1
 DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, UnicodeDecodeError)
 
 
@@ -52,25 +47,10 @@ def _unreadable(path: Path, error: Exception) -> InputError:
 
 
 def _gml_members(archive: zipfile.ZipFile, path: Path) -> list[zipfile.ZipInfo]:
-    members = [
-        member
-        for member in archive.infolist()
-        if member.filename.lower().endswith(".gml") and not member.filename.startswith("__MACOSX/")
-    ]
+    members = [member for member in checked_members(archive, path.name) if member.filename.lower().endswith(".gml")]
     if not members:
         raise NoDocumentError(f"{path.name}: holds no .gml file. Give the ZIP of a delivery or a register download.")
-    if len(members) > MAX_DOCUMENTS:
-        raise InputError(f"{path.name}: holds {len(members):,} .gml files; the limit is {MAX_DOCUMENTS:,}. Split it.")
-    for member in members:
-        if member.flag_bits & ENCRYPTED:
-            raise InputError(f"{path.name}: has a password. Unpack it and give the .gml file.")
-        if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-            raise InputError(f"{path.name}: is not packed with plain Deflate. Unpack it and give the .gml file.")
-    # The sizes can be trusted: zipfile stops reading a member at its stated size.
-    expanded = sum(member.file_size for member in members)
-    if expanded > min(MAX_EXPANDED, max(ALWAYS_EXPANDED, MAX_EXPANSION * path.stat().st_size)):
-        raise InputError(
-            f"{path.name}: would expand to {expanded >> 20:,} MB; the limit is {MAX_EXPANSION} times its own size, "
-            f"and {MAX_EXPANDED >> 30} GB. If you trust it, unpack it and give the .gml file."
-        )
+    # zipfile expands the other methods without a bound.
+    if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
+        raise InputError(f"{path.name}: is not packed with plain Deflate. Unpack it and give the .gml file.")
     return members

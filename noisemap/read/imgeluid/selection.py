@@ -1,0 +1,71 @@
+"""Which of a register download's objects a calculation uses, from GML and from its GeoPackage alike."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from noisemap.model.acoustics import Array
+from noisemap.model.kinds import KINDS, Kind, find_kind
+from noisemap.model.model import SOURCE_LAYERS, Model, texts
+
+# The longest range of bijlage IVc.
+FAR = 5000.0
+# One source may be described in each of these. The first that a download has for a kind is used.
+PREFERENCE = ("determination", "monitoring_data", "forecast")
+
+
+def only_kind(collections: pd.DataFrame | None) -> Kind | None:
+    """The kind of source, if all collections are of one kind."""
+    kinds = set() if collections is None else set(texts(collections, "source"))
+    return KINDS.get(kinds.pop()) if len(kinds) == 1 else None
+
+
+def in_collections(rows: pd.DataFrame, ids: set[str]) -> Array:
+    """Which rows belong to one of these collections, or to none at all, as those added by hand do."""
+    codes, groups = pd.factorize(texts(rows, "register_collection"))
+    return np.array([not group or bool(ids.intersection(group.split())) for group in groups], dtype=bool)[codes]
+
+
+def select_collections(model: Model, source: str | None = None) -> Model:
+    """The model with its kind, without collections that do not belong together, and without far height lines."""
+    if "collections" not in model:
+        return model
+    collections, notes = model["collections"], model.notes
+    kinds, types = texts(collections, "source"), texts(collections, "type")
+    keep = np.ones(len(collections), dtype=bool)
+    if source is not None and (asked := find_kind(source).name) in kinds:
+        keep = kinds == asked
+        notes.about(collections, ~keep, "info", "other-kind", f"Is not about {asked} and is left out.")
+    for rank, preferred in enumerate(PREFERENCE):
+        second = keep & np.isin(kinds, kinds[types == preferred]) & np.isin(types, PREFERENCE[rank + 1 :])
+        text = f"Is left out, as the same sources would count twice beside the {preferred.replace('_', ' ')}."
+        notes.about(collections, second, "warning", "other-type", text, "Give it as the only input to compute it.")
+        keep &= ~second
+    ended = keep & (texts(collections, "ended") != "")
+    notes.about(collections, ended, "warning", "ended", "Is no longer in force in the register, but is used.")
+
+    if not keep.all():
+        ids = set(collections["id"][keep])
+        layers = {name: rows[in_collections(rows, ids)] for name, rows in model.layers.items()}
+        layers["collections"] = collections[keep]
+        model = model.with_layers(**{name: rows.reset_index(drop=True) for name, rows in layers.items()})
+    return _without_far_height_lines(replace(model, kind=only_kind(model["collections"])))
+
+
+def _without_far_height_lines(model: Model) -> Model:
+    """A stray line would tilt the terrain under the whole scene."""
+    anchors = [model[name].geometry.to_numpy() for name in SOURCE_LAYERS if name in model]
+    if "height_lines" not in model or not anchors:
+        return model
+    anchors += [model["receivers"].geometry.to_numpy()] if "receivers" in model else []
+    lines = model["height_lines"]
+    _, distances = shapely.STRtree(np.concatenate(anchors)).query_nearest(
+        lines.geometry.to_numpy(), return_distance=True, all_matches=False
+    )
+    far = (distances > FAR) & (texts(lines, "register_collection") != "")
+    if far.any():
+        text = f"Lies {distances[far].min() / 1000:.0f} km or more from every source and receiver, and is left out."
+        model.notes.about(lines, far, "warning", "far-height-line", text, "Check its coordinates.")
+    return model.with_layers(height_lines=lines[~far].reset_index(drop=True))
