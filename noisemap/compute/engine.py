@@ -49,7 +49,8 @@ class Engine:
             propagation = dict.fromkeys(source_layers(model), propagation)
         model.notes.raise_errors()
         self.model, self.propagations, self._work = model, dict(propagation), work
-        self.land = build_land(model, min(rules.terrain_tolerance for rules in propagation.values()))
+        first = next(iter(propagation.values()))
+        self.land = build_land(model, first.terrain_tolerance, flat=first.purpose == "attention-area")
         self.calculations = {
             layer: methods.prepare(layer, model, self.land, rules) for layer, rules in propagation.items()
         }

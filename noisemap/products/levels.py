@@ -12,6 +12,7 @@ from noisemap.model.model import Model, numbers
 from noisemap.model.settings import Settings
 from noisemap.products.defaults import applied_settings, propagation_for
 from noisemap.products.result import Result
+from noisemap.scene.buildings import roof_levels
 
 FACADE_DISTANCE = 0.15
 IN_BUILDING, UNDERGROUND, SILENT = "inside a building", "below the ground", "no sound within range"
@@ -75,10 +76,7 @@ def _place_among_buildings(engine: Engine, receivers: gpd.GeoDataFrame, points: 
     buildings = engine.model["buildings"]
     footprints, places = buildings.geometry.values, receivers.geometry.values
     point, building = shapely.STRtree(footprints).query(places, "dwithin", FACADE_DISTANCE)
-    corners, owner = shapely.get_coordinates(footprints, include_z=True, return_index=True)
-    roofs = np.full(len(buildings), np.nan)
-    np.fmax.at(roofs, owner, engine.land.place(buildings, owner, corners))
-    below_roof = points["z"][point] < roofs[building]
+    below_roof = points["z"][point] < roof_levels(buildings, engine.land)[building]
     point, building = point[below_roof], building[below_roof]
     within = shapely.contains_xy(footprints[building], points["x"][point], points["y"][point])
     inside, at_wall = np.zeros((2, len(points)), dtype=bool)
