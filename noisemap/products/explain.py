@@ -1,0 +1,79 @@
+"""Every path to one point, and the share of each source."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from noisemap.compute.engine import Engine
+from noisemap.model.acoustics import PERIODS, Array, decibels, energy, lden
+from noisemap.model.model import SOURCE_LAYERS, Model
+from noisemap.model.notes import InputError
+from noisemap.model.settings import Settings
+from noisemap.products.defaults import applied_settings, propagation_for
+from noisemap.products.levels import level_columns
+from noisemap.products.noise_map.indicators import Indicators
+from noisemap.products.receivers import located_receivers
+from noisemap.products.result import Result
+
+PERIOD_COLUMNS = [f"l{period}" for period in PERIODS]
+SURROUNDINGS = (*SOURCE_LAYERS, "buildings", "screens", "diffractors", "ground")
+MARGIN = 50.0
+
+
+def explain(model: Model, settings: Settings) -> Result:
+    """The paths are those that `levels` adds up, the loudest first."""
+    if settings.at is None:
+        raise InputError("Say which point to explain: --at X,Y,HEIGHT.")
+    x, y, height = settings.at
+    row = {"id": ["1"], "origin": "--at", "height": height}
+    receiver = gpd.GeoDataFrame(row, geometry=[shapely.Point(x, y)], crs=model.crs)
+    propagations = propagation_for(model, settings)
+    indicators = Indicators(model, settings, list(propagations))
+    with Engine(model, propagations, threads=1) as engine:
+        point, missing = located_receivers(engine, receiver)
+        for reason in (reason for reason, which in missing.items() if which.any()):
+            raise InputError(f"--at {x:.10g},{y:.10g},{height:g} lies {reason}. Choose a point in the open air.")
+        by_layer = {layer: calculation.paths(point) for layer, calculation in engine.calculations.items()}
+    tables = [table.assign(layer=layer) for layer, table in by_layer.items() if len(table)]
+    if not tables:
+        west, south, east, north = model.bounds(*SOURCE_LAYERS)
+        raise InputError(
+            f"No sound reaches --at {x:.10g},{y:.10g}. The sources lie between {west:.0f},{south:.0f} and "
+            f"{east:.0f},{north:.0f} in {model.crs.name}. Check the point and --max-distance."
+        )
+
+    paths = _ranked(pd.concat(tables, ignore_index=True))
+    energies = {layer: _energies(table).sum(axis=0, keepdims=True) for layer, table in by_layer.items()}
+    levels = level_columns(energies) | indicators.of(energies)
+    seen = shapely.box(*paths.total_bounds).envelope.buffer(MARGIN)
+    nearby = {name: model[name][model[name].intersects(seen)] for name in SURROUNDINGS if name in model}
+    layers = {"paths": paths.set_crs(model.crs, allow_override=True), "receiver": receiver.assign(**levels)}
+    return Result(
+        layers=layers | {name: rows for name, rows in nearby.items() if len(rows)},
+        tables={"shares": _shares(paths)},
+        settings=applied_settings(propagations) | {"at": list(settings.at)},
+        figures={"points": 1, "no_result": {}, "paths": len(paths), "lden": float(levels["lden"][0])},
+    )
+
+
+def _energies(table: pd.DataFrame) -> Array:
+    return np.nan_to_num(energy(table.reindex(columns=PERIOD_COLUMNS).to_numpy(dtype=float)))
+
+
+def _ranked(table: pd.DataFrame) -> pd.DataFrame:
+    """With `lden` and its `share` in percent, the loudest first, and silence as empty."""
+    level = lden(_energies(table))
+    table = table.assign(lden=level, share=100 * energy(level) / energy(level).sum())
+    first = [name for name in ("layer", "source", "reflections", "paths", "share", "lden") if name in table]
+    table = table[[*first, *table.columns.drop(first)]].sort_values("lden", ascending=False, kind="stable")
+    numeric = table.select_dtypes(float).columns
+    table[numeric] = table[numeric].where(np.isfinite(table[numeric]))
+    return table.reset_index(drop=True)
+
+
+def _shares(paths: pd.DataFrame) -> pd.DataFrame:
+    energies = pd.DataFrame(_energies(paths), columns=PERIOD_COLUMNS).assign(paths=1)
+    sums = energies.groupby([paths["layer"], paths["source"]]).sum().reset_index()
+    sums[PERIOD_COLUMNS] = decibels(sums[PERIOD_COLUMNS])
+    return _ranked(sums)

@@ -1,0 +1,52 @@
+"""A noise map: rasters, 5 dB bands, and the levels on buildings."""
+
+from pathlib import Path
+
+import geopandas as gpd
+
+from noisemap.compute.engine import Engine
+from noisemap.model.model import SOURCE_LAYERS, Model
+from noisemap.model.settings import Settings
+from noisemap.products.defaults import applied_settings, kind_of, propagation_for
+from noisemap.products.noise_map.bands import band_layer
+from noisemap.products.noise_map.buildings import TESTS, building_levels
+from noisemap.products.noise_map.grid import MapGrid, map_boundary
+from noisemap.products.noise_map.indicators import Indicators
+from noisemap.products.receivers import Roofs
+from noisemap.products.result import Result
+
+
+def noise_map(model: Model, settings: Settings, work: Path | None = None) -> Result:
+    """Finished tiles go to the folder `work`, from which an interrupted run resumes."""
+    propagations = propagation_for(model, settings)
+    boundary = map_boundary(model, settings.spacing)
+    indicators = Indicators(model, settings, list(propagations))
+    with Engine(model, propagations, settings.threads, settings.scheduler, work) as engine:
+        roofs = Roofs(model, engine.land)
+        grid = MapGrid(engine, roofs, boundary, settings, indicators)
+        layers = {f"{name}_bands": band_layer(grid, name) for name in ("lden", "lnight")}
+        if settings.facades and "buildings" in model:
+            layers |= building_levels(engine, roofs, boundary, settings, indicators, kind_of(model, settings))
+        elif "buildings" in model:
+            layers["buildings"] = model["buildings"]
+    layers |= {name: model[name] for name in (*SOURCE_LAYERS, "screens", "boundary") if name in model}
+    facade_points = len(layers.get("facade_points", ()))
+    own = settings.model_dump(include={"height", "spacing", "facades", "storey_height"})
+    figures = {"points": grid.computed + facade_points, "facade_points": facade_points, "no_result": grid.no_result}
+    return Result(
+        layers=layers,
+        rasters={name: grid.raster(name) for name in indicators.names},
+        settings=applied_settings(propagations)
+        | own
+        | {"cumulation": settings.cumulation and settings.cumulation.name},
+        figures=figures | _building_figures(layers),
+    )
+
+
+def _building_figures(layers: dict[str, gpd.GeoDataFrame]) -> dict[str, int]:
+    if "facade_points" not in layers:
+        return {}
+    buildings = layers["buildings"]
+    return {"buildings": len(buildings)} | {
+        f"buildings_{name}": int(buildings[name].sum()) for name in TESTS if name in buildings
+    }

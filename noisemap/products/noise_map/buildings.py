@@ -1,0 +1,116 @@
+"""The levels on buildings, and their test against the values of the Bkl."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from noisemap.compute.calculation import points_at
+from noisemap.compute.engine import Engine
+from noisemap.model.acoustics import PERIODS, Array
+from noisemap.model.kinds import KINDS, Kind
+from noisemap.model.model import numbers, texts
+from noisemap.model.notes import Notes
+from noisemap.model.settings import Settings
+from noisemap.products.facades import facade_places
+from noisemap.products.noise_map.indicators import Indicators
+from noisemap.products.receivers import Roofs
+from noisemap.products.rounding import whole_decibels
+from noisemap.scene.arrays import ranges
+
+# Or art. 3.2.
+SHARE_OF_STOREY = 2 / 3
+POINTS_PER_JOB = 256
+TESTS = ("above_standard", "above_limit_source_change", "above_limit_new_building")
+# Bkl tables 3.34, 3.35 and 5.78u: only industrial sites have values for Lnight.
+INDUSTRY_NIGHT_VALUES = (40, 50, 45)
+USUAL_KINDS = {"roads": "gemeentewegen", "rails": "hoofdspoorwegen", "industry": "industrieterreinen"}
+
+
+def building_levels(
+    engine: Engine,
+    roofs: Roofs,
+    boundary: shapely.Geometry,
+    settings: Settings,
+    indicators: Indicators,
+    kind: Kind | None,
+) -> dict[str, gpd.GeoDataFrame]:
+    """The layers `facade_points` and `buildings`, for the buildings that touch the boundary."""
+    every, notes = engine.model["buildings"], engine.model.notes
+    rows = np.flatnonzero(shapely.intersects(boundary, roofs.footprints))
+    points, table = _facade_points(engine, roofs, rows, settings)
+    levels = pd.DataFrame(
+        indicators.of(
+            facade_energies(engine, points, ("facades", settings.storey_height, settings.height, boundary.wkb_hex))
+        )
+    )
+    building = table.pop("row")
+    table.insert(0, "building_id", texts(every, "id")[building])
+    places = shapely.points(points["x"], points["y"])
+    facade_points = gpd.GeoDataFrame(pd.concat([table, levels], axis=1), geometry=places, crs=every.crs)
+
+    highest = levels.groupby(building).max().reindex(rows).reset_index(drop=True)
+    buildings = every.iloc[rows].reset_index(drop=True)
+    text = "Has no level: it has no free facade of over 2.5 m, or no sound reaches it."
+    notes.about(buildings, highest["lden"].isna(), "info", "no-facade", text)
+    columns = {**highest, **{f"{name}_rounded": whole_decibels(highest[name]) for name in highest}}
+    if settings.method == "omgevingswet":
+        columns |= _tests(columns, indicators, kind, notes)
+    return {"facade_points": facade_points, "buildings": buildings.assign(**columns)}
+
+
+def _facade_points(engine: Engine, roofs: Roofs, rows: Array, settings: Settings) -> tuple[Array, pd.DataFrame]:
+    """A point per place and storey; for CNOSSOS one per place, at the map's height."""
+    buildings = engine.model["buildings"]
+    rows = rows[np.isfinite(roofs.level[rows])]
+    # Neighbours come together, so that a job's points lie close to each other.
+    rows = rows[np.argsort(buildings.geometry.iloc[rows].hilbert_distance().to_numpy())] if len(rows) else rows
+    places = facade_places(roofs.footprints[rows])
+    row, ground = rows[places.building], engine.land.level(*places.xy.T)
+    if settings.method == "cnossos":
+        place, storey, z = np.arange(len(row)), np.zeros(len(row), dtype=int), ground + settings.height
+    else:
+        floor = (np.bincount(places.building, ground) / np.maximum(np.bincount(places.building), 1))[places.building]
+        height, given = np.maximum(roofs.level[row] - floor, 0), numbers(buildings, "storeys")[row]
+        text = f"Has no number of storeys; they are taken to be {settings.storey_height:g} m high."
+        guessed = np.isin(np.arange(len(buildings)), row[np.isnan(given)])
+        engine.model.notes.about(buildings, guessed, "assumption", "storeys", text, "", "storeys")
+        storeys = np.where(np.isnan(given), np.maximum((height + 0.01) // settings.storey_height, 1), given).astype(int)
+        step = np.where(np.isnan(given), np.minimum(settings.storey_height, height), height / storeys)
+        place, storey = np.repeat(np.arange(len(row)), storeys), ranges(np.zeros_like(storeys), storeys)
+        z = floor[place] + (storey + SHARE_OF_STOREY) * step[place]
+    points = points_at(*places.xy[place].T, z, on_facade=True)
+    table = pd.DataFrame(
+        {"row": row[place], "storey": storey, "height": z - ground[place], "length": places.length[place]}
+    )
+    free = ~roofs.within(points) & (z > ground[place])
+    return points[free], table[free].reset_index(drop=True)
+
+
+def facade_energies(engine: Engine, points: Array, key: object) -> dict[str, Array]:
+    """Like `Engine.energies` for points in spatial order, but an interrupted run resumes."""
+    jobs = [(first, 0) for first in range(0, len(points), POINTS_PER_JOB)]
+    store = engine.stored_energies(jobs, lambda job: points[job[0] : job[0] + POINTS_PER_JOB], key, "Computing facades")
+    parts = [store.load(job) for job in jobs]
+    none = np.zeros((0, len(PERIODS)))
+    return {layer: np.concatenate([none, *(part[layer] for part in parts)]) for layer in engine.calculations}
+
+
+def _tests(levels: dict[str, Array], indicators: Indicators, kind: Kind | None, notes: Notes) -> dict[str, Array]:
+    """Whether the rounded level of each kind of source exceeds that kind's values; without a suffix, of any kind."""
+    columns: dict[str, Array] = {}
+    for layer in (layer for layer in indicators.layers if layer in USUAL_KINDS):
+        own = kind if kind is not None and kind.layer == layer else KINDS[USUAL_KINDS[layer]]
+        values = (own.standard_value, own.limit_source_change, own.limit_new_building)
+        if own is not kind:
+            listed = "{:g} dB (standard), {:g} dB (a change to the source) and {:g} dB (a new building)".format(*values)
+            text = f"The level of the {layer} is tested against the values for {own.name}: {listed}."
+            notes.add("assumption", "tested-as", text, "Choose with --source." if layer == "roads" else "")
+        suffix = indicators.suffix(layer)
+        for test, value, night_value in zip(TESTS, values, INDUSTRY_NIGHT_VALUES, strict=True):
+            above = levels[f"lden{suffix}_rounded"] > value
+            if layer == "industry":
+                above |= levels[f"lnight{suffix}_rounded"] > night_value
+            columns[test] = columns.get(test, False) | above
+            columns[test + suffix] = above
+    return columns

@@ -1,0 +1,55 @@
+"""Where points stand: under the ground, in a building, or at its facade."""
+
+from functools import cached_property
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from noisemap.compute.engine import Engine
+from noisemap.model.acoustics import Array
+from noisemap.model.model import Model, numbers
+from noisemap.scene.arrays import NUDGE
+from noisemap.scene.buildings import roof_levels
+from noisemap.scene.land import Land
+
+FACADE_DISTANCE = 0.15
+IN_BUILDING, UNDERGROUND, SILENT = "inside a building", "below the ground", "no sound within range"
+
+
+class Roofs:
+    """The model's buildings as solids."""
+
+    def __init__(self, model: Model, land: Land) -> None:
+        self.footprints, self.level = np.empty(0, dtype=object), np.zeros(0)
+        if "buildings" in model:
+            self.footprints = np.asarray(model["buildings"].geometry.values)
+            self.level = roof_levels(model["buildings"], land)
+
+    @cached_property
+    def _tree(self) -> shapely.STRtree:
+        return shapely.STRtree(self.footprints)
+
+    def within(self, points: Array, distance: float = 0.0) -> Array:
+        """Which points lie below a roof and inside its footprint, or within `distance` of it."""
+        found = np.zeros(len(points), dtype=bool)
+        if len(self.level):
+            # A point exactly on a wall is on the side from which its rays start.
+            places = shapely.points(points["x"] + NUDGE[0], points["y"] + NUDGE[1])
+            point, building = self._tree.query(places, *(("dwithin", distance) if distance else ("within",)))
+            found[point[points["z"][point] < self.level[building]]] = True
+        return found
+
+
+def located_receivers(engine: Engine, receivers: gpd.GeoDataFrame) -> tuple[Array, dict[str, Array]]:
+    """The receivers as points, and by reason those that cannot have a level."""
+    points, roofs = engine.receivers(receivers), Roofs(engine.model, engine.land)
+    underground = points["z"] < engine.land.level(points["x"], points["y"]) - 1e-6
+    at_wall = roofs.within(points, FACADE_DISTANCE)
+    inside = np.zeros(len(points), dtype=bool)
+    inside[at_wall] = roofs.within(points[at_wall])
+    guessed = at_wall & ~inside & np.isnan(numbers(receivers, "facade"))
+    points["on_facade"] |= guessed
+    text = f"Lies within {FACADE_DISTANCE} m of a wall, so that wall's reflection is left out (incident sound)."
+    engine.model.notes.about(receivers, guessed, "assumption", "on-facade", text, "Set the column to decide.", "facade")
+    return points, {UNDERGROUND: underground, IN_BUILDING: inside & ~underground}
