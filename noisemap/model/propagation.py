@@ -18,3 +18,4 @@ class Propagation:
     method: Literal["omgevingswet", "cnossos"] = "omgevingswet"
     purpose: Literal["levels", "attention-area", "reference-points"] = "levels"
     kind: Kind | None = None
+    temperature: float | None = None  # the annual mean in °C, for CNOSSOS

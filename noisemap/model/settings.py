@@ -40,6 +40,7 @@ class Settings(Strict):
     reflections: int = Field(1, ge=0, le=MAX_REFLECTIONS)
     max_error: float = Field(0.1, ge=0, le=1)
     terrain_tolerance: float = Field(0.2, ge=0.01, le=5)
+    temperature: float | None = Field(None, ge=-20, le=40)
     threads: int | None = Field(None, ge=1, le=1024)
     scheduler: str | None = None
     extra_heights: tuple[Height, ...] = ()
@@ -60,7 +61,16 @@ class Settings(Strict):
         return None if name is None else find_kind(name).name
 
 
-_PROPAGATION = ("source", "method", "default_ground", "max_distance", "reflections", "max_error", "terrain_tolerance")
+_PROPAGATION = (
+    "source",
+    "method",
+    "default_ground",
+    "max_distance",
+    "reflections",
+    "max_error",
+    "terrain_tolerance",
+    "temperature",
+)
 _MACHINE = ("threads", "scheduler")
 _MAP = ("height", "spacing", "facades", "storey_height", "incidence")
 # What each command may be told. The law fixes the propagation of attention areas and reference points.

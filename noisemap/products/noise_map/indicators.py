@@ -7,7 +7,6 @@ import numpy as np
 from noisemap.model.acoustics import PERIODS, Array
 from noisemap.model.model import Model
 from noisemap.model.settings import Settings
-from noisemap.products.cumulation import read_cumulation
 from noisemap.products.levels import level_columns
 
 
@@ -18,6 +17,8 @@ class Indicators:
         self.layers = layers
         self._cumulation = None
         if settings.cumulation is not None:
+            from noisemap.products.cumulation import read_cumulation
+
             self._cumulation = read_cumulation(settings.cumulation, model.notes)
             self._cumulation.require(layers)
         self.names = list(self.of({layer: np.zeros((0, len(PERIODS))) for layer in layers}))
