@@ -14,6 +14,7 @@ EXTRA_COLUMNS: dict[str, tuple[Column, ...]] = {
     "roads": (_BASE_EMISSION, Column("unpaved", ("onverhard",), "flag"), Column("home_zone", ("erf",), "flag")),
     "rails": (_BASE_EMISSION,),
     "receivers": (
+        Column("site", ("terrein",), "text"),
         _level("ceiling_lnight", "geluidproductieplafond_lnight", "gpp_lnight"),
         _level("allowance", "tijdelijke_ontheffingswaarde", "ontheffing"),
         _level("allowance_lnight", "tijdelijke_ontheffingswaarde_lnight", "ontheffing_lnight"),

@@ -1,0 +1,53 @@
+"""The `emission` command."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+
+from noisemap.jobs.job import Job, Location
+from noisemap.model.model import Model
+from noisemap.products.base_emission import base_emissions
+from noisemap.products.monitoring import has_base_emissions, monitor
+from noisemap.products.result import Result
+from noisemap.read.load import load
+from noisemap.write.tables import write_csv
+
+
+def emission(
+    *inputs: Location, out: Location | None = None, base: Location | Sequence[Location] = (), **options: Any
+) -> gpd.GeoDataFrame:
+    """A row per section with `id` and its `emission` by bijlage IVd.
+
+    With `base`, the input of the base year, or with a column `base_emission`, each section is compared with its base.
+    `options` are layers and settings. `out` is a .csv file, or a .gpkg that can be a later year's `base`.
+    """
+    base_files = [base] if isinstance(base, str | os.PathLike) else list(base or ())
+    with Job("emission", inputs, options) as job:
+        target = job.output_file(out, ".csv", ".gpkg")
+        job.reads(*base_files)
+        model = job.load()
+        base_model = load(base_files) if base_files else None
+        job.reads(*(base_model.files if base_model else ()))
+        if base_model or has_base_emissions(model):
+            name, result = "monitoring", monitor(model, base_model, job.settings)
+        else:
+            name, result = "emission", base_emissions(model, job.settings)
+        if target and target.suffix.lower() == ".csv":
+            write_csv(target, result.layers[name])
+        elif target:
+            _write_with_sources(target, result, model)
+        job.finish(result)
+    return result.layers[name]
+
+
+def _write_with_sources(path: Path, result: Result, model: Model) -> None:
+    from noisemap.write.geopackage import write_geopackage
+
+    tables = {
+        name: model[name] for name in ("trains", "roughness_spectra") if name in model and "rails" in result.layers
+    }
+    layers = {name: rows.drop(columns="origin", errors="ignore") for name, rows in (result.layers | tables).items()}
+    write_geopackage(path, layers)

@@ -1,0 +1,152 @@
+"""What bijlage IVg keeps of a model, and the points at which it is computed."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from noisemap.model.acoustics import Array
+from noisemap.model.kinds import Kind
+from noisemap.model.model import Model, flags, numbers, texts
+from noisemap.model.notes import InputError
+from noisemap.model.propagation import Propagation
+from noisemap.products.reference_points import placing
+
+HEIGHT = 4.0  # Bkl art. 3.32 and 3.33
+REACH = 1000.0  # IVg 3.2
+SOFT = 1.0  # IVg 3.5
+_SURROUNDINGS = ("buildings", "vegetation", "installations", "housing", "sites")
+_SOURCES = ("roads", "rails", "industry", "wind_turbines")
+
+
+@dataclass(frozen=True)
+class Scene:
+    """A road network, a railway network or one industrial site. Its points are the model's receivers."""
+
+    model: Model
+    propagations: dict[str, Propagation]
+
+
+def scenes(model: Model, kind: Kind, max_error: float) -> Iterator[Scene]:
+    model[kind.layer]  # Raises if the sources are missing.
+    is_industry = kind.layer == "industry"
+    reach = math.inf if is_industry else REACH
+    rules = Propagation(SOFT, reach, reflections=1, max_error=max_error, purpose="reference-points", kind=kind)
+    if "receivers" in model:
+        model = model.with_layers(receivers=_given_points(model))
+    for part in _site_models(model) if is_industry else [_network_model(model, kind)]:
+        yield Scene(part, {layer: rules for layer in _SOURCES if layer in part})
+
+
+def _given_points(model: Model) -> gpd.GeoDataFrame:
+    points = model["receivers"].drop(columns="facade", errors="ignore").reset_index(drop=True)
+    height = numbers(points, "height")
+    absent = np.isnan(height) & ~(flags(points, "nap") & points.has_z)
+    model.notes.about(points, absent, "assumption", "reference-height", f"Has no height, and is {HEIGHT:g} m high.")
+    return points.assign(height=np.where(absent, HEIGHT, height), nap=1.0 * (flags(points, "nap") & ~absent))
+
+
+def _placed_points(xy: Array, model: Model) -> gpd.GeoDataFrame:
+    """Named by their place, so that a point keeps its id as long as it stays there."""
+    rows = pd.DataFrame({"id": [f"RP_{x:.0f}_{y:.0f}" for x, y in xy], "origin": "placed points", "height": HEIGHT})
+    return gpd.GeoDataFrame(rows, geometry=shapely.points(xy), crs=model.crs).drop_duplicates("id", ignore_index=True)
+
+
+def _without(model: Model, layers: list[str], reason: str) -> Model:
+    if present := [layer for layer in layers if layer in model]:
+        model.notes.add("info", "layer-left-out", f"Left out, {reason}: {', '.join(present)}.")
+    return model.with_layers(**dict.fromkeys(present))
+
+
+def _network_model(model: Model, kind: Kind) -> Model:
+    has_standing_trains = kind.layer == "rails" and "industry" in model and "sites" not in model
+    own = (kind.layer, "industry") if has_standing_trains else (kind.layer,)
+    if has_standing_trains:
+        model.notes.add("assumption", "standing-trains", "The layer industry is taken to hold standing trains.")
+    model = _without(model, [layer for layer in _SOURCES if layer not in own], f"as no part of {kind.name}")
+    # Ground areas from the register are the road's own pavement.
+    pavement = None
+    if kind.layer == "roads" and "ground" in model:
+        pavement = model["ground"][texts(model["ground"], "register_collection") != ""]
+    other_ground = [] if pavement is not None and len(pavement) == len(model["ground"]) else ["ground"]
+    model = _without(model, [*_SURROUNDINGS, *other_ground], "as bijlage IVg ignores the surroundings")
+    model = model.with_layers(ground=pavement)
+    if "screens" in model:
+        screens = model["screens"]
+        text = "Is taken to be part of the source data of the ceilings."
+        unregistered = texts(screens, "register_collection") == ""
+        model.notes.about(screens, unregistered, "assumption", "own-screen", text, "Remove it if it is not.")
+    if kind.layer == "roads":
+        model = _without_road_surcharges(model, kind)
+    return model if "receivers" in model else model.with_layers(receivers=_points_along(model, kind))
+
+
+def _without_road_surcharges(model: Model, kind: Kind) -> Model:
+    """IVg 2.3.1."""
+    roads = model["roads"]
+    text = "Reference points have no slope correction (IVg 2.3.1)."
+    model.notes.about(roads, numbers(roads, "slope") > 3, "info", "reference-slope", text, "", "slope")
+    model = model.with_layers(roads=roads.drop(columns="slope", errors="ignore"))
+    if kind.name == "rijkswegen":
+        return _without(model, ["junctions"], "as national roads have no acceleration surcharge (IVg 2.3.1)")
+    return model
+
+
+def _points_along(model: Model, kind: Kind) -> gpd.GeoDataFrame:
+    sources = model[kind.layer]
+    lines = np.asarray(sources.geometry.values)[~flags(sources, "tunnel")]
+    if kind.layer == "rails" and "tunnels" in model:
+        lines = shapely.difference(lines, model["tunnels"].union_all())
+    lines = lines[~shapely.is_empty(lines)]
+    if not len(lines):
+        raise InputError(f"All {kind.layer} lie in tunnels, so no reference points can be placed. Give receivers.")
+    screens = np.asarray(model["screens"].geometry.values) if "screens" in model else lines[:0]
+    xy = placing.along_lines(lines, screens)
+    text = (
+        f"There are no receivers, so points are placed {placing.DISTANCE:g} m from the {kind.layer} or behind their "
+        f"screens, at most {placing.SPACING:g} m apart and {HEIGHT:g} m high (Bkl art. 3.32)."
+    )
+    model.notes.add("assumption", "points-placed", text)
+    return _placed_points(xy, model)
+
+
+def _site_models(model: Model) -> Iterator[Model]:
+    from noisemap.products.sites import site_models
+
+    model = _without(model, [layer for layer in _SOURCES if layer != "industry"], "by Bkl art. 3.25(3)")
+    sites = list(site_models(model, flatten=False))
+    owner = _site_of_points(model, sites) if "receivers" in model else None
+    for name, site, outline in sites:
+        points = _points_around(outline, model) if owner is None else model["receivers"][owner == name]
+        if len(points):
+            yield site.with_layers(receivers=points.assign(site=name))
+
+
+def _points_around(outline: shapely.Geometry | None, model: Model) -> gpd.GeoDataFrame:
+    if outline is None:
+        raise InputError("Reference points are placed from a site's boundary. Add a layer 'sites', or give receivers.")
+    text = (
+        "There are no receivers, so points are placed around each site at half the root of its area (50 to 500 m), "
+        f"at most as far apart and {HEIGHT:g} m high (Bkl art. 3.33)."
+    )
+    model.notes.add("assumption", "points-placed", text)
+    return _placed_points(placing.around_site(outline), model)
+
+
+def _site_of_points(model: Model, sites: list[tuple[str, Model, shapely.Geometry | None]]) -> Array:
+    points, names = model["receivers"], np.array([name for name, _, _ in sites], dtype=object)
+    if "sites" not in model:
+        return np.repeat(names, len(points))
+    given = texts(points, "site")
+    remedy = f"Use one of: {', '.join(names[:10])}."
+    unknown = (given != "") & ~np.isin(given, names)
+    model.notes.about(points, unknown, "error", "unknown-site", "Names no site that has sources.", remedy, "site")
+    model.notes.raise_errors()
+    text, remedy = "Names no site, and belongs to the nearest.", "Fill in the column if that is wrong."
+    model.notes.about(points, (given == "") & (len(names) > 1), "assumption", "nearest-site", text, remedy, "site")
+    nearest = shapely.STRtree([outline for _, _, outline in sites]).nearest(points.geometry.values)
+    return np.where(given == "", names[nearest], given)
