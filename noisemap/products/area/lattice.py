@@ -1,0 +1,88 @@
+"""One lattice of 10 m, aligned to the CRS, that carries every grid of bijlage IVc.
+
+A grid's values reach the lattice by bilinear interpolation, so grids and tiles meet without a seam.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from noisemap.compute.resume import Tile
+from noisemap.model.acoustics import Array, Bounds
+from noisemap.model.kinds import GridRule
+
+SPACING = 10
+DIAGONAL = SPACING * math.sqrt(2)
+# A tile holds whole cells of the near grid, and a power of two of those of the far grid.
+CELLS_PER_TILE = {20: 64, 50: 80}
+
+
+@dataclass(frozen=True)
+class Lattice:
+    """Tile (column, row) has `cells` + 1 nodes each way, indexed [y, x]. Neighbours share their border."""
+
+    cells: int
+
+    @classmethod
+    def of(cls, rule: GridRule) -> "Lattice":
+        return cls(CELLS_PER_TILE[rule.far])
+
+    @property
+    def size(self) -> int:
+        """The side of a tile in metres."""
+        return self.cells * SPACING
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.cells + 1, self.cells + 1
+
+    def bounds(self, tile: Tile, margin: float = 0.0) -> Bounds:
+        x, y = tile[0] * self.size, tile[1] * self.size
+        return x - margin, y - margin, x + self.size + margin, y + self.size + margin
+
+    def nodes(self, tile: Tile) -> tuple[Array, Array]:
+        """x and y of every node."""
+        steps = np.arange(self.cells + 1.0) * SPACING
+        x, y = np.meshgrid(tile[0] * self.size + steps, tile[1] * self.size + steps)
+        return x, y
+
+
+def refined(values: Array, step: int) -> Array:
+    """Bilinear interpolation onto a grid that is `step` times finer. A node that has no weight may be NaN."""
+    if step == 1:
+        return values
+    below, rest = np.divmod(np.arange((len(values) - 1) * step + 1), step)
+    above, share = below + (rest > 0), rest / step
+    rows = values[below] * (1 - share[:, None]) + values[above] * share[:, None]
+    return rows[:, below] * (1 - share) + rows[:, above] * share
+
+
+def support(wanted: Array, step: int) -> Array:
+    """The nodes of a grid `step` times coarser that `refined` needs for the wanted nodes."""
+    for _ in range(2):
+        between = wanted[:-1].reshape(-1, step, wanted.shape[1])[:, 1:].any(axis=1)
+        needed = wanted[::step].copy()
+        needed[:-1] |= between
+        needed[1:] |= between
+        wanted = needed.T
+    return wanted
+
+
+def corners(nodes: Array) -> Array:
+    """The four corners of every cell, as [corner, y, x]."""
+    return np.array([nodes[:-1, :-1], nodes[:-1, 1:], nodes[1:, :-1], nodes[1:, 1:]])
+
+
+def nodes_of(cells: Array) -> Array:
+    """Which nodes are a corner of one of these cells."""
+    nodes = np.zeros((len(cells) + 1, len(cells) + 1), dtype=bool)
+    for rows in (nodes[:-1], nodes[1:]):
+        rows[:, :-1] |= cells
+        rows[:, 1:] |= cells
+    return nodes
+
+
+def crossed_cells(values: Array, level: float) -> Array:
+    """The cells through which the contour of `level` runs."""
+    return corners(values >= level).any(axis=0) & corners(values < level).any(axis=0)

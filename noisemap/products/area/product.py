@@ -1,0 +1,187 @@
+"""From a model to its attention areas: the contour, the declared areas and the strips (IVc 1.5)."""
+
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from noisemap.compute.engine import Engine, source_layers
+from noisemap.emission.road import is_emitting
+from noisemap.model.acoustics import Array
+from noisemap.model.kinds import KINDS, LOW_GRID, Kind
+from noisemap.model.model import Model, flags
+from noisemap.model.notes import InputError
+from noisemap.model.propagation import Propagation
+from noisemap.model.settings import Settings
+from noisemap.products.area import boundaries
+from noisemap.products.area.grid_output import grid_points, lden_raster
+from noisemap.products.area.limits import check_contour_closes, check_extent
+from noisemap.products.area.low_grid import low_grid_region
+from noisemap.products.area.selection import selected
+from noisemap.products.area.sources import SourceShapes
+from noisemap.products.area.strips import strips
+from noisemap.products.area.survey import Plan, Survey, survey
+from noisemap.products.area.tile import Grid
+from noisemap.products.contours import polygonal
+from noisemap.products.defaults import applied_settings, kind_of
+from noisemap.products.result import Result
+
+
+@dataclass(frozen=True)
+class _Part:
+    """What gets one area: a whole network, or an industrial site. `included` and `excluded` need no calculation."""
+
+    id: str
+    model: Model
+    included: shapely.Geometry
+    declared: shapely.Geometry
+    excluded: shapely.Geometry
+
+
+def check_input(model: Model, settings: Settings) -> None:
+    """Add to the model's notes what `attention_area` would note before it computes."""
+    kind = _kind(model, settings)
+    model = selected(model, kind)
+    _parts(model, kind)
+    _grids(model, kind, settings)
+    _limit(model, settings)
+
+
+def attention_area(model: Model, settings: Settings, work: Path | None = None) -> Result:
+    """Tiles are kept in the folder `work`, from which the result's streams and rasters are read."""
+    kind = _kind(model, settings)
+    model = selected(model, kind)
+    parts, grids, limit = _parts(model, kind), _grids(model, kind, settings), _limit(model, settings)
+    rules = Propagation(kind.ground, kind.max_distance, 1, settings.max_error, purpose="attention-area", kind=kind)
+    surveys: dict[str, Survey] = {}
+    shapes = []
+    for part in parts:
+        step = f"Computing site {part.id}" if len(parts) > 1 else "Computing the grid"
+        sources, settled = SourceShapes(_sounding(part.model)), shapely.union(part.declared, part.excluded)
+        with Engine(part.model, rules, settings.threads, settings.scheduler, work) as engine:
+            check_contour_closes(engine, kind)
+            surveys[part.id] = survey(engine, Plan(kind, grids, sources, settled, limit, settings.contour_only, step))
+        shapes.append(_completed(surveys[part.id].contour(), part))
+
+    areas = gpd.GeoDataFrame({"id": [part.id for part in parts]}, geometry=shapes, crs=model.crs)
+    name_sites = kind.layer == "industry"
+    areas, tables = _without_empty(areas, model, kind), {}
+    if settings.per_boundary:
+        areas = boundaries.divided(areas, model["boundary"], name_sites)
+        tables["summary"] = boundaries.summary(areas, model["boundary"], model[kind.layer])
+        areas = areas.drop(columns="boundary")
+    areas = areas.assign(source=kind.name, standard_value=float(kind.standard_value), area_km2=areas.area / 1e6)
+
+    computed = [done for done in surveys.values() if done.tiles]
+    shown = [*source_layers(model), "sites", "screens", "declared_areas", *["boundary"] * settings.per_boundary]
+    return Result(
+        layers={"attention_area": areas} | {layer: model[layer] for layer in shown if layer in model},
+        streams={"grid_points": partial(grid_points, surveys, model.crs, name_sites)},
+        tables=tables,
+        rasters={"lden": lden_raster(computed, model.crs)} if computed else {},
+        settings=applied_settings(dict.fromkeys(source_layers(model), rules)) | _grid_settings(kind, grids),
+        figures={
+            "area_km2": float(areas["area_km2"].sum()),
+            "points": sum(done.computed for done in computed),
+            "tiles": sum(len(done.tiles) for done in computed),
+            "tiles_resumed": sum(done.resumed for done in computed),
+        },
+    )
+
+
+def _kind(model: Model, settings: Settings) -> Kind:
+    kind = kind_of(model, settings)
+    if kind is None:
+        fitting = [name for name, kind in KINDS.items() if kind.layer in model] or list(KINDS)
+        raise InputError(f"An attention area needs its kind of source. Add --source with one of: {', '.join(fitting)}.")
+    return kind
+
+
+def _parts(model: Model, kind: Kind) -> list[_Part]:
+    check_extent(model)
+    nothing = shapely.MultiPolygon()
+    declared = _outline(model, "declared_areas") if "declared_areas" in model else nothing
+    if "declared_areas" in model:
+        text = "Is part of the attention area without calculation (IVc 1.1)."
+        model.notes.about(model["declared_areas"], True, "info", "declared-area", text)
+    if kind.layer != "industry":
+        fixed = strips(model["roads"], kind, model.notes) if kind.layer == "roads" else []
+        return [_Part(kind.name, model, shapely.union_all([declared, *fixed]), declared, nothing)]
+
+    from noisemap.products.sites import site_models
+
+    sites = site_models(model)
+    owns = _shares_of_declared(declared, [own[kind.layer].union_all() if at is None else at for _, own, at in sites])
+    return [
+        _Part(name, own, share, share, nothing if outline is None else shapely.force_2d(outline))
+        for (name, own, outline), share in zip(sites, owns, strict=True)
+    ]
+
+
+def _shares_of_declared(declared: shapely.Geometry, sites: list[shapely.Geometry]) -> list[shapely.Geometry]:
+    """Each declared polygon goes to the nearest site, or to all that it touches."""
+    polygons = shapely.get_parts(declared)
+    polygon, site = shapely.STRtree(sites).query_nearest(polygons)
+    return [shapely.MultiPolygon(list(polygons[polygon[site == index]])) for index in range(len(sites))]
+
+
+def _outline(model: Model, layer: str) -> shapely.Geometry:
+    return shapely.union_all(shapely.force_2d(np.asarray(model[layer].geometry)))
+
+
+def _grids(model: Model, kind: Kind, settings: Settings) -> dict[Grid, shapely.Geometry | None]:
+    heights = tuple(dict.fromkeys((kind.grid.height, *sorted(settings.extra_heights))))
+    grids: dict[Grid, shapely.Geometry | None] = {Grid(heights, kind.grid.near, kind.grid.far): None}
+    if (region := low_grid_region(model, kind)) is not None:
+        grids[Grid((LOW_GRID.height,), LOW_GRID.near, LOW_GRID.far)] = region
+    return grids
+
+
+def _limit(model: Model, settings: Settings) -> shapely.Geometry | None:
+    if settings.per_boundary:
+        text = "The area is computed from all sources together and cut at the boundaries; beyond them it is left out."
+        model.notes.add("info", "per-boundary", text)
+        return _outline(model, "boundary")
+    if "boundary" in model:
+        text = "The layer boundary is not used: an attention area reaches as far as its contour."
+        model.notes.add("info", "left-out", text, "Use --per-boundary to cut it at the boundaries.")
+    return None
+
+
+def _sounding(model: Model) -> Array:
+    """The geometry of the sources, without those known to be silent."""
+    shapes = []
+    for layer in source_layers(model):
+        rows = model[layer]
+        shapes.append(np.asarray(rows.geometry)[is_emitting(rows) if layer == "roads" else ~flags(rows, "tunnel")])
+    return np.concatenate(shapes)
+
+
+def _completed(contour: shapely.Geometry, part: _Part) -> shapely.MultiPolygon:
+    if not part.included.is_empty:
+        contour = contour.union(part.included)
+    if not part.excluded.is_empty:
+        contour = contour.difference(part.excluded)
+    return polygonal(contour)
+
+
+def _without_empty(areas: gpd.GeoDataFrame, model: Model, kind: Kind) -> gpd.GeoDataFrame:
+    for name in areas["id"][areas.is_empty]:
+        where = f"outside site {name}" if kind.layer == "industry" else "on the grid"
+        text = f"The level reaches {kind.standard_value:g} dB nowhere {where}, so that attention area is empty."
+        model.notes.add("warning", "empty-area", text, "Check the sources.")
+    return areas[~areas.is_empty].reset_index(drop=True)
+
+
+def _grid_settings(kind: Kind, grids: dict[Grid, Any]) -> dict[str, Any]:
+    return {
+        "standard_value": kind.standard_value,
+        "grid_heights": list(next(iter(grids)).heights),
+        "grid_spacing_near": kind.grid.near,
+        "grid_spacing_far": kind.grid.far,
+        "low_grid": len(grids) > 1,
+    }

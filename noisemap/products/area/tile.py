@@ -1,0 +1,163 @@
+"""One tile of an attention area, from its grid points to its piece of the polygon. This runs on the workers."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import shapely
+
+from noisemap.compute.calculation import points_at
+from noisemap.compute.engine import layer_energies
+from noisemap.compute.resume import Tile
+from noisemap.compute.workers import Calculations
+from noisemap.model.acoustics import Array, lden
+from noisemap.model.kinds import NEAR_ZONE
+from noisemap.products.area.lattice import DIAGONAL, SPACING, Lattice, crossed_cells, nodes_of, refined, support
+from noisemap.products.area.pruning import Smoothness, estimates
+from noisemap.products.area.sources import distances, touching
+from noisemap.products.contours import bands
+
+# Every cell that reaches into the near zone then has its corners from the near grid.
+NEAR_NODES = NEAR_ZONE + DIAGONAL
+# Sources beyond this distance are taken to be at it, which only widens the margins of contour-only mode.
+FARTHEST_SOURCE = 600.0
+# Stands for no sound at all, which cannot be interpolated in dB.
+SILENCE = -200.0
+# The grid goes on beyond a border that comes this close to the standard value.
+GROWTH_MARGIN = 2.0
+NEIGHBOURS = ((-1, 0), (1, 0), (0, -1), (0, 1))
+GRID_POINT = np.dtype([("i", "i2"), ("j", "i2"), ("grid", "i1"), ("height", "f4"), ("lden", "f8")])
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A grid of IVc table 1.3. The highest level over its `heights` counts."""
+
+    heights: tuple[float, ...]
+    near: int
+    far: int
+
+
+@dataclass(frozen=True)
+class TileJob:
+    """A tile with its surroundings. The masks and `ground` are on the nodes of the lattice."""
+
+    tile: Tile
+    lattice: Lattice
+    standard_value: float
+    grids: dict[Grid, Array]  # where each applies
+    segments: Array
+    on_source: Array  # inside an area source
+    covered: Array  # not computed, because the outcome is settled beforehand
+    ground: Array
+    contour_only: bool
+    smoothness: Smoothness | None  # None where nothing bounds the level between two points
+
+
+def compute_tile(calculations: Calculations, job: TileJob) -> dict[str, Any]:
+    """What is stored of a tile: `outline` (WKB), `lden`, `grid_points`, `computed` and `grows` (per neighbour)."""
+    x, y = job.lattice.nodes(job.tile)
+    nearby = touching(job.segments, job.lattice.bounds(job.tile, NEAR_NODES))
+    is_near = job.on_source | (distances(x, y, nearby, 2 * NEAR_NODES) < NEAR_NODES)
+    fields = [_Field(calculations, job, grid, x, y, is_near) for grid in job.grids]
+    for field in fields:
+        field.survey()
+    # Whatever the survey concluded, the contour is followed until all of it rests on computed points.
+    while True:
+        values = np.fmax.reduce([field.on_lattice(field.best) for field in fields])
+        values[job.covered] = job.standard_value + 10
+        on_contour = nodes_of(crossed_cells(values, job.standard_value))
+        if not sum(field.compute(field.support(on_contour)) for field in fields):
+            break
+
+    column, row = (index * job.lattice.cells for index in job.tile)
+    polygons = bands(values, [job.standard_value], column, row, SPACING)[0]
+    outline = shapely.multipolygons(polygons) if len(polygons) else shapely.MultiPolygon()
+    is_exact = np.all([np.isfinite(field.on_lattice(field.exact)) | ~field.wanted for field in fields], axis=0)
+    loud = values >= job.standard_value - GROWTH_MARGIN
+    listed = on_contour if job.contour_only else np.ones_like(on_contour)
+    return {
+        "outline": np.frombuffer(outline.wkb, dtype=np.uint8),
+        "lden": np.where(is_exact & ~job.covered & (values > 0), values, np.nan).astype(np.float32),
+        "grid_points": np.concatenate([field.grid_points(number, listed) for number, field in enumerate(fields)]),
+        "computed": sum(field.computed for field in fields),
+        "grows": np.array([border.any() for border in (loud[:, 0], loud[:, -1], loud[0], loud[-1])]),
+    }
+
+
+class _Field:
+    """The levels of one grid in a tile, kept on the lattice; NaN where they are not known."""
+
+    def __init__(self, calculations: Calculations, job: TileJob, grid: Grid, x: Array, y: Array, near: Array) -> None:
+        self._calculations, self._job, self._grid, self._x, self._y = calculations, job, grid, x, y
+        self.wanted = job.grids[grid] & ~job.covered
+        self._zones = {grid.far // SPACING: self.wanted & ~near, grid.near // SPACING: self.wanted & near}
+        self.exact, self._estimate, self._height = np.full((3, *x.shape), np.nan)
+        self.computed = 0
+
+    @property
+    def best(self) -> Array:
+        return np.where(np.isnan(self.exact), self._estimate, self.exact)
+
+    def survey(self) -> None:
+        """Compute the whole grid, or in contour-only mode enough to know each node's side of the contour."""
+        job = self._job
+        if job.smoothness is None:
+            self.compute(self.support(self.wanted))
+            return
+        for step, zone in self._zones.items():
+            if zone.any():
+                compute, distance_at = partial(self._compute_every, step), partial(self._distance_at, step)
+                needed, known = support(zone, step), self._estimate[::step, ::step]
+                values = estimates(needed, step * SPACING, job.standard_value, job.smoothness, compute, distance_at)
+                known[needed] = values[needed]
+
+    def support(self, nodes: Array) -> Array:
+        """The grid points from which these nodes of the lattice get their value."""
+        points = np.zeros_like(nodes)
+        for step, zone in self._zones.items():
+            points[::step, ::step] |= support(zone & nodes, step)
+        return points
+
+    def on_lattice(self, levels: Array) -> Array:
+        values = np.full(levels.shape, np.nan)
+        for step, zone in self._zones.items():
+            if zone.any():
+                np.copyto(values, refined(levels[::step, ::step], step), where=zone)
+        return values
+
+    def compute(self, nodes: Array) -> int:
+        """Returns how many of them were new."""
+        new = nodes & np.isnan(self.exact)
+        x, y, ground = self._x[new], self._y[new], self._job.ground[new]
+        if len(x):
+            levels = np.array([self._lden(points_at(x, y, ground + height)) for height in self._grid.heights])
+            self.exact[new] = np.maximum(levels.max(axis=0), SILENCE)
+            self._height[new] = np.take(self._grid.heights, levels.argmax(axis=0))
+            self.computed += levels.size
+        return len(x)
+
+    def grid_points(self, number: int, nodes: Array) -> Array:
+        j, i = np.nonzero(self.support(nodes))
+        points = np.zeros(len(i), GRID_POINT)
+        points["i"], points["j"], points["grid"], points["height"] = i, j, number, self._height[j, i]
+        points["lden"] = np.where(self.exact[j, i] > SILENCE, self.exact[j, i], np.nan)
+        return points
+
+    def _lden(self, points: Array) -> Array:
+        levels = lden(np.sum(list(layer_energies(self._calculations, points).values()), axis=0))
+        if np.isnan(levels).any():
+            # Going on would leave an unexplained hole in a legal boundary.
+            x, y, z, _ = points[np.isnan(levels)][0]
+            raise ArithmeticError(f"The level at ({x:.0f}, {y:.0f}, {z:g}) is not a number.")
+        return levels
+
+    def _compute_every(self, step: int, nodes: Array) -> Array:
+        on_lattice = np.zeros_like(self.wanted)
+        on_lattice[::step, ::step] = nodes
+        self.compute(on_lattice)
+        return self.exact[::step, ::step]
+
+    def _distance_at(self, step: int, j: Array, i: Array) -> Array:
+        return distances(self._x[j * step, i * step], self._y[j * step, i * step], self._job.segments, FARTHEST_SOURCE)
