@@ -18,7 +18,7 @@ from noisemap.model.notes import InputError, log
 from noisemap.model.settings import COMMAND_SETTINGS, Settings, validated
 from noisemap.products.result import Result
 from noisemap.read.load import load
-from noisemap.read.project import Project, read_project
+from noisemap.read.project import Project, is_project, read_project
 from noisemap.write.record import run_record, write_record
 from noisemap.write.staging import Staging
 
@@ -36,8 +36,7 @@ class Job:
         if not self.inputs and not self.layers:
             raise InputError("There is no input. Name a GeoPackage, an IMGeluid file or a project, or give layers.")
         self.project = _only_project(self.inputs)
-        shared = self.project.settings if self.project else {}
-        shared = {key: value for key, value in shared.items() if key in COMMAND_SETTINGS[command]}
+        shared = self.project.settings_for(command) if self.project else {}
         self.settings = validated(Settings, shared | given)
         self._files: dict[Path, None] = {}
         self._staging: Staging | None = None
@@ -79,7 +78,11 @@ class Job:
 
     def load(self) -> Model:
         self.model = load(self.inputs, self.layers, self.nap)
-        self.reads(*self.model.files, *filter(None, [self.settings.cumulation]))
+        self.reads(*self.model.files)
+        if self.settings.cumulation:
+            from noisemap.products.cumulation import table_path
+
+            self.reads(table_path(self.settings.cumulation))
         self.model.notes.tell()
         return self.model
 
@@ -100,7 +103,7 @@ class Job:
         if record is not None:
             write_record(self._staging.new / self._record_name, record)
         self._staging.commit()
-        names = ", ".join(target.name for target in self._staging.targets if target.exists())
+        names = ", ".join(target.name for target in self._staging.targets)
         log.info("Wrote %s in %s", names, self._staging.folder.absolute())
 
     def _stage(self, staging: Staging) -> Path:
@@ -119,7 +122,7 @@ def _as_path(location: Location) -> Path:
 
 
 def _only_project(inputs: Sequence[Path]) -> Project | None:
-    projects = [path for path in inputs if path.suffix.lower() == ".toml"]
+    projects = [path for path in inputs if is_project(path)]
     if len(projects) > 1:
         raise InputError(f"{projects[1]}: a command takes one project file. Use 'noisemap run' for several.")
     return read_project(projects[0]) if projects else None

@@ -26,6 +26,7 @@ class Staging:
         self._hidden = folder / hidden
         self.new, self.work, self._old = (self._hidden / name for name in ("new", "work", "old"))
         self._created: list[Path] = []
+        self._inputs: list[Path] = []
         self._lock: sqlite3.Connection | None = None
 
     @classmethod
@@ -64,22 +65,24 @@ class Staging:
                 folder.rmdir()
 
     def refuse_inputs(self, inputs: Iterable[Path]) -> None:
+        self._inputs += inputs
         present = [target for target in self.targets if target.exists()]
-        for file in inputs:
+        for file in self._inputs:
             for target in present:
                 if file.exists() and file.samefile(target):
                     raise InputError(f"{target}: is an input and would be overwritten. Choose another output.")
 
     def commit(self) -> None:
-        """Replace all earlier results, or none. A target that was not written again is removed, as it is stale."""
+        """Replace all earlier results, or none."""
         written = sorted(self.new.iterdir())
+        self.targets = [self.folder / file.name for file in written]
+        self.refuse_inputs([])
         for file in written:
             with file.open("r+b") as stream:
                 os.fsync(stream.fileno())
         for target in self.targets:
             _refuse_locked(target)
-        names = dict.fromkeys(file.name for file in (*self.targets, *written))
-        earlier = [self.folder / f"{name}{suffix}" for name in names for suffix in ("", *SIDECARS)]
+        earlier = [self.folder / f"{file.name}{suffix}" for file in written for suffix in ("", *SIDECARS)]
         self._old.mkdir()
         try:
             for file in filter(Path.exists, earlier):

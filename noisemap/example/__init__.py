@@ -1,0 +1,1 @@
+"""Stilhoven, a made-up town to run and to copy from."""
