@@ -9,13 +9,35 @@ from typing import TYPE_CHECKING, Any
 from noisemap.model.version import __version__
 
 if TYPE_CHECKING:
+    from noisemap.jobs.attention_area import attention_area
+    from noisemap.jobs.check import check
+    from noisemap.jobs.convert import convert
+    from noisemap.jobs.deliver import deliver
+    from noisemap.jobs.emission import emission
+    from noisemap.jobs.example import example
+    from noisemap.jobs.explain import explain
+    from noisemap.jobs.init import init
     from noisemap.jobs.levels import levels
+    from noisemap.jobs.noise_map import noise_map
+    from noisemap.jobs.reference_points import reference_points
+    from noisemap.jobs.run import run
     from noisemap.model.notes import InputError
 
 __all__ = [
     "InputError",
     "__version__",
+    "attention_area",
+    "check",
+    "convert",
+    "deliver",
+    "emission",
+    "example",
+    "explain",
+    "init",
     "levels",
+    "noise_map",
+    "reference_points",
+    "run",
 ]
 
 

@@ -49,8 +49,13 @@ class Command(click.Command):
         from noisemap.cli.messages import reporting
 
         options = {name: value for name, value in ctx.params.items() if value not in (None, ())}
-        with reporting(options.pop("quiet")):
-            getattr(noisemap, self._function)(*options.pop("inputs", ()), **options)
+        quiet = options.pop("quiet")
+        with reporting(quiet):
+            returned = getattr(noisemap, self._function)(*options.pop("inputs", ()), **options)
+        if self.name in ("check", "run", "explain"):
+            from noisemap.cli import summaries
+
+            ctx.exit(getattr(summaries, self._function)(returned, quiet))
 
 
 def _inputs(metavar: str, required: bool = False) -> click.Argument:
@@ -62,7 +67,72 @@ def _out(metavar: str, text: str, required: bool = True) -> click.Option:
 
 
 _TABLE = _out("FILE", "A .csv or .gpkg file.")
-COMMANDS = (Command("levels", "Levels at the receivers. Lden, Lday, Levening and Lnight, unrounded.", _TABLE),)
+_FOLDER = _out("DIR", "The folder for the results.")
+COMMANDS = (
+    Command(
+        "example",
+        "A small town to run and to copy from. Writes its data, project.toml and delivery.toml to DIR.",
+        click.Argument(["folder"], metavar="DIR"),
+        reads_model=False,
+    ),
+    Command(
+        "init",
+        "A project file for your own data. Looks into the files and writes its guesses and what is still missing.",
+        _inputs("FILE...", required=True),
+        _out("FILE", "Default: project.toml.", required=False),
+        reads_model=False,
+    ),
+    Command(
+        "check",
+        "What was read and assumed, and every problem. Computes nothing.",
+        _out("FILE", "Also write the findings: a .gpkg to inspect in QGIS, or a .csv.", required=False),
+        click.Option(["--schema"], metavar="XSD", help="Validate IMGeluid files against this IMGeluid.xsd too."),
+    ),
+    Command(
+        "run",
+        "The jobs of each project. One that fails does not stop the rest.",
+        _inputs("PROJECT.toml...", required=True),
+        click.Option(["--threads"], metavar="N", help="For every job, in place of the project's."),
+        click.Option(["--scheduler"], metavar="ADDRESS", help="Compute every job on this Dask cluster."),
+        reads_model=False,
+    ),
+    Command(
+        "attention-area",
+        "The geluidaandachtsgebied of one kind of source. Writes it with its grid, a picture and a report.",
+        _FOLDER,
+    ),
+    Command(
+        "map",
+        "A noise map with levels on facades. Writes rasters, 5 dB bands, pictures and a report.",
+        _FOLDER,
+        function="noise_map",
+    ),
+    Command("levels", "Levels at the receivers. Lden, Lday, Levening and Lnight, unrounded.", _TABLE),
+    Command(
+        "explain",
+        "Every path to one point, with every term. Writes tables, a layer and a picture.",
+        click.Option(["--out", "-o"], metavar="DIR", default="explain", help="Default: the folder 'explain'."),
+    ),
+    Command(
+        "emission",
+        "The basisgeluidemissie per section. With --base, the monitoring of a later year.",
+        _TABLE,
+        click.Option(["--base"], metavar="FILE", multiple=True, help="The input of the base year. May be repeated."),
+    ),
+    Command(
+        "reference-points", "Levels at geluidreferentiepunten. At the receivers, or at points placed by law.", _TABLE
+    ),
+    Command(
+        "deliver",
+        "An IMGeluid delivery for the national register. INPUT is a project with a [delivery] table.",
+        _out("FILE.zip", "The delivery."),
+    ),
+    Command(
+        "convert",
+        "IMGeluid as a GeoPackage. To see and edit in QGIS, and to compute again.",
+        _out("FILE", "A .gpkg file."),
+    ),
+)
 
 
 class _InOrderOfUse(click.Group):

@@ -32,7 +32,10 @@ class Terminal(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         self.end_bar()
         note = getattr(record, "note", None)
-        click.echo(printable(record.getMessage()) if note is None else labelled(note.severity, str(note)), err=True)
+        if hasattr(record, "heading"):
+            click.secho(f"\n{printable(record.getMessage())}", bold=True, err=True)
+        else:
+            click.echo(labelled(note.severity, str(note)) if note else printable(record.getMessage()), err=True)
 
     def watch(self, step: str, done: int, expected: int) -> None:
         now = time.monotonic()

@@ -70,7 +70,10 @@ def _blocks(line: LineString, offset: float, lot: np.random.Generator) -> Iterat
         aside = np.sign(offset) * np.array([-ahead[1], ahead[0]])
         front = abs(offset) + (0 if terraced else lot.uniform(0, 4))
         back = front + lot.uniform(9, 11)
-        walls = [(start + ahead * width * n + aside * front, start + ahead * width * n + aside * back) for n in range(count + 1)]
+        walls = [
+            (start + ahead * width * n + aside * front, start + ahead * width * n + aside * back)
+            for n in range(count + 1)
+        ]
         houses = [Polygon([*walls[n], *walls[n + 1][::-1]]) for n in range(count)]
         yield houses, round(3 * storeys + lot.uniform(0.5, 2), 1), storeys
         along += count * width + lot.uniform(4, 7) + 22 * remoteness**3

@@ -32,12 +32,13 @@ class Job:
     def __init__(self, command: str, inputs: Sequence[Location], options: Mapping[str, Any]) -> None:
         self.command = command
         self.inputs = [_as_path(location) for location in inputs]
-        self.layers, self.nap, given = _split(command, options)
+        self.layers, self.nap, self.given = _split(command, options)
         if not self.inputs and not self.layers:
             raise InputError("There is no input. Name a GeoPackage, an IMGeluid file or a project, or give layers.")
         self.project = _only_project(self.inputs)
         shared = self.project.settings_for(command) if self.project else {}
-        self.settings = validated(Settings, shared | given)
+        self.settings = validated(Settings, shared | self.given)
+        self.model: Model | None = None
         self._files: dict[Path, None] = {}
         self._staging: Staging | None = None
         self._record_name = RECORD
@@ -88,6 +89,7 @@ class Job:
 
     def record(self, result: Result) -> dict[str, Any]:
         """The content of run.json. Settings that the product reports replace those asked for."""
+        assert self.model, "load comes first"
         asked = self.settings.model_dump(include=set(COMMAND_SETTINGS[self.command]))
         result = replace(result, settings=asked | result.settings)
         seconds = time.perf_counter() - self._clock
@@ -95,7 +97,8 @@ class Job:
 
     def finish(self, result: Result | None = None, record: Mapping[str, Any] | None = None) -> None:
         """Put the outputs in place, with `record` or that of `result` beside them."""
-        self.model.notes.tell()
+        if self.model:
+            self.model.notes.tell()
         if self._staging is None:
             return
         if record is None and result is not None:

@@ -9,6 +9,7 @@ import pandas as pd
 from noisemap.model.acoustics import Bounds, energy
 from noisemap.model.kinds import Kind
 from noisemap.model.model import SOURCE_LAYERS, Model
+from noisemap.model.settings import Settings
 from noisemap.products.result import Result
 from noisemap.write.geotiff import preview
 from noisemap.write.sheet import FRAME_PIXELS, Sheet
@@ -40,16 +41,16 @@ def area_picture(path: Path, model: Model, result: Result, kind: Kind, grid: Pat
     sheet.save(path)
 
 
-def map_picture(path: Path, model: Model, result: Result, level: str, words: Words) -> None:
+def map_picture(path: Path, model: Model, result: Result, level: str, settings: Settings, words: Words) -> None:
     """`level` is lden or lnight."""
     raster, bands = result.rasters[level], result.layers[f"{level}_bands"]
     right, bottom = raster.left + raster.columns * raster.spacing, raster.top - raster.rows * raster.spacing
     subtitle = words.sentence(
         "map_subtitle",
-        sources=", ".join(words[name].lower() for name in SOURCE_LAYERS if name in model).capitalize(),
-        height=result.settings["height"],
+        sources=words.listed([words[name].lower() for name in SOURCE_LAYERS if name in model]).capitalize(),
+        height=settings.height,
         spacing=raster.spacing,
-        method=words[result.settings["method"]],
+        method=words[settings.method],
     )
     bounds = _around([bands], 0) if len(bands) else (raster.left, bottom, right, raster.top)
     sheet = Sheet(bounds, model.crs, words.sentence("map_title", level=level.capitalize()), subtitle, words)

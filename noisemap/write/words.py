@@ -25,6 +25,13 @@ class Words:
     def __getitem__(self, key: str) -> str:
         return _table()[key][self.language == "nl"] if key in self else key.replace("_", " ").capitalize()
 
+    def known(self, key: str) -> str:
+        """For text that may be the user's own, which stays as it is."""
+        return self[key] if key in self else key
+
+    def listed(self, names: list[str]) -> str:
+        return f" {self['and']} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
     def number(self, value: float, decimals: int | None = None) -> str:
         """Without `decimals`, at most three and no trailing zeros."""
         text = f"{value:,.3f}".rstrip("0").rstrip(".") if decimals is None else f"{value:,.{decimals}f}"

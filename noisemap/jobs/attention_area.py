@@ -1,0 +1,47 @@
+"""The `attention-area` command."""
+
+from typing import Any
+
+import geopandas as gpd
+
+from noisemap.jobs.job import Job, Location
+from noisemap.model.kinds import find_kind
+from noisemap.products import area
+from noisemap.write.geopackage import write_geopackage
+from noisemap.write.tables import write_csv
+from noisemap.write.words import Words
+
+FILES = ("attention_area.gpkg", "lden.tif", "lden.qml", "map.png", "report.html")
+
+
+def attention_area(
+    *inputs: Location, source: str | None = None, out: Location | None = None, **options: Any
+) -> gpd.GeoDataFrame:
+    """The geluidaandachtsgebied of one kind of source by bijlage IVc, a row per area.
+
+    `options` are layers (paths or GeoDataFrames) and settings. `out` is a folder for the GeoPackage, the grid, the
+    picture and the report.
+    """
+    with Job("attention-area", inputs, {"source": source, **options}) as job:
+        settings = job.settings
+        folder = job.output_folder(out, *FILES, *["summary.csv"] * settings.per_boundary)
+        model = job.load()
+        result = area.attention_area(model, settings, job.work)
+        record = None
+        if folder:
+            # matplotlib and rasterio load slowly, and a call without `out` needs neither.
+            from noisemap.write.geotiff import write_geotiff
+            from noisemap.write.pictures import area_picture
+            from noisemap.write.report import write_report
+
+            words, layers = Words(settings.language), {**result.layers, **result.streams, **result.tables}
+            write_geopackage(folder / "attention_area.gpkg", layers, language=settings.language)
+            write_geotiff(folder / "lden.tif", result.rasters["lden"])
+            if settings.per_boundary:
+                write_csv(folder / "summary.csv", result.tables["summary"])
+            grid = None if settings.contour_only else folder / "lden.tif"
+            area_picture(folder / "map.png", model, result, find_kind(result.settings["source"]), grid, words)
+            record = job.record(result)
+            write_report(folder / "report.html", record, [folder / "map.png"], result.tables, words)
+        job.finish(record=record)
+    return result.layers["attention_area"]

@@ -1,0 +1,144 @@
+"""The `check` command."""
+
+import logging
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+
+from noisemap.compute.engine import Engine
+from noisemap.jobs.job import Job, Location
+from noisemap.model.model import RD_NEW, SOURCE_LAYERS, Model
+from noisemap.model.notes import Notes, log
+from noisemap.model.settings import Settings, validated
+from noisemap.products.area import check_input
+from noisemap.products.defaults import propagation_for
+from noisemap.read.imgeluid import is_imgeluid
+from noisemap.read.imgeluid.rules import check_file
+from noisemap.read.load import load
+from noisemap.write.findings import findings_table, write_findings
+
+
+def check(
+    *inputs: Location, out: Location | None = None, schema: Location | None = None, **options: Any
+) -> gpd.GeoDataFrame:
+    """All that was read, assumed, repaired and found wrong, without computing. Bad data raises nothing.
+
+    Returns a row per finding and feature: `finding` (its number), `severity`, `code`, `origin`, `feature`, `column`,
+    `text`, `remedy` and the whole `message`. `out` is a .gpkg or .csv file for them, and `schema` the XSD to
+    validate IMGeluid files against. Of a project, each job is checked.
+    """
+    notes = Notes()
+    with Job("check", inputs, options) as job:
+        job.reads(*filter(None, [schema]))
+        target = job.output_file(out, ".gpkg", ".csv")
+        models = []
+        with _untold():
+            for command, paths, layers, settings in _cases(job):
+                found = Notes()
+                _check_deliveries(paths, schema, found)
+                with found.collecting():
+                    models.append(load(paths, layers, job.nap, found, strict=False))
+                    job.reads(*models[-1].files)
+                    _describe(models[-1])
+                    _check_methods(command, models[-1], settings)
+                notes.extend(list(found))
+        findings = findings_table(notes, models[0].crs if models else RD_NEW)
+        if target:
+            write_findings(target, findings)
+        job.finish()
+    return findings
+
+
+def _cases(job: Job) -> Iterator[tuple[str, Sequence[Path], Mapping[str, Any], Settings]]:
+    """The command, inputs, layers and settings of each job of the project, or else of the call itself."""
+    if job.project is None or not job.project.jobs:
+        yield "attention-area" if job.settings.source else "levels", job.inputs, job.layers, job.settings
+        return
+    others = [path for path in job.inputs if path.absolute() != job.project.path]
+    for own in job.project.jobs:
+        yield (
+            own.command,
+            [*own.inputs, *others],
+            own.layers | job.layers,
+            validated(Settings, own.settings | job.given),
+        )
+
+
+def _check_deliveries(paths: Sequence[Path], schema: Location | None, notes: Notes) -> None:
+    deliveries = []
+    for path in filter(Path.is_file, paths):
+        with notes.collecting():
+            if is_imgeluid(path):
+                deliveries.append(path)
+                check_file(path, notes, schema=Path(schema) if schema else None)
+    if schema and not deliveries:
+        notes.add("warning", "schema-unused", "No input is an IMGeluid file, so the schema is not used.")
+
+
+def _describe(model: Model) -> None:
+    for name, rows in model.layers.items():
+        for origin, part in rows.groupby("origin", sort=False, observed=True):
+            text = f"{len(part):,} {'row' if len(part) == 1 else 'rows'} as {name}"
+            if name in ("roads", "rails", "screens"):
+                text += f", {part.length.sum() / 1000:,.1f} km"
+            model.notes.add("info", "read", f"{text}.", origin=str(origin))
+    if model.layers:
+        model.notes.add("info", "read", f"Coordinates are in {model.crs.name}.")
+
+
+def _check_methods(command: str, model: Model, settings: Settings) -> None:
+    """Prepare each calculation, as the command would just before its work."""
+    sources = [layer for layer in SOURCE_LAYERS if layer in model]
+    if not sources:
+        if not model.notes.errors:
+            model.notes.add("info", "no-sources", "There are no sources of noise, so there is nothing to compute.")
+    elif command in ("attention-area", "deliver"):
+        _apart(model, lambda copy: check_input(copy, settings))
+    elif command != "convert":
+        for layer in sources:
+            _apart(model, partial(_prepare, layer, settings))
+
+
+def _prepare(layer: str, settings: Settings, model: Model) -> None:
+    with Engine(model, {layer: propagation_for(model, settings)[layer]}, threads=1) as engine:
+        if "receivers" in model:
+            engine.receivers(model["receivers"])
+
+
+def _apart(model: Model, step: Callable[[Model], object]) -> None:
+    """Run a step that stops at any error, in spite of the errors so far, and keep what it adds to them."""
+    errors, notes = model.notes.errors, Notes()
+    skipped = "Some checks of the method need input that has errors. Check again after mending those."
+    # A file or column that could not be read would make the method complain about every feature.
+    if any(not error.features for error in errors):
+        model.notes.add("info", "checks-skipped", skipped)
+        return
+    try:
+        with notes.collecting():
+            step(replace(model, notes=notes))
+    except Exception:
+        if not errors:
+            raise
+        model.notes.add("info", "checks-skipped", skipped)
+    named = {(error.origin, feature) for error in errors for feature in error.features}
+    repeats = [n for n in notes.errors if n.features and all((n.origin, feature) in named for feature in n.features)]
+    model.notes.extend([note for note in notes if note not in repeats])
+
+
+@contextmanager
+def _untold() -> Iterator[None]:
+    """The findings are shown together at the end, not as they come."""
+
+    def is_no_note(record: logging.LogRecord) -> bool:
+        return not hasattr(record, "note")
+
+    log.addFilter(is_no_note)
+    try:
+        yield
+    finally:
+        log.removeFilter(is_no_note)

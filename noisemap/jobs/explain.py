@@ -1,0 +1,38 @@
+"""The `explain` command."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import geopandas as gpd
+
+from noisemap.jobs.job import Job, Location
+from noisemap.products import explain as product
+from noisemap.write.geopackage import write_geopackage
+from noisemap.write.tables import write_csv
+from noisemap.write.words import Words
+
+FILES = ("explain.gpkg", "paths.csv", "shares.csv", "paths.png")
+
+
+def explain(
+    *inputs: Location, at: Sequence[float] | None = None, out: Location | None = None, **options: Any
+) -> dict[str, gpd.GeoDataFrame]:
+    """Every path to the point `at` = (x, y, height): the layers `paths` and `receiver`, and the table `shares`.
+
+    `options` are layers (paths or GeoDataFrames) and settings. `out` is a folder for the tables, the GeoPackage
+    and the picture.
+    """
+    with Job("explain", inputs, {"at": at, **options}) as job:
+        folder = job.output_folder(out, *FILES)
+        model = job.load()
+        result = product.explain(model, job.settings)
+        layers = {**result.layers, **result.tables}
+        if folder:
+            from noisemap.write.pictures import paths_picture
+
+            write_geopackage(folder / "explain.gpkg", layers, language=job.settings.language)
+            write_csv(folder / "paths.csv", layers["paths"])
+            write_csv(folder / "shares.csv", layers["shares"])
+            paths_picture(folder / "paths.png", model, result, Words(job.settings.language))
+        job.finish(result)
+    return layers

@@ -1,0 +1,70 @@
+"""The `run` command."""
+
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+import noisemap
+from noisemap.jobs.failure import explained
+from noisemap.jobs.job import Location
+from noisemap.model.notes import InputError, Note, log
+from noisemap.model.settings import COMMAND_SETTINGS, Settings, validated
+from noisemap.read.project import Job, is_project, read_project
+
+DONE, BAD_INPUT, FAILED = "done", "bad input", "failed"
+COLUMNS = ("project", "command", "out", "status", "seconds", "message")
+
+
+def run(*projects: Location, threads: int | None = None, scheduler: str | None = None) -> pd.DataFrame:
+    """Run the jobs of each project. One that fails does not stop the rest, and raises nothing.
+
+    Returns a row per job: `project`, `command`, `out`, `status` (done, bad input or failed), `seconds`, `message`.
+    """
+    machine = {name: value for name, value in (("threads", threads), ("scheduler", scheduler)) if value is not None}
+    validated(Settings, machine)
+    return pd.DataFrame([row for path in projects for row in _run_project(Path(path), machine)], columns=COLUMNS)
+
+
+def _run_project(path: Path, machine: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    jobs: list[Job] = []
+    outcome = _attempt(lambda: jobs.extend(_jobs_of(path)))
+    if not jobs:
+        yield {"project": str(path), "command": "", "out": "", **outcome}
+    for number, job in enumerate(jobs, 1):
+        log.info("%s, job %d of %d: %s", path, number, len(jobs), job.command, extra={"heading": True})
+        outcome = _attempt(partial(_run_job, job, machine))
+        yield {"project": str(path), "command": job.command, "out": str(job.out or ""), **outcome}
+
+
+def _jobs_of(path: Path) -> tuple[Job, ...]:
+    if not is_project(path):
+        raise InputError(f"{path}: is no project. Give a .toml file, or give this file to a command such as 'map'.")
+    jobs = read_project(path).jobs
+    if not jobs:
+        raise InputError(f"{path}: has no jobs. Add a [[jobs]] table with a command and an out.")
+    return jobs
+
+
+def _run_job(job: Job, machine: dict[str, Any]) -> None:
+    if job.out is None and job.command != "check":
+        raise InputError(f'The job {job.command} has no output. Add out = "..." to it.')
+    settings = job.settings | {name: value for name, value in machine.items() if name in COMMAND_SETTINGS[job.command]}
+    function = getattr(noisemap, "noise_map" if job.command == "map" else job.command.replace("-", "_"))
+    returned = function(*job.inputs, out=job.out, **job.layers, **settings)
+    if job.command == "check" and len(errors := returned[returned["severity"] == "error"]):
+        raise InputError([Note("error", "check", text) for text in errors["message"].unique()])
+
+
+def _attempt(work: Callable[[], None]) -> dict[str, Any]:
+    start, status, message = time.perf_counter(), DONE, ""
+    try:
+        work()
+    except Exception as error:
+        status, message = BAD_INPUT if isinstance(error, InputError) else FAILED, explained(error)
+        for note in error.notes if isinstance(error, InputError) else [Note("error", "failure", message)]:
+            log.error("error: %s", note, extra={"note": note})
+    return {"status": status, "seconds": time.perf_counter() - start, "message": message}
