@@ -117,7 +117,12 @@ COMMANDS = (
         "emission",
         "The basisgeluidemissie per section. With --base, the monitoring of a later year.",
         _TABLE,
-        click.Option(["--base"], metavar="FILE", multiple=True, help="The input of the base year. May be repeated."),
+        click.Option(
+            ["--base"],
+            metavar="FILE",
+            multiple=True,
+            help="The base year: its input, an earlier emission .gpkg or its delivery.",
+        ),
     ),
     Command(
         "reference-points", "Levels at geluidreferentiepunten. At the receivers, or at points placed by law.", _TABLE

@@ -18,6 +18,7 @@ _HELP = {
     "reflections": ("N", "The most reflections on one path."),
     "max_error": ("DB", "What skipping weak paths may cost a level; 0 skips none."),
     "terrain_tolerance": ("M", "How far the simplified terrain may differ from the raster."),
+    "temperature": ("CELSIUS", "The annual mean air temperature, for road emission by --method cnossos."),
     "threads": ("N", "Default: one for each core."),
     "scheduler": ("ADDRESS", "Compute on this Dask cluster."),
     "extra_heights": ("M,M", "Grids at these heights too, besides those that the law prescribes."),

@@ -51,10 +51,10 @@ def explain(layers: Mapping[str, pd.DataFrame], quiet: bool) -> int:
     levels = ", ".join(f"{name.capitalize()} {receiver[name]:.1f}" for name in names if pd.notna(receiver[name]))
     click.echo(f"{levels} dB, over {_counted(len(layers['paths']), 'path')}." if levels else "There is no level here.")
     for row in shares.head(SOURCES_SHOWN).itertuples():
-        click.echo(f"  {row.share:6.1%}  {row.lden:5.1f} dB  {printable(str(row.source))}")
+        click.echo(f"  {row.share:5.1f}%  {row.lden:5.1f} dB  {printable(str(row.source))}")
     if len(shares) > SOURCES_SHOWN:
         rest = shares["share"].iloc[SOURCES_SHOWN:]
-        click.echo(f"  {rest.sum():6.1%}            {_counted(len(rest), 'other source')}")
+        click.echo(f"  {rest.sum():5.1f}%            {_counted(len(rest), 'other source')}")
     return 0
 
 

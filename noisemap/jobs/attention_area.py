@@ -6,7 +6,9 @@ import geopandas as gpd
 
 from noisemap.jobs.job import Job, Location
 from noisemap.model.kinds import find_kind
+from noisemap.model.model import SOURCE_LAYERS, Model
 from noisemap.products import area
+from noisemap.products.result import Raster
 from noisemap.write.geopackage import write_geopackage
 from noisemap.write.tables import write_csv
 from noisemap.write.words import Words
@@ -36,7 +38,7 @@ def attention_area(
 
             words, layers = Words(settings.language), {**result.layers, **result.streams, **result.tables}
             write_geopackage(folder / "attention_area.gpkg", layers, language=settings.language)
-            write_geotiff(folder / "lden.tif", result.rasters["lden"])
+            write_geotiff(folder / "lden.tif", result.rasters.get("lden") or _empty_raster(model))
             if settings.per_boundary:
                 write_csv(folder / "summary.csv", result.tables["summary"])
             grid = None if settings.contour_only else folder / "lden.tif"
@@ -45,3 +47,9 @@ def attention_area(
             write_report(folder / "report.html", record, [folder / "map.png"], result.tables, words)
         job.finish(record=record)
     return result.layers["attention_area"]
+
+
+def _empty_raster(model: Model) -> Raster:
+    """Where nothing was computed, a file without levels still replaces that of an earlier run."""
+    left, _, _, top = model.bounds(*SOURCE_LAYERS)
+    return Raster(left, top, 1, 1, 1, model.crs, lambda: iter(()))

@@ -5,7 +5,7 @@ from typing import Any
 import geopandas as gpd
 
 from noisemap.jobs.job import Job, Location
-from noisemap.products import noise_map as product
+from noisemap.products.noise_map import noise_map as computed_map
 from noisemap.write.geopackage import write_geopackage
 from noisemap.write.words import Words
 
@@ -22,7 +22,7 @@ def noise_map(*inputs: Location, out: Location | None = None, **options: Any) ->
     with Job("map", inputs, options) as job:
         folder = job.output_folder(out, *FILES)
         model = job.load()
-        result = product.noise_map(model, job.settings, job.work)
+        result = computed_map(model, job.settings, job.work)
         record = None
         if folder:
             # matplotlib and rasterio load slowly, and a call without `out` needs neither.

@@ -20,7 +20,7 @@ from noisemap.write.words import Words
 
 ROWS_SHOWN = 400
 # They do not change the result, and stay in run.json.
-_NOT_SHOWN = ("threads", "scheduler", "language")
+_NOT_SHOWN = ("threads", "scheduler", "language", "tiles", "tiles_resumed")
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ def write_report(
         figures=list(_entries(figures, words)),
         tables=[_table(name, table, words) for name, table in tables.items() if len(table)],
         files=[{**file, "name": PurePath(file["file"]).name} for file in record["inputs"]],
-        settings=list(_entries({key: value for key, value in settings.items() if key not in _NOT_SHOWN}, words)),
+        settings=list(_entries(settings, words)),
         rules=[words[key].split(": ", 1) for key in applied_rules(record, sources, has_facades)],
         notes={severity: group for severity, group in notes.items() if group},
     )
@@ -83,6 +83,8 @@ def _opening(record: Mapping[str, Any], sources: list[str], words: Words) -> dic
 
 def _entries(values: Mapping[str, Any], words: Words, within: str = "") -> Iterator[tuple[str, str]]:
     for key, value in values.items():
+        if key in _NOT_SHOWN:
+            continue
         name = f"{within}: {words.known(key)}" if within else words[key]
         if isinstance(value, Mapping):
             yield from _entries(value, words, name)

@@ -27,7 +27,7 @@ class Words:
 
     def known(self, key: str) -> str:
         """For text that may be the user's own, which stays as it is."""
-        return self[key] if key in self else key
+        return self[key] if key in _table() else key
 
     def listed(self, names: list[str]) -> str:
         return f" {self['and']} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
