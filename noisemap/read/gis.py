@@ -91,7 +91,7 @@ def read_gis(path: Path, layer: str, origin: str, notes: Notes) -> pd.DataFrame:
             shapes = _from_wkb(pyogrio.raw.read(path, layer=layer, columns=[], **_options(path))[2])
             notes.add("repair", "curves", CURVES, origin=origin)
         frame = frame.rename(columns={"geometry": "geometry_"})
-        return gpd.GeoDataFrame(frame, geometry=gpd.array.GeometryArray(shapes, crs=_label(path, meta["crs"])))
+        return gpd.GeoDataFrame(frame, geometry=gpd.array.GeometryArray(shapes, crs=_label(path, meta["crs"], shapes)))
 
 
 def _read_arrow(path: Path, layer: str, **options: str) -> tuple[dict[str, Any], pa.Table]:
@@ -109,12 +109,13 @@ def _from_wkb(wkb: Array) -> Array:
         return shapely.from_wkb(wkb, on_invalid="fix")
 
 
-def _label(path: Path, crs: str | None) -> str | None:
+def _label(path: Path, crs: str | None, shapes: Array) -> str | None:
     """GDAL says WGS 84 for GeoJSON that names no CRS, and has its own names for a GeoPackage's undefined ones."""
     if crs is None or "undefined" in crs[:60].lower():
         return None
-    if path.suffix.lower() in GEOJSON and crs in ("EPSG:4326", "EPSG:4979") and b'"crs"' not in path.read_bytes():
-        return None
+    if path.suffix.lower() in GEOJSON and crs in ("EPSG:4326", "EPSG:4979"):
+        beyond_degrees = (np.abs(shapely.bounds(shapes)) > 360).any(axis=1).sum() > len(shapes) / 2
+        return None if beyond_degrees and b'"crs"' not in path.read_bytes() else crs
     return crs
 
 

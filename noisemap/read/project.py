@@ -42,7 +42,7 @@ class _Document(Strict):
 
 @dataclass(frozen=True)
 class Job:
-    """One command of a project. `settings` holds the project's that apply to the command, then its own."""
+    """One command of a project. `inputs` and `settings` are the project's, followed by its own."""
 
     command: str
     out: Path | None
@@ -154,7 +154,9 @@ def _layers(tables: Mapping[str, tuple[Source, ...]], folder: Path) -> dict[str,
 def _settings(table: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     settings = validated(Settings, _with_plain_keys(table, "settings"))
     given = {name: value for name, value in settings if name in settings.model_fields_set}
-    return {name: _located(value, folder) if isinstance(value, Path) else value for name, value in given.items()}
+    if given.get("cumulation") and given["cumulation"].suffix:  # A name without an extension is a table of our own.
+        given["cumulation"] = _located(given["cumulation"], folder)
+    return given
 
 
 def _job(table: Mapping[str, Any], project: Project) -> Job:
@@ -171,7 +173,7 @@ def _job(table: Mapping[str, Any], project: Project) -> Job:
     return Job(
         command,
         job.out and _located(job.out, folder),
-        tuple(_located(file, folder) for file in job.inputs) or (project.path,),
+        (project.path, *(_located(file, folder) for file in job.inputs)),
         _layers(job.layers, folder),
         project.settings_for(command) | own,
     )
