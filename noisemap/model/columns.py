@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
 from noisemap.model.names import plain
@@ -22,9 +23,12 @@ class Column:
     unit: str = ""
     choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
-    @property
+    @cached_property
     def spellings(self) -> set[str]:
         return {plain(name) for name in (self.name, *self.aliases)}
+
+
+ID = Column("id", ("identificatie", "kenmerk"), "text")
 
 
 @dataclass(frozen=True)
@@ -35,9 +39,9 @@ class Layer:
     own_columns: tuple[Column, ...] = ()
     has_heights: bool = False
 
-    @property
+    @cached_property
     def columns(self) -> tuple[Column, ...]:
-        shared = [Column("id", ("identificatie", "kenmerk"), "text"), Column("name", ("naam",), "text")]
+        shared = [ID, Column("name", ("naam",), "text")]
         if self.has_heights:
             shared += [Column("nap", (), "flag"), Column("ground_level", ("maaiveld",), low=-500, high=9000, unit="m")]
         return (*shared, *self.own_columns)

@@ -12,6 +12,7 @@ from pyproj import CRS
 from noisemap.model.acoustics import Array, Bounds
 from noisemap.model.kinds import Kind
 from noisemap.model.layers import LAYERS
+from noisemap.model.matching import listed
 from noisemap.model.notes import InputError, Notes
 from noisemap.model.settings import Surface
 
@@ -21,7 +22,7 @@ SOURCE_LAYERS = ("roads", "rails", "industry", "wind_turbines")
 
 @dataclass(frozen=True)
 class Elevations:
-    """A terrain raster: heights in NAP with NaN for holes, at the cell centres `x` and `y`."""
+    """A terrain raster: heights in NAP as z[y, x] with NaN for holes, at the ascending cell centres `x` and `y`."""
 
     x: Array
     y: Array
@@ -46,7 +47,7 @@ class Model:
 
     def __getitem__(self, name: str) -> gpd.GeoDataFrame:
         if name not in self.layers:
-            where = ", ".join(file.name for file in self.files) or "The input"
+            where = listed([file.name for file in self.files], 3) or "The input"
             raise InputError(
                 f"{where}: there are no {name}. Add a layer named '{name}' or '{LAYERS[name].aliases[0]}', "
                 f"or give a file with --{name.replace('_', '-')}."

@@ -10,8 +10,8 @@ def plain(name: object) -> str:
     return re.sub(r"[\W_]+", "", str(name).casefold())
 
 
-def suggestion(name: object, known: Iterable[str]) -> str:
+def suggestion(name: object, known: Iterable[str], closeness: float = 0.75) -> str:
     """A sentence that offers the closest known name, or nothing."""
     by_plain = {plain(option): option for option in known}
-    close = difflib.get_close_matches(plain(name), by_plain, n=1, cutoff=0.75)
+    close = difflib.get_close_matches(plain(name), by_plain, n=1, cutoff=closeness)
     return f"Did you mean '{by_plain[close[0]]}'? " if close else ""

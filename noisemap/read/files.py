@@ -10,6 +10,7 @@ import pandas as pd
 
 from noisemap.model.names import plain, suggestion
 from noisemap.model.notes import InputError, Notes
+from noisemap.model.table import with_distinct_names
 from noisemap.read import gis, tables
 from noisemap.read.archives import unpack
 
@@ -27,17 +28,28 @@ class Table:
     origin: str
 
     def read(self, notes: Notes) -> pd.DataFrame:
+        if self.path.suffix.lower() in gis.SUFFIXES:
+            return with_distinct_names(gis.read_gis(self.path, self.name, self.origin, notes))
+        cells, remarks = self._cells
+        notes.extend(list(remarks))
+        return cells
+
+    @cached_property
+    def _cells(self) -> tuple[pd.DataFrame, Notes]:
+        notes = Notes()
         if self.path.suffix.lower() in tables.TEXT_SUFFIXES:
-            return tables.read_csv(self.path, self.origin, notes)
-        if self.path.suffix.lower() in tables.EXCEL_SUFFIXES:
-            return tables.read_sheet(self.path, self.name, self.origin, notes)
-        return gis.read_gis(self.path, self.name, self.origin, notes)
+            return with_distinct_names(tables.read_csv(self.path, self.origin, notes)), notes
+        return with_distinct_names(tables.read_sheet(self.path, self.name, self.origin, notes)), notes
 
     @cached_property
     def columns(self) -> list[str]:
-        if self.path.suffix.lower() in gis.SUFFIXES:
-            return gis.column_names(self.path, self.name, self.origin)
-        return list(self.read(Notes()).columns)
+        """Empty if the table cannot be read: that matters only once it is used."""
+        try:
+            if self.path.suffix.lower() in gis.SUFFIXES:
+                return gis.column_names(self.path, self.name, self.origin)
+            return list(self._cells[0].columns)
+        except InputError:
+            return []
 
 
 class Files(ExitStack):

@@ -49,14 +49,24 @@ class Found:
 def gather(inputs: Iterable[str | PathLike[str]], layers: Mapping[str, Any], nap: Sequence[str], files: Files) -> Found:
     """Errors go to the notes, so that one bad file does not hide the next."""
     found, notes = Found(), files.notes
-    paths, stated = _with_projects([Path(path) for path in inputs], found, files)
+    paths = [Path(path) for path in inputs]
+    of_projects, stated = _read_projects(paths, found, files)
+    beside = [path for path in paths if not is_project(path)]
     given = {layer_name(name): value for name, value in layers.items() if value is not None}
-    for path in {path.resolve(): path for path in paths}.values():
-        with notes.collecting():
-            _add_input(path, found, files)
-    for name, value in (stated | given).items():
-        with notes.collecting():
-            _set_layer(name, value, found, files)
+    # A layer that a project takes from a file replaces that of the project's inputs, not of those given beside it.
+    from_files = {name: sources for name, sources in stated.items() if any(source.file for source in sources)}
+    described = {name: sources for name, sources in stated.items() if name not in from_files}
+    seen = set()
+    for data, replacements in ((of_projects, from_files), (beside, described), ([], given)):
+        for path in data:
+            with notes.collecting():
+                if (real := files.use(path).resolve()) not in seen:
+                    seen.add(real)
+                    _add_input(path, found, files)
+        for name, value in replacements.items():
+            with notes.collecting():
+                if replacements is given or name not in given:
+                    _set_layer(name, value, found, files)
     for name in map(layer_name, nap):
         if name != TERRAIN and not LAYERS[name].has_heights and name != "height_lines":
             notes.add("error", "input", f"{name} have no heights.", "Leave them out of the layers in NAP.")
@@ -69,9 +79,9 @@ def _in_nap(request: Request) -> Request:
     return replace(request, source=request.source.model_copy(update={"heights": "nap"}))
 
 
-def _with_projects(paths: list[Path], found: Found, files: Files) -> tuple[list[Path], dict[str, Any]]:
-    """The data files, those of projects included, and the layers that the projects describe."""
-    data = [path for path in paths if not is_project(path)]
+def _read_projects(paths: list[Path], found: Found, files: Files) -> tuple[list[Path], dict[str, Any]]:
+    """The inputs of the projects among `paths`, and the layers that they describe."""
+    data: list[Path] = []
     stated: dict[str, Any] = {}
     for path in dict.fromkeys(files.use(path) for path in paths if is_project(path)):
         project = read_project(path, files.notes)
@@ -137,10 +147,15 @@ def _set_layer(name: str, value: Any, found: Found, files: Files) -> None:
             table = named_table(found.unknown, source.layer, Path("The input"))
             found.requests += _requests(name, found.unknown, source, table)
         elif earlier:
-            kept = (source.preset or "").lower() != "none"
-            found.requests += [replace(old, source=source, preset=old.preset if kept else None) for old in earlier]
+            found.requests += [_described(request, source) for request in earlier]
         else:
             raise InputError(f'[layers.{name}] has no file, and the inputs hold no {name}. Add file = "..." to it.')
+
+
+def _described(request: Request, source: Source) -> Request:
+    if source.preset and isinstance(request.table, Table):
+        request = replace(request, preset=recognised(request.layer, [request.table], source.preset)[0])
+    return replace(request, source=source)
 
 
 def _as_sources(name: str, value: Any) -> Sequence[Source]:
@@ -174,12 +189,15 @@ def _from_file(name: str, file: Path, source: Source, found: Found, files: Files
 def _note_unknown(found: Found, files: Files) -> None:
     used = [request.table for request in found.requests if isinstance(request.table, Table)]
     joined = {join.layer for request in found.requests for join in request.source.join}
+    joined_files = {join.file for request in found.requests for join in request.source.join}
     from_preset = {table for request in found.requests if request.preset for table in request.siblings}
     for table in found.unknown:
-        if table in used or table.name in joined:
+        if table in used or table.name in joined or (None in joined and table.path in joined_files):
             continue
-        if layer := match_layer(table.name):
-            files.notes.add("info", "layer-replaced", f"Is not used: other {layer.name} are given.", "", table.origin)
+        if (layer := match_layer(table.name)) and table not in from_preset:
+            files.notes.add(
+                "assumption", "layer-replaced", f"Is not used: other {layer.name} are given.", "", table.origin
+            )
         else:
             remedy = f"{suggestion(table.name, LAYERS)}To use it, rename it or give it as a layer, as in --roads FILE."
             severity: Any = "info" if table in from_preset else "warning"

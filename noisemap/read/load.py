@@ -1,17 +1,22 @@
 """From users' files to a checked model."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 from typing import Any
 
 import geopandas as gpd
 import pandas as pd
+from pyproj import CRS
 
+from noisemap.model.layers import LAYERS
+from noisemap.model.matching import listed
 from noisemap.model.model import SOURCE_LAYERS, Model
 from noisemap.model.notes import Notes
+from noisemap.model.plausibility import flag_implausible
 from noisemap.read.crs import model_crs
 from noisemap.read.files import Files
-from noisemap.read.inputs import gather
+from noisemap.read.inputs import Found, Request, gather
 from noisemap.read.parts import checked_part, opened_part
 
 
@@ -30,22 +35,49 @@ def load(
     """
     notes = Notes() if notes is None else notes
     with Files(notes) as files:
-        found = gather(inputs, layers or {}, nap, files)
-        parts = []
-        for request in sorted(found.requests, key=lambda request: request.layer not in SOURCE_LAYERS):
+        found = gather([inputs] if isinstance(inputs, str | PathLike) else inputs, layers or {}, nap, files)
+        checked, crs = _checked_layers(found.requests, files)
+        model = Model(checked, crs, notes, kind=found.kind, surfaces=found.surfaces)
+        flag_implausible(model)
+        if not checked and not notes.errors:
+            _refuse_nothing(found, files)
+        if found.terrain and (placed := [name for name in checked if LAYERS[name].geometry]):
+            from noisemap.read.terrain import read_terrain
+
             with notes.collecting():
-                parts.append(opened_part(request, files))
+                model = replace(model, elevations=read_terrain(found.terrain, model.bounds(*placed), crs, files))
+    if strict:
+        notes.raise_errors()
+    return replace(model, files=tuple(files.used))
+
+
+def _checked_layers(requests: list[Request], files: Files) -> tuple[dict[str, gpd.GeoDataFrame], CRS]:
+    parts = []
+    # The sources come first: their CRS is preferred, and the other layers must lie near them.
+    for request in sorted(requests, key=lambda request: request.layer not in SOURCE_LAYERS):
+        with files.notes.collecting():
+            parts.append(opened_part(request, files.notes))
     crs = model_crs([part.location for part in parts if part.location])
     checked: dict[str, list[gpd.GeoDataFrame]] = {}
     for part in parts:
-        with notes.collecting():
-            if len(part.table) and len(rows := checked_part(part, crs, notes)):
-                checked.setdefault(part.layer.name, []).append(rows)
-    merged = {name: _merged(frames) for name, frames in checked.items()}
-    model = Model(merged, crs, notes, tuple(files.used), found.kind, found.surfaces)
-    if strict:
-        notes.raise_errors()
-    return model
+        with files.notes.collecting():
+            if len(part.table) and len(rows := checked_part(part, crs, files)):
+                checked.setdefault(part.request.layer, []).append(rows)
+    return {name: _merged(frames) for name, frames in checked.items()}, crs
+
+
+def _refuse_nothing(found: Found, files: Files) -> None:
+    origin = listed([path.name for path in files.used], 3)
+    if found.requests:
+        files.notes.add("error", "no-input", "There are no features to work with.", "Check the files.", origin)
+    elif found.unknown:
+        text = f"Nothing in it has the name of a layer; it holds: {listed([table.name for table in found.unknown])}."
+        remedy = "Say what it is, as in --roads FILE, or let noisemap init FILE write a project for it."
+        files.notes.add("error", "no-input", text, remedy, origin)
+    elif not found.kinds:
+        files.notes.add(
+            "error", "no-input", "There is no input.", "Give a file, or a layer as in --roads FILE.", origin
+        )
 
 
 def _merged(frames: list[gpd.GeoDataFrame]) -> gpd.GeoDataFrame:

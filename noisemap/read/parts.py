@@ -10,58 +10,96 @@ from pyproj import CRS
 
 from noisemap.model.columns import Layer
 from noisemap.model.layers import LAYERS
+from noisemap.model.matching import by_our_name, require_column
 from noisemap.model.model import flags, numbers
 from noisemap.model.notes import Notes
-from noisemap.model.table import checked_layer
+from noisemap.model.table import attribute_names, checked_layer, has_geometry, with_distinct_names
+from noisemap.read import presets, traffic
+from noisemap.read.coordinates import GEOMETRY_KEYS, with_geometry
 from noisemap.read.crs import Location, locate, middle, parsed_crs, projected
 from noisemap.read.files import Files, Table
 from noisemap.read.inputs import Request
-from noisemap.read.sources import Source
+from noisemap.read.joins import joined, selected
+
+HEIGHT_RANGE = (-500, 9000)
 
 
 @dataclass(frozen=True)
 class Part:
-    """The user's table with its geometry, joins and preset applied, still in its own CRS and column names."""
+    """The chosen rows of a table with their geometry, still in the user's CRS and column names."""
 
-    layer: Layer
+    request: Request
     table: pd.DataFrame
-    origin: str
-    source: Source
     location: Location | None
 
 
-def opened_part(request: Request, files: Files) -> Part:
-    layer, origin, source, notes = LAYERS[request.layer], request.origin, request.source, files.notes
-    table = request.table.read(notes) if isinstance(request.table, Table) else request.table
+def input_layer(name: str) -> Layer:
+    return traffic.ROADS if name == "roads" else LAYERS[name]
+
+
+def opened_part(request: Request, notes: Notes) -> Part:
+    origin, source = request.origin, request.source
+    table = request.table.read(notes) if isinstance(request.table, Table) else with_distinct_names(request.table)
     if not len(table):
         notes.add("warning", "empty-layer", "Has no features.", "Check that this is the right layer.", origin)
-    location = None
-    if layer.geometry and getattr(table, "active_geometry_name", None) and (point := middle(table.geometry)):
-        location = locate(point, parsed_crs(source.crs, origin) if source.crs else table.crs, origin, notes)
-    return Part(layer, table, origin, source, location)
+    if not len(table) or not LAYERS[request.layer].geometry:
+        return Part(request, table, None)
+    if not has_geometry(table):
+        table = with_geometry(table, source.columns, source.decimal, origin, notes)
+    label = parsed_crs(source.crs, origin) if source.crs else table.crs
+    point = middle(table.geometry)
+    return Part(request, table, locate(point, label, origin, notes) if point else None)
 
 
-def checked_part(part: Part, crs: CRS, notes: Notes) -> gpd.GeoDataFrame:
-    table, source = part.table, part.source
+def checked_part(part: Part, crs: CRS, files: Files) -> gpd.GeoDataFrame:
+    request, table, notes = part.request, part.table, files.notes
+    layer, origin, source = input_layer(request.layer), request.origin, request.source
     if part.location:
-        table = projected(table, part.location, crs, part.origin, notes)
-    rows = checked_layer(table, part.layer, part.origin, notes, source.columns, source.values)
-    return _with_datum(rows, part, notes) if part.layer.has_heights else rows
+        table = projected(table, part.location, crs, origin, notes)
+    table = selected(table, source.where, origin, notes)
+    for join in source.join:
+        table = joined(table, join, origin, files)
+    columns = by_our_name(
+        {key: name for key, name in source.columns.items() if key not in GEOMETRY_KEYS}, layer, origin
+    )
+    values = by_our_name(traffic.stated_values(source.traffic) | source.values, layer, origin)
+    if request.preset and isinstance(request.table, Table):
+        columns = {ours: require_column(attribute_names(table), name, origin) for ours, name in columns.items()}
+        reading = presets.Reading(request.table, request.siblings, columns, list(values), notes)
+        table = presets.applied(request.preset, table, reading, source.heights is not None)
+
+    rows = checked_layer(table, layer, origin, notes, columns, values, source.decimal)
+    if layer.name == "roads":
+        rows = traffic.with_hourly_flows(rows, origin, notes)
+    if layer.has_heights:
+        rows = _with_datum(rows, part, notes)
+    if layer.has_heights or layer.name == "height_lines":
+        _check_z(rows, flags(rows, "nap") | (layer.name == "height_lines"), notes)
+    return rows
 
 
 def _with_datum(rows: gpd.GeoDataFrame, part: Part, notes: Notes) -> gpd.GeoDataFrame:
     """Sets `nap` where the project or the CRS says that heights are NAP."""
-    if part.source.heights:
-        return rows.assign(nap=numbers(rows, "nap", default=part.source.heights == "nap"))
+    if heights := part.request.source.heights:
+        return rows.assign(nap=numbers(rows, "nap", default=heights == "nap"))
     shapes = np.asarray(rows.geometry.values)
     has_z = shapely.has_z(shapes) & ~flags(rows, "nap")
     # Many programs write z = 0 for a flat drawing.
     if not has_z.any() or not np.nan_to_num(shapely.get_coordinates(shapes[has_z], include_z=True)[:, 2]).any():
         return rows
     if part.location and part.location.z_is_nap:
-        from_z = has_z & np.isnan(numbers(rows, "height")) & np.isnan(numbers(rows, "nap"))
+        from_z = has_z & np.isnan(numbers(rows, "height", "nap"))
         notes.about(rows, from_z, "assumption", "z-is-nap", "Its z is taken as its height in NAP, as the CRS says.")
         rows, has_z = rows.assign(nap=numbers(rows, "nap", default=from_z)), has_z & ~from_z
-    remedy = f'If they are NAP, give --nap {part.layer.name}, or heights = "nap" in a project file.'
+    remedy = f'If they are NAP, give --nap {part.request.layer}, or heights = "nap" in a project file.'
     notes.about(rows, has_z, "repair", "z-unused", "Its z values are not used.", remedy)
     return rows
+
+
+def _check_z(rows: gpd.GeoDataFrame, in_nap: np.ndarray, notes: Notes) -> None:
+    shapes = np.asarray(rows.geometry.values)
+    used = np.flatnonzero(in_nap & np.isnan(numbers(rows, "height")) & shapely.has_z(shapes))
+    xyz, owner = shapely.get_coordinates(shapes[used], include_z=True, return_index=True)
+    if (odd := (xyz[:, 2] < HEIGHT_RANGE[0]) | (xyz[:, 2] > HEIGHT_RANGE[1])).any():
+        which = np.isin(np.arange(len(rows)), used[owner[odd]])
+        notes.about(rows, which, "error", "bad-z", f"Has z = {xyz[odd, 2][0]:g}, which is no height.", "Correct it.")

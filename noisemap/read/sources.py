@@ -24,10 +24,6 @@ def _heights(word: Any) -> Any:
     return {"maaiveld": "ground", "aboveground": "ground"}.get(plain(word), plain(word))
 
 
-def _category(word: Any) -> Any:
-    return {"licht": "lv", "middelzwaar": "mv", "zwaar": "zv"}.get(plain(word), plain(word))
-
-
 class Traffic(Strict):
     """How daily totals spread over day, evening and night (percent per hour), and over lv, mv and zv (percent)."""
 
@@ -36,7 +32,6 @@ class Traffic(Strict):
     hourly_mv: Percentages | None = None
     hourly_zv: Percentages | None = None
     shares: Percentages | None = None
-    buses: Annotated[Literal["lv", "mv", "zv"], BeforeValidator(_category)] | None = None
 
 
 class Join(Strict):

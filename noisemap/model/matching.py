@@ -1,0 +1,103 @@
+"""Which of the user's columns is which of ours."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from noisemap.model.columns import Column, Layer
+from noisemap.model.names import plain, suggestion
+from noisemap.model.notes import InputError, Notes
+
+SHAPEFILE_NAME_LENGTH = 10
+UNIT_SPELLINGS = {
+    "km/h": ("km/u", "km/uur"),
+    "vehicles per hour": ("mvt/u", "mvt/uur", "veh/h"),
+    "degrees": ("graden",),
+}
+WITH_UNIT = re.compile(r"(.+?)\s*[(\[](.+)[)\]]\s*")
+
+
+def by_our_name(entries: Mapping[str, Any] | None, layer: Layer, origin: str) -> dict[str, Any]:
+    names = {spelling: column.name for column in layer.columns for spelling in column.spellings}
+    for name in entries or {}:
+        if plain(name) not in names:
+            hint = suggestion(name, names.values())
+            raise InputError(f"{origin}: {layer.name} have no column '{name}'. {hint}Correct the project file.")
+    return {names[plain(name)]: value for name, value in (entries or {}).items()}
+
+
+def find_column(theirs: Sequence[str], *names: str) -> str | None:
+    """The first of `names` that the user has, in any spelling or as a shapefile cuts it."""
+    for name in names:
+        cut = name[:SHAPEFILE_NAME_LENGTH].casefold()
+        spelt = [their for their in theirs if plain(their) == plain(name)]
+        if matches := [name] * (name in theirs) or spelt or [their for their in theirs if their.casefold() == cut]:
+            return matches[0]
+    return None
+
+
+def require_column(theirs: Sequence[str], name: str, origin: str) -> str:
+    if (found := find_column(theirs, name)) is None:
+        raise InputError(f"{origin}: has no column '{name}'. {suggestion(name, theirs)}It has: {listed(theirs)}.")
+    return found
+
+
+def match_columns(
+    theirs: Sequence[str], layer: Layer, mapped: Mapping[str, str], origin: str, notes: Notes
+) -> dict[str, str]:
+    """Our name -> the user's, regardless of case, spaces, language and a shapefile's cut."""
+    found = {}
+    for ours, name in mapped.items():
+        with notes.collecting():
+            found[ours] = require_column(theirs, name, origin)
+    free = [name for name in theirs if name not in found.values()]
+    meanings = {name: _meanings(name, layer) for name in free}
+    for column in layer.columns:
+        candidates = [name for name in free if meanings[name] == [column.name] and column.name not in mapped]
+        candidates.sort(key=lambda name: plain(name) != column.name)
+        if len(candidates) > 1 and column.name not in ("id", "name"):
+            text = f"The columns {' and '.join(map(repr, candidates))} both mean '{column.name}'."
+            notes.add("error", "column-twice", text, f"Remove one, or {how_to_map(layer)}", origin)
+        if candidates:
+            found[column.name] = candidates[0]
+    for name in free:
+        if len(open_meanings := [ours for ours in meanings[name] if ours not in found]) > 0 and len(meanings[name]) > 1:
+            text = f"Is cut short and may mean {listed(open_meanings, 4)}."
+            notes.add("error", "column-cut", text, f"Rename it, or {how_to_map(layer)}", origin, name)
+    _note_use(theirs, found, layer, origin, notes)
+    return found
+
+
+def _meanings(name: str, layer: Layer) -> list[str]:
+    spelling = plain(name)
+    if exact := [column.name for column in layer.columns if spelling in column.spellings]:
+        return exact[:1]
+    if split := WITH_UNIT.fullmatch(name):
+        return [c.name for c in layer.columns if plain(split[1]) in c.spellings and _is_unit_of(split[2], c)][:1]
+    if len(name) != SHAPEFILE_NAME_LENGTH:
+        return []
+    cut = name.casefold()
+    return [c.name for c in layer.columns if any(full.casefold().startswith(cut) for full in (c.name, *c.aliases))]
+
+
+def _is_unit_of(unit: str, column: Column) -> bool:
+    return unit.lower() in (column.unit.lower(), *UNIT_SPELLINGS.get(column.unit, ()))
+
+
+def _note_use(theirs: Sequence[str], found: Mapping[str, str], layer: Layer, origin: str, notes: Notes) -> None:
+    if renamed := [f"{name} as {ours}" for ours, name in found.items() if plain(name) != plain(ours)]:
+        notes.add("info", "columns-read", f"Read {', '.join(renamed)}.", origin=origin)
+    if unused := [name for name in theirs if name not in found.values()]:
+        notes.add("info", "columns-unused", f"Columns not used: {listed(unused)}.", origin=origin)
+    absent = [name for column in layer.columns if column.name not in found for name in (column.name, *column.aliases)]
+    for name in unused[:200]:
+        if hint := suggestion(name, absent, closeness=0.82):
+            notes.add("warning", "column-misspelt", "Is not used.", hint.strip(), origin, name)
+
+
+def how_to_map(layer: Layer) -> str:
+    return f"name yours under [layers.{layer.name}.columns] in a project file."
+
+
+def listed(names: Sequence[str], most: int = 25) -> str:
+    return ", ".join(name[:40] for name in names[:most]) + (", ..." if len(names) > most else "")

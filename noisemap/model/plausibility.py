@@ -1,0 +1,134 @@
+"""Input that is valid but hard to believe."""
+
+from itertools import combinations
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from noisemap.model.acoustics import PERIODS, Array
+from noisemap.model.layers import LAYERS, MAIN_CATEGORIES
+from noisemap.model.model import Model, flags, numbers
+from noisemap.model.notes import Notes
+
+KM = 1000
+STRAY_GAP = 50 * KM
+STRAY_REACH = 1000 * KM
+LONGEST_SEGMENT = 150 * KM
+SUSPECT_SEGMENT = 10 * KM
+SPEED_RANGE = (10, 130)
+# Vehicles per hour. A lane carries little over 2,000.
+LANE_FLOW, STREET_FLOW, MOTORWAY_FLOW = 2_500, 6_000, 20_000
+TALLEST = {"buildings": 250, "screens": 30, "receivers": 250}
+
+
+def flag_implausible(model: Model) -> None:
+    notes = model.notes
+    placed = {name: rows for name, rows in model.layers.items() if LAYERS[name].geometry}
+    for name, rows in placed.items():
+        _flag_strays(rows, name, notes)
+        if name in ("roads", "rails"):
+            _flag_duplicates(rows, notes)
+        if name in TALLEST:
+            _flag_heights(rows, name, notes)
+    _refuse_far_apart(placed, notes)
+    if "roads" in model:
+        _flag_traffic(model["roads"], notes)
+    if "receivers" in model:
+        repeated = model["receivers"]["id"].duplicated()
+        notes.about(model["receivers"], repeated, "warning", "same-id", "Shares its id with another receiver.")
+
+
+def _flag_strays(rows: gpd.GeoDataFrame, name: str, notes: Notes) -> None:
+    """One mistyped coordinate would ask for a grid over all the land in between."""
+    shapes = np.asarray(rows.geometry.values)
+    xy, owner = shapely.get_coordinates(shapes, return_index=True)
+    if np.ptp(xy, axis=0).max() < SUSPECT_SEGMENT:
+        return
+    distance = np.hypot(*(xy - np.quantile(xy, 0.5, axis=0, method="higher")).T)
+    stray = distance > min(_edge_of_the_rest(distance), STRAY_REACH)
+    if LAYERS[name].geometry == ("line",):
+        longest = _longest_segments(shapes)
+        stray |= (longest > LONGEST_SEGMENT)[owner] & (distance > STRAY_GAP)
+        suspect = (longest > SUSPECT_SEGMENT) & ~np.isin(np.arange(len(rows)), owner[stray])
+        text = f"Runs straight for over {SUSPECT_SEGMENT // KM} km."
+        notes.about(rows, suspect, "warning", "long-segment", text, "Check it for a mistyped coordinate.")
+    if stray.any():
+        (x, y), far = xy[stray][0], distance[stray][0] / KM
+        text = f"Has a stray coordinate: ({x:.0f}, {y:.0f}) lies {far:,.0f} km from the rest of the layer."
+        which = np.isin(np.arange(len(rows)), owner[stray])
+        notes.about(rows, which, "warning" if name == "receivers" else "error", "stray", text, "Move or remove it.")
+
+
+def _edge_of_the_rest(distance: Array) -> float:
+    """The distance beyond which only a few vertices lie, across a wide gap. A second town is more than a few."""
+    few = min(max(5, len(distance) // 1000), (len(distance) - 1) // 4)
+    outer = np.sort(distance)[-few - 1 :]
+    gaps = np.flatnonzero(np.diff(outer) > STRAY_GAP)
+    return float(outer[gaps[0]]) if len(gaps) else np.inf
+
+
+def _longest_segments(lines: Array) -> Array:
+    parts, owner = shapely.get_parts(lines, return_index=True)
+    xy, part = shapely.get_coordinates(parts, return_index=True)
+    longest = np.zeros(len(lines))
+    np.maximum.at(longest, owner[part[1:]], np.hypot(*np.diff(xy, axis=0).T) * (part[1:] == part[:-1]))
+    return longest
+
+
+def _refuse_far_apart(layers: dict[str, gpd.GeoDataFrame], notes: Notes) -> None:
+    boxes = {name: shapely.box(*rows.total_bounds) for name, rows in layers.items()}
+    near = dict.fromkeys(boxes, False)
+    for one, other in combinations(boxes, 2):
+        if boxes[one].distance(boxes[other]) <= STRAY_GAP:
+            near[other] = True
+    first = next(iter(boxes), "")
+    for name in list(boxes)[1:]:
+        if not near[name]:
+            text = f"The {name} lie {boxes[name].distance(boxes[first]) / KM:,.0f} km from the {first}."
+            remedy = "Check the CRS of both, and that they are of the same place."
+            notes.add("error", "far-apart", text, remedy, str(layers[name]["origin"].iloc[0]))
+
+
+def _flag_duplicates(rows: gpd.GeoDataFrame, notes: Notes) -> None:
+    """Lines with the same box, centre and length to a decimetre, in whichever direction they are drawn."""
+    shapes = np.asarray(rows.geometry.values)
+    marks = [shapely.bounds(shapes), shapely.get_coordinates(shapely.centroid(shapes)), shapely.length(shapes)]
+    twice = pd.DataFrame(np.round(np.column_stack(marks) + 0.0137, 1)).duplicated(keep=False)
+    remedy = "Remove one, unless each holds the traffic of one direction."
+    notes.about(rows, twice, "warning", "duplicate", "Lies on top of another; the traffic of both counts.", remedy)
+
+
+def _flag_heights(rows: gpd.GeoDataFrame, name: str, notes: Notes) -> None:
+    above_ground = numbers(rows, "height") - np.where(flags(rows, "nap"), numbers(rows, "ground_level"), 0)
+    if name != "receivers":
+        text = f"Its {'roof' if name == 'buildings' else 'top'} is at or below the ground."
+        remedy = 'Check it; if the heights are NAP, give the layer heights = "nap".'
+        notes.about(rows, above_ground <= 0, "warning", "below-ground", text, remedy, "height")
+    text = f"Is over {TALLEST[name]} m high."
+    notes.about(
+        rows, above_ground > TALLEST[name], "warning", "very-high", text, "Check that it is in metres.", "height"
+    )
+
+
+def _flag_traffic(roads: gpd.GeoDataFrame, notes: Notes) -> None:
+    def flag(which: Array, code: str, text: str, remedy: str, column: str = "") -> None:
+        notes.about(roads, which, "warning", code, text, remedy, column)
+
+    flow = np.array([[numbers(roads, f"{c}_{p}", default=0) for p in PERIODS] for c in MAIN_CATEGORIES])
+    per_period, per_category = flow.sum(axis=0), flow.sum(axis=1)
+    speeds = {name: numbers(roads, name) for name in roads if name.startswith("speed")}
+    for name, speed in speeds.items():
+        odd = ((speed > 0) & (speed < SPEED_RANGE[0])) | (speed > SPEED_RANGE[1])
+        text = f"The speed is not between {SPEED_RANGE[0]} and {SPEED_RANGE[1]} km/h."
+        flag(odd & per_period.any(axis=0), "odd-speed", text, "Check it.", name)
+    by_speed = np.where(numbers(roads, "speed_lv_day", "speed_lv", "speed") <= 60, STREET_FLOW, MOTORWAY_FLOW)
+    # `lanes` may count one direction only.
+    capacity = np.fmin(by_speed, 2 * LANE_FLOW * numbers(roads, "lanes"))
+    text = "Has more traffic than such a road can carry."
+    flag(per_period.max(axis=0) > capacity, "odd-flow", text, "Give vehicles per hour, not per day or period.")
+    day, _, night = per_period
+    flag(night > 2 * day + 50, "odd-night", "Is far busier at night than by day.", "Check the columns' order.")
+    light, _, heavy = per_category
+    flag(heavy > 2 * light + 300, "odd-heavy", "Has far more heavy than light traffic.", "Check the columns' order.")
