@@ -72,6 +72,7 @@ LAYERS: tuple[Layer, ...] = (
             *(Column(f"di_{angle}", low=-60, high=30, unit="dB") for angle in DIRECTIVITY_ANGLES),
             Column("di_included", ("inclusief_di",), "flag"),
             Column("contour_method", ("rondommethode",), "flag"),
+            Column("double_screening", ("dubbele_afscherming",), "flag"),
             Column("ignore_building", ("negeer_gebouw",), "flag"),
             Column("ignore_reflection", ("negeer_reflectie",), "flag"),
             Column("ignore_installation", ("negeer_installatie", "negeerProcesinstallatiegebied"), "flag"),

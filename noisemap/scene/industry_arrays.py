@@ -1,0 +1,115 @@
+"""The layout of the arrays that the kernel of method II.8 reads, beside those of `arrays`."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from noisemap.model.acoustics import Array
+from noisemap.model.industry_layers import DIRECTIVITY_ANGLES, INDUSTRY_BANDS
+from noisemap.native.lanes import WIDE
+from noisemap.scene.arrays import EdgeGrid
+
+BAND_COUNT = len(INDUSTRY_BANDS)
+
+# An edge of this kind has a zone on its left. In this method an edge's `object` is its body, and its `effect` is
+# its item: buildings, screens and zones are numbered through, so that a source can name those that it ignores.
+ZONE_EDGE = 100
+VEGETATION, INSTALLATION, HOUSING = range(3)
+# Which table gives the directivity.
+NO_SURFACE, WALL_SURFACE, ROOF_SURFACE = range(3)
+
+PIECE = np.dtype(
+    [
+        ("x", "f8"),
+        ("y", "f8"),
+        ("z", "f8"),
+        ("height", "f8"),  # hb
+        ("share", "f8"),  # of its source's power
+        ("size", "f8"),  # its largest dimension; infinite if it may never stand for its parts
+        ("long_x", "f4"),  # the two sides of an undivided piece; a line has only the first
+        ("long_y", "f4"),
+        ("wide", "f4"),
+        ("normal_x", "f4"),  # out of the source's own wall, or 0
+        ("normal_y", "f4"),
+        ("gap", "f4"),  # to that wall
+        ("row", "i4"),
+        ("source", "i4"),  # a line, an area, or one point of a row
+        ("skip", "i4"),  # in a tree: the next piece that is no part of this one
+    ],
+    align=True,
+)
+SOURCE = np.dtype(
+    [
+        ("first", "i4"),  # its tree of pieces
+        ("row", "i4"),
+        ("first_face", "i8"),  # in `Emitters.faces`
+        ("stop_face", "i8"),
+        ("first_ignored", "i4"),  # in `Emitters.ignored`
+        ("stop_ignored", "i4"),
+        ("rating", "f8", 3),  # 10^(K/10)
+        ("east", "f8"),  # its direction, or 0 if that is the normal of its wall
+        ("north", "f8"),
+        ("least_cosine", "f8"),  # of half the opening angle
+        ("pitch", "f8"),  # radians
+        ("directivity", "f8", len(DIRECTIVITY_ANGLES)),
+        ("detail", "f8"),  # a piece is at least this many times its size away
+        ("surface", "i1"),
+        ("is_directed", "?"),
+        ("is_facade", "?"),
+        ("by_contour", "?"),
+        ("double_screening", "?"),
+        ("moves", "?"),  # its peak power is at one place at a time
+    ],
+    align=True,
+)
+FACE = np.dtype(
+    [
+        ("x", "f8"),  # its start, or the centre of a cylinder
+        ("y", "f8"),
+        ("dx", "f8"),  # a unit vector along it, with the air on its right
+        ("dy", "f8"),
+        ("length", "f8"),
+        ("radius", "f4"),  # 0 for a flat face
+        ("diameter", "f4"),
+        ("top0", "f4"),
+        ("top1", "f4"),
+        ("foot0", "f4"),
+        ("foot1", "f4"),
+        ("spectrum", "i4"),  # ρ
+        ("body", "i4"),
+        ("item", "i4"),
+        ("is_wall", "?"),
+    ],
+    align=True,
+)
+ZONE = np.dtype([("top", "f8"), ("most", "f8"), ("item", "i4"), ("kind", "i1")], align=True)
+
+
+class Emitters(NamedTuple):
+    source: Array
+    piece: Array
+    faces: Array  # those that are high enough to reflect a source's sound
+    ignored: Array
+    air: Array  # dB/m, a spectrum per row
+
+
+class Surroundings(NamedTuple):
+    """The convex hull of body b has the corners corner[first_corner[b]:first_corner[b + 1]]."""
+
+    edge: Array
+    grid: EdgeGrid
+    corner: Array
+    first_corner: Array
+    face: Array
+    reflectance: Array
+    zone: Array
+    damping: Array  # a spectrum per zone
+
+
+def spectrum(values: ArrayLike, fill: float = 0.0) -> Array:
+    """Values [..., band] as a flat array in which each spectrum has all the lanes of a vector."""
+    rows = np.reshape(values, (-1, BAND_COUNT))
+    wide = np.full((len(rows), WIDE), fill, dtype=np.float32)
+    wide[:, :BAND_COUNT] = rows
+    return wide.ravel()
