@@ -5,6 +5,8 @@ from noisemap.model.columns import Column, Layer
 
 INDUSTRY_BANDS = (31, *BANDS)
 DIRECTIVITY_ANGLES = (0, 30, 60, 90, 120, 150, 180)
+# Sources that are not computed here: a receiver may bring their level for cumulation.
+GIVEN_SOURCES = {"aviation": "luchtvaart", "shooting": "schietgeluid"}
 
 SOURCE_TYPES = {
     "normal": ("normaal", "normalePuntbron", "puntbron"),
@@ -177,5 +179,8 @@ EXTRA_COLUMNS: dict[str, tuple[Column, ...]] = {
         Column(f"absorption{side}_31", (f"absorptie{dutch}_31",), low=0, high=1)
         for side, dutch in (("", ""), ("_left", "_links"), ("_right", "_rechts"))
     ),
-    "receivers": (Column("no_penalty", ("geen_toeslag",), "flag"),),
+    "receivers": (
+        Column("no_penalty", ("geen_toeslag",), "flag"),
+        *(Column(name, (dutch,), low=0, high=150, unit="dB") for name, dutch in GIVEN_SOURCES.items()),
+    ),
 }

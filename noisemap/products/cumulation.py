@@ -1,0 +1,144 @@
+"""Annoyance-weighted cumulation (gecumuleerd geluid, Omgevingsregeling art. 3.25), by a table that the user names."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from noisemap.model.acoustics import Array, decibels, energy, lden
+from noisemap.model.columns import Column, Layer
+from noisemap.model.industry_layers import GIVEN_SOURCES
+from noisemap.model.model import numbers, texts
+from noisemap.model.names import plain
+from noisemap.model.notes import InputError, Notes
+from noisemap.model.table import checked_layer
+from noisemap.products.assessment import letmaal
+from noisemap.read.files import Files
+
+DRAFT = "draft-2019"
+DRAFT_TABLE = Path(__file__).parent / "tables" / "cumulation-draft-2019.csv"
+SOURCES = {
+    "roads": ("road", "wegen", "weg", "wegverkeer", "VL"),
+    "rails": ("rail", "railways", "spoorwegen", "spoor", "railverkeer", "RL"),
+    "industry": ("industrie", "industrieterreinen", "IL"),
+    "wind_turbines": ("WT",),
+    "aviation": ("luchtvaart", "LL"),
+    "shooting": ("schietbanen", "schietgeluid", "SG"),
+}
+TABLE = Layer(
+    "cumulation tables",
+    (),
+    (),
+    (
+        Column("source", ("bron", "geluidbronsoort"), "choice", required=True, choices=SOURCES),
+        Column("quantity", ("dosismaat",), "choice", choices={"lden": ("bs,dan",), "letmaal": ()}),
+        Column("constant", ("constante",), required=True, low=-200, high=200, unit="dB"),
+        Column("linear", ("lineair",), required=True, low=-10, high=10),
+        Column("quadratic", ("kwadratisch",), low=-0.2, high=0.2),
+        Column("threshold", ("drempel",), low=0, high=100, unit="dB"),
+        Column("status", (), "text"),
+    ),
+)
+# A conversion rises with the level here, and stays this close to it; anything else is a slip.
+USUAL_LEVEL, LARGEST_SHIFT = 60.0, 40.0
+
+
+class Conversion(NamedTuple):
+    """L* = constant + linear·L + quadratic·L², for a source whose level L is above the threshold."""
+
+    quantity: str
+    constant: float
+    linear: float
+    quadratic: float
+    threshold: float
+
+    def weighted(self, level: Array | float) -> Array | float:
+        return self.constant + level * (self.linear + self.quadratic * level)
+
+    def slope(self, level: Array | float) -> Array | float:
+        return self.linear + 2 * self.quadratic * level
+
+
+@dataclass(frozen=True)
+class Cumulation:
+    conversions: dict[str, Conversion]
+    origin: str
+    notes: Notes
+
+    def require(self, sources: Iterable[str]) -> None:
+        if missing := [name for name in sources if name not in self.conversions]:
+            raise InputError(
+                f"{self.origin}: has no row for {' and '.join(missing)}. Add it, or leave that source out."
+            )
+
+    def level(self, energies: Mapping[str, Array], given: Mapping[str, Array] | None = None) -> Array:
+        """Lcum from each layer's energies [..., period], and from levels that are `given`; -inf for silence."""
+        self.require([*energies, *(given or {})])
+        levels = {
+            name: letmaal(decibels(values)) if self.conversions[name].quantity == "letmaal" else lden(values)
+            for name, values in energies.items()
+        }
+        return decibels(
+            np.sum([self._energy(name, level) for name, level in {**levels, **(given or {})}.items()], axis=0)
+        )
+
+    def _energy(self, source: str, level: Array) -> Array:
+        conversion = self.conversions[source]
+        counts = level > conversion.threshold
+        level = np.where(counts, level, USUAL_LEVEL)
+        if np.any(conversion.slope(level) < 0):
+            turn = -conversion.linear / (2 * conversion.quadratic)
+            text = f"The conversion for {source} turns at {turn:.1f} dB, and is used where less sound gives more."
+            remedy = "Give a threshold, below which the source does not count."
+            self.notes.add("warning", "conversion-turns", text, remedy, self.origin)
+        return np.where(counts, energy(conversion.weighted(level)), 0.0)
+
+
+def given_levels(receivers: pd.DataFrame) -> dict[str, Array]:
+    """The levels at receivers of the sources that are not computed here; NaN where there is none."""
+    levels = {name: numbers(receivers, name) for name in GIVEN_SOURCES}
+    return {name: level for name, level in levels.items() if not np.isnan(level).all()}
+
+
+def table_path(name: str | Path) -> Path:
+    """The file that a name stands for."""
+    if plain(name) == plain(DRAFT):
+        return DRAFT_TABLE
+    if not Path(name).suffix:
+        raise InputError(
+            f"'{name}' is no cumulation table. Give a .csv or .xlsx file, or {DRAFT} for the 2019 draft's."
+        )
+    with Files(Notes()) as files:
+        return files.use(Path(name))
+
+
+def read_cumulation(name: str | Path, notes: Notes) -> Cumulation:
+    with Files(notes) as files:
+        table, *others = files.tables(table_path(name))
+        if others:
+            notes.add("warning", "first-table", "Only this first table is used for cumulation.", origin=table.origin)
+        rows = checked_layer(table.read(notes), TABLE, table.origin, notes)
+    notes.raise_errors()
+    twice = rows["source"].duplicated(keep=False)
+    notes.about(rows, twice, "error", "source-twice", "Has the same source as another row.", "Keep one.", "source")
+    unnamed = texts(rows, "quantity") == ""
+    notes.about(rows, unnamed, "assumption", "cumulation-lden", "Converts from Lden.", "", "quantity")
+    terms = [numbers(rows, column, default=0.0) for column in ("constant", "linear", "quadratic")]
+    conversions = list(
+        map(Conversion, texts(rows, "quantity", "lden"), *terms, numbers(rows, "threshold", default=-np.inf))
+    )
+    odd = [
+        own.slope(USUAL_LEVEL) <= 0 or abs(own.weighted(USUAL_LEVEL) - USUAL_LEVEL) > LARGEST_SHIFT
+        for own in conversions
+    ]
+    text = f"Does not rise at {USUAL_LEVEL:g} dB, or shifts that level by more than {LARGEST_SHIFT:g} dB."
+    notes.about(rows, odd, "error", "odd-conversion", text, "Check L* = constant + linear·L + quadratic·L².")
+    notes.raise_errors()
+    for status in dict.fromkeys(texts(rows, "status")):
+        if status:
+            remedy = "For a decision, take the coefficients from art. 3.25 of the Omgevingsregeling."
+            notes.add("provisional", "cumulation-status", f"Its status is: {status}.", remedy, table.origin)
+    return Cumulation(dict(zip(rows["source"], conversions, strict=True)), table.origin, notes)
