@@ -2,7 +2,15 @@
 
 from dataclasses import replace
 
-from noisemap.model import cnossos_layers, exposure_layers, industry_layers, rail_layers, register_layers
+from noisemap.model import (
+    area_layers,
+    cnossos_layers,
+    exposure_layers,
+    imgeluid_layers,
+    industry_layers,
+    rail_layers,
+    register_layers,
+)
 from noisemap.model.acoustics import BANDS, DUTCH_PERIODS, PERIODS
 from noisemap.model.columns import Column, Layer
 from noisemap.model.names import plain, suggestion
@@ -148,7 +156,15 @@ _LAYERS = (
     Layer("declared_areas", ("aangewezen_gebieden",), ("polygon",)),
     Layer("boundary", ("grens", "rekengebied"), ("polygon",)),
 )
-_DOMAINS = (rail_layers, industry_layers, register_layers, cnossos_layers, exposure_layers)
+_DOMAINS = (
+    rail_layers,
+    industry_layers,
+    register_layers,
+    cnossos_layers,
+    area_layers,
+    imgeluid_layers,
+    exposure_layers,
+)
 
 
 def _with_extra_columns(layer: Layer) -> Layer:

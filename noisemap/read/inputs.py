@@ -19,6 +19,10 @@ from noisemap.read.project import is_project, layer_name, read_project
 from noisemap.read.sources import TERRAIN, Source
 
 IMGELUID_SUFFIXES = (".gml", ".xml", ".zip")
+RESULT_LAYERS = (
+    *("attention_area", "grid_points", "levels", "lden_bands", "lnight_bands", "facade_points"),
+    *("emission", "monitoring", "reference_points", "paths", "problems"),
+)
 
 
 @dataclass(frozen=True)
@@ -194,7 +198,9 @@ def _note_unknown(found: Found, files: Files) -> None:
     for table in found.unknown:
         if table in used or table.name in joined or (None in joined and table.path in joined_files):
             continue
-        if (layer := match_layer(table.name)) and table not in from_preset:
+        if table.name in RESULT_LAYERS or table.name.startswith("register_"):
+            files.notes.add("info", "layer-result", "Is a result for viewing and is not used.", "", table.origin)
+        elif (layer := match_layer(table.name)) and table not in from_preset:
             files.notes.add(
                 "assumption", "layer-replaced", f"Is not used: other {layer.name} are given.", "", table.origin
             )

@@ -26,11 +26,13 @@ def load(
     nap: Sequence[str] = (),
     notes: Notes | None = None,
     strict: bool = True,
+    source: str | None = None,
 ) -> Model:
     """Read, repair and check everything, and raise one InputError with all that is wrong.
 
     `inputs` are files with named layers, IMGeluid and project files. Each of `layers` is a path, a (Geo)DataFrame or
     a project's sources, and replaces that layer of the inputs. The heights of the layers in `nap` are NAP.
+    `source` chooses among the kinds of source in a download from the register.
     Unless `strict`, errors stay in the notes and the model holds what could be read.
     """
     notes = Notes() if notes is None else notes
@@ -38,10 +40,15 @@ def load(
         found = gather([inputs] if isinstance(inputs, str | PathLike) else inputs, layers or {}, nap, files)
         checked, crs = _checked_layers(found.requests, files)
         model = Model(checked, crs, notes, kind=found.kind, surfaces=found.surfaces)
+        if "collections" in model:
+            from noisemap.read.imgeluid import select_collections
+
+            with notes.collecting():
+                model = select_collections(model, source)
         flag_implausible(model)
-        if not checked and not notes.errors:
+        if not model.layers and not notes.errors:
             _refuse_nothing(found, files)
-        if found.terrain and (placed := [name for name in checked if LAYERS[name].geometry]):
+        if found.terrain and (placed := [name for name in model.layers if LAYERS[name].geometry]):
             from noisemap.read.terrain import read_terrain
 
             with notes.collecting():

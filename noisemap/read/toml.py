@@ -9,8 +9,7 @@ from noisemap.model.notes import InputError, Notes
 from noisemap.read.text import read_text
 
 PATH_ENTRY = re.compile(
-    r"""^([^#\n]*?\b(?:file|out|cumulation)\s*=\s*"[^"\n]*"|[ \t]*inputs\s*=\s*\[(?:"[^"\n]*"|[^\]"])*\])""",
-    re.MULTILINE | re.IGNORECASE,
+    r"""\b(?:file|out|cumulation|inputs)\s*=\s*(?:"[^"\n]*"|\[(?:"[^"\n]*"|[^\]"])*\])""", re.IGNORECASE
 )
 HINTS = (
     ("[“”„‘’]", 'Use straight quotes (") instead of curly ones.'),
@@ -36,8 +35,9 @@ def _with_forward_slashes(entry: re.Match[str]) -> str:
     r"""In a path a backslash separates folders: TOML would read "data\new" as having a line break."""
 
     def mend(string: re.Match[str]) -> str:
-        network = "/" if re.match(r'"\\\\', string[0]) and "\\\\" not in string[0][3:] and "\\" in string[0][3:] else ""
-        return '"' + network + re.sub(r"\\\\?", "/", string[0][1:])
+        path = string[0][1:]
+        on_network = path.startswith("\\\\")
+        return '"' + "//" * on_network + re.sub(r"\\+", "/", path.lstrip("\\") if on_network else path)
 
     return re.sub(r'"[^"\n]*"', mend, entry[0])
 
