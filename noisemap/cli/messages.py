@@ -26,7 +26,7 @@ class Terminal(logging.Handler):
         super().__init__(logging.WARNING if quiet else logging.INFO)
         self._quiet = quiet
         self._bar: Any = None
-        self._step = ""
+        self._step, self._first = "", 0
         self._began = self._shown = 0.0
 
     def emit(self, record: logging.LogRecord) -> None:
@@ -41,16 +41,19 @@ class Terminal(logging.Handler):
         now = time.monotonic()
         if step != self._step:
             self.end_bar()
-            self._step, self._began, self._shown = step, now, now
+            self._step, self._first, self._shown = step, 0, now
+        if done and not self._first:
+            # The pace is taken from here, as the first tile may have waited for the compiler.
+            self._first, self._began = done, now
         if done >= expected:
             self.end_bar()
-        elif self._quiet or done == 0 or now - self._began < SECONDS_BEFORE_BAR:
+        elif self._quiet or done <= self._first or now - self._began < SECONDS_BEFORE_BAR:
             return
         elif sys.stderr.isatty():
-            self._draw(done, expected, _remaining(now - self._began, done, expected))
+            self._draw(done, expected, self._remaining(now, done, expected))
         elif now - self._shown >= SECONDS_BETWEEN_LINES:
             self._shown = now
-            click.echo(f"{step}: {done / expected:.0%}, {_remaining(now - self._began, done, expected)}", err=True)
+            click.echo(f"{step}: {done / expected:.0%}, {self._remaining(now, done, expected)}", err=True)
 
     def end_bar(self) -> None:
         if self._bar is not None:
@@ -70,10 +73,9 @@ class Terminal(logging.Handler):
             self._bar.start()
         self._bar.update(self._bar.task_ids[0], completed=done, total=expected, remaining=remaining)
 
-
-def _remaining(spent: float, done: int, expected: int) -> str:
-    minutes, seconds = divmod(round(spent * (expected - done) / done), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{seconds:02} left"
+    def _remaining(self, now: float, done: int, expected: int) -> str:
+        minutes, seconds = divmod(round((now - self._began) * (expected - done) / (done - self._first)), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02} left"
 
 
 def printable(text: str) -> str:

@@ -22,7 +22,7 @@ TRAFFIC = {
     "Dorpsstraat": (3800, 30, "Elementenverharding keperverband", 0.04),
     "Kerkstraat": (3400, 30, "Elementenverharding keperverband", 0.04),
     "Polderweg": (3100, 60, "Referentiewegdek", 0.10),
-    "Zuidlaan": (7400, 50, "Dunne deklagen A", 0.05),
+    "Zuidlaan": (7400, 50, "SMA 0/5", 0.05),
     "Stationsweg": (3000, 30, "Referentiewegdek", 0.03),
     "Nijverheidsweg": (2600, 50, "Referentiewegdek", 0.18),
 }
@@ -39,7 +39,7 @@ def town_files() -> dict[str, dict[str, pd.DataFrame]]:
     return {
         "roads.gpkg": {
             "roads": in_rd([_road(name, line, 7, *TRAFFIC[name]) for name, line in plan.ROADS.items()]),
-            "junctions": in_rd([{"id": "Markt", "type": "junction", "q": 0.5, "geometry": plan.CROSSING}]),
+            "junctions": _traffic_lights("Zuidlaan"),
         },
         "tram.gpkg": _railway("tram", [plan.TRAM], TRAMS, track=14, roughness="tram_normal"),
         "provincial_road.gpkg": _provincial_road(),
@@ -66,10 +66,16 @@ def _road(
     return {"id": name, **flows, "speed": speed, "surface": surface, "width": width, "lanes": 2, "geometry": line}
 
 
+def _traffic_lights(road: str) -> pd.DataFrame:
+    place = Point(plan.ROADS["Zuidlaan"].coords[0])
+    return in_rd([{"id": f"kruising-{road}", "type": "junction", "q": 0.5, "road_id": road, "geometry": place}])
+
+
 def _provincial_road() -> dict[str, pd.DataFrame]:
     screen = substring(plan.PROVINCIAL_ROAD.offset_curve(9), 410, 735)
     return {
         "roads": in_rd([_road("N999", plan.PROVINCIAL_ROAD, 8, 11_000, 80, "SMA 0/8", 0.1)]),
+        "junctions": _traffic_lights("N999"),
         "screens": in_rd([{"id": "scherm", "height": 3.5, "absorption": 0.8, "profile": "sharp", "geometry": screen}]),
     }
 
@@ -105,7 +111,9 @@ def _ground() -> list[dict[str, Any]]:
     """Hard surfaces and gardens; the fields around are soft by the project's default."""
     streets = shapely.buffer([*plan.ROADS.values(), *plan.STREETS], 5, quad_segs=1, cap_style="flat")
     paved = shapely.union_all([*streets, plan.SQUARE, plan.SITE, box(-50, 228, 50, 260)]).simplify(0.5)
-    gardens = shapely.MultiLineString(plan.STREETS).buffer(40).simplify(6).difference(paved | plan.CANAL)
+    # A hair of room, so that rounding to centimetres makes no overlaps.
+    not_garden = (paved | plan.CANAL).buffer(0.03, join_style="mitre")
+    gardens = shapely.MultiLineString(plan.STREETS).buffer(40).simplify(6).difference(not_garden)
     surfaces = (("verharding", 0.0, paved), ("water", 0.0, plan.CANAL), ("tuinen", 0.6, gardens))
     return [
         {"id": f"{name}-{number}", "absorption": absorption, "geometry": part}

@@ -106,7 +106,7 @@ class Job:
         if record is not None:
             write_record(self._staging.new / self._record_name, record)
         self._staging.commit()
-        names = ", ".join(target.name for target in self._staging.targets)
+        names = ", ".join(target.name for target in self._staging.targets if target.suffix != ".qml")
         log.info("Wrote %s in %s", names, self._staging.folder.absolute())
 
     def _stage(self, staging: Staging) -> Path:

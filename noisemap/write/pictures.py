@@ -1,5 +1,6 @@
 """The pictures of an attention area, a noise map and the paths to a point."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,28 +17,34 @@ from noisemap.write.sheet import FRAME_PIXELS, Sheet
 from noisemap.write.styles import LEVEL_EDGES, PATH_SYMBOLS, PLAIN, level_ranges
 from noisemap.write.words import Words
 
-GRID_OPACITY = 0.75
-_CONTEXT = ("sites", "buildings", "screens", "diffractors", *SOURCE_LAYERS)
+# The dB below the standard value down to which cells are drawn, so that the colour reaches the contour.
+FRINGE = 3.0
+_CONTEXT = ("declared_areas", "sites", "buildings", "screens", "diffractors", *SOURCE_LAYERS)
 
 
 def area_picture(path: Path, model: Model, result: Result, kind: Kind, grid: Path | None, words: Words) -> None:
     """`grid` is a GeoTIFF of the levels to show behind the area."""
     area = result.layers["attention_area"]
-    sources = [result.layers[name] for name in SOURCE_LAYERS if name in result.layers] or [model[kind.layer]]
+    # Sources and screens that took no part are not drawn; buildings help the reader find the way.
+    drawn = {name: model[name] for name in ("buildings",) if name in model} | result.layers
     subtitle = words.sentence("area_subtitle", value=kind.standard_value, height=kind.grid.height)
     title = words.sentence("area_title", source=words[kind.name])
-    sheet = Sheet(_around([area, *sources], 0.08), model.crs, title, subtitle, words)
+    bounds = _around([area, *(drawn[name] for name in ("sites", *SOURCE_LAYERS) if name in drawn)], 0.06)
+    sheet = Sheet(bounds, model.crs, title, subtitle, words)
+    symbol = PLAIN["attention_area"]
     if grid and len(area):
-        # The grid ends soon after the contour, so lower classes would only show its ragged edge.
-        values, bounds = preview(grid, FRAME_PIXELS)
+        # Strips and declared areas have no levels, and keep this colour.
+        sheet.features(area.geometry, replace(symbol, outline=None, width=0))
         ranges = [step for step in level_ranges() if step.high > kind.standard_value]
         ranges[0] = replace(ranges[0], label=f"{kind.standard_value:g} – {ranges[0].high} dB")
-        sheet.raster(values, bounds, ranges, GRID_OPACITY, within=area.geometry)
-        sheet.legend_of("Lden", ranges, GRID_OPACITY)
-    symbol = PLAIN["attention_area"]
-    sheet.features(area.geometry, replace(symbol, opacity=0.06) if grid else symbol, words["attention_area"])
-    _draw_context(sheet, model, ("declared_areas", *_CONTEXT))
-    _remark(sheet, model, *([] if len(area) else [words["area_empty"]]))
+        values, extent = preview(grid, FRAME_PIXELS)
+        sheet.raster(np.where(values > kind.standard_value - FRINGE, values, np.nan), extent, ranges, area.geometry)
+        sheet.legend_of("Lden", ranges)
+        symbol = replace(symbol, opacity=0)
+    sheet.features(area.geometry, symbol, words["attention_area"])
+    _draw_context(sheet, drawn, model)
+    if area.empty:
+        sheet.remark(words["area_empty"])
     sheet.save(path)
 
 
@@ -59,8 +66,7 @@ def map_picture(path: Path, model: Model, result: Result, level: str, settings: 
     for number, step in enumerate(ranges):
         sheet.features(bands.geometry[classes == number], step.symbol)
     sheet.legend_of(level.capitalize(), ranges)
-    _draw_context(sheet, model, _CONTEXT)
-    _remark(sheet, model)
+    _draw_context(sheet, model.layers, model)
     sheet.save(path)
 
 
@@ -71,32 +77,25 @@ def paths_picture(path: Path, model: Model, result: Result, words: Words) -> Non
     order = np.argsort(-energies)
     # The frame holds the paths that give nine tenths of the sound; the weak rest may come from kilometres away.
     strong = order[: np.searchsorted(np.cumsum(energies[order]), 0.9 * energies.sum()) + 1]
-    point, total = receiver.geometry.iloc[0], receiver["lden"].iloc[0]
-    level = f"Lden {words.number(total, 1)} dB" if np.isfinite(total) else words["no_result"]
+    point, level = receiver.geometry.iloc[0], f"Lden {words.number(receiver['lden'].iloc[0], 1)} dB"
     title = words.sentence("paths_title", x=f"{point.x:.0f}", y=f"{point.y:.0f}")
     subtitle = words.sentence("paths_subtitle", level=level, count=len(paths))
     sheet = Sheet(_around([paths.iloc[strong], receiver], 0.1), model.crs, title, subtitle, words)
-    _draw_context(sheet, model, _CONTEXT)
+    _draw_context(sheet, model.layers, model)
     darkness = np.clip(np.sqrt(energies / (energies.max(initial=0) or 1)), 0.08, 1)
     for count, symbol in reversed(list(enumerate(PATH_SYMBOLS))):
         which = np.minimum(paths["reflections"].to_numpy(), len(PATH_SYMBOLS) - 1) == count
         sheet.features(paths.geometry[which], replace(symbol, width=0.3), words[f"reflected_{count}"], darkness[which])
     sheet.features(receiver.geometry, PLAIN["receiver"], words["receiver"])
-    _remark(sheet, model)
     sheet.save(path)
 
 
-def _draw_context(sheet: Sheet, model: Model, names: tuple[str, ...]) -> None:
-    for name in names:
-        if name in model:
-            sheet.features(model[name].geometry, PLAIN[name], sheet.words[name])
-
-
-def _remark(sheet: Sheet, model: Model, *lines: str) -> None:
+def _draw_context(sheet: Sheet, layers: Mapping[str, pd.DataFrame], model: Model) -> None:
+    for name in _CONTEXT:
+        if name in layers:
+            sheet.features(layers[name].geometry, PLAIN[name], sheet.words[name])
     if any(note.severity == "provisional" for note in model.notes):
-        lines += (sheet.words["provisional_remark"],)
-    if lines:
-        sheet.remark("\n".join(lines))
+        sheet.footnote(sheet.words["provisional_remark"])
 
 
 def _around(frames: list[pd.DataFrame], margin: float) -> Bounds:

@@ -23,7 +23,7 @@ from noisemap.write.styles import INK, WHITE, Range, Symbol
 from noisemap.write.words import Words
 
 # In inches. The sheet fits the width of an A4 page at about two thirds of its size.
-FRAME_WIDTH, LEGEND_WIDTH, LEFT, BELOW, ABOVE = 7.6, 2.3, 0.4, 0.55, 0.8
+FRAME_WIDTH, LEGEND_WIDTH, LEFT, BELOW, ABOVE = 7.6, 1.9, 0.4, 0.75, 0.8
 DOTS_PER_INCH = 170
 FRAME_PIXELS = round(FRAME_WIDTH * DOTS_PER_INCH)
 POINTS_PER_MM = 72 / 25.4
@@ -56,12 +56,12 @@ class Sheet:
         self._text(LEFT, size[1] - 0.62, subtitle, size=9.5, color=MUTED)
         self._text(LEFT, 0.12, f"noisemap {__version__}  ·  {crs.name}", size=7.5, color=MUTED)
 
-    def raster(self, values: Array, bounds: Bounds, ranges: Sequence[Range], opacity: float, within: Any) -> None:
+    def raster(self, values: Array, bounds: Bounds, ranges: Sequence[Range], within: Any) -> None:
         """Shown only inside the polygons `within`."""
         colours = ListedColormap([step.symbol.colour for step in ranges])
         classes = BoundaryNorm([ranges[0].low, *(step.high for step in ranges)], len(ranges))
         extent = (bounds[0], bounds[2], bounds[1], bounds[3])
-        options = {"interpolation": "bilinear", "interpolation_stage": "data", "aspect": "auto", "alpha": opacity}
+        options = {"interpolation": "bilinear", "interpolation_stage": "data", "aspect": "auto"}
         image = self._axes.imshow(values, cmap=colours, norm=classes, extent=extent, zorder=self._next(), **options)
         image.set_clip_path(_outline(shapely.get_parts(np.asarray(within))), self._axes.transData)
 
@@ -92,14 +92,17 @@ class Sheet:
         if label and key:
             self._legend.append((key, label))
 
-    def legend_of(self, heading: str, ranges: Sequence[Range], opacity: float = 1.0) -> None:
+    def legend_of(self, heading: str, ranges: Sequence[Range]) -> None:
         blank = Patch(visible=False)
-        keys = [(Patch(fc=to_rgba(step.symbol.colour, opacity), ec=MUTED, lw=0.4), step.label) for step in ranges]
+        keys = [(Patch(fc=step.symbol.colour, ec=MUTED, lw=0.4), step.label) for step in ranges]
         self._headings.append(len(self._legend))
         self._legend += [(blank, heading), *keys[::-1], (blank, "")]
 
+    def footnote(self, text: str) -> None:
+        self._text(LEFT, 0.3, text, size=8.5, color=INK)
+
     def remark(self, text: str) -> None:
-        """A line in the frame, for what a reader of the picture alone must know."""
+        """A line inside the frame."""
         box = {"facecolor": WHITE, "edgecolor": MUTED, "linewidth": 0.5, "pad": 4}
         place = {"transform": self._axes.transAxes, "va": "top", "zorder": 1000}
         self._axes.text(0.018, 0.975, text, size=8.5, color=INK, bbox=box, parse_math=False, **place)
@@ -134,17 +137,17 @@ class Sheet:
         self._axes.spines[:].set(color=MUTED, linewidth=0.6)
 
     def _scale_bar(self) -> None:
-        length = scale_length(self._metres / 4)
-        left, bottom = np.add(self._view.bounds[:2], self._metres * 0.03)
-        thickness = self._metres * 0.007
+        """Below the frame, where it hides nothing."""
+        length = scale_length(self._metres / 3.5)
+        inches = FRAME_WIDTH * length / self._metres
+        left = LEFT + FRAME_WIDTH - inches
+        looks: Any = {"ec": INK, "lw": 0.6, "transform": self._figure.dpi_scale_trans}
         for part, colour in enumerate((INK, WHITE, INK, WHITE)):
-            corner = (left + part * length / 4, bottom)
-            self._axes.add_artist(Rectangle(corner, length / 4, thickness, fc=colour, ec=INK, lw=0.6, zorder=1000))
+            self._figure.add_artist(Rectangle((left + part * inches / 4, 0.3), inches / 4, 0.06, fc=colour, **looks))
         unit, divisor = ("km", 1000) if length >= 1000 else ("m", 1)
-        for metres, suffix in ((0, ""), (length / 2, ""), (length, f" {unit}")):
-            text = self.words.number(metres / divisor) + suffix
-            looks: Any = {"ha": "center", "size": 8, "color": INK, "path_effects": _HALO, "zorder": 1000}
-            self._axes.text(left + metres, bottom + 1.8 * thickness, text, **looks)
+        for part, suffix in ((0, ""), (0.5, ""), (1, f" {unit}")):
+            text = self.words.number(part * length / divisor) + suffix
+            self._text(left + part * inches, 0.12, text, ha="center", size=8, color=INK)
 
     def _north_arrow(self) -> None:
         tip = np.subtract(self._view.bounds[2:], self._metres * np.array([0.035, 0.045]))
