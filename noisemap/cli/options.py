@@ -45,7 +45,9 @@ def setting_options(command: str) -> list[click.Option]:
 
 
 def layer_options() -> list[click.Option]:
-    spellings = {layer.name: (layer.name, *layer.aliases) for layer in LAYERS.values()} | {"terrain": ("terrain",)}
+    spellings = {
+        layer.name: (layer.name, *layer.aliases) for layer in LAYERS.values() if layer.name != "collections"
+    } | {"terrain": ("terrain",)}
     options: list[click.Option] = [
         LayerOption([*map(_flag, names), name], hidden=True, multiple=True, callback=_once)
         for name, names in spellings.items()

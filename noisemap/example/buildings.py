@@ -1,7 +1,6 @@
 """The town's buildings: a few placed one by one, and houses drawn by lot along the streets."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import shapely
@@ -23,7 +22,7 @@ LANDMARKS = (
 )
 
 
-def buildings(generator: np.random.Generator) -> list[dict[str, Any]]:
+def buildings(generator: np.random.Generator) -> list[plan.Row]:
     rows = [_building(*landmark) for landmark in LANDMARKS]
     fronts = [(road, 17.0) for name, road in plan.ROADS.items() if name != "Nijverheidsweg"]
     fronts += [(street, 10.0) for street in plan.STREETS]
@@ -46,7 +45,7 @@ def buildings(generator: np.random.Generator) -> list[dict[str, Any]]:
     return [{"id": f"pand-{number}", **row} for number, row in enumerate(rows, 1)]
 
 
-def _building(name: str | None, footprint: Polygon, height: float, storeys: int, dwellings: int) -> dict[str, Any]:
+def _building(name: str | None, footprint: Polygon, height: float, storeys: int, dwellings: int) -> plan.Row:
     return {
         "name": name,
         "height": height,

@@ -1,12 +1,15 @@
 """The plan of the town, in metres from its central crossing."""
 
-from typing import Any
+from typing import Any, TypeAlias
 
 import geopandas as gpd
 import numpy as np
 import shapely
 from scipy.interpolate import CubicSpline
 from shapely import LineString, Point, box
+from shapely.ops import substring
+
+Row: TypeAlias = dict[str, Any]
 
 # Farmland in Flevoland, so that the town hides no real one on a background map.
 CENTRE = (168_500, 497_500)
@@ -20,7 +23,7 @@ def curve(*points: tuple[float, float]) -> LineString:
     return LineString(CubicSpline(along, points, bc_type="natural")(steps)).simplify(0.4)
 
 
-def in_rd(rows: list[dict[str, Any]], turned: bool = True) -> gpd.GeoDataFrame:
+def in_rd(rows: list[Row], turned: bool = True) -> gpd.GeoDataFrame:
     frame = gpd.GeoDataFrame(rows, crs=28992)
     placed = frame.geometry.rotate(TURN_DEGREES * turned, origin=(0, 0)).translate(*CENTRE)
     return frame.set_geometry(shapely.set_precision(placed.to_numpy(), 0.01), crs=28992)
@@ -50,6 +53,7 @@ STREETS = (
     LineString([(0, 125), (135, 125)]),
 )
 PROVINCIAL_ROAD = curve((-750, -195), (-380, -245), (0, -285), (380, -300), (750, -270))
+SCREEN = substring(PROVINCIAL_ROAD.offset_curve(9), 410, 735)
 TRACKS = tuple(LineString([(-800, y), (800, y)]) for y in (270, 274.5))
 TRAM = LineString([(8, -240), (8, 235)])
 CROSSING = Point(0, 0)

@@ -1,4 +1,4 @@
-"""The town's layers, file by file."""
+"""The town's layers."""
 
 from typing import Any
 
@@ -6,11 +6,10 @@ import numpy as np
 import pandas as pd
 import shapely
 from shapely import LineString, Point, box
-from shapely.ops import substring
 
 from noisemap.example import plan
 from noisemap.example.buildings import HALL, buildings
-from noisemap.example.plan import in_rd
+from noisemap.example.plan import Row, in_rd
 from noisemap.model.acoustics import PERIODS
 from noisemap.model.industry_layers import INDUSTRY_BANDS
 
@@ -25,6 +24,7 @@ TRAFFIC = {
     "Zuidlaan": (7400, 50, "SMA 0/5", 0.05),
     "Stationsweg": (3000, 30, "Referentiewegdek", 0.03),
     "Nijverheidsweg": (2600, 50, "Referentiewegdek", 0.18),
+    "N999": (11_000, 80, "SMA 0/8", 0.10),
 }
 # Category, units per hour in each period, km/h, share that brakes
 TRAINS = ((8, (16, 12, 4), 120, 0.0), (12, (12, 8, 3), 80, 0.3), (11, (4, 4, 3), 80, 0.0))
@@ -33,66 +33,53 @@ SPECTRUM = (-30, -20, -14, -9, -6, -5, -7, -11, -18)
 RECEIVERS = {"Kerkplein": (30, 25), "Schoolplein": (-105, -132), "Achter het scherm": (-150, -235), "Bos": (190, 150)}
 
 
-def town_files() -> dict[str, dict[str, pd.DataFrame]]:
-    """Each kind of source has its own file, because each has its own attention area."""
+def town_layers() -> dict[str, pd.DataFrame]:
+    """The column `source_kind` says in whose attention area a road, track or screen counts."""
+    roads = [_road(name, "gemeentewegen", line, *TRAFFIC[name]) for name, line in plan.ROADS.items()]
+    roads.append(_road("N999", "provinciale-wegen", plan.PROVINCIAL_ROAD, *TRAFFIC["N999"]))
+    lights = {"type": "junction", "q": 0.5, "geometry": Point(plan.ROADS["Zuidlaan"].coords[0])}
+    screen = {"id": "scherm-N999", "source_kind": "provinciale-wegen", "height": 3.5, "absorption": 0.8}
     receivers = [{"id": name, "height": 1.5, "geometry": Point(place)} for name, place in RECEIVERS.items()]
     return {
-        "roads.gpkg": {
-            "roads": in_rd([_road(name, line, 7, *TRAFFIC[name]) for name, line in plan.ROADS.items()]),
-            "junctions": _traffic_lights("Zuidlaan"),
-        },
-        "tram.gpkg": _railway("tram", [plan.TRAM], TRAMS, track=14, roughness="tram_normal"),
-        "provincial_road.gpkg": _provincial_road(),
-        "railway.gpkg": _railway("spoor", list(plan.TRACKS), TRAINS, track=1),
-        "industry.gpkg": _industry(),
-        "surroundings.gpkg": {
-            "buildings": in_rd(buildings(np.random.default_rng(SEED))),
-            "ground": in_rd(_ground()),
-            "receivers": in_rd(receivers),
-            "boundary": in_rd([{"id": "Stilhoven", "geometry": plan.EXTENT}], turned=False),
-        },
+        "roads": in_rd(roads),
+        "junctions": in_rd([{"id": f"kruising-{road}", "road_id": road, **lights} for road in ("Zuidlaan", "N999")]),
+        "screens": in_rd([{**screen, "profile": "sharp", "geometry": plan.SCREEN}]),
+        **_railways(),
+        **_industry(),
+        "buildings": in_rd(buildings(np.random.default_rng(SEED))),
+        "ground": in_rd(_ground()),
+        "receivers": in_rd(receivers),
+        "boundary": in_rd([{"id": "Stilhoven", "geometry": plan.EXTENT}], turned=False),
     }
 
 
-def _road(
-    name: str, line: LineString, width: float, daily: int, speed: int, surface: str, lorries: float
-) -> dict[str, Any]:
+def _road(name: str, kind: str, line: LineString, daily: int, speed: int, surface: str, lorries: float) -> Row:
     shares = {"lv": 1 - lorries, "mv": 0.65 * lorries, "zv": 0.35 * lorries}
     flows = {
         f"{category}_{period}": round(daily * hourly * share, 1)
         for category, share in shares.items()
         for period, hourly in zip(PERIODS, HOURLY_SHARES, strict=True)
     }
-    return {"id": name, **flows, "speed": speed, "surface": surface, "width": width, "lanes": 2, "geometry": line}
+    layout = {"speed": speed, "surface": surface, "width": 7.0, "lanes": 2}
+    return {"id": name, "source_kind": kind, **flows, **layout, "geometry": line}
 
 
-def _traffic_lights(road: str) -> pd.DataFrame:
-    place = Point(plan.ROADS["Zuidlaan"].coords[0])
-    return in_rd([{"id": f"kruising-{road}", "type": "junction", "q": 0.5, "road_id": road, "geometry": place}])
-
-
-def _provincial_road() -> dict[str, pd.DataFrame]:
-    screen = substring(plan.PROVINCIAL_ROAD.offset_curve(9), 410, 735)
-    return {
-        "roads": in_rd([_road("N999", plan.PROVINCIAL_ROAD, 8, 11_000, 80, "SMA 0/8", 0.1)]),
-        "junctions": _traffic_lights("N999"),
-        "screens": in_rd([{"id": "scherm", "height": 3.5, "absorption": 0.8, "profile": "sharp", "geometry": screen}]),
-    }
-
-
-def _railway(name: str, lines: list[LineString], service: tuple[Any, ...], **track: Any) -> dict[str, pd.DataFrame]:
-    rails = [{"id": f"{name}-{number}", "joints": 1, **track, "geometry": line} for number, line in enumerate(lines, 1)]
+def _railways() -> dict[str, pd.DataFrame]:
+    main_line = {"source_kind": "hoofdspoorwegen", "track": 1, "joints": 1}
+    tramway = {"source_kind": "gemeentewegen", "track": 14, "joints": 1, "roughness": "tram_normal"}
+    rails: list[Row] = [{"id": f"spoor-{n}", **main_line, "geometry": line} for n, line in enumerate(plan.TRACKS, 1)]
+    rails.append({"id": "tram", **tramway, "geometry": plan.TRAM})
     trains = [
         {"rail_id": rail["id"], "period": period, "category": category, "units": units, "speed": speed, "braking": part}
         for rail in rails
-        for category, hourly, speed, part in service
+        for category, hourly, speed, part in (TRAMS if rail["id"] == "tram" else TRAINS)
         for period, units in zip(PERIODS, hourly, strict=True)
     ]
     return {"rails": in_rd(rails), "trains": pd.DataFrame(trains)}
 
 
 def _industry() -> dict[str, pd.DataFrame]:
-    def source(name: str, shape: shapely.Geometry, height: float, power: int, *cb: int, **more: Any) -> dict[str, Any]:
+    def source(name: str, shape: shapely.Geometry, height: float, power: int, *cb: int, **more: Any) -> Row:
         spectrum = {f"lw_{band}": power + step for band, step in zip(INDUSTRY_BANDS, SPECTRUM, strict=True)}
         running = {f"cb_{period}": value for period, value in zip(PERIODS, cb, strict=True)}
         return {"id": name, "height": height, **spectrum, **running, **more, "geometry": shape}
@@ -107,7 +94,7 @@ def _industry() -> dict[str, pd.DataFrame]:
     return {"industry": in_rd(sources), "sites": in_rd([site])}
 
 
-def _ground() -> list[dict[str, Any]]:
+def _ground() -> list[Row]:
     """Hard surfaces and gardens; the fields around are soft by the project's default."""
     streets = shapely.buffer([*plan.ROADS.values(), *plan.STREETS], 5, quad_segs=1, cap_style="flat")
     paved = shapely.union_all([*streets, plan.SQUARE, plan.SITE, box(-50, 228, 50, 260)]).simplify(0.5)

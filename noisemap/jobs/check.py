@@ -42,7 +42,7 @@ def check(
                 found = Notes()
                 _check_deliveries(paths, schema, found)
                 with found.collecting():
-                    models.append(load(paths, layers, job.nap, found, strict=False))
+                    models.append(load(paths, layers, job.nap, found, strict=False, source=settings.source))
                     job.reads(*models[-1].files)
                     _describe(models[-1])
                     _check_methods(command, models[-1], settings)

@@ -4,30 +4,28 @@ import shutil
 from importlib.resources import files
 from pathlib import Path
 
-from noisemap.example.town import town_files
+from noisemap.example.town import town_layers
 from noisemap.jobs.job import Location
 from noisemap.model.notes import InputError, log
 from noisemap.products.cumulation import table_path
 from noisemap.write.geopackage import write_geopackage
 from noisemap.write.staging import Staging
 
+PROJECTS = ("project.toml", "delivery.toml")
 CUMULATION_TABLE = "cumulation-draft-2019.csv"
 
 
 def example(folder: Location) -> Path:
     """Write the example town to `folder` and return its project file. No file that exists is replaced."""
     folder = Path(folder)
-    data = town_files()
-    projects = {file.name: file for file in files("noisemap.example").iterdir() if file.name.endswith(".toml")}
-    names = ["project.toml", *(projects.keys() - {"project.toml"}), *data, CUMULATION_TABLE]
+    names = [*PROJECTS, "town.gpkg", CUMULATION_TABLE]
     for name in names:
         if (folder / name).exists():
             raise InputError(f"{folder / name}: exists already, and you may have changed it. Choose a new folder.")
     with Staging(folder, names) as staging:
-        for name, layers in data.items():
-            write_geopackage(staging.new / name, layers)
-        for name, project in projects.items():
-            (staging.new / name).write_bytes(project.read_bytes())
+        write_geopackage(staging.new / "town.gpkg", town_layers())
+        for name in PROJECTS:
+            (staging.new / name).write_bytes(files("noisemap.example").joinpath(name).read_bytes())
         shutil.copyfile(table_path("draft-2019"), staging.new / CUMULATION_TABLE)
         staging.commit()
     log.info('Wrote the town of Stilhoven. Next: noisemap run "%s"', folder / "project.toml")

@@ -78,7 +78,7 @@ class Job:
         self._files.update(dict.fromkeys(paths))
 
     def load(self) -> Model:
-        self.model = load(self.inputs, self.layers, self.nap)
+        self.model = load(self.inputs, self.layers, self.nap, source=self.settings.source)
         self.reads(*self.model.files)
         if self.settings.cumulation:
             from noisemap.products.cumulation import table_path
