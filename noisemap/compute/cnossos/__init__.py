@@ -1,0 +1,1 @@
+"""Levels by bijlage XXXIII, the Dutch edition of CNOSSOS-EU."""

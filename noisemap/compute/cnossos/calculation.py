@@ -1,0 +1,123 @@
+"""CNOSSOS levels at a tile of points, for roads, railways or industry."""
+
+from dataclasses import dataclass
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from noisemap.compute.cnossos.industry import industry_points
+from noisemap.compute.cnossos.inputs import RECEIVER, RECORDED, Rules, Scene, Work, new_work
+from noisemap.compute.cnossos.lines import line_sources, new_lines
+from noisemap.compute.cnossos.path_table import path_table
+from noisemap.compute.cnossos.points import new_points, point_sources
+from noisemap.compute.cnossos.segments import in_tiling_order, rail_segments, road_segments
+from noisemap.compute.cnossos.surroundings import Roofs, build_roofs, cnossos_obstacles, dutch_weather
+from noisemap.compute.road.scene import pavement, widths
+from noisemap.model.acoustics import Array
+from noisemap.model.model import Model, texts
+from noisemap.model.propagation import Propagation
+from noisemap.scene.crests import structure_edges
+from noisemap.scene.ground import Ground, build_ground
+from noisemap.scene.industry_sites import site_ground
+from noisemap.scene.land import Land
+from noisemap.scene.obstacles import Reflectors
+from noisemap.scene.shapes import in_range
+from noisemap.scene.sources import lay_lines
+
+# Rays need an end.
+FARTHEST = 20_000.0
+# The width in metres of the deck or the embankment under one track.
+TRACK_BED = 4.0
+
+
+class LineSources:
+    def __init__(self, segments: Array, has_bridges: bool) -> None:
+        self._segments = segments = in_tiling_order(segments)
+        segments["raised"] &= has_bridges
+        self._tree = shapely.STRtree(shapely.box(segments["x0"], segments["y0"], segments["x1"], segments["y1"]))
+        self._lowest = float(np.minimum(segments["z0"], segments["z1"]).min(initial=0))
+
+    def trace(self, scene: Scene, receivers: Array, rules: Rules, work: Work, energies: Array, scale: int) -> bool:
+        lines = new_lines(self._segments, in_range(self._tree, receivers, rules.reach), self._lowest, scale)
+        return line_sources(scene, lines, receivers, rules, work, energies)
+
+
+@dataclass(frozen=True)
+class PointSources:
+    points: Array
+    reflectors: Reflectors
+
+    def trace(self, scene: Scene, receivers: Array, rules: Rules, work: Work, energies: Array, scale: int) -> bool:
+        points = new_points(self.points, self.reflectors.near(receivers, rules.reach), scale)
+        return point_sources(scene, points, receivers, rules, work, energies)
+
+
+@dataclass(frozen=True)
+class CnossosCalculation:
+    layer: str
+    sources: LineSources | PointSources
+    scene: Scene
+    ground: Ground
+    roofs: Roofs
+    rules: Rules
+    ids: dict[str, Array]
+
+    def energies(self, points: Array) -> Array:
+        energies = np.zeros((len(points), 3))
+        if len(points):
+            self._trace(points, energies)
+        return energies
+
+    def paths(self, point: Array) -> gpd.GeoDataFrame:
+        work = self._trace(point[:1], np.zeros((1, 3)), record=True)
+        paths = work.paths[: work.status[RECORDED]]
+        return path_table(paths, self.scene.obstacles.edge, point[0], self.layer, self.ids)
+
+    def _trace(self, points: Array, energies: Array, record: bool = False) -> Work:
+        receivers, scale = np.zeros(len(points), RECEIVER), 1
+        for name in ("x", "y", "z", "on_facade"):
+            receivers[name] = points[name]
+        receivers["absorption"] = self.ground.at(points["x"], points["y"])
+        receivers["roof"] = self.roofs.at(points["x"], points["y"])
+        while True:
+            work = new_work(scale, record)
+            if self.sources.trace(self.scene, receivers, self.rules, work, energies, scale):
+                return work
+            scale *= 2
+
+
+def prepare(layer: str, model: Model, land: Land, propagation: Propagation) -> CnossosCalculation:
+    frame, roofs, structures = model[layer], build_roofs(model, land), []
+    if layer == "roads":
+        laid = lay_lines(frame, land, propagation)
+        emitters, power = road_segments(model, laid, land, propagation.temperature)
+        # Porous asphalt is hard here too (2.2.1).
+        ground = build_ground(
+            model, propagation.ground, pavement(model.with_layers(roads=frame.assign(surface="1")), propagation)
+        )
+        structures.append(structure_edges(frame, laid, widths(frame), land))
+    elif layer == "rails":
+        from noisemap.compute.rail.pieces import open_track
+
+        stretches = open_track(model, land)
+        laid = lay_lines(stretches, land, propagation)
+        emitters, power = rail_segments(model, stretches, laid, land)
+        structures.append(structure_edges(stretches, laid, np.full(len(stretches), TRACK_BED), land))
+        structures[0]["feature"] = stretches["rail"].to_numpy()[structures[0]["feature"]]
+        ground = build_ground(model, propagation.ground)
+    else:
+        ground = site_ground(model, propagation.ground)
+        emitters, power = industry_points(model, land, ground, roofs)
+    model.notes.raise_errors()
+
+    obstacles = cnossos_obstacles(model, land, ground, structures)
+    sources: LineSources | PointSources
+    if layer == "industry":
+        sources = PointSources(emitters, Reflectors(obstacles))
+    else:
+        sources = LineSources(emitters, bool(obstacles.edge["floating"].any()))
+    scene = Scene(obstacles, land.terrain, dutch_weather(), power.astype(np.float32).ravel())
+    rules = Rules(float(min(propagation.reach, FARTHEST)), propagation.reflections)
+    ids = {name: texts(model[name], "id") for name in (layer, "screens", "buildings") if name in model}
+    return CnossosCalculation(layer, sources, scene, ground, roofs, rules, ids)

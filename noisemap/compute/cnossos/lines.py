@@ -1,0 +1,201 @@
+"""The kernel for source lines.
+
+Rays leave the receiver at equal angles and branch at every face that can reflect. The wedge around a ray cuts the
+source lines into point sources, which share the ray's section.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from noisemap.compute.cnossos.inputs import LEG, OUT_OF_ROOM, OVER_THE_TOP, Rules, Scene, Work
+from noisemap.compute.cnossos.path import ON_DECK, add_energy, can_reflect, follow_legs, passage, record_path
+from noisemap.compute.cnossos.radiation import ALL_AROUND, rail_spectrum, spectrum
+from noisemap.model.acoustics import Array
+from noisemap.model.settings import MAX_REFLECTIONS
+from noisemap.native.jit import inlined, kernel
+from noisemap.native.lanes import total
+from noisemap.scene.arrays import NO_MATERIAL, NUDGE, WALL, Obstacles
+from noisemap.tracer.beams import FACADE_REACH
+from noisemap.tracer.casting import Ray, foot_at
+from noisemap.tracer.chords import NEAREST
+from noisemap.tracer.paths import STAND_OFF
+from noisemap.tracer.section import FULL, RECEIVER, Limits, begin, extend, station_before
+from noisemap.tracer.sectors import length
+from noisemap.tracer.wedges import PIECE, Nearby, Wedge, cut_pieces, gather, new_nearby
+from noisemap.transfer.cnossos.air import divergence_passed
+from noisemap.transfer.cnossos.boundary import end_at, top
+from noisemap.transfer.cnossos.diffraction import chord
+
+# A point source farther than this from its direct ray gets a section of its own.
+ON_RAY = 0.1
+# The rays are turned by this share of their spacing, so that none runs along a line drawn on the axes or at 45°.
+TURN = 0.4871
+
+
+class Lines(NamedTuple):
+    """The segments, those that may be in range of this tile, and the z of the lowest."""
+
+    segments: Array
+    candidates: Array
+    lowest: float
+    near: Nearby
+    pieces: Array
+    own_legs: Array
+
+
+def new_lines(segments: Array, candidates: Array, lowest: float, scale: int) -> Lines:
+    pieces, own_legs = np.zeros(scale * 1024, PIECE), np.zeros(MAX_REFLECTIONS + 1, LEG)
+    return Lines(segments, candidates, lowest, new_nearby(len(candidates)), pieces, own_legs)
+
+
+class Branch(NamedTuple):
+    """Where a leg sets out: its face, and the line over that face's top which no reflected ray can rise above."""
+
+    origin: Ray  # the point, and the face's normal
+    parent: int
+    ceiling: float
+    rise: float
+
+
+@kernel
+def line_sources(scene: Scene, lines: Lines, receivers: Array, rules: Rules, work: Work, energies: Array) -> bool:
+    """Fill `energies` as [receiver, period]. False if there is too little room to work in."""
+    tangent = math.tan(math.pi / rules.rays)
+    for number in range(len(receivers)):
+        at, energy = receivers[number], energies[number]
+        energy[0] = energy[1] = energy[2] = 0.0
+        count = gather(lines.segments, lines.candidates, at.x, at.y, rules.reach, lines.near)
+        begin(work.stations, at)
+        work.legs[0].first = RECEIVER + 1
+        for ray in range(rules.rays if count else 0):
+            angle, leg = (ray + TURN) * 2 * math.pi / rules.rays, work.legs[0]
+            leg.eye_x, leg.eye_y, leg.dx, leg.dy, leg.start = at.x, at.y, math.sin(angle), math.cos(angle), 0.0
+            branch, depth = Branch(Ray(at.x + NUDGE[0], at.y + NUDGE[1], 0.0, 0.0), RECEIVER, math.inf, 0.0), 0
+            while depth >= 0:
+                _add_leg(scene, lines, count, rules, work, at, depth, branch, tangent, energy)
+                if work.status[OUT_OF_ROOM]:
+                    return False
+                found = False
+                while depth >= 0 and not found:
+                    if depth < rules.reflections:
+                        found, branch = _next_face(scene.obstacles, work, at, depth)
+                    depth += 1 if found else -1
+    return True
+
+
+@inlined
+def _next_face(obstacles: Obstacles, work: Work, at: Any, depth: int) -> tuple[bool, Branch]:
+    """Lay out leg `depth` + 1 from the next face on leg `depth` that reflects, if there is one."""
+    leg, stations = work.legs[depth], work.stations
+    while leg.cursor < leg.after:
+        index, leg.cursor = leg.cursor, leg.cursor + 1
+        station = stations[np.uint64(index)]
+        if station.obstacle < 0:
+            continue
+        edge = obstacles.edge[np.uint64(station.obstacle)]
+        material, foot = edge.right if station.cosine > 0 else edge.left, foot_at(edge, station.share)
+        is_own = at.on_facade and depth == 0 and edge.kind == WALL and station.x * abs(station.cosine) <= FACADE_REACH
+        if (
+            material == NO_MATERIAL
+            or is_own
+            or not can_reflect(obstacles, station.obstacle, station.z, foot, leg.dx, leg.dy)
+        ):
+            continue
+        inverse = math.copysign(1 / length(edge.x1 - edge.x0, edge.y1 - edge.y0), station.cosine)
+        nx, ny = (edge.y1 - edge.y0) * inverse, (edge.x0 - edge.x1) * inverse
+        new, twice = work.legs[depth + 1], 2 * (leg.dx * nx + leg.dy * ny)
+        leg.stop = new.start = station.x
+        new.dx, new.dy = leg.dx - twice * nx, leg.dy - twice * ny
+        x, y = leg.eye_x + station.x * leg.dx, leg.eye_y + station.x * leg.dy
+        new.eye_x, new.eye_y = x - station.x * new.dx, y - station.x * new.dy
+        new.top, new.foot = station.z, foot if edge.floating else -math.inf
+        new.edge, new.material, new.first = station.obstacle, material, leg.after
+        before = top(stations, station.hull)
+        rise = (station.z - before.z) / max(station.x - before.x, 1e-6)
+        parent = station_before(stations, leg.first, index, station.x - STAND_OFF)
+        return True, Branch(Ray(x - STAND_OFF * leg.dx, y - STAND_OFF * leg.dy, nx, ny), parent, station.z, rise)
+    return False, Branch(Ray(0.0, 0.0, 0.0, 0.0), RECEIVER, 0.0, 0.0)
+
+
+@inlined
+def _add_leg(
+    scene: Scene,
+    lines: Lines,
+    count: int,
+    rules: Rules,
+    work: Work,
+    at: Any,
+    depth: int,
+    branch: Branch,
+    tangent: float,
+    energy: Array,
+) -> None:
+    """Build the section of leg `depth` and add the sources in its wedge."""
+    leg, origin, obstacles = work.legs[depth], branch.origin, scene.obstacles
+    reach = rules.reach
+    if branch.rise < 0:
+        reach = min(reach, leg.start + (lines.lowest - branch.ceiling) / branch.rise)
+    axis = Ray(leg.eye_x - at.x, leg.eye_y - at.y, leg.dx, leg.dy)
+    wedge = Wedge(axis, tangent, Ray(origin.x - at.x, origin.y - at.y, origin.dx, origin.dy), reach)
+    found = cut_pieces(lines.segments, lines.near, count, at, wedge, lines.pieces)
+    needed = reach if depth < rules.reflections else 0.0
+    for i in range(found):
+        piece = lines.pieces[np.uint64(i)]
+        piece.along = max(piece.along, leg.start + 2 * STAND_OFF)
+        needed = max(needed, piece.along)
+    leg.after = leg.cursor = leg.first
+    if not needed:
+        return
+    ray, limits = (
+        Ray(origin.x, origin.y, leg.dx, leg.dy),
+        Limits(leg.start, needed, -math.inf, branch.ceiling, branch.rise),
+    )
+    leg.after, reached = extend(
+        obstacles.edge, obstacles.grid, scene.terrain, ray, limits, branch.parent, work.hits, work.stations, leg.first
+    )
+    if leg.after == FULL or found == len(lines.pieces):
+        work.status[OUT_OF_ROOM] = 1
+        return
+    for i in range(found):
+        piece = lines.pieces[np.uint64(i)]
+        if piece.along <= reached and at.z + piece.z < branch.ceiling + branch.rise * (piece.along - leg.start):
+            _add_piece(scene, lines, work, at, depth, piece, energy)
+
+
+@inlined
+def _add_piece(scene: Scene, lines: Lines, work: Work, at: Any, depth: int, piece: Any, energy: Array) -> None:
+    segment, legs, stations = lines.segments[np.uint64(piece.segment)], work.legs, work.stations
+    leg, along, z = legs[depth], piece.along, at.z + piece.z
+    is_aside = depth == 0 and abs(piece.aside) > ON_RAY
+    if is_aside or segment.raised:
+        free, legs = leg.after, lines.own_legs
+        for k in range(depth + 1):
+            legs[k] = work.legs[k]
+        leg = legs[depth]
+        if is_aside:
+            along = length(piece.along, piece.aside)
+            ahead, aside = piece.along / along, piece.aside / along
+            leg.dx, leg.dy = leg.dx * ahead - leg.dy * aside, leg.dy * ahead + leg.dx * aside
+        leg.stop = along
+        station = follow_legs(scene, work, legs, depth, at, z + ON_DECK if segment.raised else -math.inf, free)
+        if station == FULL:
+            return
+    else:
+        station = station_before(stations, leg.first, leg.after, along)
+    end, spectra = end_at(stations, station, along, z, float(segment.ground)), scene.obstacles.spectra
+    way = passage(spectra, stations, end, work.chain, legs, depth, work.terms, len(work.paths) > 0)
+    if not total(way.homogeneous + way.favourable) > 0:
+        return
+    distance = max(chord(end.point, top(stations, RECEIVER)), NEAREST)
+    if segment.radiation == ALL_AROUND:
+        power = spectrum(scene.power, segment.power, 1.0)
+    else:
+        power = rail_spectrum(scene.power, scene.obstacles.edge, spectra, stations, segment, leg, end, way.target)
+    # The length of the piece, were all of it as far away as its point source.
+    metres = piece.spreading * distance * distance
+    power = power[0] * metres, power[1] * metres, power[2] * metres
+    x, y = leg.eye_x + along * leg.dx, leg.eye_y + along * leg.dy
+    if add_energy(scene, work, way, power, divergence_passed(distance), distance, (x - at.x, y - at.y), energy):
+        record_path(work, legs, depth, (x, y, z), segment.row, OVER_THE_TOP, depth)

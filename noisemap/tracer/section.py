@@ -1,0 +1,211 @@
+"""The vertical section under a path, unfolded and built outwards from the receiver.
+
+A section is a list of stations, each with running sums over the ground before it and a link to its neighbour on
+the convex hull. So every source along a ray shares one section, and a reflected ray branches off without copying.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from noisemap.model.acoustics import Array
+from noisemap.native.jit import compiled, inlined
+from noisemap.scene.arrays import DIFFRACTOR, GROUND, WALL, EdgeGrid, Terrain
+from noisemap.tracer.casting import Ray, cast, foot_at, top_at
+from noisemap.tracer.terrain import height_in, leave, locate
+
+RECEIVER = 0
+NO_OBSTACLE = -1
+FULL = -1
+# A ray is cast in stretches of this many grid cells, so that one that is soon blocked costs little.
+CELLS_PER_STRETCH = 4
+
+STATION = np.dtype(
+    # The distance from the receiver, the top of what stands here, and the sums up to here.
+    [(name, "f8") for name in ("x", "z", "area", "moment", "soft")]
+    # From here on: the surface's height, slope and G; the G of the ground under any roof, and that roof or NaN.
+    + [(name, "f8") for name in ("level", "slope", "g", "absorption", "roof")]
+    + [("share", "f4"), ("cosine", "f4"), ("obstacle", "i4")]
+    # The last diffracting edge up to here; for an edge also the one before it, and the one before it on the hull.
+    + [("edge", "i4"), ("previous_edge", "i4"), ("hull", "i4")],
+    align=True,
+)
+
+
+class Sums(NamedTuple):
+    """The integrals from the receiver of the surface's height H, of x H and of G."""
+
+    area: float
+    moment: float
+    soft: float
+
+
+class Limits(NamedTuple):
+    """What part of a section is wanted."""
+
+    start: float
+    stop: float
+    # Sound passes under a bridge or a floating screen whose foot is higher than this.
+    floor: float
+    # Nothing is wanted beyond the first edge above the line that is `ceiling` high at `start` and rises by `rise`.
+    ceiling: float
+    rise: float
+
+
+@inlined
+def sums_at(station: Any, x: float) -> Sums:
+    run = x - station.x
+    area = run * (station.level + station.slope * run / 2)
+    moment = station.x * area + run * run * (station.level / 2 + station.slope * run / 3)
+    return Sums(station.area + area, station.moment + moment, station.soft + station.g * run)
+
+
+@inlined
+def begin(stations: Array, at: Any) -> None:
+    """Make the first station the receiver `at`."""
+    first = stations[RECEIVER]
+    first.x, first.z, first.area, first.moment, first.soft = 0.0, at.z, 0.0, 0.0, 0.0
+    first.level, first.slope, first.g, first.absorption, first.roof = 0.0, 0.0, 0.0, at.absorption, at.roof
+    first.obstacle, first.edge, first.previous_edge, first.hull = NO_OBSTACLE, RECEIVER, RECEIVER, RECEIVER
+
+
+@inlined
+def station_before(stations: Array, first: int, stop: int, x: float) -> int:
+    """The last of the stations first..stop - 1 that is not beyond x, or else the first."""
+    size = stop - first
+    while size > 1:
+        half = size >> 1
+        first += half if stations[np.uint64(first + half)].x <= x else 0
+        size -= half
+    return first
+
+
+@inlined
+def _follow(stations: Array, count: int, before: int, x: float) -> Any:
+    old, new = stations[np.uint64(before)], stations[np.uint64(count)]
+    new.area, new.moment, new.soft = sums_at(old, x)
+    new.x, new.absorption, new.roof, new.edge, new.obstacle = x, old.absorption, old.roof, old.edge, NO_OBSTACLE
+    return new
+
+
+@inlined
+def _set_surface(station: Any, level: float, slope: float) -> None:
+    if station.roof > level:
+        station.level, station.slope, station.g = station.roof, 0.0, 0.0
+    else:
+        station.level, station.slope, station.g = level, slope, station.absorption
+
+
+@inlined
+def _set_top(stations: Array, index: int, z: float, diffracts: bool) -> None:
+    new = stations[np.uint64(index)]
+    hull = new.edge
+    while hull != RECEIVER:
+        middle = stations[np.uint64(hull)]
+        before = stations[np.uint64(middle.hull)]
+        if (middle.z - before.z) * (new.x - before.x) > (z - before.z) * (middle.x - before.x):
+            break
+        hull = middle.hull
+    new.z, new.hull, new.previous_edge = z, hull, new.edge
+    if diffracts:
+        new.edge = index
+
+
+@inlined
+def _sort(hits: Array, count: int) -> None:
+    """By insertion, as only the hits within one cell are out of order. The last element is scratch."""
+    spare = np.uint64(len(hits) - 1)
+    for i in range(1, count):
+        j = np.uint64(i)
+        if hits[j].along < hits[j - np.uint64(1)].along:
+            hits[spare] = hits[j]
+            while j > 0 and hits[spare].along < hits[j - np.uint64(1)].along:
+                hits[j] = hits[j - np.uint64(1)]
+                j -= np.uint64(1)
+            hits[j] = hits[spare]
+
+
+@compiled
+def _next_slope(terrain: Terrain, triangle: int, ray: Ray, done: float, size: float) -> tuple[int, float, float]:
+    """From `done` metres along a ray: the triangle after the next break in the terrain, its distance and height."""
+    for _ in range(len(terrain.triangle)):
+        along, following = leave(terrain, triangle, ray, size)
+        if following < 0 or along > done + 1e-6:
+            z = height_in(terrain, triangle, ray.x + along * ray.dx, ray.y + along * ray.dy)
+            return following, along if following >= 0 else size, z
+        triangle = following
+    return -1, size, 0.0
+
+
+@compiled
+def extend(
+    edges: Array,
+    grid: EdgeGrid,
+    terrain: Terrain,
+    ray: Ray,
+    limits: Limits,
+    parent: int,
+    hits: Array,
+    stations: Array,
+    count: int,
+) -> tuple[int, float]:
+    """Add the stations under a ray that starts `limits.start` metres into the section, after station `parent`.
+
+    Returns the new count, or FULL, and the distance reached: `limits.stop`, or less where the ceiling is broken.
+    """
+    start, size = limits.start, max(limits.stop - limits.start, 1e-6)
+    if count >= len(stations):
+        return FULL, start
+    # The terrain is `level` high at `since` metres along the ray, and keeps its slope up to `until`.
+    triangle, since, until, level, slope, ahead = -1, 0.0, math.inf, 0.0, 0.0, 0.0
+    if len(terrain.triangle):
+        triangle = locate(terrain, ray.x, ray.y)
+        level = height_in(terrain, triangle, ray.x, ray.y)
+        triangle, until, ahead = _next_slope(terrain, triangle, ray, 0.0, size)
+        slope = (ahead - level) / until
+    _set_surface(_follow(stations, count, parent, start), level, slope)
+    count += 1
+    cast_to, hit_count, next_hit = 0.0, 0, 0
+    while True:
+        if next_hit == hit_count and cast_to < size:
+            stretch = min(CELLS_PER_STRETCH * grid.size, size - cast_to)
+            onwards = Ray(ray.x + cast_to * ray.dx, ray.y + cast_to * ray.dy, ray.dx, ray.dy)
+            hit_count, next_hit = cast(grid, onwards, stretch, cast_to, 0, hits, 0), 0
+            if hit_count >= len(hits):
+                return FULL, start
+            _sort(hits, hit_count)
+            cast_to = cast_to + stretch if stretch < size - cast_to else size
+            continue
+        along = hits[np.uint64(next_hit)].along if next_hit < hit_count else math.inf
+        if count == len(stations):
+            return FULL, start
+        if triangle >= 0 and until < along:
+            station, before = _follow(stations, count, count - 1, start + until), slope
+            since, level = until, ahead
+            triangle, until, ahead = _next_slope(terrain, triangle, ray, since, size)
+            slope = (ahead - level) / max(until - since, 1e-9)
+            if slope < before - 1e-5 and not station.roof > level:
+                _set_top(stations, count, level, True)
+        elif next_hit < hit_count:
+            hit = hits[np.uint64(next_hit)]
+            edge = edges[np.uint64(hit.edge)]
+            next_hit += 1
+            # The terrain's own crests come from its triangles.
+            if edge.kind != GROUND and (edge.feature < 0 or edge.kind == DIFFRACTOR):
+                continue
+            station = _follow(stations, count, count - 1, start + along)
+            if edge.kind == GROUND:
+                station.absorption += edge.step if hit.cosine > 0 else -edge.step
+            else:
+                station.obstacle, station.share, station.cosine = hit.edge, hit.share, hit.cosine
+                passes_under = edge.floating and foot_at(edge, hit.share) > limits.floor
+                _set_top(stations, count, top_at(edge, hit.share), not passes_under)
+                if edge.kind == WALL:
+                    station.roof = station.z if hit.cosine > 0 else edge.roof_beside
+        else:
+            return count, limits.stop
+        _set_surface(station, level + slope * (station.x - start - since), slope)
+        count += 1
+        if station.edge == count - 1 and station.z >= limits.ceiling + limits.rise * (station.x - start):
+            return count, station.x
