@@ -106,7 +106,7 @@ def _add_input(path: Path, found: Found, files: Files) -> None:
     else:
         tables = files.tables(path)
         for name in LAYERS:
-            found.requests += _requests(name, tables, Source())
+            found.requests += layer_requests(name, tables, Source())
         found.unknown += tables
 
 
@@ -122,7 +122,7 @@ def _imgeluid(path: Path, found: Found, files: Files) -> list[Request] | None:
     return [Request(name, frame, f"{path.name}, {name}") for name, frame in frames.items()]
 
 
-def _requests(name: str, tables: list[Table], source: Source, chosen: Table | None = None) -> list[Request]:
+def layer_requests(name: str, tables: list[Table], source: Source, chosen: Table | None = None) -> list[Request]:
     """The tables that a preset knows as this layer, or else the chosen one or those that have its name."""
     preset, picked = recognised(name, [chosen] if chosen else tables, source.preset)
     picked = picked or ([chosen] if chosen else [table for table in tables if _is_named(table, name, len(tables))])
@@ -149,7 +149,7 @@ def _set_layer(name: str, value: Any, found: Found, files: Files) -> None:
             found.requests += _from_file(name, source.file, source, found, files)
         elif source.layer:
             table = named_table(found.unknown, source.layer, Path("The input"))
-            found.requests += _requests(name, found.unknown, source, table)
+            found.requests += layer_requests(name, found.unknown, source, table)
         elif earlier:
             found.requests += [_described(request, source) for request in earlier]
         else:
@@ -182,7 +182,7 @@ def _from_file(name: str, file: Path, source: Source, found: Found, files: Files
         return [replace(request, source=source) for request in requests if request.layer == name]
     tables = files.tables(file)
     chosen = named_table(tables, source.layer, file) if source.layer else tables[0] if len(tables) == 1 else None
-    if requests := _requests(name, tables, source, chosen):
+    if requests := layer_requests(name, tables, source, chosen):
         return requests
     raise InputError(
         f"{file.name}: has no layer named '{name}', but: {', '.join(table.name for table in tables)}. "

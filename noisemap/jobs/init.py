@@ -1,0 +1,174 @@
+"""`noisemap init`: a first project file for the files that a user has."""
+
+import json
+import os
+import textwrap
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+
+from noisemap.model.matching import listed
+from noisemap.model.notes import InputError, log
+from noisemap.read.guesses import known_columns
+from noisemap.read.parts import input_layer
+from noisemap.read.project import FORMAT
+from noisemap.read.survey import Finding, Survey, survey
+from noisemap.write.staging import staged_file
+
+MISSING = "# MISSING: "
+WIDTH = 110
+# What a column means, and a value to start from. None is ever used until the user removes its #.
+EXAMPLES = {
+    "speed": ("km/h", "50"),
+    "surface": ("wegdek: 1 to 17 or its name; 1 is the referentiewegdek", "1"),
+    "height": ("m above the ground", "4"),
+    "absorption": ("0 is hard, 1 is soft", "0"),
+}
+TRAFFIC_LINES = {
+    "no-distribution": (
+        "the percentage of the daily traffic in one hour of the day, the evening and the night.",
+        "hourly = [6.5, 3.5, 1.0]",
+    ),
+    "no-shares": ("the percentages of light, medium and heavy vehicles.", "shares = [92, 5, 3]"),
+}
+EXPLAINED_ERRORS = ("missing-column", "empty-value", "partial-traffic", *TRAFFIC_LINES)
+USUAL_KINDS = {"roads": "gemeentewegen", "rails": "hoofdspoorwegen", "industry": "industrieterreinen"}
+
+
+def init(*files: str | os.PathLike[str], out: str | os.PathLike[str] = "project.toml") -> Path:
+    """Look into `files` and write a commented project with guesses and with what is still missing."""
+    project = Path(out)
+    if not files:
+        raise InputError("There is no input. Name the files to make a project for.")
+    if os.path.lexists(project):
+        raise InputError(f"{project}: exists already. Remove it, or choose another name with --out.")
+    with staged_file(project, (".toml",)) as target:
+        found = survey([Path(file) for file in files])
+        lines = list(_project(found, project.absolute().parent))
+        target.write_text("\n".join(part for line in lines for part in _wrapped(line)) + "\n", encoding="utf-8")
+    for finding in found.findings:
+        name = finding.source.file and finding.source.file.name
+        log.info("Found %s in %s: %s features", finding.layer, name, f"{finding.features:,}")
+    missing = [line.removeprefix(MISSING) for line in lines if line.startswith(MISSING)]
+    for text in missing:
+        log.warning("Missing: %s", text)
+    step = "Fill in what is marked MISSING" if missing else "Check its guesses"
+    log.info("Wrote %s. %s, then: noisemap run %s", project, step, project)
+    return project
+
+
+def _wrapped(line: str) -> list[str]:
+    """A comment stays one, whatever names from the user's files it holds."""
+    if not line.startswith("#"):
+        return [line]
+    printable = "".join(character if character.isprintable() else " " for character in line)
+    return [printable] if " = " in line[:30] else textwrap.wrap(printable, WIDTH, subsequent_indent="#   ")
+
+
+def _quoted(value: object) -> str:
+    return json.dumps(str(value), ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _path(file: Path | None, folder: Path) -> str:
+    assert file
+    try:
+        relative = Path(os.path.relpath(file.resolve(), folder.resolve()))
+    except ValueError:  # on another drive
+        relative = file
+    return _quoted((file if relative.parts[:2] == ("..", "..") else relative).as_posix())
+
+
+def _project(found: Survey, folder: Path) -> Iterator[str]:
+    yield "# A noisemap project. Paths are relative to this file; a line that starts with # is not used."
+    yield "# Check each guess. Under MISSING, remove the # of a line and put in your own figures: those are examples."
+    yield f"format = {FORMAT}"
+    if found.imgeluid:
+        yield f"inputs = [{', '.join(_path(file, folder) for file in found.imgeluid)}]"
+    counts = Counter(finding.layer for finding in found.findings)
+    for finding in found.findings:
+        yield from _layer(finding, counts[finding.layer] > 1, folder)
+    for file in found.terrain:
+        yield from ("", "# Guess: ground heights in NAP. Of the AHN take the DTM, which has no buildings or trees.")
+        yield from ("[[layers.terrain]]", f"file = {_path(file, folder)}")
+    if found.unknown:
+        yield ""
+        yield f"# Not used: {listed([table.origin for _, table in found.unknown])}."
+    if not found.has_sources:
+        yield from ("", MISSING + "a source of noise: roads, rails or industry.")
+        yield from ("# [layers.roads]", '# file = "roads.gpkg"')
+    yield from _jobs(found)
+
+
+def _layer(finding: Finding, one_of_several: bool, folder: Path) -> Iterator[str]:
+    source, table = finding.source, f"layers.{finding.layer}"
+    what = finding.preset.description if finding.preset else finding.layer
+    yield ""
+    yield f"# {'Guess: ' if finding.is_guess else ''}{what}; {finding.features:,} features."
+    yield f"[[{table}]]" if one_of_several else f"[{table}]"
+    yield f"file = {_path(source.file, folder)}"
+    yield from (f"{key} = {_quoted(value)}" for key in ("layer", "preset") if (value := getattr(source, key)))
+    codes = {note.code for note in finding.notes}
+    if "no-crs" in codes:
+        yield 'crs = "EPSG:28992"  # Guess: the file names no CRS, and its coordinates fit RD New.'
+    for name, (value, *_) in source.where.items():
+        yield f"where = {{ {name} = {_quoted(value)} }}  # Guess: only the roads of the most common kind of authority."
+    if not finding.preset and ("z-unused" in codes or finding.layer in ("buildings", "screens")):
+        yield '# heights = "nap"  # if its heights or z values are NAP, and not metres above the ground'
+    for note in finding.notes:
+        if note.severity == "error" and note.code not in EXPLAINED_ERRORS:
+            yield f"{MISSING}{note}"
+    for join in source.join:
+        yield from ("", "# Guess: this table has a row for most features.", f"[[{table}.join]]")
+        yield f"file = {_path(join.file, folder)}"
+        yield from (f"{key} = {_quoted(value)}" for key, value in join if value and key != "file")
+    if lines := list(_columns(finding)):
+        yield from ("", f"[{table}.columns]  # our name = yours", *lines)
+    if lines := list(_values(finding)):
+        yield from ("", f"[{table}.values]  # for absent columns and empty cells", *lines)
+    if asked := [entry for code, entry in TRAFFIC_LINES.items() if code in codes]:
+        yield from ("", f"[{table}.traffic]")
+        for meaning, line in asked:
+            yield from (MISSING + meaning, f"# {line}")
+
+
+def _columns(finding: Finding) -> Iterator[str]:
+    source = finding.source
+    if finding.preset:
+        return
+    known = known_columns(finding.names, input_layer(finding.layer))
+    free = [name for name in finding.names if name not in (*known.values(), *source.columns.values())]
+    yield from (f"{ours} = {_quoted(name)}  # Guess, from its name." for ours, name in source.columns.items())
+    absent = [name for name in finding.empty if name not in known and name not in source.columns]
+    if unexplained := [name for name in absent if name not in EXAMPLES]:
+        traffic = " (vehicles per hour), or else daily (vehicles per day)" if finding.layer == "roads" else ""
+        yield f"{MISSING}columns of the {finding.layer} for {', '.join(unexplained)}{traffic}."
+    if free and (absent or source.columns):
+        yield f"# Your other columns: {listed(free, 60)}."
+    yield from (f'# {name} = ""' for name in absent if free or name in unexplained)
+
+
+def _values(finding: Finding) -> Iterator[str]:
+    for name, count in finding.empty.items():
+        if name in EXAMPLES:
+            meaning, example = EXAMPLES[name]
+            yield from (f"{MISSING}{name} of {count:,} {finding.layer} ({meaning}).", f"# {name} = {example}")
+    for note in finding.notes:
+        if note.code == "partial-traffic":
+            yield f"{MISSING}{note.column} of {len(note.features):,} roads that have other traffic."
+            yield f"# {note.column} = 0"
+
+
+def _jobs(found: Survey) -> Iterator[str]:
+    layers = found.layers
+    kind = found.kind or next((kind for layer, kind in USUAL_KINDS.items() if layer in layers), None)
+    jobs = {}
+    if kind:
+        yield from ("", "[settings]", f"source = {_quoted(kind)}  # Guess: the kind of source (geluidbronsoort).")
+    if kind or found.imgeluid:
+        jobs["attention-area"] = "results/attention-area"
+    if "buildings" in layers or not jobs:
+        jobs["map"] = "results/map"
+    if "receivers" in layers:
+        jobs["levels"] = "results/levels.csv"
+    for command, out in jobs.items():
+        yield from ("", "[[jobs]]", f'command = "{command}"', f'out = "{out}"')
