@@ -20,6 +20,7 @@ ROUGHNESS_CLASSES = {
     "tram_normal": ("trambaanInNormaleConditie",),
     "tram_ground": ("geslepenTrambaan",),
 }
+STRUCTURES = {"bridge": ("brug", "viaduct"), "embankment": ("talud", "aardebaan"), "cutting": ("ingraving",)}
 MOVEMENTS = {"through": ("doorgaand",), "stopping": ("stoppend",), "shunting": ("rangerend",)}
 # Items a to f of bijlage IVg 2.3.2.
 STEEL_DECKS = {
@@ -64,6 +65,8 @@ LAYERS: tuple[Layer, ...] = (
             _decibels("correction", "plafondcorrectie", "correctie"),
             Column("section", ("baanvak", "spoorvak"), "text"),
             Column("tunnel", (), "flag"),
+            Column("width", ("breedte",), low=0, high=200, unit="m"),
+            Column("structure", ("kunstwerk",), "choice", choices=STRUCTURES),
             _HEIGHT,
         ),
         has_heights=True,

@@ -1,0 +1,1 @@
+"""Rail noise by bijlage IVf."""
