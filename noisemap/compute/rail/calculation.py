@@ -59,7 +59,9 @@ class RailCalculation:
         for name in ("x", "y", "z", "on_facade"):
             receivers[name] = points[name]
         receivers["absorption"] = self.surroundings.ground.at(points["x"], points["y"])
-        while not rail_energies(world, railway, receivers, self.rules, work := new_work(world, scale, record), energies):
+        while not rail_energies(
+            world, railway, receivers, self.rules, work := new_work(world, scale, record), energies
+        ):
             scale *= 2
         return world, railway, work
 

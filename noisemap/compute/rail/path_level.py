@@ -78,7 +78,9 @@ def _absorptions(edges: Array, hit: Array, hits: int, at: Any, distance: float) 
 
 
 @inlined
-def _shield(world: World, railway: Railway, work: Work, hits: int, sight: Sight, is_structure: bool) -> tuple[Bands, int]:
+def _shield(
+    world: World, railway: Railway, work: Work, hits: int, sight: Sight, is_structure: bool
+) -> tuple[Bands, int]:
     """ΔL_SW of formula 3.13, and the index in `work.tops` of the edge that counts, or NONE.
 
     Edges are tried by falling path difference, until even an ideal screen could not do better.

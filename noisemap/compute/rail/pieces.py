@@ -79,14 +79,16 @@ def _structure_rows(model: Model, layer: str, pieces: gpd.GeoDataFrame, land: La
     for row, inside in zip(rows, np.split(piece, first[1:]), strict=False):
         on_it = np.zeros(len(inside), dtype=bool)
         if layer == "bridges":
-            nearest = shapely.get_point(shapely.shortest_line(middles[inside], structures.geometry.iloc[row].boundary), 1)
+            nearest = shapely.get_point(
+                shapely.shortest_line(middles[inside], structures.geometry.iloc[row].boundary), 1
+            )
             deck = _levels(structures.iloc[[row] * len(inside)], nearest, land, np.nan)
             on_it = np.abs(_levels(pieces.iloc[inside], middles[inside], land) - deck) <= SAME_LEVEL
             astray[row] = not on_it.any() and not np.isnan(deck).all()
         if not on_it.any():
             on_it = _on_outer_level(pieces.iloc[inside], land, upper=layer == "bridges")
         found[inside[on_it]] = row
-    text = f"No track lies within {SAME_LEVEL} m of its deck's height; the tracks within its outline are taken to be on it."
+    text = f"No track lies within {SAME_LEVEL} m of its deck's height; those within its outline count as on it."
     model.notes.about(structures, astray, "warning", "bridge-height", text, "Check the heights of bridge and rails.")
     empty = ~np.isin(np.arange(len(structures)), rows)
     model.notes.about(structures, empty, "warning", "structure-unused", "No track in the open lies within its outline.")

@@ -87,7 +87,9 @@ class TrackScreens:
         """Formula 3.3, for thin walls along the track. Other edges have their C_p instead."""
         profile = texts(self.screens, "profile", "sharp")[self.row]
         solid = np.isin(self.part, ("platform_edge", "trough_wall")) | (profile == "platform")
-        solid |= ((self.part == "bridge_wall") & (profile == "blunt")) | (texts(self.screens, "type")[self.row] == "bank")
+        solid |= ((self.part == "bridge_wall") & (profile == "blunt")) | (
+            texts(self.screens, "type")[self.row] == "bank"
+        )
         wall = self.trackside & ~solid
         self._note_high_screens(wall)
         lowered = wall & (self.facing_track < 1 - 1e-9) & ~self._leans_over_ballast(wall)
@@ -95,7 +97,9 @@ class TrackScreens:
             "Stands along the track, so it does not reflect, and its height above the rail counts for (1 + a)/2 "
             "(IVf 3.3.7). Taking the rail-weighted absorption of its track side for a is not confirmed."
         )
-        remedy = "Give absorption 1 if all of it is absorbing by IVf 3.3.10, or trackside false if it is no track screen."
+        remedy = (
+            "Give absorption 1 if all of it is absorbing by IVf 3.3.10, or trackside false if it is no track screen."
+        )
         self.note(lowered, "provisional", "effective-height", text, remedy)
 
         index, edges = self.index[lowered], self.edges

@@ -81,7 +81,9 @@ def _surcharged(model: Model, pieces: gpd.GeoDataFrame, purpose: str) -> Array:
     return result
 
 
-def track_lines(model: Model, pieces: gpd.GeoDataFrame, laid: Polylines, power: Array, hard_walls: Array) -> SourceLines:
+def track_lines(
+    model: Model, pieces: gpd.GeoDataFrame, laid: Polylines, power: Array, hard_walls: Array
+) -> SourceLines:
     """A line for each piece. Between hard trough walls each low source gets a line of its own, lifted to the rim."""
     _note_troughs(model, pieces)
     sheets, piece, powers = [laid], [np.arange(len(pieces))], [power.copy()]
@@ -89,7 +91,9 @@ def track_lines(model: Model, pieces: gpd.GeoDataFrame, laid: Polylines, power: 
     if len(lifted) and len(hard_walls):
         parts = np.flatnonzero(np.isin(laid.feature, lifted))
         own = np.isin(laid.part, parts)
-        rail = polylines(shapely.linestrings(laid.xyz[own], indices=np.searchsorted(parts, laid.part[own])), TROUGH_STEP)
+        rail = polylines(
+            shapely.linestrings(laid.xyz[own], indices=np.searchsorted(parts, laid.part[own])), TROUGH_STEP
+        )
         rim, distance = nearest_z(_tops(hard_walls), rail.xyz[:, :2])
         rim, level, lifted = np.where(distance <= TRACKSIDE, rim, -np.inf), rail.xyz[:, 2], laid.feature[parts]
         for slot, height in enumerate(SOURCE_HEIGHTS):

@@ -42,7 +42,9 @@ def build_surroundings(
 ) -> Surroundings:
     """Attention areas and reference points have uniform ground, and screens of true height that do not reflect."""
     in_full, flat = propagation.purpose == "levels", propagation.purpose == "attention-area"
-    steel = shapely.STRtree(model["bridges"].geometry.values[flags(model["bridges"], "steel")] if "bridges" in model else [])
+    steel = shapely.STRtree(
+        model["bridges"].geometry.values[flags(model["bridges"], "steel")] if "bridges" in model else []
+    )
     ground = build_ground(model, propagation.ground, _track_ground(model, pieces, propagation) if in_full else ())
     if "diffractors" in model:
         text = "The rail method has no sunken diffractors; it has no effect on trains."
@@ -116,7 +118,9 @@ def _formation_edges(model: Model, pieces: gpd.GeoDataFrame, laid: Polylines, la
     return edges
 
 
-def _track_ground(model: Model, pieces: gpd.GeoDataFrame, propagation: Propagation) -> list[tuple[Array, Array | float]]:
+def _track_ground(
+    model: Model, pieces: gpd.GeoDataFrame, propagation: Propagation
+) -> list[tuple[Array, Array | float]]:
     """The track bed where it has a width, the floors of troughs and the decks of bridges (3.3.2, 3.3.6, 3.3.9)."""
     rails, width = model["rails"], numbers(pieces, "width", default=0)
     soft = np.isin(numbers(pieces, "track"), SOFT_TRACKS)
