@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from noisemap.jobs.check import check
     from noisemap.jobs.convert import convert
     from noisemap.jobs.deliver import deliver
-    from noisemap.jobs.emission import emission
+    from noisemap.jobs.emission import emission as base_emission
     from noisemap.jobs.example import example
     from noisemap.jobs.explain import explain
     from noisemap.jobs.init import init
@@ -27,10 +27,10 @@ __all__ = [
     "InputError",
     "__version__",
     "attention_area",
+    "base_emission",
     "check",
     "convert",
     "deliver",
-    "emission",
     "example",
     "explain",
     "init",
@@ -39,12 +39,14 @@ __all__ = [
     "reference_points",
     "run",
 ]
+_ELSEWHERE = {"InputError": ("model.notes", "InputError"), "base_emission": ("jobs.emission", "emission")}
 
 
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'noisemap' has no attribute '{name}'")
-    return getattr(import_module("noisemap.model.notes" if name == "InputError" else f"noisemap.jobs.{name}"), name)
+    module, attribute = _ELSEWHERE.get(name, (f"jobs.{name}", name))
+    return getattr(import_module(f"noisemap.{module}"), attribute)
 
 
 def __dir__() -> list[str]:

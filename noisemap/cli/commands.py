@@ -5,7 +5,8 @@ from functools import cached_property
 
 import click
 
-import noisemap
+from noisemap.jobs.functions import function_of
+from noisemap.model.version import __version__
 
 INPUT_HELP = (
     "INPUT is a GeoPackage with named layers, an IMGeluid .gml or .zip, or a project .toml. "
@@ -14,13 +15,10 @@ INPUT_HELP = (
 
 
 class Command(click.Command):
-    """Calls the public function of the same name. With `reads_model` it takes inputs, layers and settings."""
+    """Calls the public function of its name. With `reads_model` it takes inputs, layers and settings."""
 
-    def __init__(
-        self, name: str, summary: str, *own: click.Parameter, function: str = "", reads_model: bool = True
-    ) -> None:
+    def __init__(self, name: str, summary: str, *own: click.Parameter, reads_model: bool = True) -> None:
         super().__init__(name, help=summary, short_help=summary.split(". ")[0].rstrip("."), no_args_is_help=True)
-        self._function = function or name.replace("-", "_")
         self._own, self._reads_model = own, reads_model
 
     @cached_property
@@ -51,11 +49,11 @@ class Command(click.Command):
         options = {name: value for name, value in ctx.params.items() if value not in (None, ())}
         quiet = options.pop("quiet")
         with reporting(quiet):
-            returned = getattr(noisemap, self._function)(*options.pop("inputs", ()), **options)
+            returned = function_of(str(self.name))(*options.pop("inputs", ()), **options)
         if self.name in ("check", "run", "explain"):
             from noisemap.cli import summaries
 
-            ctx.exit(getattr(summaries, self._function)(returned, quiet))
+            ctx.exit(getattr(summaries, self.name)(returned, quiet))
 
 
 def _inputs(metavar: str, required: bool = False) -> click.Argument:
@@ -105,7 +103,6 @@ COMMANDS = (
         "map",
         "A noise map with levels on facades. Writes rasters, 5 dB bands, pictures and a report.",
         _FOLDER,
-        function="noise_map",
     ),
     Command("levels", "Levels at the receivers. Lden, Lday, Levening and Lnight, unrounded.", _TABLE),
     Command(
@@ -153,4 +150,4 @@ group = _InOrderOfUse(
     "Exit status: 0 done, 2 bad input, 1 otherwise.",
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-click.version_option(noisemap.__version__, message="%(prog)s %(version)s")(group)
+click.version_option(__version__, message="%(prog)s %(version)s")(group)

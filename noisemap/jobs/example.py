@@ -4,7 +4,7 @@ import shutil
 from importlib.resources import files
 from pathlib import Path
 
-from noisemap.example.town import town_layers
+from noisemap.example_town.town import town_layers
 from noisemap.jobs.job import Location
 from noisemap.model.notes import InputError, log
 from noisemap.products.cumulation import table_path
@@ -25,7 +25,7 @@ def example(folder: Location) -> Path:
     with Staging(folder, names) as staging:
         write_geopackage(staging.new / "town.gpkg", town_layers())
         for name in PROJECTS:
-            (staging.new / name).write_bytes(files("noisemap.example").joinpath(name).read_bytes())
+            (staging.new / name).write_bytes(files("noisemap.example_town").joinpath(name).read_bytes())
         shutil.copyfile(table_path("draft-2019"), staging.new / CUMULATION_TABLE)
         staging.commit()
     log.info('Wrote the town of Stilhoven. Next: noisemap run "%s"', folder / "project.toml")

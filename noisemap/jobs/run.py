@@ -8,8 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-import noisemap
 from noisemap.jobs.failure import explained
+from noisemap.jobs.functions import function_of
 from noisemap.jobs.job import Location
 from noisemap.model.notes import InputError, Note, log
 from noisemap.model.settings import COMMAND_SETTINGS, Settings, validated
@@ -53,8 +53,7 @@ def _run_job(job: Job, machine: dict[str, Any]) -> None:
     if job.out is None and job.command != "check":
         raise InputError(f'The job {job.command} has no output. Add out = "..." to it.')
     settings = job.settings | {name: value for name, value in machine.items() if name in COMMAND_SETTINGS[job.command]}
-    function = getattr(noisemap, "noise_map" if job.command == "map" else job.command.replace("-", "_"))
-    returned = function(*job.inputs, out=job.out, **job.layers, **settings)
+    returned = function_of(job.command)(*job.inputs, out=job.out, **job.layers, **settings)
     if job.command == "check" and len(errors := returned[returned["severity"] == "error"]):
         raise InputError([Note("error", "check", text) for text in errors["message"].unique()])
 

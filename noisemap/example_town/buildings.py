@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from shapely import LineString, Polygon, box
 
-from noisemap.example import plan
+from noisemap.example_town import plan
 
 PEOPLE_PER_DWELLING = 2.1
 HALL = box(300, 130, 380, 190)

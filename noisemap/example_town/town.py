@@ -7,9 +7,9 @@ import pandas as pd
 import shapely
 from shapely import LineString, Point, box
 
-from noisemap.example import plan
-from noisemap.example.buildings import HALL, buildings
-from noisemap.example.plan import Row, in_rd
+from noisemap.example_town import plan
+from noisemap.example_town.buildings import HALL, buildings
+from noisemap.example_town.plan import Row, in_rd
 from noisemap.model.acoustics import PERIODS
 from noisemap.model.industry_layers import INDUSTRY_BANDS
 
