@@ -65,7 +65,7 @@ def _separator(text: str) -> str:
         rows = list(csv.reader(lines, **_dialect(separator)))
         widths = Counter(len(row) for row in rows)
         headers = {len(row) for row in rows if len(row) > 1 and _is_header(row)}
-        return max(((min(widths[width], 2), width) for width in headers), default=(0, 0))
+        return max(((min(widths[width], 2), width) for width in headers), default=(0, max(widths, default=0)))
 
     return max(SEPARATORS, key=score)
 

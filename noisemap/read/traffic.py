@@ -72,7 +72,10 @@ def with_hourly_flows(roads: gpd.GeoDataFrame, origin: str, notes: Notes) -> gpd
         per_category, _category_totals(roads, per_category, notes), _split_total(roads, from_total, notes)
     )
     derived = per_category | from_total
-    flows = totals * _hourly_percentages(roads, derived & (np.nansum(totals, axis=1) > 0), notes) / 100
+    driven = derived & (np.nansum(totals, axis=1) > 0)
+    # Also without shares, so that a missing distribution is reported in the same go.
+    driven[0] |= from_total & (numbers(roads, "daily") > 0) & ~driven.any(axis=0)
+    flows = totals * _hourly_percentages(roads, driven, notes) / 100
     flows = np.where(totals == 0, 0, flows)
     columns = {
         f"{c}_{p}": numbers(roads, f"{c}_{p}", default=np.where(derived, flows[i, j], np.nan))

@@ -1,0 +1,62 @@
+import re
+
+import pytest
+from user_files import X, Y, frame, line, square, two_roads
+
+from noisemap.jobs.init import init
+from noisemap.model.notes import InputError
+from noisemap.read.load import load
+from noisemap.read.project import read_project
+
+
+def accept_examples(path):
+    """Remove the # of the line under each MISSING."""
+    text = path.read_text(encoding="utf-8")
+    path.write_text(re.sub(r"(# MISSING.*\n(?:#   .*\n)*)# (\w+ = [\d\[])", r"\1\2", text), encoding="utf-8")
+    return path
+
+
+def test_complete_files_give_a_project_that_is_ready(tmp_path):
+    two_roads().to_file(tmp_path / "model.gpkg", layer="wegen")
+    frame([square()], hoogte=[6]).to_file(tmp_path / "Panden 2024.shp")
+    (tmp_path / "punten.csv").write_text(f"x;y;hoogte\n{X};{Y + 20};4\n")
+    path = init(
+        *(tmp_path / name for name in ("model.gpkg", "Panden 2024.shp", "punten.csv")), out=tmp_path / "p/a.toml"
+    )
+    assert "# MISSING" not in path.read_text(encoding="utf-8")
+    assert set(load([path]).layers) == {"roads", "buildings", "receivers"}
+    assert [job.command for job in read_project(path).jobs] == ["attention-area", "map", "levels"]
+
+
+def test_a_network_and_a_traffic_table_are_joined_and_nothing_is_assumed(tmp_path):
+    shapes = [line((0, 0), (99, 0)), line((0, 50), (99, 50))]
+    frame(shapes, WVK_ID=[601, 602], MAXSHD=[50, 30], REL_HOOGTE=[0, 1]).to_file(tmp_path / "nwb.shp")
+    (tmp_path / "tellingen.csv").write_text("link;Mvt etm\n602;2000\n601;1000\n")
+    path = init(tmp_path / "nwb.shp", tmp_path / "tellingen.csv", out=tmp_path / "project.toml")
+    assert path.read_text(encoding="utf-8").count("# MISSING") == 3
+    with pytest.raises(InputError, match="no percentages"):
+        load([path])
+    roads = load([accept_examples(path)])["roads"]
+    assert list(roads["lv_day"]) == pytest.approx([1000 * 0.065 * 0.92, 2000 * 0.065 * 0.92])
+    assert (list(roads["id"]), list(roads["speed"]), "height" in roads) == (["601", "602"], [50, 30], False)
+
+
+def test_names_from_the_files_stay_text(tmp_path):
+    frame([line((0, 0), (99, 0))], **{'a"\nformat = 2': [1]}).to_file(tmp_path / "a.gpkg", layer="weg\\1")
+    frame([square()], b=[1]).to_file(tmp_path / "a.gpkg", layer="x\n[settings]")
+    assert read_project(init(tmp_path / "a.gpkg", out=tmp_path / "a.toml")).layers["roads"][0].layer == "weg\\1"
+
+
+def test_an_existing_project_is_never_overwritten(tmp_path):
+    two_roads().to_file(tmp_path / "roads.gpkg")
+    (tmp_path / "project.toml").write_text("mine")
+    with pytest.raises(InputError, match="exists already"):
+        init(tmp_path / "roads.gpkg", out=tmp_path / "project.toml")
+    assert (tmp_path / "project.toml").read_text() == "mine"
+
+
+def test_cimlk_needs_three_lines(tmp_path, shared):
+    path = init(shared / "data/amsterdam-west-roads-cimlk.csv", out=tmp_path / "project.toml")
+    assert path.read_text(encoding="utf-8").count("# MISSING") == 3
+    roads = load([accept_examples(path)])["roads"]
+    assert (len(roads), roads["lv_day"][0]) == (1627, pytest.approx(7573 * 0.065))
