@@ -16,7 +16,11 @@ from noisemap.model.model import RD_NEW, SOURCE_LAYERS, Model
 from noisemap.model.notes import Notes, log
 from noisemap.model.settings import Settings, validated
 from noisemap.products.area import check_input
+from noisemap.products.base_emission import base_emissions
 from noisemap.products.defaults import propagation_for
+from noisemap.products.levels import REMEDIES
+from noisemap.products.noise_map.grid import map_boundary
+from noisemap.products.receivers import located_receivers
 from noisemap.read.imgeluid import is_imgeluid
 from noisemap.read.imgeluid.rules import check_file
 from noisemap.read.load import load
@@ -57,7 +61,7 @@ def check(
 def _cases(job: Job) -> Iterator[tuple[str, Sequence[Path], Mapping[str, Any], Settings]]:
     """The command, inputs, layers and settings of each job of the project, or else of the call itself."""
     if job.project is None or not job.project.jobs:
-        yield "attention-area" if job.settings.source else "levels", job.inputs, job.layers, job.settings
+        yield "attention-area" if job.settings.source else "check", job.inputs, job.layers, job.settings
         return
     others = [path for path in job.inputs if path.absolute() != job.project.path]
     for own in job.project.jobs:
@@ -99,15 +103,21 @@ def _check_methods(command: str, model: Model, settings: Settings) -> None:
             model.notes.add("info", "no-sources", "There are no sources of noise, so there is nothing to compute.")
     elif command in ("attention-area", "deliver"):
         _apart(model, lambda copy: check_input(copy, settings))
+    elif command == "emission":
+        _apart(model, lambda copy: base_emissions(copy, settings))
     elif command != "convert":
+        if command == "map":
+            _apart(model, lambda copy: map_boundary(copy, settings.spacing))
         for layer in sources:
-            _apart(model, partial(_prepare, layer, settings))
+            _apart(model, partial(_prepare, command, layer, settings))
 
 
-def _prepare(layer: str, settings: Settings, model: Model) -> None:
+def _prepare(command: str, layer: str, settings: Settings, model: Model) -> None:
     with Engine(model, {layer: propagation_for(model, settings)[layer]}, threads=1) as engine:
-        if "receivers" in model:
-            engine.receivers(model["receivers"])
+        if command == "levels" or (command == "check" and "receivers" in model):
+            for reason, which in located_receivers(engine, model["receivers"])[1].items():
+                text = f"Has no level: {reason}."
+                model.notes.about(model["receivers"], which, "warning", "no-result", text, REMEDIES[reason])
 
 
 def _apart(model: Model, step: Callable[[Model], object]) -> None:
