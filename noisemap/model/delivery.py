@@ -75,7 +75,9 @@ class Delivery(Strict):
     calculated: datetime.date = Field(default_factory=datetime.date.today)
     documents: tuple[Document, ...] = Field(min_length=1, max_length=3)
     all_sections: bool = True
+    site: Text | None = None
     base: Path | None = None
+    base_version: int = Field(1, ge=1)
 
     @model_validator(mode="after")
     def _fits_type(self) -> Self:

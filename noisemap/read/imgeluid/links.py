@@ -127,6 +127,9 @@ class _Resolver:
             dead = self._follow("industry", "outline", "source_outlines")
             text = f"Links to a line or area source {absent}; its points still count."
             self.note("warning", "imgeluid-link", text, "", tables["industry"]["id"][dead])
+        if "receivers" in tables:
+            dead = self._follow("receivers", "site", "sites")
+            self.note("warning", "imgeluid-link", f"Links to a site {absent}.", "", tables["receivers"]["id"][dead])
         if "rails" in tables:
             rails, dead = tables["rails"], self._follow("rails", "measured_roughness", "roughness_spectra")
             text = f"Links to a SpoorstaafruwheidWaarde {absent}."

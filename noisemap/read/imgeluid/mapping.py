@@ -147,7 +147,7 @@ def _flyover_side(record: Record) -> Rows:
         record.refuse("hoogte is missing.")
     elif row["geometry"] is not None and not lacks_height(record, row):
         row |= {"geometry": translate(row["geometry"], zoff=height), "foot_line": row["geometry"].wkt}
-        yield "screens", {**row, "type": "flyover", "profile": "sharp", "floating": True, **_absorption(record)}
+        yield "screens", {**row, "type": "flyover", "floating": True, **_absorption(record)}
 
 
 def _diffractor(record: Record) -> Rows:
@@ -248,6 +248,7 @@ def _ceiling(record: Record) -> Rows:
             "ceiling_lnight": record.number("geluidproductieplafondLnight"),
             "allowance": record.number("tijdelijkeOntheffingswaarde"),
             "allowance_lnight": record.number("tijdelijkeOntheffingswaardeLnight"),
+            "site": _link(record, "industrieterrein"),
             "by_law": record.flag("vaststellingVanRechtswege"),
             **{column: record.text(name) for column, name in RECEIVER_DATES.items()},
         },

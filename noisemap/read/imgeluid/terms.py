@@ -34,3 +34,4 @@ SOURCE_FLAGS = {
 }
 REFLECTING_SIDES = {"left": "reflectiefactorLinks", "right": "reflectiefactorRechts"}
 DOCUMENT_TYPES = {"decision": "besluit", "notification": "melding", "report": "monitoringrapportage"}
+HEIGHT_LINE_TYPES = ("ballastbedlijn", "kantaardebaanlijn", "teentaludlijn", "referentiepuntenlijn", "tunnelbaklijn")

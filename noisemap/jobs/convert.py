@@ -1,0 +1,51 @@
+"""The command `convert`: IMGeluid as a GeoPackage to look at, edit and compute again."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from noisemap.jobs.job import Location
+from noisemap.model.kinds import find_kind
+from noisemap.model.model import texts
+from noisemap.model.notes import InputError, Notes, log
+from noisemap.read.imgeluid.selection import in_collections
+from noisemap.read.imgeluid.tables import read_tables
+from noisemap.write.geopackage import write_geopackage
+from noisemap.write.staging import staged_file
+
+
+def convert(*inputs: Location, out: Location | None = None, source: str | None = None) -> dict[str, pd.DataFrame]:
+    """The layers of IMGeluid files (.gml or .zip), also written to the GeoPackage `out`.
+
+    `source` keeps only the collections of that kind. Values are not judged, so that wrong ones can be mended in
+    the result.
+    """
+    paths = [Path(location) for location in inputs]
+    if not paths:
+        raise InputError("There is no input. Name an IMGeluid file (.gml or .zip).")
+    for path in paths:
+        if path.suffix.lower() not in (".gml", ".xml", ".zip"):
+            raise InputError(f"{path}: convert reads IMGeluid files only. Give a .gml or .zip file.")
+    if out is None:
+        return _layers(paths, source)
+    with staged_file(out, [".gpkg"], paths) as target:
+        layers = _layers(paths, source)
+        write_geopackage(target, layers)
+    log.info("Wrote %s: %s", out, ", ".join(f"{len(rows):,} {name}" for name, rows in layers.items()))
+    return layers
+
+
+def _layers(paths: list[Path], source: str | None) -> dict[str, pd.DataFrame]:
+    kind, notes = find_kind(source) if source else None, Notes()
+    layers = read_tables(paths, notes)
+    notes.tell()
+    if kind is None:
+        return layers
+    collections = layers.get("collections", pd.DataFrame(columns=["id"]))
+    kinds = texts(collections, "source")
+    if kind.name not in kinds:
+        present = ", ".join(sorted(set(kinds) - {""})) or "none"
+        raise InputError(f"{paths[0].name}: has no collection of {kind.name}. Its kinds of source: {present}.")
+    chosen = collections[kinds == kind.name]
+    layers = {name: rows[in_collections(rows, set(chosen["id"]))] for name, rows in layers.items()}
+    return {name: rows.reset_index(drop=True) for name, rows in (layers | {"collections": chosen}).items() if len(rows)}

@@ -1,0 +1,163 @@
+"""The command `deliver`: a project as a ZIP that the national register (CVGG) accepts."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from noisemap.jobs.delivery_check import check_delivery, compare_with_source_data
+from noisemap.jobs.delivery_input import base_for, own_model, with_names_of
+from noisemap.jobs.job import Job, Location
+from noisemap.model.delivery import Delivery
+from noisemap.model.kinds import KINDS
+from noisemap.model.model import Model, numbers
+from noisemap.model.notes import InputError
+from noisemap.model.settings import Settings, validated
+from noisemap.products.area import attention_area
+from noisemap.products.base_emission import base_emissions
+from noisemap.products.defaults import kind_of
+from noisemap.products.monitoring import monitor
+from noisemap.products.reference_points import reference_levels
+from noisemap.products.result import Result
+from noisemap.products.rounding import one_decimal
+from noisemap.write.imgeluid import determination
+from noisemap.write.imgeluid.document import Document, zipped_document
+from noisemap.write.imgeluid.monitoring import write_monitoring
+
+# CVGG005 allows 40 characters, the ending included.
+_FILE_NAME = re.compile(r"[A-Za-z0-9_-]{1,36}")
+
+
+def deliver(*inputs: Location, out: Location, **options: Any) -> gpd.GeoDataFrame:
+    """Write the IMGeluid 3.1 delivery that a project's `[delivery]` section describes, to the ZIP file `out`.
+
+    Gives what it delivers: a row for each base emission, ceiling or monitored object. Nothing is written if the
+    delivery would break a rule of the register.
+    """
+    with Job("deliver", inputs, options) as job:
+        delivery = _delivery(job)
+        if not _FILE_NAME.fullmatch(Path(out).stem):
+            raise InputError(f"{out}: the register takes names of at most 36 of A-Z a-z 0-9 _ and -. Choose another.")
+        target = job.output_file(out, ".zip")
+        assert target is not None
+        job.reads(*filter(None, [delivery.base]))
+        model = job.load()
+        kind = kind_of(model, job.settings)
+        if kind is None:
+            raise InputError(f"A delivery needs its kind of source. Set source to one of: {', '.join(KINDS)}.")
+        base = base_for(delivery, kind, model) if delivery.base else None
+        model = own_model(model, base, kind, delivery)
+        with zipped_document(target, delivery, kind, model.notes) as document:
+            if delivery.type == "monitoring":
+                values, result = _monitoring(document, model, base, job.settings)
+            else:
+                values, result = _determination(document, model, job)
+        check_delivery(target, model.notes)
+        if delivery.type == "determination":
+            compare_with_source_data(target, values, job.settings, model.notes)
+        stated = {"source": kind.name, "delivery": delivery.model_dump(mode="json")}
+        job.finish(
+            replace(result, settings=result.settings | stated, figures=result.figures | {"objects": document.counts})
+        )
+    return values.drop(columns="origin")
+
+
+def _delivery(job: Job) -> Delivery:
+    if job.project is None or not job.project.delivery:
+        raise InputError(
+            "A delivery needs a project file with a [delivery] section. 'noisemap example DIR' writes one to copy."
+        )
+    delivery = validated(Delivery, job.project.delivery, f"{job.project.path.name}, [delivery]")
+    return delivery.model_copy(update={"base": job.project.path.parent / delivery.base}) if delivery.base else delivery
+
+
+def _determination(document: Document, model: Model, job: Job) -> tuple[gpd.GeoDataFrame, Result]:
+    """The quick steps come first, so that what the register cannot take is known before the long one."""
+    if document.kind.has_ceilings:
+        data = determination.write_source_data(document, model)
+        model.notes.tell()
+        values = _reference_points(model, job.settings)
+        _note_changes(model, values, "lden", "ceiling")
+        values["gml_id"] = determination.write_ceilings(document, data, values)
+    else:
+        layers = base_emissions(model, job.settings).layers
+        values = _sections(layers.pop("emission"), document, model)
+        data = determination.write_source_data(document, model.with_layers(**layers))
+        values["gml_id"] = determination.write_base_emissions(document, data, values)
+    model.notes.tell()
+    area = attention_area(model, job.settings, job.work)
+    determination.finish_determination(document, data, area.layers["attention_area"].union_all())
+    return values, Result(settings=area.settings, figures=area.figures)
+
+
+def _sections(sections: gpd.GeoDataFrame, document: Document, model: Model) -> gpd.GeoDataFrame:
+    sections = sections[sections["emission"].notna()].assign(origin=model[document.kind.layer]["origin"].iloc[0])
+    below = ~sections["above_threshold"].to_numpy(dtype=bool, na_value=True)
+    text = "Needs no base emission by Bkl art. 3.26, and is delivered "
+    if document.delivery.all_sections:
+        remedy = "Set delivery.all_sections = false to leave those out."
+        model.notes.about(sections, below, "info", "below-threshold", f"{text}with one all the same.", remedy)
+        return sections.reset_index(drop=True)
+    model.notes.about(sections, below, "info", "below-threshold", f"{text}as source data only.")
+    return sections[~below].reset_index(drop=True)
+
+
+def _reference_points(model: Model, settings: Settings) -> gpd.GeoDataFrame:
+    """The levels, with the columns of the receivers that they belong to."""
+    if "receivers" in model:
+        receivers = model["receivers"]
+        remedy = "Give each reference point its own id: the register knows it by that for good."
+        model.notes.about(
+            receivers, receivers["id"].duplicated(), "error", "delivery-id", "Occurs twice.", remedy, "id"
+        )
+        model.notes.raise_errors()
+    points = reference_levels(model, settings).layers["reference_points"]
+    model.notes.about(
+        points.assign(origin="reference points"),
+        points["height"] < 0,
+        "error",
+        "below-ground",
+        "Lies below the ground, so it can have no ceiling.",
+        "Check its height and the terrain.",
+    )
+    if "receivers" not in model:
+        return points.assign(origin="placed points")
+    given = pd.DataFrame(model["receivers"])
+    return points.merge(given[["id", *given.columns.difference([*points.columns, "nap"])]], on="id")
+
+
+def _note_changes(model: Model, values: gpd.GeoDataFrame, computed: str, given: str) -> None:
+    changed = np.abs(one_decimal(numbers(values, computed) - numbers(values, given))) > 0
+    text = f"Is delivered with the level that is computed now, which is not the {given} of the input."
+    model.notes.about(values, changed, "warning", "delivery-changed", text)
+
+
+def _monitoring(
+    document: Document, model: Model, base: Model | None, settings: Settings
+) -> tuple[gpd.GeoDataFrame, Result]:
+    if document.kind.has_ceilings:
+        if "receivers" not in model:
+            raise InputError("There are no reference points to monitor. Give the determination as delivery.base.")
+        text = "A ceiling correction is no part of a year's real traffic and is left out."
+        lines = {layer: model[layer] for layer in ("roads", "rails") if layer in model and "correction" in model[layer]}
+        for rows in lines.values():
+            model.notes.about(rows, numbers(rows, "correction", default=0) != 0, "info", "no-correction", text)
+        model = model.with_layers(**{layer: rows.drop(columns="correction") for layer, rows in lines.items()})
+        values = _reference_points(model, settings)
+    else:
+        model = with_names_of(base, model, document.ids, settings) if base else model
+        values = monitor(model, base, settings).layers["monitoring"]
+        values = values[values["base_emission"].notna()].reset_index(drop=True)
+        versions: dict[str, float] = {}
+        for layer in ("roads", "rails"):
+            versions |= determination.section_versions((base or model)[layer]) if layer in (base or model) else {}
+        values = values.assign(origin="sections", register_version=values["id"].map(versions))
+        if base:
+            # The base also has road parts without a base emission, which the register cannot monitor.
+            values = values[values["register_version"].notna()].reset_index(drop=True)
+    values["gml_id"] = write_monitoring(document, model, values)
+    return values, Result(figures={"monitored": len(values)})

@@ -1,0 +1,45 @@
+"""A written delivery, read back as the register and its users will read it."""
+
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+
+from noisemap.model.notes import InputError, Notes
+from noisemap.model.settings import Settings
+from noisemap.products.base_emission import base_emissions
+from noisemap.products.reference_points import reference_levels
+from noisemap.products.rounding import one_decimal
+from noisemap.read.imgeluid.rules import check_file
+from noisemap.read.load import load
+
+# One step of the rounding.
+TOLERANCE = 0.1
+
+
+def check_delivery(path: Path, notes: Notes) -> None:
+    """Raise an InputError if the file breaks a blocking rule of the register."""
+    findings = Notes()
+    check_file(path, findings)
+    notes.extend([note for note in findings if note.severity in ("error", "warning")])
+    notes.raise_errors()
+
+
+def compare_with_source_data(path: Path, values: gpd.GeoDataFrame, settings: Settings, notes: Notes) -> None:
+    """Warn where the delivered source data do not give the delivered levels, as IMGeluid cannot hold all input."""
+    try:
+        model = load([path])
+        if "emission" in values:
+            column, again = "emission", base_emissions(model, settings).layers["emission"]
+        else:
+            column, again = "lden", reference_levels(model, settings).layers["reference_points"]
+    except InputError as error:
+        notes.add("warning", "delivery-differs", f"The delivery cannot be computed again: {error.notes[0]}")
+        return
+    local_ids = values["gml_id"].str.split(".").str[3]
+    difference = np.abs(one_decimal(local_ids.map(again.set_index("id")[column]) - values[column]))
+    differs = difference > TOLERANCE
+    if differs.any():
+        text = f"Computed from the delivery itself, its level differs by up to {difference[differs].max():.1f} dB."
+        remedy = "See the warnings about what IMGeluid cannot hold; for raised or sunken roads, add height lines."
+        notes.about(values, differs, "warning", "delivery-differs", text, remedy)

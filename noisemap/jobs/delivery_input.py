@@ -1,0 +1,99 @@
+"""The part of a project's input that one delivery is about."""
+
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from noisemap.model.delivery import Delivery
+from noisemap.model.kinds import Kind
+from noisemap.model.model import RD_NEW, SOURCE_LAYERS, Model, numbers, texts
+from noisemap.model.names import suggestion
+from noisemap.model.notes import InputError, Notes
+from noisemap.model.settings import Settings
+from noisemap.products.area.selection import selected
+from noisemap.products.base_emission import sections
+from noisemap.products.sites import site_models
+from noisemap.read.load import load
+from noisemap.write.imgeluid.ids import Ids
+
+
+def base_for(delivery: Delivery, kind: Kind, model: Model) -> Model:
+    """The determination that a monitoring result refers to: a delivery, a download or its GeoPackage."""
+    assert delivery.base is not None
+    base = load([delivery.base], source=kind.name)
+    collections = base.layers.get("collections")
+    if collections is None or base.kind != kind or "determination" not in texts(collections, "type"):
+        raise InputError(f"{delivery.base.name}: is no determination of {kind.name}. Correct delivery.base.")
+    owners = " ".join(texts(collections, "owner")).split()
+    if delivery.owner not in owners:
+        raise InputError(
+            f"{delivery.base.name}: belongs to {', '.join(dict.fromkeys(owners))}, not to {delivery.owner}. "
+            "Only its bronhouder can deliver its monitoring result."
+        )
+    return replace(base, notes=Notes())
+
+
+def own_model(model: Model, base: Model | None, kind: Kind, delivery: Delivery) -> Model:
+    """The sources of this kind alone, or one industrial site. With a `base`, the reference points are its own."""
+    if not model.crs.equals(RD_NEW) and model.crs.to_epsg() != 7415:
+        raise InputError(
+            f"The input is in {model.crs.name}, but the register takes RD New only. Project it to EPSG:28992."
+        )
+    if delivery.site and kind.layer != "industry":
+        raise InputError(f"delivery.site is for industrieterreinen, not for {kind.name}. Remove it.")
+    own = selected(model, kind).layers
+    model = model.with_layers(**{layer: own.get(layer) for layer in (*SOURCE_LAYERS, "trains")})
+    model = _one_site(model, delivery) if kind.layer == "industry" else model.with_layers(sites=None)
+    if base is None or not kind.has_ceilings:
+        return replace(model, kind=kind)
+    if "receivers" in model and model["receivers"]["origin"].iloc[0] != base["receivers"]["origin"].iloc[0]:
+        model.notes.add("info", "layer-left-out", "The receivers are not used: the reference points are the base's.")
+    return replace(_with_points_of(base, model, kind), kind=kind)
+
+
+def _one_site(model: Model, delivery: Delivery) -> Model:
+    """A delivery holds exactly one site (CVGG030)."""
+    if "sites" not in model:
+        raise InputError("A delivery of industry needs the site's boundary. Add a layer 'sites'.")
+    found = {name: site for name, site, _ in site_models(model, flatten=False)}
+    name = delivery.site or (next(iter(found)) if len(found) == 1 else "")
+    if name not in found:
+        raise InputError(
+            f"A delivery holds one site with sources. {suggestion(name, found)}"
+            f"Set delivery.site to one of: {', '.join(list(found)[:20])}."
+        )
+    if "receivers" not in model:
+        return found[name]
+    points, sites = model["receivers"], model["sites"]
+    nearest = texts(sites, "id")[shapely.STRtree(sites.geometry.to_numpy()).nearest(points.geometry.to_numpy())]
+    own = np.where(texts(points, "site") == "", nearest, texts(points, "site")) == name
+    model.notes.about(points, ~own, "info", "other-site", "Belongs to another site and is left out.")
+    return found[name].with_layers(receivers=points[own].reset_index(drop=True))
+
+
+def _with_points_of(base: Model, model: Model, kind: Kind) -> Model:
+    points = base["receivers"]
+    if kind.layer == "industry":
+        registered = base["sites"].iloc[
+            [shapely.STRtree(base["sites"].geometry.to_numpy()).nearest(model["sites"].union_all())]
+        ]
+        points = points[np.isin(texts(points, "site"), ("", *registered["id"]))]
+        # The site takes the register's name, which the collection links to.
+        identity = {"id": registered["id"].iloc[0], "register_version": numbers(registered, "register_version")[0]}
+        sources = model["industry"].drop(columns="site", errors="ignore")
+        model = model.with_layers(sites=model["sites"].assign(**identity), industry=sources)
+    return model.with_layers(receivers=points.reset_index(drop=True))
+
+
+def with_names_of(base: Model, model: Model, ids: Ids, settings: Settings) -> Model:
+    """The sections under the names that `deliver` gave them in the base, where it has those."""
+    known = {name for layer in ("roads", "rails") if layer in base for name in texts(base[layer], "section")}
+
+    def registered(section: str) -> str:
+        return name if (name := ids.name_for("bge", section)) in known else section
+
+    sources = sections(model, settings).sources
+    return model.with_layers(
+        **{layer: rows.assign(section=rows["section"].map(registered)) for layer, rows in sources.items()}
+    )

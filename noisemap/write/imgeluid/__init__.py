@@ -1,0 +1,1 @@
+"""Deliveries to the national register (CVGG) in IMGeluid 3.1."""

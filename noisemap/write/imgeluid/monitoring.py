@@ -1,0 +1,64 @@
+"""A monitoring result (monitoringresultaat): a year's value for each object of an earlier determination."""
+
+import numpy as np
+import pandas as pd
+
+from noisemap.model.acoustics import Array
+from noisemap.model.model import Model, numbers, texts
+from noisemap.model.notes import InputError
+from noisemap.write.imgeluid import industry
+from noisemap.write.imgeluid.collection import write_calculation, write_collection, write_documents
+from noisemap.write.imgeluid.determination import LEVELS, audible
+from noisemap.write.imgeluid.document import Document
+from noisemap.write.imgeluid.markup import link
+from noisemap.write.imgeluid.objects import Objects
+
+VALUES = (-199.9, 199.9)
+
+
+def write_monitoring(document: Document, model: Model, rows: pd.DataFrame) -> Array:
+    """`rows` are reference points with `lden` and `lnight`, or sections with their `difference`. Gives their gml:ids.
+
+    Those that have a `register_version` have the register's id, and the others the id that `deliver` started from.
+    """
+    kind, delivery = document.kind, document.delivery
+    if rows.empty:
+        raise InputError("There is nothing to monitor: no section or point is in the determination. Check their ids.")
+    names, monitored = _earlier(document, rows, "gpp" if kind.has_ceilings else "bge")
+    doubled = pd.Series(names).duplicated(keep=False)
+    model.notes.about(rows, doubled, "error", "delivery-id", "Is monitored twice.", "Give each its own id.", "id")
+    own_names = [name.removeprefix(f"{document.ids.name}-") for name in names]
+    results = Objects(document, rows.assign(id=own_names, register_version=np.nan), f"monitoring-{delivery.year}")
+
+    calculations = [write_calculation(document)] if kind.layer != "industry" else []
+    if "industry" in model:
+        calculations.append(write_calculation(document, industry.air_absorption(model)))
+    values = audible(results, "lden") if kind.has_ceilings else numbers(results.frame, "difference")
+    text = "Has no emission to compare, so its result is delivered without a value."
+    results.note(np.isnan(values), "warning", "delivery-no-value", text, "Explain it in the report.")
+    common = [
+        results.number("monitoringwaarde", values, 1, VALUES, optional=True),
+        link("verslagMonitoring", write_documents(document)[0]),
+        np.array([link("gemonitordObject", gml_id, inside=False) for gml_id in monitored], dtype=object),
+        *(link("geluidberekeningobject", calculation) for calculation in calculations),
+    ]
+    if kind.layer == "industry":
+        night = results.number("monitoringwaardeLnight", audible(results, "lnight"), 1, LEVELS)
+        results.write("MonitoringresultaatIndustrie", common, night)
+        write_collection(document, link("terrein", _earlier(document, model["sites"], "terrein")[1][0], inside=False))
+    else:
+        results.write("Monitoringresultaat", common)
+        write_collection(document)
+    document.notes.raise_errors()
+    return results.gml_ids
+
+
+def _earlier(document: Document, rows: pd.DataFrame, label: str) -> tuple[list[str], Array]:
+    """The local ids and the gml:ids that these rows have in the determination."""
+    versions, assumed = numbers(rows, "register_version"), document.delivery.base_version
+    names = document.ids.names_for(label, texts(rows, "id"), ~np.isnan(versions))
+    text = f"Is taken to be in the register under the name '{document.ids.name}', with version {assumed}."
+    remedy = "Give the determination as delivery.base to be sure."
+    document.notes.about(rows, np.isnan(versions), "assumption", "delivery-base", text, remedy)
+    pairs = zip(names, np.nan_to_num(versions, nan=assumed), strict=True)
+    return names, np.array([document.ids.gml_id(name, int(version)) for name, version in pairs])
