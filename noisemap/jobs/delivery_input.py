@@ -56,7 +56,7 @@ def _one_site(model: Model, delivery: Delivery) -> Model:
     """A delivery holds exactly one site (CVGG030)."""
     if "sites" not in model:
         raise InputError("A delivery of industry needs the site's boundary. Add a layer 'sites'.")
-    found = {name: site for name, site, _ in site_models(model, flatten=False)}
+    found = {name: site for name, site, _ in site_models(model)}
     name = delivery.site or (next(iter(found)) if len(found) == 1 else "")
     if name not in found:
         raise InputError(

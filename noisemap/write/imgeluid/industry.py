@@ -9,7 +9,7 @@ import shapely
 
 from noisemap.emission.industry import per_band, running_shares, source_power
 from noisemap.model.acoustics import DUTCH_PERIODS, Array, decibels
-from noisemap.model.industry_layers import DIRECTIVITY_ANGLES
+from noisemap.model.industry_layers import DIRECTIVITY_ANGLES, INDUSTRY_BANDS
 from noisemap.model.model import Model, flags, numbers, texts
 from noisemap.read.imgeluid import terms
 from noisemap.scene.industry_objects import BUILDING_REFLECTANCE, CYLINDER_REFLECTANCE
@@ -169,13 +169,13 @@ def write_site(document: Document, model: Model, heights: Heights) -> str:
 def _building_properties(buildings: Objects) -> Markup:
     frame = buildings.frame
     usual = np.where(flags(frame, "cylinder"), CYLINDER_REFLECTANCE, BUILDING_REFLECTANCE)
-    overall = np.where(np.isnan(numbers(frame, "reflection")), usual, numbers(frame, "reflection"))
-    reflection = per_band(frame, "reflection")
+    reflection = np.column_stack([numbers(frame, f"reflection_{band}", "reflection") for band in INDUSTRY_BANDS])
+    reflection[:, 1:] = np.where(np.isnan(reflection[:, 1:]), usual[:, None], reflection[:, 1:])
     correction = numbers(frame, "profile_correction", default=0)
     text, remedy = "IMGeluid takes a profile_correction of 0 or 2 dB only.", "Choose by IVh table 3.3."
     buildings.note(~np.isin(correction, (0, 2)), "error", "delivery-range", text, remedy)
     return [
-        buildings.spectrum("reflectiefactor", np.where(np.isnan(reflection), overall[:, None], reflection), True),
+        buildings.spectrum("reflectiefactor", reflection, factors=True),
         buildings.text("profielcorrectie", np.where(correction == 2, "2dB", "0dB")),
         buildings.flag("isCilindrisch", "cylinder"),
     ]
