@@ -97,7 +97,7 @@ def write_pavement(document: Document, parts: Objects) -> None:
             "origin": parts.frame["origin"],
             "absorption": np.where(np.isin(_surface_numbers(parts), POROUS_SURFACES), POROUS_PAVEMENT, 0.0),
         },
-        geometry=shapely.buffer(parts.shapes, np.where(known, widths(parts.frame) / 2, 0), 4, cap_style="flat"),
+        geometry=shapely.buffer(parts.shapes, np.where(known, widths(parts.frame) / 2, 0), quad_segs=4, cap_style="flat"),
     )
     write_ground(document, strips[known], "verharding")
 
