@@ -51,7 +51,9 @@ def industry():
     shapes = [shapely.Point(20, 20), line((10, 60), (45, 60)), shapely.box(60, 10, 85, 30)]
     powers = {f"lw_{band}": 84.0 for band in BANDS}
     return {
-        "industry": layer(shapes, id=["fan", "lorries", "yard"], height=3.0, **powers, cb_day=0, cb_evening=3, cb_night=9),
+        "industry": layer(
+            shapes, id=["fan", "lorries", "yard"], height=3.0, **powers, cb_day=0, cb_evening=3, cb_night=9
+        ),
         "sites": layer([shapely.box(0, 0, 100, 80)], id="haven", absorption=0.2),
         "buildings": layer([shapely.box(30, 25, 50, 45)], id="hall", height=8.0),
     }

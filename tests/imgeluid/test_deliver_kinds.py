@@ -6,6 +6,7 @@ from imgeluid_scenes import OWNER, document_of, found, layers_for, types_in, wri
 from lxml import etree
 
 import noisemap
+from noisemap.jobs.emission import emission
 from noisemap.model.kinds import KINDS
 from noisemap.model.notes import Notes
 from noisemap.read.imgeluid.rules import check_file
@@ -68,7 +69,7 @@ def test_the_delivered_source_data_give_the_delivered_levels(delivered):
         assert again["lden"].tolist() == pytest.approx(values["lden"].tolist(), abs=0.101)
         assert again["ceiling"].tolist() == values["lden"].tolist()
     else:
-        assert noisemap.emission(path)["emission"].tolist() == values["emission"].tolist()
+        assert emission(path)["emission"].tolist() == values["emission"].tolist()
 
 
 def test_twice_the_traffic_is_monitored_as_three_decibels_more(delivered):

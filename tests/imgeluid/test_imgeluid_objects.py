@@ -46,7 +46,11 @@ def test_a_junction_has_a_row_for_each_road(tmp_path):
     junction = feature("OptrektoeslagKruispunt", "j", *links, geometrie=point(0, 0), kruispuntkental="2/3")
     obstacle = feature("Optrektoeslagpunt", "o", link("wegdeelGPP", "b"), geometrie=point(5, 0))
     rows = read(tmp_path, road("a"), road("b"), junction, obstacle)[0]["junctions"]
-    assert list(zip(rows["type"], rows["road_id"], strict=True)) == [("junction", "a"), ("junction", "b"), ("obstacle", "b")]
+    assert list(zip(rows["type"], rows["road_id"], strict=True)) == [
+        ("junction", "a"),
+        ("junction", "b"),
+        ("obstacle", "b"),
+    ]
     assert rows["q"][0] == pytest.approx(2 / 3)
 
 
@@ -69,7 +73,9 @@ def test_a_flyover_side_is_given_by_its_underside(tmp_path):
 def test_diffractors(tmp_path):
     top, effect = line((0, 0, 1), (9, 0, 1)), spectrum(1, 1)
     on_screen = feature("GeluidschermdeelMetDiffractor", "s", bovenkantScherm=top, **FACTORS, diffractoreffect=effect)
-    tables, _ = read(tmp_path, on_screen, feature("Diffractor", "d", geometrie=top, diffractoreffect=effect, breedte=1.2))
+    tables, _ = read(
+        tmp_path, on_screen, feature("Diffractor", "d", geometrie=top, diffractoreffect=effect, breedte=1.2)
+    )
     assert only(tables, "screens")["diffractor_250"] == 3
     assert only(tables, "diffractors")[["diffractor_8000", "width"]].tolist() == [8, 1.2]
 
@@ -169,7 +175,9 @@ def test_an_industrial_site(tmp_path):
 
 
 def test_wind_turbines(tmp_path):
-    emissions = {f"jaargemiddeldeGeluidemissie{name}": spectrum(90 + i) for i, name in enumerate(("Dag", "Avond", "Nacht"))}
+    emissions = {
+        f"jaargemiddeldeGeluidemissie{name}": spectrum(90 + i) for i, name in enumerate(("Dag", "Avond", "Nacht"))
+    }
     turbine = feature("Windturbine", "w", geometrie=point(0, 0, 98), turbineHoogte=100, **emissions)
     row = only(read(tmp_path, turbine)[0], "wind_turbines")
     assert row[["ground_level", "le_day_63", "le_evening_63", "le_night_8000"]].tolist() == [-2, 90, 91, 92]
@@ -192,7 +200,9 @@ def download(request, tmp_path):
     path = write(
         tmp_path,
         collection("town", link("featureMember", "section")),
-        feature("Basisgeluidemissieobject", "section", link("geluidemissieobject", "street"), basisgeluidemissiewaarde=99),
+        feature(
+            "Basisgeluidemissieobject", "section", link("geluidemissieobject", "street"), basisgeluidemissiewaarde=99
+        ),
         collection("later", link("featureMember", "street", version=2), type="prognose"),
         collection("state", link("featureMember", "a2"), link("featureMember", "far"), source="rijksweg", system="GPP"),
         road("street"),

@@ -91,7 +91,12 @@ def test_damaged_and_unusual_archives(tmp_path):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("", "empty or no XML"), ("roads", "a.gml"), (document(), "no IMGeluid objects"), (document(road("a"))[:-30], "line 2")],
+    [
+        ("", "empty or no XML"),
+        ("roads", "a.gml"),
+        (document(), "no IMGeluid objects"),
+        (document(road("a"))[:-30], "line 2"),
+    ],
 )
 def test_malformed_files(tmp_path, text, message):
     (path := tmp_path / "a.gml").write_text(text)
@@ -152,7 +157,7 @@ def test_a_bad_number_names_its_property(tmp_path):
 def test_a_mangled_file_gives_tables_or_an_input_error(tmp_path_factory, data):
     text = document(road("a", line((0, 0, 1), (9, 0, -999))))
     start = data.draw(st.integers(0, len(text)))
-    text = text[:start] + data.draw(st.text("<>/\"& 0-.e", max_size=3)) + text[start + data.draw(st.integers(0, 40)) :]
+    text = text[:start] + data.draw(st.text('<>/"& 0-.e', max_size=3)) + text[start + data.draw(st.integers(0, 40)) :]
     (path := tmp_path_factory.mktemp("mangled") / "a.gml").write_text(text)
     with contextlib.suppress(InputError):
         assert set(read_imgeluid(path, Notes())[0]) <= {"roads"}
