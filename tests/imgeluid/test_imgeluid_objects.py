@@ -239,7 +239,7 @@ def test_convert_keeps_one_kind(tmp_path):
     )
     layers = noisemap.convert(path, source="rijkswegen")
     assert (layers["roads"]["id"].tolist(), layers["collections"]["id"].tolist()) == (["b"], ["state"])
-    with pytest.raises(InputError, match="no collection of hoofdspoorwegen.*gemeentewegen, rijkswegen"):
+    with pytest.raises(InputError, match=r"no collection of hoofdspoorwegen.*gemeentewegen, rijkswegen"):
         noisemap.convert(path, source="hoofdspoor")
     with pytest.raises(InputError, match=r"must be a \.gpkg"):
         noisemap.convert(path, out=path)
