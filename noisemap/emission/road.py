@@ -121,7 +121,8 @@ def road_power(roads: gpd.GeoDataFrame, own_surfaces: dict[str, Surface], notes:
     """10^(L_E/10) as [road, category, period, band], ceiling correction included and tunnels silent."""
     surfaces, surface_index = road_surfaces(roads, own_surfaces, notes)
     flow, speed = flows(roads), speeds(roads)
-    _check_traffic(roads, flow, speed, notes)
+    check_traffic(roads, flow, speed, notes)
+    _note_range_of_formulas(roads, flow, speed, notes)
     driving = (flow > 0) & (speed > 0) & ~flags(roads, "tunnel")[:, None, None]
     coefficients = table("road_emission").set_index(["category", "coefficient"])
     power = np.zeros((*flow.shape, len(BANDS)), dtype=np.float32)
@@ -141,7 +142,7 @@ def road_power(roads: gpd.GeoDataFrame, own_surfaces: dict[str, Surface], notes:
     return power
 
 
-def _check_traffic(roads: gpd.GeoDataFrame, flow: Array, speed: Array, notes: Notes) -> None:
+def check_traffic(roads: gpd.GeoDataFrame, flow: Array, speed: Array, notes: Notes) -> None:
     in_the_open = ~flags(roads, "tunnel")
     notes.about(roads, ~in_the_open, "info", "tunnel", "Lies in a tunnel and is silent.")
     known = ~has_unknown_traffic(roads) & in_the_open
@@ -152,6 +153,14 @@ def _check_traffic(roads: gpd.GeoDataFrame, flow: Array, speed: Array, notes: No
     driving = (flow > 0) & in_the_open[:, None, None]
     unknown_speed = (driving & ~(speed > 0)).any(axis=(1, 2))
     notes.about(roads, unknown_speed, "error", "no-speed", "Has traffic but no speed.", "Give it in km/h.", "speed")
+    moped = CATEGORIES.index("moped")
+    borrowed = driving[:, moped].any(axis=1) & np.isnan(numbers(roads, "speed_moped", "speed_moped_day"))
+    notes.about(roads, borrowed, "assumption", "moped-speed", "Mopeds ride at the road's speed.", "Give speed_moped.")
+
+
+def _note_range_of_formulas(roads: gpd.GeoDataFrame, flow: Array, speed: Array, notes: Notes) -> None:
+    known = is_emitting(roads)
+    driving = (flow > 0) & known[:, None, None]
     low, high = np.array(list(VALID_SPEEDS.values())).T[:, None, :, None]
     beyond = driving[:, :3] & (speed[:, :3] > 0) & ((speed[:, :3] < low) | (speed[:, :3] > high))
     text = "The speed is outside 30-160 km/h (light) or 30-110 km/h (heavy); formula 2.3 is extrapolated."
@@ -161,6 +170,3 @@ def _check_traffic(roads: gpd.GeoDataFrame, flow: Array, speed: Array, notes: No
     text = "Slopes downhill have no correction (IVe 2.4.3)."
     remedy = "Make it positive if traffic also climbs it."
     notes.about(roads, known & (numbers(roads, "slope") < -3), "assumption", "downhill", text, remedy, "slope")
-    moped = CATEGORIES.index("moped")
-    borrowed = driving[:, moped].any(axis=1) & np.isnan(numbers(roads, "speed_moped", "speed_moped_day"))
-    notes.about(roads, borrowed, "assumption", "moped-speed", "Mopeds ride at the road's speed.", "Give speed_moped.")

@@ -19,6 +19,7 @@ ROUNDING = 1e-6
 
 class FacadePlaces(NamedTuple):
     xy: Array
+    outwards: Array  # a unit vector
     building: Array
     length: Array  # of the facade that the point stands for
 
@@ -32,7 +33,7 @@ def facade_places(footprints: Array) -> FacadePlaces:
     rings = outlines(shapely.simplify(np.asarray(footprints), STRAIGHT))
     first = rings.starts
     if not len(first):
-        return FacadePlaces(np.zeros((0, 2)), np.zeros(0, dtype=int), np.zeros(0))
+        return FacadePlaces(np.zeros((0, 2)), np.zeros((0, 2)), np.zeros(0, dtype=int), np.zeros(0))
     size = np.hypot(*(rings.xyz[first + 1, :2] - rings.xyz[first, :2]).T)
     order = _from_a_long_side(rings.part[first], size > SHORT_SIDE + ROUNDING)
     first, size = first[order], size[order]
@@ -46,12 +47,11 @@ def facade_places(footprints: Array) -> FacadePlaces:
     along = before[run][which] + (ranges(np.zeros(len(run), dtype=int), pieces.astype(int)) + 0.5) * length
     side = np.searchsorted(before, along + ROUNDING, side="right") - 1
     start, end = rings.xyz[first[side], :2], rings.xyz[first[side] + 1, :2]
-    xy = (
-        start
-        + (end - start) * ((along - before[side]) / size[side])[:, None]
-        - FACADE_OFFSET * left_normals(start, end)
+    on_wall, outwards = (
+        start + (end - start) * ((along - before[side]) / size[side])[:, None],
+        -left_normals(start, end),
     )
-    return FacadePlaces(xy, rings.row[first[side]], length)
+    return FacadePlaces(on_wall + FACADE_OFFSET * outwards, outwards, rings.row[first[side]], length)
 
 
 def _from_a_long_side(ring: Array, is_long: Array) -> Array:

@@ -11,7 +11,7 @@ import shapely
 from numpy.typing import ArrayLike
 
 from noisemap.model.acoustics import Array
-from noisemap.model.model import Model, flags, numbers
+from noisemap.model.model import SOURCE_LAYERS, Model, flags, numbers
 from noisemap.model.notes import Notes
 from noisemap.scene.arrays import TRIANGLE, Terrain
 from noisemap.scene.shapes import Polylines, nearest_z, polylines
@@ -24,6 +24,7 @@ NO_TERRAIN = Terrain(np.zeros((0, 3)), np.zeros(0, TRIANGLE), 0.0, 0.0, 1.0, np.
 DRAPE_STEP = 10.0
 # In a flat model, height lines give the ground level this far beyond their extent.
 TERRAIN_MARGIN = 100.0
+FARTHEST_HEIGHT_LINE = 10_000.0
 
 
 @dataclass(frozen=True)
@@ -87,11 +88,25 @@ class Land:
 
 def build_land(model: Model, tolerance: float, flat: bool = False) -> Land:
     """With `flat` the terrain serves only to turn heights in NAP into heights above the ground (IVc 2.4)."""
-    surface = _surface(model, tolerance)
+    surface = _surface(_without_distant_height_lines(model), tolerance)
     if surface is None or flat:
         return Land(surface=surface, source_lines=_lines_in_nap(model), notes=model.notes)
     lowest = float(surface.point[:, 2].min())
     return Land(surface.terrain(lowest), surface, lowest, notes=model.notes)
+
+
+def _without_distant_height_lines(model: Model) -> Model:
+    """Height lines of another place would be extended to the sources, and bury them or leave them floating."""
+    sources = [name for name in SOURCE_LAYERS if name in model]
+    if "height_lines" not in model or not sources:
+        return model
+    lines = model["height_lines"]
+    distant = ~shapely.dwithin(
+        lines.geometry.values, shapely.box(*model.bounds(*sources)).envelope, FARTHEST_HEIGHT_LINE
+    )
+    text = f"Lies more than {FARTHEST_HEIGHT_LINE / 1000:g} km from the sources and is left out."
+    model.notes.about(lines, distant, "warning", "distant-height-line", text, "Check its coordinates.")
+    return model.with_layers(height_lines=lines[~distant])
 
 
 def _surface(model: Model, tolerance: float) -> Surface | None:

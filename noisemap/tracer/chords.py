@@ -186,14 +186,14 @@ def _boundary_point(p: Any, q: Any, plane: int) -> tuple[Any, Any, Any]:
 
 
 @inlined
-def _squared(x: Real, y: Real, z: Real) -> Real:
+def squared(x: Real, y: Real, z: Real) -> Real:
     return x * x + y * y + z * z
 
 
 @inlined
 def _is_too_long(a: Any, b: Any) -> Mask:
-    nearer = minimum(_squared(a[0], a[1], a[2]), _squared(b[0], b[1], b[2]))
-    return _squared(b[0] - a[0], b[1] - a[1], b[2] - a[2]) > maximum(nearer, NEAREST**2)
+    nearer = minimum(squared(a[0], a[1], a[2]), squared(b[0], b[1], b[2]))
+    return squared(b[0] - a[0], b[1] - a[1], b[2] - a[2]) > maximum(nearer, NEAREST**2)
 
 
 @inlined
@@ -251,10 +251,10 @@ def angle_over_distance(a: Any, b: Any) -> Real:
     where the series for φ / sin φ is right to 0.0002 dB.
     """
     near = NEAREST**2
-    inverse = 1 / sqrt(maximum(_squared(a[0], a[1], a[2]), near) * maximum(_squared(b[0], b[1], b[2]), near))
+    inverse = 1 / sqrt(maximum(squared(a[0], a[1], a[2]), near) * maximum(squared(b[0], b[1], b[2]), near))
     s = minimum(1 - (a[0] * b[0] + a[1] * b[1] + a[2] * b[2]) * inverse, 0.5)
     arc_over_sine = 1 + s * (1 / 3 + s * (2 / 15 + s * (2 / 35 + s * (8 / 315 + s * (10 / 693)))))
-    return sqrt(_squared(b[0] - a[0], b[1] - a[1], b[2] - a[2])) * inverse * arc_over_sine * (180 / math.pi)
+    return sqrt(squared(b[0] - a[0], b[1] - a[1], b[2] - a[2])) * inverse * arc_over_sine * (180 / math.pi)
 
 
 @inlined

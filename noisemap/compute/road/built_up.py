@@ -72,7 +72,7 @@ def _find_source_points(world: World, work: Work, rules: Rules, at: Any) -> tupl
     if count > room(chords) or beams == len(work.beams):
         work.status[OUT_OF_ROOM] = 1
     else:
-        place(chords, 0, count, rules.reach, True, work.points)
+        place(chords, 0, count, rules, True, work.points)
     return direct, count
 
 

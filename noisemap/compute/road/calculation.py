@@ -6,7 +6,7 @@ import geopandas as gpd
 import numpy as np
 
 from noisemap.compute.road import built_up, open_field
-from noisemap.compute.road.inputs import RECEIVER, Rules
+from noisemap.compute.road.inputs import Rules, receivers_on
 from noisemap.compute.road.path_level import RECORDED, Work, World
 from noisemap.compute.road.path_table import path_table
 from noisemap.compute.road.scene import measure_lanes, pavement, road_lines, widths
@@ -42,7 +42,7 @@ class RoadCalculation:
         if not self.is_open_field:
             self._trace(points, energies)
             return energies
-        lines, receivers, scale = self.sources.near(points, self.rules.reach), self._receivers(points), 1
+        lines, receivers, scale = self.sources.near(points, self.rules.reach), receivers_on(self.ground, points), 1
         while not open_field.open_field(lines, receivers, self.rules, open_field.new_work(lines, scale), energies):
             scale *= 2
         return energies
@@ -52,7 +52,7 @@ class RoadCalculation:
         return path_table(work.paths[: work.status[RECORDED]], world, point[0], self.ids)
 
     def _trace(self, points: Array, energies: Array, record: bool = False) -> tuple[World, Work]:
-        reach, receivers, scale = self.rules.reach, self._receivers(points), 1
+        reach, receivers, scale = self.rules.reach, receivers_on(self.ground, points), 1
         world = World(
             self.sources.near(points, reach), self.obstacles, self.terrain, self.reflectors.near(points, reach)
         )
@@ -61,13 +61,6 @@ class RoadCalculation:
         ):
             scale *= 2
         return world, work
-
-    def _receivers(self, points: Array) -> Array:
-        receivers = np.zeros(len(points), RECEIVER)
-        for name in ("x", "y", "z", "on_facade"):
-            receivers[name] = points[name]
-        receivers["absorption"] = self.ground.at(points["x"], points["y"])
-        return receivers
 
 
 def prepare(layer: str, model: Model, land: Land, propagation: Propagation) -> RoadCalculation:

@@ -21,7 +21,6 @@ from noisemap.tracer.chords import Chords, View, halve_long_chords, look, new_ch
 from noisemap.transfer.road import (
     MAIN_CONSTANT,
     RECEIVER_ZONE,
-    SOURCE_ZONE,
     air_loss,
     gamma,
     gamma_0,
@@ -68,15 +67,15 @@ def open_field(lines: Lines, receivers: Array, rules: Rules, work: Work, energie
         count = halve_long_chords(work.chords, 0, cut_direct(lines, work.seen, at, rules.reach, work.chords))
         if count > room(work.chords):
             return False
-        place(work.chords, 0, count, rules.reach, at.absorption > 0, work.points)
-        _fill_factors(work.points, count, at, work.factors)
+        place(work.chords, 0, count, rules, at.absorption > 0, work.points)
+        _fill_factors(work.points, count, at, rules.source_zone, work.factors)
         day, evening, night = _add_bands(lines, work, count, at)
         energies[number, 0], energies[number, 1], energies[number, 2] = day, evening, night
     return True
 
 
 @inlined
-def _fill_factors(points: SourcePoints, count: int, at: Any, factors: Factors) -> None:
+def _fill_factors(points: SourcePoints, count: int, at: Any, source_zone: float, factors: Factors) -> None:
     for i in range(0, count, WIDE):
         distance, spreading = load(points.distance, i), load(points.spreading, i)
         heights, inverse = load(points.z, i) + 2 * at.z, 1 / distance
@@ -84,12 +83,12 @@ def _fill_factors(points: SourcePoints, count: int, at: Any, factors: Factors) -
         store(factors.day, i, day * spreading)
         store(factors.late, i, late * spreading)
         store(factors.gamma0, i, gamma_0(heights, distance))
-        store(factors.middle_absorption, i, where(distance > SOURCE_ZONE + RECEIVER_ZONE, at.absorption, 1.0))
+        store(factors.middle_absorption, i, where(distance > source_zone + RECEIVER_ZONE, at.absorption, 1.0))
         if at.absorption > 0:
             near, far = gamma_by_distance(distance)
             store(factors.near, i, near)
             store(factors.far, i, far)
-            zone = minimum(distance, SOURCE_ZONE)
+            zone = minimum(distance, source_zone)
             store(factors.porous_absorption, i, (1 - hard_strip(load(points.sine, i), zone) / zone) * at.absorption)
 
 

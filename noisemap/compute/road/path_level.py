@@ -79,13 +79,13 @@ def follow(world: World, work: Work, i: int, at: Any) -> bool:
 
 
 @inlined
-def _sight(work: Work, i: int, at: Any, depth: int) -> Sight:
+def sight_of(work: Work, i: int, at: Any, depth: int) -> Sight:
     distance = np.float64(work.points.distance[i])
     return Sight(unfolded_height(work.trace.leg, depth, distance, at.z + work.points.z[i]), at.z, distance)
 
 
 @inlined
-def _reflection_passed(world: World, legs: Array, depth: int, sight: Sight) -> Bands:
+def reflection_passed(world: World, legs: Array, depth: int, sight: Sight) -> Bands:
     """10^(−ΔL_R/10) of 2.11."""
     share = all_bands(1.0)
     for k in range(1, depth + 1):
@@ -96,7 +96,7 @@ def _reflection_passed(world: World, legs: Array, depth: int, sight: Sight) -> B
 
 
 @inlined
-def _by_period(lines: Lines, line: int, share: Bands, day: float, late: float) -> tuple[float, float, float]:
+def by_period(lines: Lines, line: int, share: Bands, day: float, late: float) -> tuple[float, float, float]:
     return (
         total(power(lines, line, 0) * share) * day,
         total(power(lines, line, 1) * share) * late,
@@ -108,12 +108,12 @@ def _by_period(lines: Lines, line: int, share: Bands, day: float, late: float) -
 def upper_bound(world: World, work: Work, i: int, at: Any) -> tuple[float, float, float]:
     """What a followed path would bring over hard ground, without screening and without meteo correction."""
     depth, line = work.beams[work.chords.beam[i]].depth, work.chords.line[i]
-    sight = _sight(work, i, at, depth)
+    sight = sight_of(work, i, at, depth)
     heights = 0.0 if len(world.terrain.triangle) else max(at.z + work.points.z[i], 0.0) + max(at.z, 0.0)
     loss = air_loss(work.points.direct_distance[i]) + middle_loss(gamma_0(heights, sight.distance), 0.0)
-    share = passed(loss - world.obstacles.largest_gain) * _reflection_passed(world, work.trace.leg, depth, sight)
+    share = passed(loss - world.obstacles.largest_gain) * reflection_passed(world, work.trace.leg, depth, sight)
     gain = MAIN_CONSTANT * work.points.spreading[i] * surcharge_gain(world.lines, world.lines.line[line], at)
-    return _by_period(world.lines, line, share, gain, gain)
+    return by_period(world.lines, line, share, gain, gain)
 
 
 @inlined
@@ -149,7 +149,7 @@ def path_energy(world: World, work: Work, rules: Rules, i: int, at: Any) -> tupl
     if hits >= len(work.trace.hit):
         work.status[OUT_OF_ROOM] = 1
         return 0.0, 0.0, 0.0
-    sight = _sight(work, i, at, depth)
+    sight = sight_of(work, i, at, depth)
     hb, hw = _heights(world, work, i, at, depth)
     bb, bm, bw = _absorptions(world, work, i, at, hits)
 
@@ -166,17 +166,17 @@ def path_energy(world: World, work: Work, rules: Rules, i: int, at: Any) -> tupl
         by_distance = gamma_by_distance(sight.distance)
         ground += zone_loss(gamma(gamma_by_height(hb), by_distance), sb, bb)
         ground += zone_loss(gamma(gamma_by_height(hw), by_distance), sw, bw)
-    air, reflection = air_loss(work.points.direct_distance[i]), _reflection_passed(world, legs, depth, sight)
+    air, reflection = air_loss(work.points.direct_distance[i]), reflection_passed(world, legs, depth, sight)
 
     last = legs[depth]
     east, north = last.eye_x + last.stop * last.dx - at.x, last.eye_y + last.stop * last.dy - at.y
     inverse = 1 / max(length(east, north), 1e-9)
     day, late = meteo_passed(east * inverse, north * inverse, hb + hw, sight.distance)
     gain = MAIN_CONSTANT * work.points.spreading[i] * surcharge_gain(world.lines, world.lines.line[index], at)
-    energies = _by_period(world.lines, index, passed(air + ground + screening) * reflection, day * gain, late * gain)
+    energies = by_period(world.lines, index, passed(air + ground + screening) * reflection, day * gain, late * gain)
 
     if len(work.paths):
-        path = _record_geometry(world, work, i, at, depth, top)
+        path = record_geometry(world, work, i, at, depth, top)
         path.hb, path.hw, path.bb, path.bm, path.bw, path.sb, path.sw = hb, hw, bb, bm, bw, sb, sw
         for band in range(8):
             path["air"][band], path["ground"][band] = lane(air, band), lane(ground, band)
@@ -187,7 +187,7 @@ def path_energy(world: World, work: Work, rules: Rules, i: int, at: Any) -> tupl
 
 
 @compiled
-def _record_geometry(world: World, work: Work, i: int, at: Any, depth: int, top: int) -> Any:
+def record_geometry(world: World, work: Work, i: int, at: Any, depth: int, top: int) -> Any:
     path = work.paths[work.status[RECORDED]]
     work.status[RECORDED] += 1
     path.line, path.plane, path.reflections = work.chords.line[i], work.chords.plane[i], depth

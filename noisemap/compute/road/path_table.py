@@ -30,17 +30,19 @@ def edge_name(edges: Array, index: int, ids: dict[str, Array], source_layer: str
     return "terrain" if feature < 0 else f"{layer} {ids[layer][feature]}"
 
 
-def path_table(paths: Array, world: World, receiver: Any, ids: dict[str, Array]) -> gpd.GeoDataFrame:
+def path_table(
+    paths: Array, world: World, receiver: Any, ids: dict[str, Array], layer: str = "roads"
+) -> gpd.GeoDataFrame:
     """Per band and period the terms add up as in IVe formula 2.2."""
     paths = paths[paths["energy"].any(axis=1)]
     edges = world.obstacles.edge
-    columns = {"source": ids["roads"][world.lines.line["feature"][paths["line"]]], "reflections": paths["reflections"]}
+    columns = {"source": ids[layer][world.lines.line["feature"][paths["line"]]], "reflections": paths["reflections"]}
     columns |= {f"l{period}": decibels(paths["energy"][:, index]) for index, period in enumerate(PERIODS)}
     columns["reflected_by"] = [
-        ", ".join(edge_name(edges, face, ids, "roads") for face in path["face"][path["reflections"] : 0 : -1])
+        ", ".join(edge_name(edges, face, ids, layer) for face in path["face"][path["reflections"] : 0 : -1])
         for path in paths
     ]
-    columns["screened_by"] = [edge_name(edges, index, ids, "roads") for index in paths["screen"]]
+    columns["screened_by"] = [edge_name(edges, index, ids, layer) for index in paths["screen"]]
     columns["source_z"] = paths["z"]
     for name in (
         "distance",

@@ -78,7 +78,7 @@ def shield(
     obstacles: Obstacles, trace: Trace, hits: int, sight: Sight, absorption: float, tops: Tops
 ) -> tuple[Bands, int]:
     """ΔL_SW of formula 2.17, and the index in `tops` of the edge that counts, or NONE."""
-    count = _collect(obstacles, trace, hits, sight, tops)
+    count = collect_tops(obstacles, trace, hits, sight, tops)
     for i in range(0, count, WIDE):
         z = load(tops.z, i)
         lowered = Sight(lowered_source(sight.source, z), sight.receiver, sight.distance)
@@ -89,7 +89,7 @@ def shield(
 
 
 @inlined
-def _collect(obstacles: Obstacles, trace: Trace, hits: int, sight: Sight, tops: Tops) -> int:
+def collect_tops(obstacles: Obstacles, trace: Trace, hits: int, sight: Sight, tops: Tops) -> int:
     count = 0
     for index in range(hits):
         hit = trace.hit[np.uint64(index)]
@@ -122,7 +122,7 @@ def _height(edge: Any, hit: Any) -> float:
 
 
 @inlined
-def _spans(obstacles: Obstacles, trace: Trace, hit: Any) -> bool:
+def spans(obstacles: Obstacles, trace: Trace, hit: Any) -> bool:
     return counts(obstacles, hit.edge, line_of_sight(trace.leg[hit.leg]))
 
 
@@ -139,7 +139,7 @@ def _best_plain(obstacles: Obstacles, trace: Trace, tops: Tops, count: int) -> t
             return best, chosen
         tops.detour[i] = NO_EFFECT_DETOUR
         hit = trace.hit[tops.hit[i]]
-        if not _spans(obstacles, trace, hit):
+        if not spans(obstacles, trace, hit):
             continue
         edge, ideal = obstacles.edge[hit.edge], ideal_screen(fresnel_number(largest))
         loss = maximum(effectiveness(_height(edge, hit)) * ideal - edge.profile_loss, 0.0)
@@ -175,7 +175,7 @@ def _shield_with_extras(
         loss, side = _edge_loss(obstacles, hit, sight, tops.along[i], tops.z[i], tops.detour[i]), i
         if extra == MEDIAN:
             loss, side = _with_side_screen(obstacles, trace, sight, tops, count, i, loss)
-        if total(loss) > best_sum and _spans(obstacles, trace, hit):
+        if total(loss) > best_sum and spans(obstacles, trace, hit):
             best, best_sum, chosen = loss, total(loss), side
     return best + _sunken_diffractors(obstacles, trace, hits, sight, absorption, tops, chosen), chosen
 
@@ -191,7 +191,7 @@ def _with_side_screen(
     best, best_sum, side = alone, -1.0, median
     for i in range(count):
         other, gap = trace.hit[tops.hit[i]], (tops.along[median] - tops.along[i]) * abs(hit.cosine)
-        if lane < gap <= MEDIAN_REACH and tops.z[i] >= sight.source and _spans(obstacles, trace, other):
+        if lane < gap <= MEDIAN_REACH and tops.z[i] >= sight.source and spans(obstacles, trace, other):
             loss = _edge_loss(obstacles, other, sight, tops.along[i], tops.z[i], tops.detour[i])
             if total(loss) > best_sum:
                 best, best_sum, side = loss, total(loss), i
@@ -214,7 +214,7 @@ def _sunken_diffractors(
     for index in range(hits):
         hit = trace.hit[index]
         edge = obstacles.edge[hit.edge]
-        if edge.kind != DIFFRACTOR or not _spans(obstacles, trace, hit):
+        if edge.kind != DIFFRACTOR or not spans(obstacles, trace, hit):
             continue
         cosine = max(abs(hit.cosine), 1e-6)
         near, far = (

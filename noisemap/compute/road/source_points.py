@@ -4,9 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from noisemap.compute.road.inputs import Rules
 from noisemap.model.acoustics import Array
 from noisemap.native.jit import inlined
-from noisemap.native.lanes import WIDE, Bands, bands, maximum, passed, sqrt, store, where
+from noisemap.native.lanes import WIDE, Bands, Real, bands, maximum, passed, sqrt, store, where
 from noisemap.scene.arrays import PADDING, POWERS_PER_LINE, Lines
 from noisemap.tracer.chords import (
     EVERY_PLANE,
@@ -18,8 +19,9 @@ from noisemap.tracer.chords import (
     is_within,
     plan_sine,
     source_point,
+    squared,
 )
-from noisemap.tracer.sectors import length
+from noisemap.tracer.sectors import cross, length
 from noisemap.transfer.road import junction_surcharge, obstacle_surcharge
 
 
@@ -50,7 +52,7 @@ def cut_direct(lines: Lines, view: View, at: Any, reach: float, chords: Chords) 
 
 
 @inlined
-def place(chords: Chords, first: int, count: int, reach: float, needs_sine: bool, points: SourcePoints) -> None:
+def place(chords: Chords, first: int, count: int, rules: Rules, needs_sine: bool, points: SourcePoints) -> None:
     for i in range(first, count, WIDE):
         a, b = ends(chords, i)
         x, y, z = source_point(chords, i, a, b)
@@ -60,9 +62,18 @@ def place(chords: Chords, first: int, count: int, reach: float, needs_sine: bool
         store(points.z, i, z)
         store(points.distance, i, distance)
         store(points.direct_distance, i, sqrt(distance * distance + z * z))
-        store(points.spreading, i, where(distance < reach, angle_over_distance(a, b), 0.0))
+        spreading = where(distance < rules.reach, angle_over_distance(a, b), 0.0)
+        store(points.spreading, i, spreading * _dipole(a, b, x, y, z) if rules.dipole else spreading)
         if needs_sine:
             store(points.sine, i, plan_sine(a, b, x, y, distance))
+
+
+@inlined
+def _dipole(a: Any, b: Any, x: Real, y: Real, z: Real) -> Real:
+    """sin² of the 3D angle between a chord and the direction of its source point."""
+    dx, dy, dz = b[0] - a[0], b[1] - a[1], b[2] - a[2]
+    across = cross(y, z, dy, dz), cross(z, x, dz, dx), cross(x, y, dx, dy)
+    return squared(across[0], across[1], across[2]) / maximum(squared(x, y, z) * squared(dx, dy, dz), 1e-20)
 
 
 @inlined

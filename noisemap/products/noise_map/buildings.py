@@ -12,7 +12,7 @@ from noisemap.model.kinds import KINDS, Kind
 from noisemap.model.model import numbers, texts
 from noisemap.model.notes import Notes
 from noisemap.model.settings import Settings
-from noisemap.products.facades import facade_places
+from noisemap.products.facades import FACADE_OFFSET, facade_places
 from noisemap.products.noise_map.indicators import Indicators
 from noisemap.products.receivers import Roofs
 from noisemap.products.rounding import whole_decibels
@@ -20,6 +20,8 @@ from noisemap.scene.arrays import ranges
 
 # Or art. 3.2.
 SHARE_OF_STOREY = 2 / 3
+# Drawings often leave a slit between the houses of a terrace; a wall in it is no facade.
+NARROWEST_GAP = 0.5
 POINTS_PER_JOB = 256
 TESTS = ("above_standard", "above_limit_source_change", "above_limit_new_building")
 # Bkl tables 3.34, 3.35 and 5.78u: only industrial sites have values for Lnight.
@@ -83,7 +85,8 @@ def _facade_points(engine: Engine, roofs: Roofs, rows: Array, settings: Settings
     table = pd.DataFrame(
         {"row": row[place], "storey": storey, "height": z - ground[place], "length": places.length[place]}
     )
-    free = ~roofs.within(points) & (z > ground[place])
+    ahead = points_at(*(places.xy + (NARROWEST_GAP - FACADE_OFFSET) * places.outwards)[place].T, z)
+    free = ~roofs.within(points) & ~roofs.within(ahead) & (z > ground[place])
     return points[free], table[free].reset_index(drop=True)
 
 
