@@ -41,9 +41,10 @@ class Note:
     def _feature_names(self) -> str:
         if not self.features:
             return ""
-        more = len(self.features) - FEATURES_NAMED
-        names = ", ".join(self.features[:FEATURES_NAMED]) + (f" and {more:,} more" if more > 0 else "")
-        return f"feature{'s' if len(self.features) > 1 else ''} {names}"
+        distinct = list(dict.fromkeys(self.features))
+        more = len(distinct) - FEATURES_NAMED
+        names = ", ".join(distinct[:FEATURES_NAMED]) + (f" and {more:,} more" if more > 0 else "")
+        return f"feature{'s' if len(distinct) > 1 else ''} {names}"
 
     def record(self) -> dict[str, Any]:
         return {"severity": self.severity, "code": self.code, "message": str(self), "features": list(self.features)}

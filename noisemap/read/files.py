@@ -1,5 +1,7 @@
 """The tables in users' files, whatever their format."""
 
+import re
+import shutil
 import tempfile
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -7,6 +9,7 @@ from functools import cached_property
 from pathlib import Path
 
 import pandas as pd
+from pyogrio.util import vsi_path
 
 from noisemap.model.names import plain, suggestion
 from noisemap.model.notes import InputError, Notes
@@ -79,9 +82,18 @@ class Files(ExitStack):
             raise InputError(f"{path.name}: holds no layers or tables. Check that this is the right file.")
         return self._tables[path]
 
+    def _scratch(self) -> Path:
+        return Path(self.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True)))
+
+    def _plain_copy(self, path: Path) -> Path:
+        """pyogrio reads a path as a URL, in which ! and ; have a meaning, as in a share's folder '!Projecten'."""
+        copy = self._scratch() / re.sub("[!;?]", "_", path.name)
+        for part in (path, *_shapefile_parts(path)):
+            (shutil.copytree if part.is_dir() else shutil.copyfile)(part, copy.with_suffix(part.suffix))
+        return copy
+
     def _archived_tables(self, archive: Path) -> list[Table]:
-        folder = Path(self.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True)))
-        unpack(archive, folder)
+        unpack(archive, folder := self._scratch())
         paths = [path for path in sorted(folder.rglob("*")) if _is_archived_table(path)]
         return [table for path in paths for table in self._own_tables(path, f"{archive.name}/{path.name}")]
 
@@ -93,6 +105,7 @@ class Files(ExitStack):
             names = tables.sheet_names(path, origin)
         elif suffix in gis.SUFFIXES:
             _check_shapefile(path, origin)
+            path = path if vsi_path(path) == str(path) else self._plain_copy(path)
             names = gis.layer_names(path, origin, self.notes)
         else:
             remedy = "Save it as .xlsx." if suffix in (".xls", ".ods") else "Export it from QGIS as a GeoPackage."

@@ -27,6 +27,12 @@ class _JobTable(Strict):
     out: Path | None = None
     inputs: Paths = ()
     layers: dict[str, Sources] = Field(default_factory=dict)
+    base: Paths = ()
+    schema_file: Path | None = Field(None, alias="schema")
+
+
+JOB_KEYS = [field.alias or name for name, field in _JobTable.model_fields.items()]
+FILE_ARGUMENTS = {"emission": ("base",), "check": ("schema",)}
 
 
 class _Document(Strict):
@@ -161,15 +167,19 @@ def _settings(table: Mapping[str, Any], folder: Path) -> dict[str, Any]:
 
 def _job(table: Mapping[str, Any], project: Project) -> Job:
     folder, table = project.path.parent, _with_plain_keys(table, "jobs")
-    job = validated(_JobTable, {key: value for key, value in table.items() if key in _JobTable.model_fields})
+    job = validated(_JobTable, {key: value for key, value in table.items() if key in JOB_KEYS})
     command = ({plain(name): name for name in COMMAND_SETTINGS} | DUTCH_COMMANDS).get(plain(job.command))
     if command is None:
         hint = suggestion(job.command, COMMAND_SETTINGS)
         raise InputError(f"'{job.command}' is no command. {hint}Use one of: {', '.join(COMMAND_SETTINGS)}.")
-    own = _settings({key: value for key, value in table.items() if key not in _JobTable.model_fields}, folder)
-    if foreign := [name for name in own if name not in COMMAND_SETTINGS[command]]:
-        allowed = ", ".join(COMMAND_SETTINGS[command])
-        raise InputError(f"{command} does not take {', '.join(foreign)}. Remove it. It takes: {allowed}.")
+    own = _settings({key: value for key, value in table.items() if key not in JOB_KEYS}, folder)
+    if job.base:
+        own["base"] = [_located(file, folder) for file in job.base]
+    if job.schema_file:
+        own["schema"] = _located(job.schema_file, folder)
+    allowed = (*COMMAND_SETTINGS[command], *FILE_ARGUMENTS.get(command, ()))
+    if foreign := [name for name in own if name not in allowed]:
+        raise InputError(f"{command} does not take {', '.join(foreign)}. Remove it. It takes: {', '.join(allowed)}.")
     return Job(
         command,
         job.out and _located(job.out, folder),

@@ -9,7 +9,7 @@ from noisemap.model.notes import InputError, Notes
 from noisemap.read.text import read_text
 
 PATH_ENTRY = re.compile(
-    r"""\b(?:file|out|cumulation|inputs)\s*=\s*(?:"[^"\n]*"|\[(?:"[^"\n]*"|[^\]"])*\])""", re.IGNORECASE
+    r"""\b(?:file|out|cumulation|inputs|base|schema)\s*=\s*(?:"[^"\n]*"|\[(?:"[^"\n]*"|[^\]"])*\])""", re.IGNORECASE
 )
 HINTS = (
     ("[“”„‘’]", 'Use straight quotes (") instead of curly ones.'),

@@ -13,13 +13,13 @@ from noisemap.read import archives
 from noisemap.read.load import load
 
 
-@pytest.mark.parametrize("name", ["a.gpkg", "a.shp", "a.geojson", "a.fgb", "a.gdb", "a b#1!é.gpkg", "a.sqlite"])
+@pytest.mark.parametrize("name", ["a.gpkg", "a.shp", "a.geojson", "a.fgb", "a.gdb", "a b#1!é.gpkg", "a;b.gpkg"])
 def test_every_format_gives_the_same_roads(tmp_path, name):
     options = {".gdb": {"driver": "OpenFileGDB"}, ".fgb": {"SPATIAL_INDEX": "NO"}}.get((tmp_path / name).suffix, {})
     (tmp_path / "made").mkdir()
-    made = tmp_path / "made" / ("a.gpkg" if "!" in name else name)
+    made = tmp_path / "made" / ("a.gpkg" if name.endswith("gpkg") else name)
     two_roads().astype({"speed": "int32", "surface": "int32", "lv_night": float}).to_file(made, **options)
-    path = made.rename(tmp_path / name) if "!" in name else made
+    path = made.rename(tmp_path / name) if name.endswith("gpkg") else made
     model = load([], {"roads": path})
     assert_two_roads(model)
     assert all(file.is_file() for file in model.files)
