@@ -1,0 +1,96 @@
+import gc
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pyogrio
+import pytest
+from area_scenes import area_of, box, model_of, road, shape_of, table
+
+from noisemap.compute import resume
+from noisemap.compute.progress import watched_by
+from noisemap.compute.resume import TileStore
+
+ROADS = [road((0, 0), (2000, 300))]
+
+
+def interrupt_after(tiles):
+    def watcher(step, done, expected):
+        if done == tiles:
+            raise KeyboardInterrupt
+
+    return watched_by(watcher)
+
+
+def test_an_interrupted_run_goes_on_and_gives_the_same_area(tmp_path):
+    with interrupt_after(3), pytest.raises(KeyboardInterrupt):
+        area_of(model_of(roads=ROADS), work=tmp_path)
+    resumed, fresh = area_of(model_of(roads=ROADS), work=tmp_path, threads=1), area_of(model_of(roads=ROADS))
+    assert resumed.figures["tiles_resumed"] == 3
+    assert resumed.figures["points"] == fresh.figures["points"]
+    assert shape_of(resumed).wkb == shape_of(fresh).wkb
+
+
+@pytest.mark.parametrize(
+    ("layers", "settings"),
+    [
+        ({"roads": [road((0, 0), (2000, 300), lv_night=101)]}, {}),
+        ({"roads": [road((0, 0), (2000, 300.001))]}, {}),
+        ({"declared_areas": [{"geometry": box(0, 0, 300, 300)}]}, {}),
+        ({}, {"extra_heights": (4,)}),
+        ({}, {"contour_only": True}),
+        ({}, {"max_error": 0}),
+        ({}, {"source": "provinciale-wegen"}),
+    ],
+)
+def test_tiles_of_other_input_or_settings_are_not_used(tmp_path, layers, settings):
+    area_of(model_of(roads=ROADS), work=tmp_path)
+    assert area_of(model_of(**{"roads": ROADS} | layers), work=tmp_path, **settings).figures["tiles_resumed"] == 0
+
+
+def test_tiles_of_other_code_are_not_used(tmp_path, monkeypatch):
+    TileStore(tmp_path, "key").save((0, 0), {"values": np.ones(3)})
+    assert TileStore(tmp_path, "key").find((0, 0)) is not None
+    monkeypatch.setattr(resume, "code_fingerprint", lambda: "another version")
+    assert TileStore(tmp_path, "key").find((0, 0)) is None
+
+
+def test_a_damaged_tile_is_never_taken_for_a_whole_one(tmp_path):
+    store, values = TileStore(tmp_path, "key"), np.arange(2000.0)
+    store.save((0, 0), {"values": values, "more": values[:3]})
+    (file,) = store.folder.iterdir()
+    whole = file.read_bytes()
+    for place in [*range(0, 200, 3), 5000, *range(len(whole) - 400, len(whole))]:
+        for damaged in (whole[:place], whole[:place] + bytes([whole[place] ^ 0x11]) + whole[place + 1 :]):
+            file.write_bytes(damaged)
+            found = store.find((0, 0))
+            assert found is None or (np.array_equal(found["values"], values) and list(found["more"]) == [0, 1, 2])
+
+
+def test_a_store_without_a_work_folder_leaves_nothing_behind():
+    store = TileStore(None, "key")
+    store.save((0, 0), {"values": np.ones(3)})
+    folder = store.folder.parent
+    del store
+    gc.collect()
+    assert not folder.exists()
+
+
+def test_the_command_goes_on_after_a_kill(tmp_path):
+    roads = [road((0, y), (6000, y + 300)) for y in range(0, 3000, 500)]
+    table(roads).to_file(tmp_path / "model.gpkg", layer="roads")
+    out = tmp_path / "out"
+    command = [sys.executable, "-m", "noisemap", "attention-area", tmp_path / "model.gpkg", "--out", out]
+    command += ["--source", "gemeentewegen", "--threads", "1"]
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL, stdout=subprocess.DEVNULL) as first:
+        while first.poll() is None and len(list(out.rglob("*.npz"))) < 2:
+            time.sleep(0.02)
+        first.kill()
+    assert not (out / "attention_area.gpkg").exists()
+
+    second = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "Went on from an earlier run" in second.stdout + second.stderr
+    assert not list(out.rglob("*.npz"))
+    written = pyogrio.read_dataframe(out / "attention_area.gpkg", layer="attention_area")
+    assert written.union_all().equals(shape_of(area_of(model_of(roads=roads))))
