@@ -75,11 +75,8 @@ def _within(model: Model, outline: shapely.Geometry) -> Model:
 
 def _is_registered(model: Model, frame: gpd.GeoDataFrame) -> Array:
     """What comes in one IMGeluid delivery with the site is source data of that site, wherever it lies."""
-    if model.kind is None or "sites" not in model:
-        return np.zeros(len(frame), dtype=bool)
-    files = {str(origin).split(", ")[0] for origin in model["sites"]["origin"]}
-    deliveries = {name for name in files if name.lower().endswith((".gml", ".zip"))}
-    return frame["origin"].astype(str).str.split(", ").str[0].isin(deliveries).to_numpy()
+    deliveries = set(texts(model["sites"], "register_collection")) - {""} if "sites" in model else set()
+    return np.isin(texts(frame, "register_collection"), list(deliveries))
 
 
 def _note_what_is_left_out(model: Model, sites: list[Site]) -> None:

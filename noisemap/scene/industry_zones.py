@@ -38,9 +38,9 @@ class Zones(NamedTuple):
 def build_zones(model: Model, land: Land, first_item: int) -> Zones:
     """Only those that damp something. Their items are numbered from `first_item`."""
     layers = {
-        "vegetation": (VEGETATION, _vegetation),
-        "installations": (INSTALLATION, _installations),
-        "housing": (HOUSING, _housing),
+        "vegetation": (VEGETATION, vegetation_damping),
+        "installations": (INSTALLATION, installation_damping),
+        "housing": (HOUSING, _housing_damping),
     }
     zones = Zones(np.zeros(0, ZONE), np.zeros((0, BAND_COUNT)), np.zeros(0, EDGE), np.zeros(0, dtype=object))
     for layer, (kind, losses) in layers.items():
@@ -82,7 +82,7 @@ def _own_or(frame: gpd.GeoDataFrame, table: Array) -> Array:
     return np.where(np.isnan(own).all(axis=1, keepdims=True), table, np.nan_to_num(own))
 
 
-def _vegetation(frame: gpd.GeoDataFrame, notes: Notes) -> tuple[Array, Array]:
+def vegetation_damping(frame: gpd.GeoDataFrame, notes: Notes) -> tuple[Array, Array]:
     by_table = np.isnan(per_band(frame, "damping")).all(axis=1) & np.isnan(numbers(frame, "deciduous"))
     text, remedy = "Is taken to be opaque all year.", "Set deciduous if it is not in winter, which halves the damping."
     notes.about(frame, by_table, "assumption", "evergreen", text, remedy)
@@ -90,7 +90,7 @@ def _vegetation(frame: gpd.GeoDataFrame, notes: Notes) -> tuple[Array, Array]:
     return _own_or(frame, table), np.full(len(frame), np.inf)
 
 
-def _installations(frame: gpd.GeoDataFrame, notes: Notes) -> tuple[Array, Array]:
+def installation_damping(frame: gpd.GeoDataFrame, notes: Notes) -> tuple[Array, Array]:
     table = np.array([INSTALLATION_LOSS[name] for name in texts(frame, "type")])
     damping, most = _own_or(frame, table[:, :-1]), numbers(frame, "max_damping")
     most = np.where(np.isnan(most), table[:, -1], most)
@@ -103,7 +103,7 @@ def _installations(frame: gpd.GeoDataFrame, notes: Notes) -> tuple[Array, Array]
     return damping, most
 
 
-def _housing(frame: gpd.GeoDataFrame, notes: Notes) -> tuple[Array, Array]:
+def _housing_damping(frame: gpd.GeoDataFrame, notes: Notes) -> tuple[Array, Array]:
     own, overall = per_band(frame, "damping"), numbers(frame, "damping")
     damping = np.where(np.isnan(own), overall[:, None], own)
     remedy = "Give damping, or damping_31 ... damping_8000, in dB."
