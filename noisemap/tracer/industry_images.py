@@ -61,9 +61,9 @@ def in_beam(stop: Any, window: Any, face: Any) -> bool:
     x, y = stop.image_x, stop.image_y
     first_x, first_y = window.x - x, window.y - y
     last_x, last_y = first_x + window.dx * window.length, first_y + window.dy * window.length
-    if max(cross(ax - x, ay - y, first_x, first_y), cross(bx - x, by - y, first_x, first_y)) < 0:
+    if max(cross(first_x, first_y, ax - x, ay - y), cross(first_x, first_y, bx - x, by - y)) < 0:
         return False
-    return max(cross(last_x, last_y, ax - x, ay - y), cross(last_x, last_y, bx - x, by - y)) >= 0
+    return max(cross(ax - x, ay - y, last_x, last_y), cross(bx - x, by - y, last_x, last_y)) >= 0
 
 
 @inlined

@@ -222,7 +222,9 @@ def test_an_area_can_ignore_the_objects_on_it_and_so_can_the_points_of_an_outlin
     assert lday(model, 0, 200, 4) == approx(lday(alone(geometry=area), 0, 200, 4), abs=0.01)
     for ignore in (True, False):
         outlines = [{"geometry": area, "id": "plot", "ignore_objects": ignore}]
-        model = scene(industry=[source(shapely.Point(0, -35), outline="plot")], buildings=[HALL], source_outlines=outlines)
+        model = scene(
+            industry=[source(shapely.Point(0, -35), outline="plot")], buildings=[HALL], source_outlines=outlines
+        )
         assert (direct(model, 0, 200, 4)["screened_by"] == "") == ignore
 
 
@@ -323,12 +325,16 @@ def endless(start, top, end):
 def test_double_screening_is_the_sum_of_two_screens_if_it_is_asked_for():
     screens = [line((x, -40_000), (x, 40_000), height=height) for x, height in ((5, 7.0), (190, 6.0))]
     expected = endless((0, 2), (5, 7), (200, 2)) + endless((5, 7), (190, 6), (200, 2))
-    assert screened(200, 0, 2, row=source(double_screening=True), screens=screens) == approx(expected, abs=0.02)
-    assert screened(200, 0, 2, screens=screens).max() == 20
+    general, double = (screened(200, 0, 2, row=source(double_screening=ask), screens=screens) for ask in (False, True))
+    assert double == approx(np.maximum(expected, general), abs=0.02)
+    assert (general.max(), double.max()) == (20, 40)
 
 
 def test_a_radiating_facade_doubles_with_a_screen_halfway():
-    layers = {"buildings": [box(0.1, -400, 3, 400, height=6.0)], "screens": [line((100, -400), (100, 400), height=14.0)]}
+    layers = {
+        "buildings": [box(0.1, -400, 3, 400, height=6.0)],
+        "screens": [line((100, -400), (100, 400), height=14.0)],
+    }
     wall = source(type="wall", di_included=True, double_screening=True)
     assert screened(200, 0, 2, row=wall, **layers)[6] > 30
     assert screened(200, 0, 2, row=source(double_screening=True), **layers)[6] == 20

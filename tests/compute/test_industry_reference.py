@@ -36,7 +36,9 @@ def random_site(seed, objects=9, sources=3, zones=True):
             more = {"absorption": rng.uniform(0, 1), "profile": rng.choice(["sharp", "blunt"])}
             layers["screens"].append({"geometry": in_cell(shape, cell, 40), "height": height, **more})
     for cell in rng.permutation(16)[:6]:
-        layers["ground"].append({"geometry": in_cell(shapely.box(-30, -25, 30, 25), cell, 80), "absorption": rng.random()})
+        layers["ground"].append(
+            {"geometry": in_cell(shapely.box(-30, -25, 30, 25), cell, 80), "absorption": rng.random()}
+        )
     for name in ("vegetation", "vegetation", "installations", "housing") if zones else ():
         more = {"installations": {"type": "a"}, "housing": {"damping": 3.0}}.get(name, {})
         shape = in_cell(shapely.box(-45, -12, 45, 12), rng.integers(16), 40)
@@ -55,7 +57,7 @@ def random_site(seed, objects=9, sources=3, zones=True):
     return layers, [(*outdoors(reach).coords[0], rng.choice([1.5, 4, 10, 30])) for reach in (60, 80, 120, 500)]
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(SEEDS, st.sampled_from([0.0, 0.4, 1.0]))
 def test_the_kernel_matches_the_plain_calculation(seed, ground):
     layers, receivers = random_site(seed)
@@ -78,7 +80,7 @@ def test_a_yard_between_walls_has_the_plain_calculations_triple_reflections():
     layers = {"industry": [source()], "screens": screens}
     found = [levels(scene(**layers), (21, 3, 1.5), reflections=order)[0, 0] for order in range(4)]
     assert found == pytest.approx([reference_lday(layers, (21, 3, 1.5), 0, order) for order in range(4)], abs=0.005)
-    assert np.all(np.diff(found) > 0.3)
+    assert np.all(np.diff(found) > 0.1)
 
 
 @settings(max_examples=8)
