@@ -207,7 +207,7 @@ TYPES: dict[str, tuple[str, dict[str, Property]]] = {
         **_VOLUME, demping=_spectrum("CVGG161"), maxDemping=number(0, 999.99, 2))),
     "Vegetatiegebied": (OBSTACLE, properties(**_VOLUME, demping=_spectrum("CVGG162"))),
     "Kunstwerk": (OBSTACLE, properties(geometrie=Shape("Surface", (2, 3)))),
-    "Brug": ("Kunstwerk", properties(geluidtoeslag=optional(_SURCHARGE), indicatieToeslag=FLAG)),
+    "Brug": ("Kunstwerk", properties(geluidtoeslag=optional(_SURCHARGE, 12), indicatieToeslag=FLAG)),
     "Overkapping": ("Kunstwerk", {}),
     "Tunnel": ("Kunstwerk", {}),
     "Tunnelbak": ("Kunstwerk", properties(reflectiefactor=_factors("CVGG170"))),

@@ -88,7 +88,11 @@ def _check_heights(feature: Feature, walk: Walk) -> None:
     outline = shapes.get("geometrie")
     if kind == "Brug" and outline is not None and not outline.has_z:
         walk.add("CVGG117", "Is a bridge without heights.", "Give it a 3D geometry (EPSG:7415).")
-    if kind in _LEVEL_TOP and outline is not None and np.ptp(shapely.get_coordinates(outline, True)[:, 2]) > 0:
+    if (
+        kind in _LEVEL_TOP
+        and outline is not None
+        and np.ptp(shapely.get_coordinates(outline, include_z=True)[:, 2]) > 0
+    ):
         walk.add(_LEVEL_TOP[kind], "Its top is not level.", "Give all its points the same z, or split it.")
     if kind in _UNDERSIDE:
         rule, upper, lower = _UNDERSIDE[kind]
