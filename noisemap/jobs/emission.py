@@ -29,7 +29,7 @@ def emission(
         target = job.output_file(out, ".csv", ".gpkg")
         job.reads(*base_files)
         model = job.load()
-        base_model = load(base_files) if base_files else None
+        base_model = load(base_files, source=job.settings.source) if base_files else None
         job.reads(*(base_model.files if base_model else ()))
         if base_model or has_base_emissions(model):
             name, result = "monitoring", monitor(model, base_model, job.settings)

@@ -10,12 +10,13 @@ import shapely
 from noisemap.emission.rail import rail_power
 from noisemap.emission.road import flows, has_unknown_traffic, road_power
 from noisemap.model.acoustics import PERIOD_HOURS, PERIOD_PENALTIES, Array, decibels, energy, lden
-from noisemap.model.kinds import Kind
+from noisemap.model.kinds import KINDS, Kind
 from noisemap.model.layers import CATEGORIES, MAIN_CATEGORIES
 from noisemap.model.model import Model, flags, numbers, texts
 from noisemap.model.notes import InputError, Notes
 from noisemap.model.settings import Settings
 from noisemap.products.defaults import kind_of
+from noisemap.products.kind_sources import with_sources_of
 from noisemap.products.result import Result
 from noisemap.products.rounding import one_decimal
 
@@ -24,6 +25,7 @@ from noisemap.products.rounding import one_decimal
 BASE_EMISSION_THRESHOLD = 2500
 CALCULATION_THRESHOLD = 4500
 COLUMNS = ["id", "emission", "emission_weighted", "type", "vehicles_per_day", "above_threshold", "may_estimate"]
+_LAYERS = ("roads", "rails")
 # A line that is shorter than this part of its section's longest one does not run along the whole section.
 _ALONGSIDE = 2 / 3
 
@@ -69,16 +71,18 @@ def railway_emission(energies: Array) -> Array:
 
 def sections(model: Model, settings: Settings) -> Sections:
     kind = kind_of(model, settings)
-    sources = _with_sections(_sources(model, kind), model.notes)
+    model = _selected(model, kind)
+    sources = _with_sections({layer: model[layer] for layer in _LAYERS if layer in model}, model.notes)
     model = model.with_layers(**sources)
     readers = {"roads": _road_lines, "rails": _rail_lines}
     lines = pd.concat([readers[name](model) for name in sources], ignore_index=True)
     model.notes.raise_errors()
+    lines["municipal"] = np.concatenate([_kind_names(rows, kind) == "gemeentewegen" for rows in sources.values()])
 
     section, ids = pd.factorize(lines["section"])
     groups = lines.groupby(section)
     has_road, has_rail = groups["is_road"].any().to_numpy(), ~groups["is_road"].all().to_numpy()
-    is_railway = ~has_road & (kind is None or kind.layer == "rails")
+    is_railway = ~has_road & ~groups["municipal"].any().to_numpy()
     energies = groups[["day", "evening", "night"]].sum().to_numpy()
     unknown = groups["unknown"].any().to_numpy()
     known_level = ~unknown & (energies.sum(axis=1) > 0)
@@ -108,23 +112,23 @@ def sections(model: Model, settings: Settings) -> Sections:
     return Sections(table, sources, kind)
 
 
-def _sources(model: Model, kind: Kind | None) -> dict[str, gpd.GeoDataFrame]:
-    if kind is None:
-        if "roads" not in model and "rails" not in model:
-            raise InputError("There are no roads or rails, and only those have a base emission. Add such a layer.")
-        return {name: model[name] for name in ("roads", "rails") if name in model}
-    if kind.layer == "industry":
+def _selected(model: Model, kind: Kind | None) -> Model:
+    if kind is not None and kind.layer == "industry":
         raise InputError("Industrial sites have ceilings, not a base emission. Use reference-points.")
-    if kind.has_ceilings:
-        text = f"The {kind.english} have ceilings, not a base emission; the figure has no legal meaning for them."
-        model.notes.add("warning", "no-base-emission", text, "Use reference-points.")
-    sources = {kind.layer: model[kind.layer]}
-    other = "rails" if kind.layer == "roads" else "roads"
-    if other in model and kind.name == "gemeentewegen":
-        sources[other] = model[other]
-    elif other in model:
-        model.notes.add("info", "layer-left-out", f"The {other} are no part of {kind.name} and are left out.")
-    return sources
+    if kind is not None:
+        model = with_sources_of(model, kind)
+    elif "roads" not in model and "rails" not in model:
+        raise InputError("There are no roads or rails, and only those have a base emission. Add such a layer.")
+    text = "Is a source with ceilings, not a base emission: the figure has no legal meaning for it."
+    with_ceilings = [name for name, other in KINDS.items() if other.has_ceilings]
+    for rows in (model[layer] for layer in _LAYERS if layer in model):
+        which = np.isin(_kind_names(rows, kind), with_ceilings)
+        model.notes.about(rows, which, "warning", "no-base-emission", text, "Select another kind with --source.")
+    return model
+
+
+def _kind_names(rows: gpd.GeoDataFrame, kind: Kind | None) -> Array:
+    return texts(rows, "source_kind", kind.name if kind else "")
 
 
 def _with_sections(sources: dict[str, gpd.GeoDataFrame], notes: Notes) -> dict[str, gpd.GeoDataFrame]:

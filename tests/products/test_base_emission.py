@@ -11,7 +11,7 @@ from noisemap.model.notes import InputError
 from noisemap.model.settings import Settings
 from noisemap.products.base_emission import base_emissions
 
-# L_E of one tram an hour at 30 km/h on track type 14, at 0 and 0.5 m, worked out by hand from bijlage IVf.
+# L_E of one tram an hour at 30 km/h on track type 14, at 0 and 0.5 m, by a separate calculation of bijlage IVf.
 TRAM_BANDS = (45.3, 69.5, 83.2, 85.1, 87.6, 84.0, 70.9, 57.8, 53.0, 70.9, 72.2, 72.8, 76.0, 75.8, 74.8, 61.8)
 TRAMS = 10 * log10(100 * sum(10 ** (level / 10) for level in TRAM_BANDS))
 AS_LDEN = 10 * log10((12 + 4 * 10**0.5 + 8 * 10) / 24)
@@ -75,6 +75,15 @@ def test_the_kind_of_source_selects_the_layers():
     assert types("lokale-spoorwegen-bge") == {"a": "railway"}
     with pytest.raises(InputError, match="reference-points"):
         types("industrieterreinen")
+
+
+def test_the_column_source_kind_selects_the_lines():
+    roads = [road(id="town", source_kind="gemeentewegen"), road(99, id="province", source_kind="provinciale-wegen")]
+    model = with_trams(roads, source_kind="gemeentewegen")
+    assert emissions(model, source="gemeentewegen").index.tolist() == ["town", "a"]
+    assert "no-base-emission" not in codes(model)
+    assert emissions(model)["type"].to_dict() == {"town": "road", "province": "road", "a": "tram"}
+    assert [note.features for note in model.notes if note.code == "no-base-emission"] == [("province",)]
 
 
 def test_lines_without_a_section_never_merge():

@@ -45,7 +45,7 @@ def test_the_law_holds_along_any_road_with_a_ramp(legs, ramp_end):
     heading = np.array([turn for turn, _ in legs])
     steps = np.column_stack([np.cos(heading), np.sin(heading)]) * [[length] for _, length in legs]
     main = shapely.LineString(np.vstack([[0, 0], np.cumsum(steps, axis=0)]))
-    ramp = shapely.LineString([(0, 15), (60 * ramp_end + 1, 15)])
+    ramp = shapely.LineString([(0, 0), steps[0] * (0.1 + 0.8 * ramp_end)]).offset_curve(15)
     xy = placed(main.coords, ramp.coords)
     distance = shapely.distance(shapely.points(xy), shapely.union(main, ramp))
     assert ((distance > 49) & (distance <= 60)).all()

@@ -46,6 +46,13 @@ def reference_levels(model: Model, settings: Settings) -> Result:
     return Result(layers, settings=applied_settings(parts[0].propagations), figures=figures)
 
 
+def check_input(model: Model, settings: Settings) -> None:
+    """All that `reference_levels` does before it computes."""
+    for scene in scenes(model, _kind_with_ceilings(model, settings), settings.max_error):
+        with Engine(scene.model, scene.propagations, threads=1) as engine:
+            engine.receivers(scene.model["receivers"])
+
+
 def _kind_with_ceilings(model: Model, settings: Settings) -> Kind:
     kind = kind_of(model, settings)
     choices = ", ".join(name for name, other in KINDS.items() if other.has_ceilings)

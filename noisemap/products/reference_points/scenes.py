@@ -11,16 +11,17 @@ import shapely
 
 from noisemap.model.acoustics import Array
 from noisemap.model.kinds import Kind
-from noisemap.model.model import Model, flags, numbers, texts
+from noisemap.model.model import SOURCE_LAYERS, Model, flags, numbers, texts
 from noisemap.model.notes import InputError
 from noisemap.model.propagation import Propagation
+from noisemap.products.kind_sources import with_sources_of, without_layers
 from noisemap.products.reference_points import placing
+from noisemap.products.sites import Site, site_models
 
 HEIGHT = 4.0  # Bkl art. 3.32 and 3.33
 REACH = 1000.0  # IVg 3.2
 SOFT = 1.0  # IVg 3.5
-_SURROUNDINGS = ("buildings", "vegetation", "installations", "housing", "sites")
-_SOURCES = ("roads", "rails", "industry", "wind_turbines")
+_SURROUNDINGS = ("buildings", "vegetation", "installations", "housing")
 
 
 @dataclass(frozen=True)
@@ -32,14 +33,14 @@ class Scene:
 
 
 def scenes(model: Model, kind: Kind, max_error: float) -> Iterator[Scene]:
-    model[kind.layer]  # Raises if the sources are missing.
+    model = with_sources_of(model, kind)
     is_industry = kind.layer == "industry"
     reach = math.inf if is_industry else REACH
     rules = Propagation(SOFT, reach, reflections=1, max_error=max_error, purpose="reference-points", kind=kind)
     if "receivers" in model:
         model = model.with_layers(receivers=_given_points(model))
     for part in _site_models(model) if is_industry else [_network_model(model, kind)]:
-        yield Scene(part, {layer: rules for layer in _SOURCES if layer in part})
+        yield Scene(part, {layer: rules for layer in SOURCE_LAYERS if layer in part})
 
 
 def _given_points(model: Model) -> gpd.GeoDataFrame:
@@ -56,25 +57,15 @@ def _placed_points(xy: Array, model: Model) -> gpd.GeoDataFrame:
     return gpd.GeoDataFrame(rows, geometry=shapely.points(xy), crs=model.crs).drop_duplicates("id", ignore_index=True)
 
 
-def _without(model: Model, layers: list[str], reason: str) -> Model:
-    if present := [layer for layer in layers if layer in model]:
-        model.notes.add("info", "layer-left-out", f"Left out, {reason}: {', '.join(present)}.")
-    return model.with_layers(**dict.fromkeys(present))
-
-
 def _network_model(model: Model, kind: Kind) -> Model:
-    has_standing_trains = kind.layer == "rails" and "industry" in model and "sites" not in model
-    own = (kind.layer, "industry") if has_standing_trains else (kind.layer,)
-    if has_standing_trains:
-        model.notes.add("assumption", "standing-trains", "The layer industry is taken to hold standing trains.")
-    model = _without(model, [layer for layer in _SOURCES if layer not in own], f"as no part of {kind.name}")
-    # Ground areas from the register are the road's own pavement.
-    pavement = None
-    if kind.layer == "roads" and "ground" in model:
-        pavement = model["ground"][texts(model["ground"], "register_collection") != ""]
-    other_ground = [] if pavement is not None and len(pavement) == len(model["ground"]) else ["ground"]
-    model = _without(model, [*_SURROUNDINGS, *other_ground], "as bijlage IVg ignores the surroundings")
-    model = model.with_layers(ground=pavement)
+    model = without_layers(model.with_layers(sites=None), _SURROUNDINGS, "bijlage IVg ignores the surroundings")
+    if "ground" in model:
+        ground = model["ground"]
+        # Ground areas from the register are the road's own pavement.
+        is_pavement = (texts(ground, "register_collection") != "") & (kind.layer == "roads")
+        text = "Is left out: by IVg 3.5 all ground is soft, apart from a road's own pavement."
+        model.notes.about(ground, ~is_pavement, "info", "left-out", text)
+        model = model.with_layers(ground=ground[is_pavement].reset_index(drop=True))
     if "screens" in model:
         screens = model["screens"]
         text = "Is taken to be part of the source data of the ceilings."
@@ -92,7 +83,7 @@ def _without_road_surcharges(model: Model, kind: Kind) -> Model:
     model.notes.about(roads, numbers(roads, "slope") > 3, "info", "reference-slope", text, "", "slope")
     model = model.with_layers(roads=roads.drop(columns="slope", errors="ignore"))
     if kind.name == "rijkswegen":
-        return _without(model, ["junctions"], "as national roads have no acceleration surcharge (IVg 2.3.1)")
+        return without_layers(model, ("junctions",), "national roads have no acceleration surcharge (IVg 2.3.1)")
     return model
 
 
@@ -115,10 +106,7 @@ def _points_along(model: Model, kind: Kind) -> gpd.GeoDataFrame:
 
 
 def _site_models(model: Model) -> Iterator[Model]:
-    from noisemap.products.sites import site_models
-
-    model = _without(model, [layer for layer in _SOURCES if layer != "industry"], "by Bkl art. 3.25(3)")
-    sites = list(site_models(model, flatten=False))
+    sites = site_models(model)
     owner = _site_of_points(model, sites) if "receivers" in model else None
     for name, site, outline in sites:
         points = _points_around(outline, model) if owner is None else model["receivers"][owner == name]
@@ -137,8 +125,8 @@ def _points_around(outline: shapely.Geometry | None, model: Model) -> gpd.GeoDat
     return _placed_points(placing.around_site(outline), model)
 
 
-def _site_of_points(model: Model, sites: list[tuple[str, Model, shapely.Geometry | None]]) -> Array:
-    points, names = model["receivers"], np.array([name for name, _, _ in sites], dtype=object)
+def _site_of_points(model: Model, sites: list[Site]) -> Array:
+    points, names = model["receivers"], np.array([site.id for site in sites], dtype=object)
     if "sites" not in model:
         return np.repeat(names, len(points))
     given = texts(points, "site")
@@ -148,5 +136,5 @@ def _site_of_points(model: Model, sites: list[tuple[str, Model, shapely.Geometry
     model.notes.raise_errors()
     text, remedy = "Names no site, and belongs to the nearest.", "Fill in the column if that is wrong."
     model.notes.about(points, (given == "") & (len(names) > 1), "assumption", "nearest-site", text, remedy, "site")
-    nearest = shapely.STRtree([outline for _, _, outline in sites]).nearest(points.geometry.values)
+    nearest = shapely.STRtree([site.outline for site in sites]).nearest(points.geometry.values)
     return np.where(given == "", names[nearest], given)
