@@ -1,14 +1,21 @@
 """Small rail models, written as rows."""
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import shapely
 
+from noisemap.compute.calculation import points_at
+from noisemap.compute.methods import prepare
+from noisemap.model.acoustics import decibels
 from noisemap.model.layers import LAYERS
 from noisemap.model.model import RD_NEW, Model
 from noisemap.model.notes import Notes
+from noisemap.model.propagation import Propagation
 from noisemap.model.table import checked_layer
+from noisemap.scene.land import build_land
 
+EAST, NORTH = 155_000, 463_000
 PERIODS = ("day", "evening", "night")
 
 
@@ -40,7 +47,7 @@ def rail_model(**layers):
             continue
         frame = pd.DataFrame(rows)
         if "wkt" in frame:
-            shapes = gpd.GeoSeries(shapely.from_wkt(frame.pop("wkt")), crs=RD_NEW).translate(155_000, 463_000)
+            shapes = gpd.GeoSeries(shapely.from_wkt(frame.pop("wkt")), crs=RD_NEW).translate(EAST, NORTH)
             frame = gpd.GeoDataFrame(frame, geometry=shapes)
         checked[name] = checked_layer(frame, LAYERS[name], name, notes)
     notes.raise_errors()
@@ -49,3 +56,24 @@ def rail_model(**layers):
 
 def codes(model):
     return {note.code for note in model.notes}
+
+
+def calculation_of(model, **rules):
+    propagation = Propagation(**{"ground": 1.0, "reach": 1500.0, **rules})
+    land = build_land(model, 0.2, flat=propagation.purpose == "attention-area")
+    calculation = prepare("rails", model, land, propagation)
+    model.notes.raise_errors()
+    return calculation
+
+
+def places(*xyz):
+    x, y, z = np.array(xyz, dtype=float).T
+    return points_at(x + EAST, y + NORTH, z)
+
+
+def day_level(model, at=(3, 50, 4), **rules):
+    return decibels(calculation_of(model, **rules).energies(places(at)))[0, 0]
+
+
+def paths_to(model, at=(3, 50, 4), **rules):
+    return calculation_of(model, **rules).paths(places(at))
