@@ -135,7 +135,9 @@ def test_paths_add_up_to_the_level_and_their_terms_to_each_path(obstacles):
     model, *_, receivers = random_scene(3, obstacles)
     calculation, point = calculation_of(model), places(receivers[1])
     paths = calculation.paths(point)
-    assert_allclose(energy(paths[["lday", "levening", "lnight"]]).sum(axis=0), calculation.energies(point)[0], rtol=1e-4)
+    assert_allclose(
+        energy(paths[["lday", "levening", "lnight"]]).sum(axis=0), calculation.energies(point)[0], rtol=1e-4
+    )
     assert set(paths["source"]) == {"a", "b"}
     assert set(paths["source_height"]) == set(HEIGHTS)
     assert set(paths["reflections"]) == {0, int(obstacles)}

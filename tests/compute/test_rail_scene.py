@@ -96,7 +96,8 @@ def test_a_track_over_a_tunnel_stays():
 
 
 @pytest.mark.parametrize(
-    ("deck", "on_it"), [({}, {"a", "a2"}), ({"height": 7.8, "nap": True}, {"a", "a2"}), ({"height": 1, "nap": True}, {"b"})]
+    ("deck", "on_it"),
+    [({}, {"a", "a2"}), ({"height": 7.8, "nap": True}, {"a", "a2"}), ({"height": 1, "nap": True}, {"b"})],
 )
 def test_a_track_under_a_bridge_is_not_on_it(deck, on_it):
     pieces = crossing_tracks(bridges=[steel(**deck)])
@@ -111,7 +112,10 @@ def test_a_deck_at_no_track_s_height_gives_a_warning():
 
 def test_a_steel_bridge_raises_its_own_length_only():
     bridge = rail_model(bridges=[steel(**per_band("filter", -100))], bridge_surcharges=[SURCHARGE])
-    parts = [rail("LINESTRING (-100 0, 100 0)", correction=10), rail("MULTILINESTRING ((-900 0, -100 0), (100 0, 900 0))")]
+    parts = [
+        rail("LINESTRING (-100 0, 100 0)", correction=10),
+        rail("MULTILINESTRING ((-900 0, -100 0), (100 0, 900 0))"),
+    ]
     assert same(bridge, rail_model(rails=parts))
 
 
@@ -273,7 +277,9 @@ def test_troughs_and_their_walls_need_each_other():
     assert {"trough-without-walls", "wall-without-trough"} <= codes(model)
 
 
-@pytest.mark.parametrize(("structure", "height", "top"), [("embankment", 6, 5.5), ("bridge", 6, 5.8), ("cutting", -4, 0)])
+@pytest.mark.parametrize(
+    ("structure", "height", "top"), [("embankment", 6, 5.5), ("bridge", 6, 5.8), ("cutting", -4, 0)]
+)
 def test_the_edge_of_the_formation_screens(structure, height, top):
     path = abeam(rail_model(rails=[rail(height=height, structure=structure)]), (0, 20, 1.5))
     assert (path["screened_by"], path["source_z"]) == ("rails a", pytest.approx(height))

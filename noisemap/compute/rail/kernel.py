@@ -3,11 +3,11 @@
 import math
 from typing import Any
 
-from noisemap.compute.rail.path_level import Railway, add_route
+from noisemap.compute.rail.path_level import add_route, upper_bound
 from noisemap.compute.rail.source_points import radiate, repeat_for_sources, route_stop
-from noisemap.compute.road.built_up import ALWAYS_COMPUTED, ROUND_RATIO
+from noisemap.compute.rail.work import Work, World
 from noisemap.compute.road.inputs import Rules
-from noisemap.compute.road.path_level import OUT_OF_ROOM, Work, World, follow, upper_bound
+from noisemap.compute.road.path_level import OUT_OF_ROOM, follow
 from noisemap.compute.road.source_points import cut_direct, place
 from noisemap.model.acoustics import Array
 from noisemap.native.jit import compiled, kernel
@@ -16,29 +16,34 @@ from noisemap.tracer.chords import halve_long_chords, look, room
 from noisemap.tracer.images import cut_images
 from noisemap.tracer.paths import forget_planes
 
+# Skipping starts after this many mirrored routes, so that a simple scene is computed in full.
+ALWAYS_COMPUTED = 200
+# Each round takes the routes whose bound is within this factor of the largest one left.
+ROUND_RATIO = 2.0
+
 
 @kernel
-def rail_energies(world: World, railway: Railway, receivers: Array, rules: Rules, work: Work, energies: Array) -> bool:
+def rail_energies(world: World, receivers: Array, rules: Rules, work: Work, energies: Array) -> bool:
     """Fill `energies` as [receiver, period]. False if `work` is too small."""
     for number in range(len(receivers)):
         at, energy = receivers[number], energies[number]
-        direct, count = _find_source_points(world, railway, work, rules, at)
+        direct, count = _find_source_points(world, work, rules, at)
         if work.status[OUT_OF_ROOM]:
             return False
         forget_planes(work.trace)
         energy[0] = energy[1] = energy[2] = 0.0
         for i in range(direct):
             work.bound[i] = 1.0 if work.points.distance[i] < rules.reach else 0.0
-        _add_routes(world, railway, work, rules, at, (0, direct), 0.0, energy)
+        _add_routes(world, work, rules, at, (0, direct), 0.0, energy)
         if count > direct:
-            _add_mirrored(world, railway, work, rules, at, (direct, count), energy)
+            _add_mirrored(world, work, rules, at, (direct, count), energy)
     return not work.status[OUT_OF_ROOM]
 
 
 @compiled
-def _find_source_points(world: World, railway: Railway, work: Work, rules: Rules, at: Any) -> tuple[int, int]:
+def _find_source_points(world: World, work: Work, rules: Rules, at: Any) -> tuple[int, int]:
     """The number of direct source points, and that of all; the mirrored ones come last."""
-    tracks, lines, chords = railway.tracks, railway.tracks.lines, work.chords
+    tracks, lines, chords = world.tracks, world.tracks.lines, work.chords
     look(lines, at.x, at.y, at.z, work.seen)
     count = repeat_for_sources(tracks, world.lines, chords, 0, cut_direct(lines, work.seen, at, rules.reach, chords))
     direct = count = halve_long_chords(chords, 0, count)
@@ -51,22 +56,20 @@ def _find_source_points(world: World, railway: Railway, work: Work, rules: Rules
     if count > room(chords) or beams == len(work.beams):
         work.status[OUT_OF_ROOM] = 1
     else:
-        place(chords, 0, count, rules.reach, False, work.points)
+        place(chords, 0, count, rules, False, work.points)
         radiate(tracks, chords, count, work.points)
     return direct, count
 
 
 @compiled
-def _add_routes(
-    world: World, railway: Railway, work: Work, rules: Rules, at: Any, span: Any, above: float, energy: Array
-) -> int:
+def _add_routes(world: World, work: Work, rules: Rules, at: Any, span: Any, above: float, energy: Array) -> int:
     """Add the routes whose bound is above a threshold, and set that bound to 0. Returns how many there were."""
     first, added = span[0], 0
     while first < span[1]:
         stop = first + 1
         if work.bound[first] > above:
             stop = route_stop(work.chords, work.points, first, span[1])
-            add_route(world, railway, work, rules, (first, stop), at, energy)
+            add_route(world, work, rules, (first, stop), at, energy)
             for i in range(first, stop):
                 work.bound[i] = 0.0
             added += 1
@@ -75,7 +78,7 @@ def _add_routes(
 
 
 @compiled
-def _add_mirrored(world: World, railway: Railway, work: Work, rules: Rules, at: Any, span: Any, energy: Array) -> None:
+def _add_mirrored(world: World, work: Work, rules: Rules, at: Any, span: Any, energy: Array) -> None:
     """Add mirrored routes, the strongest first, until all the others together cannot exceed `may_skip`."""
     tiny = 1e-30
     day, evening, night = 1 / (energy[0] + tiny), 1 / (energy[1] + tiny), 1 / (energy[2] + tiny)
@@ -98,4 +101,4 @@ def _add_mirrored(world: World, railway: Railway, work: Work, rules: Rules, at: 
         if not 0 < largest < math.inf or (added >= ALWAYS_COMPUTED and left <= rules.may_skip * growth):
             return
         threshold = largest / ROUND_RATIO if rules.may_skip else 0.0
-        added += _add_routes(world, railway, work, rules, at, span, threshold, energy)
+        added += _add_routes(world, work, rules, at, span, threshold, energy)

@@ -1,22 +1,21 @@
 """The energy that arrives along one route from all source heights: IVf formula 3.1b with all its terms."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from noisemap.compute.rail.sources import STRUCTURE, Tracks
+from noisemap.compute.rail.sources import STRUCTURE
+from noisemap.compute.rail.work import Work, World
 from noisemap.compute.road.inputs import Rules
 from noisemap.compute.road.path_level import (
     OUT_OF_ROOM,
-    Work,
-    World,
-    _by_period,
-    _record_geometry,
-    _reflection_passed,
-    _sight,
+    by_period,
     follow,
+    record_geometry,
+    reflection_passed,
+    sight_of,
 )
-from noisemap.compute.road.shielding import NONE, _collect, _spans
+from noisemap.compute.road.shielding import NONE, collect_tops, spans
 from noisemap.model.acoustics import Array
 from noisemap.native.jit import compiled, inlined
 from noisemap.native.lanes import WIDE, Bands, all_bands, bands, lane, load, maximum, passed, store, total
@@ -49,13 +48,6 @@ from noisemap.transfer.screening import (
 )
 
 
-class Railway(NamedTuple):
-    """What the rail kernel knows beyond its `World`, whose lines are the sources on these tracks."""
-
-    tracks: Tracks
-    beside_steel: Array
-
-
 @inlined
 def _ground_levels(world: World, legs: Array, depth: int, distance: float) -> tuple[float, float]:
     """The mean levels of the source zone and the receiver zone."""
@@ -78,15 +70,13 @@ def _absorptions(edges: Array, hit: Array, hits: int, at: Any, distance: float) 
 
 
 @inlined
-def _shield(
-    world: World, railway: Railway, work: Work, hits: int, sight: Sight, is_structure: bool
-) -> tuple[Bands, int]:
+def _shield(world: World, work: Work, hits: int, sight: Sight, is_structure: bool) -> tuple[Bands, int]:
     """ΔL_SW of formula 3.13, and the index in `work.tops` of the edge that counts, or NONE.
 
     Edges are tried by falling path difference, until even an ideal screen could not do better.
     """
     obstacles, tops = world.obstacles, work.tops
-    count = _collect(obstacles, work.trace, hits, sight, tops)
+    count = collect_tops(obstacles, work.trace, hits, sight, tops)
     for block in range(0, count, WIDE):
         store(tops.detour, block, detour(sight, load(tops.along, block), load(tops.z, block)))
     best, best_sum, chosen = all_bands(0.0), 0.0, NONE
@@ -99,7 +89,7 @@ def _shield(
             return best, chosen
         tops.detour[i] = NO_EFFECT_DETOUR
         hit = work.trace.hit[tops.hit[i]]
-        if (is_structure and railway.beside_steel[hit.edge]) or not _spans(obstacles, work.trace, hit):
+        if (is_structure and world.beside_steel[hit.edge]) or not spans(obstacles, work.trace, hit):
             continue
         edge, number = obstacles.edge[hit.edge], fresnel_number(largest)
         ideal, height = ideal_screen(number), max(top_at(edge, hit.share) - ground_at(edge, hit.share), 0.0)
@@ -113,8 +103,20 @@ def _shield(
             return best, chosen
 
 
+@inlined
+def upper_bound(world: World, work: Work, i: int, at: Any) -> tuple[float, float, float]:
+    """What a followed path would bring over hard ground, without screening and without meteo correction."""
+    depth = work.beams[work.chords.beam[i]].depth
+    sight = sight_of(work, i, at, depth)
+    heights = 0.0 if len(world.terrain.triangle) else max(at.z + work.points.z[i], 0.0) + max(at.z, 0.0)
+    loss = air_loss(work.points.direct_distance[i]) + middle_loss(gamma_0(heights, sight.distance), 0.0)
+    share = passed(loss) * reflection_passed(world, work.trace.leg, depth, sight)
+    gain = MAIN_CONSTANT * work.points.spreading[i]
+    return by_period(world.lines, work.chords.line[i], share, gain, gain)
+
+
 @compiled
-def add_route(world: World, railway: Railway, work: Work, rules: Rules, span: Any, at: Any, energy: Array) -> None:
+def add_route(world: World, work: Work, rules: Rules, span: Any, at: Any, energy: Array) -> None:
     """Trace the route of the source points in `span` once, and add what each brings by day, evening and night."""
     first, legs, points = span[0], work.trace.leg, work.points
     depth, distance = work.beams[work.chords.beam[first]].depth, np.float64(points.distance[first])
@@ -133,11 +135,11 @@ def add_route(world: World, railway: Railway, work: Work, rules: Rules, span: An
     inverse = 1 / max(length(east, north), 1e-9)
 
     for i in range(first, span[1]):
-        source, sight = work.chords.line[i], _sight(work, i, at, depth)
+        source, sight = work.chords.line[i], sight_of(work, i, at, depth)
         hb = max(at.z + points.z[i] - source_level, 0.0)
         screening, top, sb, sw = all_bands(0.0), NONE, 1.0, 1.0
         if hits:
-            screening, top = _shield(world, railway, work, hits, sight, railway.tracks.slot[source] == STRUCTURE)
+            screening, top = _shield(world, work, hits, sight, world.tracks.slot[source] == STRUCTURE)
         if top != NONE:
             along = np.float64(work.tops.along[top])
             above_ray = work.tops.z[top] - curved_ray(sight, along)
@@ -145,14 +147,14 @@ def add_route(world: World, railway: Railway, work: Work, rules: Rules, span: An
             sw = ground_effectiveness(above_ray, distance - along, distance, hw)
         ground = middle_loss(gamma_0(hb + hw, distance), bm) + zone_loss(at_receiver, sw, bw)
         ground += zone_loss(gamma(gamma_by_height(hb), by_distance), sb, bb)
-        air, reflection = air_loss(points.direct_distance[i]), _reflection_passed(world, legs, depth, sight)
+        air, reflection = air_loss(points.direct_distance[i]), reflection_passed(world, legs, depth, sight)
         day, late = meteo_passed(east * inverse, north * inverse, hb + hw, distance)
         share, gain = passed(air + ground + screening) * reflection, MAIN_CONSTANT * points.spreading[i]
-        energies = _by_period(world.lines, source, share, day * gain, late * gain)
+        energies = by_period(world.lines, source, share, day * gain, late * gain)
         energy[0], energy[1], energy[2] = energy[0] + energies[0], energy[1] + energies[1], energy[2] + energies[2]
 
         if len(work.paths):
-            path = _record_geometry(world, work, i, at, depth, top)
+            path = record_geometry(world, work, i, at, depth, top)
             path.hb, path.hw, path.bb, path.bm, path.bw, path.sb, path.sw = hb, hw, bb, bm, bw, sb, sw
             for band in range(8):
                 path["air"][band], path["ground"][band] = lane(air, band), lane(ground, band)

@@ -111,6 +111,13 @@ def track_lines(
     return lines
 
 
+def open_field_lines(pieces: gpd.GeoDataFrame, laid: Polylines, power: Array) -> SourceLines:
+    """A line for each source of the trains, as the kernel for the open field takes them."""
+    emitter = np.zeros((len(pieces), STRUCTURE), LINE)
+    emitter["feature"], emitter["height"] = np.arange(len(pieces))[:, None], SOURCE_HEIGHTS
+    return source_lines(laid, emitter.ravel(), power[:, :STRUCTURE].reshape(-1, POWERS_PER_LINE))
+
+
 def _tops(edges: Array) -> Polylines:
     vertices = [np.column_stack((xy, edges[f"top{end}"])) for end, xy in enumerate(ends(edges))]
     return polylines(shapely.linestrings(np.stack(vertices, axis=1)))
