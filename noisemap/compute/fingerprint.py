@@ -14,7 +14,7 @@ from noisemap.model.model import Model
 
 PACKAGE = Path(__file__).resolve().parents[1]
 # What only presents results cannot change a tile.
-PRESENTATION = ("cli", "example", "jobs", "write")
+PRESENTATION = ("cli", "example_town", "jobs", "write")
 ROWS_AT_ONCE = 20_000
 
 

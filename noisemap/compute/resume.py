@@ -1,10 +1,11 @@
 """Finished tiles on disk: memory stays small, and a run that was killed goes on where it was."""
 
+import io
 import os
 import shutil
 import tempfile
 import weakref
-import zipfile
+import zlib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -14,7 +15,9 @@ import numpy as np
 from noisemap.compute.fingerprint import code_fingerprint, fingerprint
 from noisemap.model.acoustics import Array
 
+# A tile is an .npz archive after its CRC-32.
 FORMAT_VERSION = 1
+CHECKSUM_BYTES = 4
 
 Tile: TypeAlias = tuple[int, int]
 
@@ -33,22 +36,34 @@ class TileStore:
 
     def save(self, tile: Tile, arrays: Mapping[str, Any]) -> None:
         self.folder.mkdir(parents=True, exist_ok=True)
+        archive = io.BytesIO()
+        np.savez(archive, **arrays)
         partial = self._path(tile).with_suffix(f".{os.getpid()}.part")
-        with partial.open("wb") as stream:
-            np.savez(stream, **arrays)
+        partial.write_bytes(_checksum(archive.getvalue()) + archive.getvalue())
         partial.replace(self._path(tile))
 
     def load(self, tile: Tile, *names: str) -> dict[str, Array]:
         """These arrays of a stored tile, or all of them."""
-        with self._path(tile).open("rb") as stream, np.load(stream, allow_pickle=False) as arrays:
+        arrays = self.find(tile, *names)
+        if arrays is None:
+            raise OSError(f"{self._path(tile)} was removed or damaged during the run. Run the same command again.")
+        return arrays
+
+    def find(self, tile: Tile, *names: str) -> dict[str, Array] | None:
+        """None for a tile that was never finished, or that is damaged, as after a power cut."""
+        try:
+            content = self._path(tile).read_bytes()
+        except FileNotFoundError:
+            return None
+        checksum, archive = content[:CHECKSUM_BYTES], content[CHECKSUM_BYTES:]
+        if not archive or checksum != _checksum(archive):
+            return None
+        with np.load(io.BytesIO(archive), allow_pickle=False) as arrays:
             return {name: arrays[name] for name in names or arrays.files}
 
-    def find(self, tile: Tile) -> dict[str, Array] | None:
-        """None for a tile that was never finished, or whose checksum fails, as after a power cut."""
-        try:
-            return self.load(tile)
-        except (OSError, EOFError, ValueError, NotImplementedError, zipfile.BadZipFile):
-            return None
-
     def _path(self, tile: Tile) -> Path:
-        return self.folder / f"{tile[0]}_{tile[1]}.npz"
+        return self.folder / f"{tile[0]}_{tile[1]}.tile"
+
+
+def _checksum(content: bytes) -> bytes:
+    return zlib.crc32(content).to_bytes(CHECKSUM_BYTES)

@@ -11,4 +11,6 @@ _KIND = Column(
 )
 
 LAYERS: tuple[Layer, ...] = ()
-EXTRA_COLUMNS: dict[str, tuple[Column, ...]] = {"roads": (_KIND,), "rails": (_KIND,), "industry": (_KIND,)}
+EXTRA_COLUMNS: dict[str, tuple[Column, ...]] = dict.fromkeys(
+    ("roads", "rails", "industry", "screens", "diffractors"), (_KIND,)
+)

@@ -44,6 +44,7 @@ def propagation_for(model: Model, settings: Settings) -> dict[str, Propagation]:
             terrain_tolerance=settings.terrain_tolerance,
             method=settings.method,
             kind=kind,
+            temperature=settings.temperature,
         )
         for layer in layers
     }

@@ -4,18 +4,18 @@ from collections.abc import Mapping
 
 import geopandas as gpd
 import numpy as np
-import shapely
 
 from noisemap.compute.engine import Engine
 from noisemap.model.acoustics import PERIODS, Array, decibels, lden
-from noisemap.model.model import Model, numbers
+from noisemap.model.kinds import Kind
+from noisemap.model.model import Model
 from noisemap.model.settings import Settings
-from noisemap.products.defaults import applied_settings, propagation_for
+from noisemap.products.assessment import assessment_columns
+from noisemap.products.cumulation import given_levels, read_cumulation
+from noisemap.products.defaults import applied_settings, kind_of, propagation_for
+from noisemap.products.receivers import IN_BUILDING, SILENT, UNDERGROUND, located_receivers
 from noisemap.products.result import Result
-from noisemap.scene.buildings import roof_levels
 
-FACADE_DISTANCE = 0.15
-IN_BUILDING, UNDERGROUND, SILENT = "inside a building", "below the ground", "no sound within range"
 REMEDIES = {
     IN_BUILDING: "Move it to 0.1 m in front of the facade, or above the roof.",
     UNDERGROUND: "Check its height, and whether that is above the ground or in NAP.",
@@ -27,17 +27,24 @@ def receiver_levels(model: Model, settings: Settings) -> Result:
     """A row per receiver, unrounded, with NaN where there is no level."""
     receivers = model["receivers"]
     propagations = propagation_for(model, settings)
+    cumulation = read_cumulation(settings.cumulation, model.notes) if settings.cumulation else None
+    counted_as = _cumulated_layers(model, list(propagations), kind_of(model, settings)) if cumulation else {}
+    if cumulation:
+        cumulation.require([*dict.fromkeys(counted_as.values()), *given_levels(receivers)])
+
     with Engine(model, propagations, settings.threads, settings.scheduler) as engine:
-        points = engine.receivers(receivers)
-        missing = {UNDERGROUND: points["z"] < engine.land.level(points["x"], points["y"])}
-        if "buildings" in model:
-            inside, at_wall = _place_among_buildings(engine, receivers, points)
-            missing[IN_BUILDING] = inside & ~missing[UNDERGROUND]
-            _mark_facades(model, points, at_wall & ~inside)
+        points, missing = located_receivers(engine, receivers)
         usable = ~np.any(list(missing.values()), axis=0)
         model.notes.tell()
-        energies = {layer: _spread(values, usable, 0) for layer, values in engine.energies(points[usable]).items()}
-    columns = level_columns(energies)
+        heard = receivers if usable.all() else receivers[usable]
+        energies = engine.energies(points[usable])
+        columns = level_columns(energies) | assessment_columns(engine, model, heard, points[usable])
+    if cumulation:
+        grouped: dict[str, Array] = {}
+        for layer, source in counted_as.items():
+            grouped[source] = grouped.get(source, 0) + energies[layer]
+        columns["lcum"] = _without_silence(cumulation.level(grouped, given_levels(heard)))
+    columns = {name: _spread(values, usable) for name, values in columns.items()}
 
     missing[SILENT] = usable & np.isnan(columns["lden"])
     for reason, which in missing.items():
@@ -62,31 +69,23 @@ def level_columns(energies: Mapping[str, Array]) -> dict[str, Array]:
 
 def _levels(energies: Array) -> dict[str, Array]:
     levels = {"lden": lden(energies)} | {f"l{period}": decibels(energies[:, p]) for p, period in enumerate(PERIODS)}
-    return {name: np.where(np.isfinite(level), level, np.nan) for name, level in levels.items()}
+    return {name: _without_silence(level) for name, level in levels.items()}
 
 
-def _spread(values: Array, usable: Array, fill: float) -> Array:
-    spread = np.full((len(usable), *values.shape[1:]), fill, dtype=values.dtype)
+def _without_silence(levels: Array) -> Array:
+    return np.where(np.isfinite(levels), levels, np.nan)
+
+
+def _spread(values: Array, usable: Array) -> Array:
+    spread = np.full(len(usable), np.nan)
     spread[usable] = values
     return spread
 
 
-def _place_among_buildings(engine: Engine, receivers: gpd.GeoDataFrame, points: Array) -> tuple[Array, Array]:
-    """Which points lie inside a building, and which at one of its walls; both below the roof."""
-    buildings = engine.model["buildings"]
-    footprints, places = buildings.geometry.values, receivers.geometry.values
-    point, building = shapely.STRtree(footprints).query(places, "dwithin", FACADE_DISTANCE)
-    below_roof = points["z"][point] < roof_levels(buildings, engine.land)[building]
-    point, building = point[below_roof], building[below_roof]
-    within = shapely.contains_xy(footprints[building], points["x"][point], points["y"][point])
-    inside, at_wall = np.zeros((2, len(points)), dtype=bool)
-    inside[point[within]] = at_wall[point] = True
-    return inside, at_wall
-
-
-def _mark_facades(model: Model, points: Array, at_wall: Array) -> None:
-    receivers = model["receivers"]
-    guessed = at_wall & np.isnan(numbers(receivers, "facade"))
-    points["on_facade"] |= guessed
-    text = f"Lies within {FACADE_DISTANCE} m of a wall, so that wall's reflection is left out (incident sound)."
-    model.notes.about(receivers, guessed, "assumption", "on-facade", text, "Set the column to decide.", "facade")
+def _cumulated_layers(model: Model, layers: list[str], kind: Kind | None) -> dict[str, str]:
+    """The row of the cumulation table for each layer. A railway's own industrial sources are standing trains."""
+    rows = {layer: layer for layer in layers}
+    if "industry" in rows and kind is not None and kind.layer == "rails" and "sites" not in model:
+        model.notes.add("assumption", "standing-trains", "The layer industry is cumulated as standing trains.")
+        rows["industry"] = "rails"
+    return rows

@@ -57,15 +57,17 @@ def test_tiles_of_other_code_are_not_used(tmp_path, monkeypatch):
 
 
 def test_a_damaged_tile_is_never_taken_for_a_whole_one(tmp_path):
-    store, values = TileStore(tmp_path, "key"), np.arange(2000.0)
-    store.save((0, 0), {"values": values, "more": values[:3]})
+    store = TileStore(tmp_path, "key")
+    store.save((0, 0), {"values": np.arange(200.0)})
     (file,) = store.folder.iterdir()
     whole = file.read_bytes()
-    for place in [*range(0, 200, 3), 5000, *range(len(whole) - 400, len(whole))]:
-        for damaged in (whole[:place], whole[:place] + bytes([whole[place] ^ 0x11]) + whole[place + 1 :]):
+    for place in range(0, len(whole), 29):
+        flipped = whole[:place] + bytes([whole[place] ^ 0x11]) + whole[place + 1 :]
+        for damaged in (whole[:place], bytes(place), flipped):
             file.write_bytes(damaged)
-            found = store.find((0, 0))
-            assert found is None or (np.array_equal(found["values"], values) and list(found["more"]) == [0, 1, 2])
+            assert store.find((0, 0)) is None
+    with pytest.raises(OSError, match="damaged"):
+        store.load((0, 0))
 
 
 def test_a_store_without_a_work_folder_leaves_nothing_behind():
@@ -78,19 +80,19 @@ def test_a_store_without_a_work_folder_leaves_nothing_behind():
 
 
 def test_the_command_goes_on_after_a_kill(tmp_path):
-    roads = [road((0, y), (6000, y + 300)) for y in range(0, 3000, 500)]
+    roads = [road((0, y), (5000, y + 300)) for y in (0, 700, 1400)]
     table(roads).to_file(tmp_path / "model.gpkg", layer="roads")
     out = tmp_path / "out"
     command = [sys.executable, "-m", "noisemap", "attention-area", tmp_path / "model.gpkg", "--out", out]
     command += ["--source", "gemeentewegen", "--threads", "1"]
     with subprocess.Popen(command, stderr=subprocess.DEVNULL, stdout=subprocess.DEVNULL) as first:
-        while first.poll() is None and len(list(out.rglob("*.npz"))) < 2:
-            time.sleep(0.02)
+        while first.poll() is None and len(list(out.rglob("*.tile"))) < 2:
+            time.sleep(0.01)
         first.kill()
     assert not (out / "attention_area.gpkg").exists()
 
     second = subprocess.run(command, capture_output=True, text=True, check=True)
     assert "Went on from an earlier run" in second.stdout + second.stderr
-    assert not list(out.rglob("*.npz"))
+    assert not list(out.rglob("*.tile"))
     written = pyogrio.read_dataframe(out / "attention_area.gpkg", layer="attention_area")
     assert written.union_all().equals(shape_of(area_of(model_of(roads=roads))))

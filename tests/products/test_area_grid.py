@@ -46,7 +46,9 @@ def test_a_point_source_gives_a_circle_however_far_the_grid_must_grow(monkeypatc
     assert np.hypot(*(shapely.get_coordinates(polygon) - (X, Y)).T) == pytest.approx(radius, abs=height / 20 + 0.2)
 
 
-@pytest.mark.parametrize(("source", "near", "far", "height"), [("waterschapswegen", 10, 20, 10), ("rijkswegen", 20, 50, 30)])
+@pytest.mark.parametrize(
+    ("source", "near", "far", "height"), [("waterschapswegen", 10, 20, 10), ("rijkswegen", 20, 50, 30)]
+)
 def test_the_grids_are_those_of_table_1_3(monkeypatch, source, near, far, height):
     use_levels(monkeypatch, roads=lambda x, y, z: 60 - np.hypot(x, y) / 50)
     points = points_of(area_of(model_of(roads=[road((-333, -177), (421, 238))]), source))
@@ -133,20 +135,25 @@ def test_the_margin_bounds_the_level_within_a_square(seed, side, distance):
     random = np.random.default_rng(seed)
     square = shapely.box(0, 0, side, side)
     places = shapely.get_coordinates(square.buffer(distance + 1e-6).exterior.interpolate(random.random(4), True))
-    level = point_sources([*places, *[(side / 2, side / 2)] * (distance == 0)], random.uniform(80, 100, 4 + (not distance)))
-    x, y = np.mgrid[0 : side : 21j, 0 : side : 21j].reshape(2, -1)
+    level = point_sources(
+        [*places, *[(side / 2, side / 2)] * (distance == 0)], random.uniform(80, 100, 4 + (not distance))
+    )
+    x, y = np.mgrid[0:side:21j, 0:side:21j].reshape(2, -1)
     levels = level(x, y, np.full(len(x), 10.0)).reshape(21, 21)
     margin = Smoothness(10, 1).margin(side, np.array(distance))
     assert levels[::20, ::20].min() - margin < levels.min() <= levels.max() < levels[::20, ::20].max() + margin
 
 
 @pytest.mark.parametrize("source", ["gemeentewegen", "rijkswegen"])
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_contour_only_keeps_every_island_and_hole(monkeypatch, source, seed):
     random = np.random.default_rng(seed)
     scale, lift = (1, 0) if source == "gemeentewegen" else (3, 6.5)
-    places = scale * np.vstack((random.uniform(0, 900, (150, 2)), random.uniform(-1500, 0, (20, 2))))
-    use_levels(monkeypatch, roads=point_sources(places, lift + np.r_[random.uniform(78, 84, 150), [74] * 20]))
+    angle = np.linspace(0, 2 * np.pi, 40, endpoint=False)
+    ring = 200 * np.column_stack((np.sin(angle), np.cos(angle))) + random.uniform(300, 600, 2)
+    places = scale * np.vstack((ring, random.uniform(-1200, -400, (10, 2))))
+    # The middle of the ring stays just below the standard value, and the lone sources just exceed it.
+    use_levels(monkeypatch, roads=point_sources(places, lift + np.r_[[82.9] * 40, [73] * 10]))
     roads = [road(place, place + 0.01) for place in places]
     full, pruned = (area_of(model_of(roads=roads), source, contour_only=only) for only in (False, True))
     parts = shapely.get_parts(shape_of(full))

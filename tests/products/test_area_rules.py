@@ -99,7 +99,9 @@ def test_a_road_without_traffic_data_gets_the_strip_of_1_4(columns, distance):
     assert "strip" in codes(model)
 
 
-@pytest.mark.parametrize("columns", [UNKNOWN | {"low_traffic": True}, UNKNOWN | {"tunnel": True}, dict.fromkeys(UNKNOWN, 0)])
+@pytest.mark.parametrize(
+    "columns", [UNKNOWN | {"low_traffic": True}, UNKNOWN | {"tunnel": True}, dict.fromkeys(UNKNOWN, 0)]
+)
 def test_quiet_roads_and_tunnels_get_no_strip(columns):
     model = model_of(roads=[road(*AXIS, **columns)])
     assert area_of(model).layers["attention_area"].empty
@@ -116,7 +118,10 @@ def test_unknown_traffic_is_an_error_for_roads_with_ceilings():
 
 def test_trams_are_added_to_municipal_roads_and_main_lines_are_not():
     tram = {"rails": [rail("tram", *AXIS, track=14)], "trains": trains("tram", 10, speed=40)}
-    rails = {"rails": [*tram["rails"], rail("main", (0, 200), (300, 200))], "trains": tram["trains"] + trains("main", 8)}
+    rails = {
+        "rails": [*tram["rails"], rail("main", (0, 200), (300, 200))],
+        "trains": tram["trains"] + trains("main", 8),
+    }
     together = energies("gemeentewegen", roads=[road(*AXIS)], **rails)
     apart = (energies("gemeentewegen", roads=[road(*AXIS)]) + energies("lokale-spoorwegen-bge", **tram)).dropna()
     assert len(apart) > 1000
@@ -140,7 +145,9 @@ def test_one_layer_can_hold_several_kinds():
 
 
 def test_each_site_gets_its_own_area_without_the_site():
-    sites = [{"geometry": box(x - 60, -60, x + 60, 60), "id": name, "absorption": 0} for name, x in (("a", 0), ("b", 300))]
+    sites = [
+        {"geometry": box(x - 60, -60, x + 60, 60), "id": name, "absorption": 0} for name, x in (("a", 0), ("b", 300))
+    ]
     result = area_of(model_of(industry=[plant(0, 0), plant(300, 0)], sites=sites), "industrieterreinen")
     areas = result.layers["attention_area"].set_index("id").geometry
     alone = shape_of(area_of(model_of(industry=[plant(0, 0)]), "industrieterreinen"))
@@ -160,7 +167,7 @@ def test_per_boundary_divides_the_area_of_the_whole_network():
     for name, shape in shapes.items():
         assert summary.loc[name, "area_km2"] == pytest.approx(shape_of(whole).intersection(shape).area / 1e6)
     assert list(summary["source_km"]) == pytest.approx([0.9, 0.9, 0])
-    assert result.figures["tiles"] < whole.figures["tiles"]
+    assert points_of(result)["x"].max() < 3000
 
 
 def test_sound_from_beyond_a_boundary_counts_within_it():
@@ -170,7 +177,9 @@ def test_sound_from_beyond_a_boundary_counts_within_it():
     assert within.area == pytest.approx(shape_of(area_of(model_of(roads=roads))).intersection(outline).area)
 
 
-@pytest.mark.parametrize("stray", [shapely.LineString([(X, Y), (0, 0)]), at(shapely.LineString([(0, -45e4), (9, -45e4)]))])
+@pytest.mark.parametrize(
+    "stray", [shapely.LineString([(X, Y), (0, 0)]), at(shapely.LineString([(0, -45e4), (9, -45e4)]))]
+)
 def test_a_stray_coordinate_is_refused_by_name(stray):
     roads = [road(*AXIS, id="a"), road((0, 0), (0, 500), id="b"), road(*AXIS, id="stray") | {"geometry": stray}]
     with pytest.raises(InputError, match="feature stray"):

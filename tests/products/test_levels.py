@@ -64,5 +64,17 @@ def test_defaults_follow_the_kind_and_are_noted():
     assert {(rules.ground, rules.reach) for rules in given.values()} == {(0.3, 700)}
     assert not codes(model) & {"default-ground", "default-distance"}
     taken = propagation_for(model, Settings(source="rijkswegen"))
-    assert {layer: rules.reach for layer, rules in taken.items()} == {"roads": 5000, "rails": 1500, "industry": math.inf}
+    assert {layer: rules.reach for layer, rules in taken.items()} == {
+        "roads": 5000,
+        "rails": 1500,
+        "industry": math.inf,
+    }
     assert codes(model) >= {"default-ground", "default-distance"}
+
+
+def test_cumulation_weighs_each_kind(monkeypatch):
+    use_levels(monkeypatch, roads=lambda x, y, z: 60 + 0 * z, rails=lambda x, y, z: 60 + 0 * z)
+    model = model_of(roads=ROADS, buildings=BLOCK, receivers=[receiver(0, 25), receiver(0, 50)], **RAILS)
+    inside, outside = levels(model, cumulation="draft-2019")["lcum"]
+    assert math.isnan(inside)
+    assert outside == pytest.approx(10 * math.log10(10**6 + 10 ** ((0.95 * 60 - 1.4) / 10)))

@@ -29,11 +29,12 @@ from noisemap.products.area.tile import Grid
 from noisemap.products.contours import polygonal
 from noisemap.products.defaults import applied_settings, kind_of
 from noisemap.products.result import Result
+from noisemap.products.sites import site_models
 
 
 @dataclass(frozen=True)
 class _Part:
-    """What gets one area: a whole network, or an industrial site. `included` and `excluded` need no calculation."""
+    """What gets one area: a whole network, or an industrial site. `included` holds `declared` and the strips."""
 
     id: str
     model: Model
@@ -46,9 +47,10 @@ def check_input(model: Model, settings: Settings) -> None:
     """Add to the model's notes what `attention_area` would note before it computes."""
     kind = _kind(model, settings)
     model = selected(model, kind)
-    _parts(model, kind)
+    parts = _parts(model, kind)
     _grids(model, kind, settings)
     _limit(model, settings)
+    _check_calculations(parts, kind, _propagation(kind, settings))
 
 
 def attention_area(model: Model, settings: Settings, work: Path | None = None) -> Result:
@@ -56,7 +58,10 @@ def attention_area(model: Model, settings: Settings, work: Path | None = None) -
     kind = _kind(model, settings)
     model = selected(model, kind)
     parts, grids, limit = _parts(model, kind), _grids(model, kind, settings), _limit(model, settings)
-    rules = Propagation(kind.ground, kind.max_distance, 1, settings.max_error, purpose="attention-area", kind=kind)
+    rules = _propagation(kind, settings)
+    if len(parts) > 1:
+        # A fault in the last site must not wait for the grids of the others.
+        _check_calculations(parts, kind, rules)
     surveys: dict[str, Survey] = {}
     shapes = []
     for part in parts:
@@ -101,6 +106,17 @@ def _kind(model: Model, settings: Settings) -> Kind:
     return kind
 
 
+def _propagation(kind: Kind, settings: Settings) -> Propagation:
+    """IVc 2.2, 2.3 and 2.6."""
+    return Propagation(kind.ground, kind.max_distance, 1, settings.max_error, purpose="attention-area", kind=kind)
+
+
+def _check_calculations(parts: list[_Part], kind: Kind, rules: Propagation) -> None:
+    for part in parts:
+        with Engine(part.model, rules) as engine:
+            check_contour_closes(engine, kind)
+
+
 def _parts(model: Model, kind: Kind) -> list[_Part]:
     check_extent(model)
     nothing = shapely.MultiPolygon()
@@ -111,8 +127,6 @@ def _parts(model: Model, kind: Kind) -> list[_Part]:
     if kind.layer != "industry":
         fixed = strips(model["roads"], kind, model.notes) if kind.layer == "roads" else []
         return [_Part(kind.name, model, shapely.union_all([declared, *fixed]), declared, nothing)]
-
-    from noisemap.products.sites import site_models
 
     sites = site_models(model)
     owns = _shares_of_declared(declared, [own[kind.layer].union_all() if at is None else at for _, own, at in sites])
