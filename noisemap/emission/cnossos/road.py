@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from noisemap.emission.cnossos.spectra import A_WEIGHTING, spectra
-from noisemap.emission.road import _check_traffic as check_traffic
-from noisemap.emission.road import flows, is_emitting, speeds, standard_surfaces, surface_number, table
+from noisemap.emission.road import check_traffic, flows, is_emitting, speeds, standard_surfaces, surface_number, table
 from noisemap.model.acoustics import BANDS, PERIODS, Array, energy
 from noisemap.model.layers import CATEGORIES
 from noisemap.model.model import flags, numbers, texts
