@@ -7,7 +7,6 @@ Every run is the whole command in a process of its own, with reading and writing
 
 import argparse
 import json
-import subprocess
 import sys
 import tempfile
 import time
