@@ -17,7 +17,7 @@ Bands: TypeAlias = Any  # eight lanes
 Real: TypeAlias = Any  # a number, or lanes of them
 Mask: TypeAlias = Any  # what comparing two Reals gives
 
-WIDE = 16
+NARROW, WIDE = 8, 16
 LOG2_PER_DECIBEL = math.log2(10) / 10
 _EXP2_SERIES = tuple(math.log(2) ** power / math.factorial(power) for power in range(6))
 # Well above float32's subnormal numbers, which are slow, and 300 dB below anything audible.
@@ -40,6 +40,17 @@ def load(array: Array, start: int) -> Real:
 def load_relative(array: Array, start: int, origin: float) -> Real:
     """Sixteen float64 values less `origin`, as float32."""
     return (array[start : start + WIDE] - origin).astype(np.float32)
+
+
+@lowering.loads(NARROW)
+def load_narrow(array: Array, start: int) -> Real:
+    """Like `load`, for where a few values are all there is."""
+    return array[start : start + NARROW].copy()
+
+
+@lowering.loads(NARROW)
+def load_narrow_relative(array: Array, start: int, origin: float) -> Real:
+    return (array[start : start + NARROW] - origin).astype(np.float32)
 
 
 @lowering.stores
@@ -99,6 +110,11 @@ def total(values: Real) -> float:
     return float(np.sum(values))
 
 
+@lowering.maximises
+def largest(values: Real) -> float:
+    return float(np.max(values))
+
+
 @lowering.extracts
 def lane(values: Real, index: int) -> float:
     return float(values[index])
@@ -119,6 +135,12 @@ def bits(mask: Mask) -> int:
 @lowering.counts_zeros
 def lowest_bit(value: int) -> int:
     return (value & -value).bit_length() - 1
+
+
+@inlined
+def first_bits(count: int) -> int:
+    """Leaves, of the `bits` of a vector, those of its first `count` lanes."""
+    return (1 << min(count, WIDE)) - 1
 
 
 @inlined

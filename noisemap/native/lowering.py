@@ -170,11 +170,14 @@ def _shuffled(builder: Any, a: Any, b: Any, order: range) -> Any:
     return builder.shuffle_vector(a, b, ir.Constant(ir.VectorType(INT32, len(order)), [INT32(i) for i in order]))
 
 
-def _sum(context: Any, builder: Any, sig: Any, values: Any) -> Any:
-    while (count := values.type.count) > 1:
-        halves = (_shuffled(builder, values, values, range(i, i + count // 2)) for i in (0, count // 2))
-        values = builder.fadd(*halves)
-    return builder.fpext(builder.extract_element(values, INT32(0)), DOUBLE)
+def _reduction(combine: Emit) -> Emit:
+    def reduce(context: Any, builder: Any, sig: Any, values: Any) -> Any:
+        while (count := values.type.count) > 1:
+            halves = (_shuffled(builder, values, values, range(i, i + count // 2)) for i in (0, count // 2))
+            values = combine(builder, *halves)
+        return builder.fpext(builder.extract_element(values, INT32(0)), DOUBLE)
+
+    return reduce
 
 
 def _shift(context: Any, builder: Any, sig: Any, values: Any) -> Any:
@@ -184,7 +187,8 @@ def _shift(context: Any, builder: Any, sig: Any, values: Any) -> Any:
 
 stores = _defines(lambda array, start, values: types.none if _is_flat(array, types.float32) else None, _store)
 selects = _defines(_common, _select)
-sums = _defines(lambda values: types.float64, _sum)
+sums = _defines(lambda values: types.float64, _reduction(lambda builder, a, b: builder.fadd(a, b)))
+maximises = _defines(lambda values: types.float64, _reduction(choose(">")))
 shifts = _defines(lambda values: values, _shift)
 extracts = _defines(
     lambda values, index: types.float64,

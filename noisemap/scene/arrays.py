@@ -19,6 +19,8 @@ LINE = np.dtype(
         ("ymin", "f8"),
         ("xmax", "f8"),
         ("ymax", "f8"),
+        ("length", "f4"),
+        ("width", "f4"),  # how far it strays from its spine, the segment between its ends
         ("height", "f8"),  # above the road surface or the top of the rail
         ("feature", "i4"),  # its row in the source layer
         ("first_junction", "i4"),
@@ -81,11 +83,16 @@ EDGE = np.dtype(
     align=True,
 )
 OBJECT = np.dtype([("first", "i4"), ("stop", "i4"), ("x", "f8"), ("y", "f8"), ("radius", "f8")], align=True)
-CELL_ENTRY = np.dtype([("x0", "f8"), ("y0", "f8"), ("x1", "f8"), ("y1", "f8"), ("edge", "i8")], align=True)
+CELL_ENTRY = np.dtype(
+    [("x0", "f8"), ("y0", "f8"), ("x1", "f8"), ("y1", "f8"), ("inverse_length", "f4"), ("edge", "i4")], align=True
+)
 
 
 class EdgeGrid(NamedTuple):
-    """Square cells; those of cell c = row * columns + column are entry[start[c]:start[c + 1]]."""
+    """Square cells; those of cell c = row * columns + column are entry[start[c]:start[c + 1]].
+
+    `x0` to `y1` repeat the entries' ends in float32, from the corner of their cell, to be tried sixteen at a time.
+    """
 
     x: float
     y: float
@@ -94,6 +101,10 @@ class EdgeGrid(NamedTuple):
     rows: int
     start: Array
     entry: Array
+    x0: Array
+    y0: Array
+    x1: Array
+    y1: Array
 
 
 class Obstacles(NamedTuple):

@@ -3,11 +3,11 @@
 import numpy as np
 
 from noisemap.model.acoustics import Array
-from noisemap.scene.arrays import CELL_ENTRY, EDGE, NO_MATERIAL, NO_OBJECT, EdgeGrid, ranges
+from noisemap.scene.arrays import CELL_ENTRY, EDGE, NO_MATERIAL, NO_OBJECT, PADDING, EdgeGrid, padded, ranges
 from noisemap.scene.land import Land
 from noisemap.scene.shapes import left_normals
 
-CELL_SIZE = 25.0
+CELL_SIZE = 40.0
 MOST_CELLS = 4_000_000
 # An edge on the border of a cell is listed on both sides.
 CELL_MARGIN = 1e-3
@@ -55,9 +55,11 @@ def stand_on(land: Land, edges: Array) -> None:
 
 def edge_grid(edges: Array) -> EdgeGrid:
     if not len(edges):
-        return EdgeGrid(0.0, 0.0, CELL_SIZE, 0, 0, np.zeros(1, dtype=np.int32), np.zeros(0, CELL_ENTRY))
+        nothing = np.zeros((4, PADDING), dtype=np.float32)
+        return EdgeGrid(0.0, 0.0, CELL_SIZE, 0, 0, np.zeros(1, dtype=np.int32), np.zeros(0, CELL_ENTRY), *nothing)
     start, end = ends(edges)
-    low = np.minimum(start, end).min(axis=0) - 1
+    # An odd margin keeps edges at round coordinates off the cells' borders.
+    low = np.minimum(start, end).min(axis=0) - np.pi
     extent = np.maximum(start, end).max(axis=0) + 1 - low
     size = max(CELL_SIZE, float(np.sqrt(extent.prod() / MOST_CELLS)))
     columns, rows = (int(cells) + 1 for cells in extent // size)
@@ -73,8 +75,11 @@ def edge_grid(edges: Array) -> EdgeGrid:
     cell, edge = np.divmod(np.unique(np.concatenate(corners)), len(edges))
 
     entry = np.zeros(len(edge), CELL_ENTRY)
-    entry["edge"] = edge
+    entry["edge"], entry["inverse_length"] = edge, 1 / np.maximum(np.hypot(*(end - start).T), 1e-12)[edge]
+    corner = {"x": low[0] + cell % columns * size, "y": low[1] + cell // columns * size}
+    in_cell = []
     for name in ("x0", "y0", "x1", "y1"):
         entry[name] = edges[name][edge]
+        in_cell.append(padded(entry[name] - corner[name[0]], np.float32))
     first = np.searchsorted(cell, np.arange(columns * rows + 1)).astype(np.int32)
-    return EdgeGrid(float(low[0]), float(low[1]), size, columns, rows, first, entry)
+    return EdgeGrid(float(low[0]), float(low[1]), size, columns, rows, first, entry, *in_cell)

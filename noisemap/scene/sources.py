@@ -15,6 +15,7 @@ from noisemap.scene.shapes import Polylines, in_range, polylines
 
 # Surveys of one road differ by this much, which is not worth a warning.
 SUNK_NOTICEABLY = 0.3
+BLOCK = 16
 
 
 def lay_lines(frame: gpd.GeoDataFrame, land: Land, propagation: Propagation) -> Polylines:
@@ -36,7 +37,10 @@ def lay_lines(frame: gpd.GeoDataFrame, land: Land, propagation: Propagation) -> 
 
 @dataclass(frozen=True)
 class SourceLines:
-    """All source lines of a layer. A kernel gets those near its tile, always in the same order."""
+    """All source lines of a layer. A kernel gets those near its tile, always in the same order.
+
+    They come in whole blocks, so that a line keeps its lane in a vector, and sums their rounding, in every tile.
+    """
 
     line: Array
     xyz: Array
@@ -45,7 +49,8 @@ class SourceLines:
     tree: shapely.STRtree
 
     def near(self, points: Array, reach: float) -> Lines:
-        chosen = in_range(self.tree, points, reach)
+        chosen = (in_range(self.tree, points, reach)[:, None] * BLOCK + np.arange(BLOCK)).ravel()
+        chosen = chosen[chosen < len(self.line)]
         line = self.line[chosen]
         count = line["last"] - line["first"] + 1
         xyz = self.xyz[ranges(line["first"], count)]
@@ -73,8 +78,30 @@ def source_lines(laid: Polylines, emitter: Array, power: Array, junction: Array 
     first = np.searchsorted(laid.part, np.arange(len(laid.feature) + 1))
     line = emitter[which].astype(LINE)
     line["first"], line["last"] = first[part], first[part + 1] - 1
+    boxes = np.empty(0, dtype=object)
     if len(line):
         line["xmin"], line["ymin"] = np.minimum.reduceat(laid.xyz[:, :2], first[:-1])[part].T
         line["xmax"], line["ymax"] = np.maximum.reduceat(laid.xyz[:, :2], first[:-1])[part].T
-    tree = shapely.STRtree(shapely.box(line["xmin"], line["ymin"], line["xmax"], line["ymax"]))
-    return SourceLines(line, laid.xyz, power[which], np.zeros(0, JUNCTION) if junction is None else junction, tree)
+        line["length"], line["width"] = (values[part] for values in _lengths_and_widths(laid, first))
+        order = _by_place((line["xmin"] + line["xmax"]) / 2, (line["ymin"] + line["ymax"]) / 2)
+        line, which, blocks = line[order], which[order], np.arange(0, len(line), BLOCK)
+        low = (np.minimum.reduceat(line[name], blocks) for name in ("xmin", "ymin"))
+        boxes = shapely.box(*low, *(np.maximum.reduceat(line[name], blocks) for name in ("xmax", "ymax")))
+    junction = np.zeros(0, JUNCTION) if junction is None else junction
+    return SourceLines(line, laid.xyz, power[which], junction, shapely.STRtree(boxes))
+
+
+def _lengths_and_widths(laid: Polylines, first: Array) -> tuple[Array, Array]:
+    steps = np.linalg.norm(laid.xyz[laid.starts + 1] - laid.xyz[laid.starts], axis=1)
+    start = laid.xyz[first[:-1], :2][laid.part]
+    spine, offset = laid.xyz[first[1:] - 1, :2][laid.part] - start, laid.xyz[:, :2] - start
+    share = ((offset * spine).sum(axis=1) / np.maximum((spine**2).sum(axis=1), 1e-12)).clip(0, 1)
+    strays = np.hypot(*(offset - share[:, None] * spine).T)
+    return np.bincount(laid.part[laid.starts], steps, len(first) - 1), np.maximum.reduceat(strays, first[:-1])
+
+
+def _by_place(x: Array, y: Array) -> Array:
+    """An order that keeps neighbours together."""
+    side = max(np.ptp(x), np.ptp(y)) + 1
+    square = (x.min(), y.min(), x.min() + side, y.min() + side)
+    return np.argsort(gpd.GeoSeries.from_xy(x, y).hilbert_distance(square).to_numpy(), kind="stable")

@@ -7,12 +7,16 @@ import numpy as np
 
 from noisemap.model.acoustics import Array
 from noisemap.native.jit import compiled, inlined
+from noisemap.native.lanes import WIDE, bits, first_bits, load, lowest_bit, maximum, minimum
 from noisemap.scene.arrays import NO_OBJECT, EdgeGrid, Obstacles
-from noisemap.tracer.sectors import cross, half_sector_left, half_sector_right, length
+from noisemap.tracer.sectors import HALF_SECTOR_SIN, cross, half_sector_left, half_sector_right
 
 # `along` is the distance from the start of the whole path, `share` the place on the edge from 0 to 1, and
 # `cosine` that of the angle to the edge's normal: positive from its right side to its left.
 HIT = np.dtype([("along", "f8"), ("share", "f4"), ("cosine", "f4"), ("edge", "i4"), ("leg", "i4")], align=True)
+
+# Lets float32 rounding err on the side of a closer look.
+SLACK = 0.02
 
 
 class Ray(NamedTuple):
@@ -44,30 +48,41 @@ def _axis(start: float, step: float, enter: float, size: float, cells: int) -> t
     return cell, 1 if step > 0 else -1, ((cell + int(step > 0)) * size - start) / step, size / abs(step)
 
 
+@inlined
+def _crosses(entry: Any, ray: Ray, enter: float, stop: float, offset: float, leg: int, hit: Any) -> int:
+    """Fill in `hit`, and give 1 if it is one. An edge is listed in many cells and counts where it is crossed."""
+    x0, y0, x1, y1 = entry.x0 - ray.x, entry.y0 - ray.y, entry.x1 - ray.x, entry.y1 - ray.y
+    side0, side1 = cross(ray.dx, ray.dy, x0, y0), cross(ray.dx, ray.dy, x1, y1)
+    share = side0 / (side0 - side1)
+    along = (x0 + share * (x1 - x0)) * ray.dx + (y0 + share * (y1 - y0)) * ray.dy
+    hit.along, hit.share, hit.edge, hit.leg = offset + along, share, entry.edge, leg
+    hit.cosine = (side0 - side1) * entry.inverse_length
+    # A vertex exactly on the ray counts as right of it, for both of its edges.
+    return int(((side0 > 0) != (side1 > 0)) & (enter <= along) & (along < stop))
+
+
 @compiled
 def cast(grid: EdgeGrid, ray: Ray, reach: float, offset: float, leg: int, hits: Array, count: int) -> int:
-    """Append the crossings within `reach`, in no set order. The count goes on rising when `hits` is full."""
+    """Append the crossings within `reach`, in no set order. The count goes on rising when `hits` is full.
+
+    From len(hits) on, the last hit is spoilt.
+    """
     enter, leave = _clipped(grid, ray, reach)
     column, column_step, next_column, per_column = _axis(ray.x - grid.x, ray.dx, enter, grid.size, grid.columns)
     row, row_step, next_row, per_row = _axis(ray.y - grid.y, ray.dy, enter, grid.size, grid.rows)
     while enter < leave and 0 <= column < grid.columns and 0 <= row < grid.rows:
         stop = min(next_column, next_row, leave)
         cell = np.uint64(row * grid.columns + column)
-        for index in range(grid.start[cell], grid.start[cell + np.uint64(1)]):
-            entry = grid.entry[np.uint64(index)]
-            x0, y0, x1, y1 = entry.x0 - ray.x, entry.y0 - ray.y, entry.x1 - ray.x, entry.y1 - ray.y
-            # A vertex exactly on the ray counts as right of it, for both of its edges.
-            side0, side1 = cross(ray.dx, ray.dy, x0, y0), cross(ray.dx, ray.dy, x1, y1)
-            if (side0 > 0) == (side1 > 0):
-                continue
-            share = side0 / (side0 - side1)
-            along = (x0 + share * (x1 - x0)) * ray.dx + (y0 + share * (y1 - y0)) * ray.dy
-            # An edge is listed in many cells and counts in the one where it is crossed.
-            if enter <= along < stop:
-                hit = hits[np.uint64(min(count, len(hits) - 1))]
-                hit.along, hit.share, hit.edge, hit.leg = offset + along, share, entry.edge, leg
-                hit.cosine = (side0 - side1) / length(x1 - x0, y1 - y0)
-                count += 1
+        first, last = np.int64(grid.start[cell]), np.int64(grid.start[cell + np.uint64(1)])
+        corner = cross(ray.dx, ray.dy, grid.x + column * grid.size - ray.x, grid.y + row * grid.size - ray.y)
+        for block in range(first, last, WIDE):
+            start = load(grid.y0, block) * ray.dx - (load(grid.x0, block) * ray.dy - corner)
+            end = load(grid.y1, block) * ray.dx - (load(grid.x1, block) * ray.dy - corner)
+            likely = bits((minimum(start, end) < SLACK) & (maximum(start, end) > -SLACK)) & first_bits(last - block)
+            while likely:
+                entry = grid.entry[np.uint64(block + lowest_bit(likely))]
+                likely &= likely - 1
+                count += _crosses(entry, ray, enter, stop, offset, leg, hits[np.uint64(min(count, len(hits) - 1))])
         enter = max(enter, stop)
         if next_column < next_row:
             column, next_column = column + column_step, next_column + per_column
@@ -89,6 +104,8 @@ def spans_sector(edges: Array, objects: Array, index: int, eye: Ray) -> bool:
     if edges[index].object == NO_OBJECT:
         return True
     whole = objects[edges[index].object]
+    if whole.radius**2 < ((whole.x - eye.x) ** 2 + (whole.y - eye.y) ** 2) * HALF_SECTOR_SIN**2:
+        return False
     left_x, left_y = half_sector_left(eye.dx, eye.dy)
     right_x, right_y = half_sector_right(eye.dx, eye.dy)
     left = right = False

@@ -18,6 +18,7 @@ from noisemap.native.lanes import (
     absolute,
     bits,
     clamp,
+    first_bits,
     load,
     load_relative,
     lowest_bit,
@@ -38,12 +39,19 @@ EVERY_PLANE = (-(10**6), 10**6)
 
 
 class View(NamedTuple):
-    """Vertices as the receiver sees them."""
+    """Vertices as the receiver sees them, and the spines of the lines in range."""
 
     x: Array
     y: Array
     z: Array
     bearing: Array
+    x0: Array
+    y0: Array
+    x1: Array
+    y1: Array
+    width: Array
+    line: Array  # the line of each spine; its last element is their number
+    picked: Array  # room for a list of lines
 
 
 class Chords(NamedTuple):
@@ -63,7 +71,9 @@ class Chords(NamedTuple):
 
 
 def new_view(vertices: int) -> View:
-    return View(*np.zeros((4, vertices + PADDING), dtype=np.float32))
+    return View(
+        *np.zeros((9, vertices + PADDING), dtype=np.float32), *np.zeros((2, vertices + PADDING), dtype=np.int32)
+    )
 
 
 def new_chords(count: int) -> Chords:
@@ -76,13 +86,26 @@ def room(chords: Chords) -> int:
 
 
 @inlined
-def look(lines: Lines, x: float, y: float, z: float, view: View) -> None:
+def look(lines: Lines, x: float, y: float, z: float, view: View, reach: float = math.inf) -> None:
     for i in range(0, len(lines.x) - PADDING, WIDE):
-        east, north = load_relative(lines.x, i, x), load_relative(lines.y, i, y)
-        store(view.x, i, east)
-        store(view.y, i, north)
+        store(view.x, i, load_relative(lines.x, i, x))
+        store(view.y, i, load_relative(lines.y, i, y))
         store(view.z, i, load_relative(lines.z, i, z))
-        store(view.bearing, i, bearing(east, north))
+    take_bearings(view, len(lines.x) - PADDING)
+    count = 0
+    for index in range(len(lines.line)):
+        line, i = lines.line[index], np.uint64(count)
+        first, last = np.uint64(line.first), np.uint64(line.last)
+        view.x0[i], view.y0[i], view.x1[i], view.y1[i] = view.x[first], view.y[first], view.x[last], view.y[last]
+        view.width[i], view.line[i] = line.width, index
+        count += int(is_within(line, x, y, reach))
+    view.line[-1] = count
+
+
+@inlined
+def take_bearings(view: View, count: int) -> None:
+    for i in range(0, count, WIDE):
+        store(view.bearing, i, bearing(load(view.x, i), load(view.y, i)))
 
 
 @inlined
@@ -158,23 +181,27 @@ def _cut_run(
     view: View, low: int, high: int, span: float, planes: Any, line: int, beam: int, chords: Chords, count: int
 ) -> int:
     """A chord for each plane crossed, from boundary to boundary; the outer two reach to the run's ends."""
-    step = 1 if high > low else -1
+    step, wanted = 1 if high > low else -1, planes[1] - planes[0]
     begin = float(np.float64(view.bearing[np.uint64(low)]))
-    first_plane, last_plane = math.ceil(begin - IN_LINE), math.floor(begin + span + IN_LINE)
+    k, last_plane = math.ceil(begin - IN_LINE), math.floor(begin + span + IN_LINE)
     i, reached = low, begin + _turn(view, low, low + step)
     a = _vertex(view, low)
-    plane = first_plane + SECTORS if first_plane < 0 else first_plane
-    for k in range(first_plane, last_plane + 1):
-        b = _vertex(view, high)
+    while wanted >= 0:
+        # Past the planes that are wanted, skip to the boundary before the next of them.
+        beyond = (k - planes[0]) % SECTORS if wanted < SECTORS else 0
+        skips = beyond > wanted
+        k += SECTORS - 1 - beyond if skips else 0
+        if k + int(skips) > last_plane:
+            break
+        plane, b = k % SECTORS, _vertex(view, high)
         if k < last_plane:
             while reached < k + 0.5 and i + step != high:
                 i += step
                 reached += _turn(view, i, i + step)
             b = _boundary_point(_vertex(view, i), _vertex(view, i + step), plane)
-        if planes[1] - planes[0] >= SECTORS or (k - planes[0]) % SECTORS <= planes[1] - planes[0]:
+        if not skips:
             count = _put(chords, count, a, b, plane, line, beam)
-        a = b
-        plane = 0 if plane == SECTORS - 1 else plane + 1
+        a, k = b, k + 1
     return count
 
 
@@ -182,7 +209,9 @@ def _cut_run(
 def _boundary_point(p: Any, q: Any, plane: int) -> tuple[Any, Any, Any]:
     x, y = np.float32(BOUNDARY_X[np.uint64(plane)]), np.float32(BOUNDARY_Y[np.uint64(plane)])
     before, after = cross(x, y, p[0], p[1]), cross(x, y, q[0], q[1])
-    return _between(p, q, np.float32(clamp(before / (before - after), 0.0, 1.0)))
+    share, zero, one = before / (before - after), np.float32(0), np.float32(1)
+    share = share if share > zero else zero
+    return _between(p, q, share if share < one else one)
 
 
 @inlined
@@ -209,7 +238,7 @@ def halve_long_chords(chords: Chords, first: int, count: int) -> int:
     stop = min(count, room(chords))
     for block in range(first, stop, WIDE):
         a, b = ends(chords, block)
-        too_long = bits(_is_too_long(a, b)) & ((1 << min(stop - block, WIDE)) - 1)
+        too_long = bits(_is_too_long(a, b)) & first_bits(stop - block)
         while too_long:
             count = _halve(chords, block + lowest_bit(too_long), count)
             too_long &= too_long - 1

@@ -10,7 +10,7 @@ from noisemap.native.jit import compiled, inlined
 from noisemap.scene.arrays import GROUND, NUDGE, Obstacles, Terrain
 from noisemap.tracer.beams import DIRECT, face_hit, real_direction, real_point, wins_corner
 from noisemap.tracer.casting import HIT, Ray, cast, counts, foot_at, top_at
-from noisemap.tracer.sectors import NO_PLANE, SECTORS, cross
+from noisemap.tracer.sectors import NO_PLANE, PLANE_X, PLANE_Y, SECTORS, cross
 from noisemap.tracer.terrain import height_integral
 
 # Legs meet this far before a face: ground polygons often end exactly there.
@@ -103,7 +103,7 @@ def find_hits(obstacles: Obstacles, trace: Trace, plane: int, depth: int, reach:
         leg = trace.leg[k]
         ray, size = Ray(x, y, leg.dx, leg.dy), max(leg.stop - leg.start - (STAND_OFF if k < depth else 0.0), 0.0)
         if k == 0 and plane != NO_PLANE:
-            count = _plane_hits(obstacles, trace, plane, ray, size, reach)
+            count = _plane_hits(obstacles, trace, plane, size, reach)
         else:
             count = cast(obstacles.grid, ray, size, leg.start, k, trace.hit, count)
         x, y = x + size * leg.dx, y + size * leg.dy
@@ -111,12 +111,20 @@ def find_hits(obstacles: Obstacles, trace: Trace, plane: int, depth: int, reach:
 
 
 @inlined
-def _plane_hits(obstacles: Obstacles, trace: Trace, plane: int, ray: Ray, size: float, reach: float) -> int:
+def cast_plane(obstacles: Obstacles, trace: Trace, plane: int, x: float, y: float, reach: float) -> bool:
+    """Find the crossings of a sector plane of the receiver at (x, y), unless they are known. False if full."""
     if trace.plane_start[plane] == NOT_CAST:
+        ray = Ray(x + NUDGE[0], y + NUDGE[1], PLANE_X[plane], PLANE_Y[plane])
         trace.plane_start[plane] = trace.plane_start[SECTORS]
         stop = cast(obstacles.grid, ray, reach, 0.0, 0, trace.plane_hit, trace.plane_start[plane])
         trace.plane_stop[plane] = trace.plane_start[SECTORS] = stop
-    if max(trace.plane_stop[plane] // SECTORS, trace.plane_stop[plane] - trace.plane_start[plane]) >= len(trace.hit):
+    start, stop = trace.plane_start[plane], trace.plane_stop[plane]
+    return bool(stop < len(trace.plane_hit) and stop - start < len(trace.hit))
+
+
+@inlined
+def _plane_hits(obstacles: Obstacles, trace: Trace, plane: int, size: float, reach: float) -> int:
+    if not cast_plane(obstacles, trace, plane, trace.leg[0].eye_x, trace.leg[0].eye_y, reach):
         return len(trace.hit)
     count = 0
     for index in range(trace.plane_start[plane], trace.plane_stop[plane]):

@@ -4,7 +4,7 @@ import numpy as np
 
 from noisemap.model.acoustics import BANDS
 from noisemap.native.jit import inlined
-from noisemap.native.lanes import Bands, all_bands, band_below, bands, lane, maximum, minimum, sqrt
+from noisemap.native.lanes import Bands, Real, all_bands, band_below, bands, lane, maximum, minimum, sqrt
 from noisemap.transfer.road import per_band
 from noisemap.transfer.screening import Sight, curvature
 
@@ -13,11 +13,11 @@ THREE_DECIBELS = 10**-0.3
 
 
 @inlined
-def fresnel_zone(sight: Sight, to_receiver: float) -> tuple[Bands, Bands]:
+def fresnel_zone(sight: Sight, to_receiver: Real, wavelength: Real) -> tuple[Real, Real]:
     """The heights of A and B in steps 3 and 4: where |bp| + |pw| − |bw| = λ/8, lifted by the ray's curve."""
     to_source, rise = sight.distance - to_receiver, sight.receiver - sight.source
     direct = sqrt(sight.distance * sight.distance + rise * rise)
-    excess = bands(WAVELENGTHS, 0) * (1 / 16)
+    excess = wavelength * (1 / 16)
     major, minor_squared = excess + direct / 2, excess * (excess + direct)
     inverse = 1 / (minor_squared + sight.distance * sight.distance / 4)
     half = major * sqrt(minor_squared * (minor_squared + to_source * to_receiver)) * inverse
@@ -30,7 +30,7 @@ def fresnel_zone(sight: Sight, to_receiver: float) -> tuple[Bands, Bands]:
 @inlined
 def finite_height_passed(sight: Sight, to_receiver: float, foot: float, top: float) -> Bands:
     """10^(−ΔL_F/10), with ΔL_F rising by at most 3 dB from one band to the next."""
-    low, high = fresnel_zone(sight, to_receiver)
+    low, high = fresnel_zone(sight, to_receiver, bands(WAVELENGTHS, 0))
     share = maximum((minimum(high, top) - maximum(low, foot)) / (high - low), 0.0)
     if lane(share, 0) <= 0:
         return all_bands(0.0)

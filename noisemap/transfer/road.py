@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from noisemap.native.jit import inlined
-from noisemap.native.lanes import Bands, Real, bands, exp, exp2, lg, maximum, minimum
+from noisemap.native.lanes import Bands, Real, bands, exp, exp2, lg, maximum, minimum, passed
 
 # The constant of formula 2.2, as a share of the energy.
 MAIN_CONSTANT = 10 ** (-58.6 / 10)
@@ -44,6 +44,17 @@ def obstacle_surcharge(distance: float) -> float:
 def air_loss(direct_distance: float) -> Bands:
     """ΔL_L of formula 2.13, with table 2.6."""
     return bands(AIR, 0) * direct_distance
+
+
+@inlined
+def air_passed(direct_distance: Real) -> tuple[Real, ...]:
+    """10^(−ΔL_L/10) in each band, for many distances at once. Table 2.6 holds multiples of 0.001 dB/m."""
+    one = passed(direct_distance * 0.001)
+    none, two = one * 0.0 + 1.0, one * one
+    four = two * two
+    ten = four * four * two
+    twenty_three = ten * ten * two * one
+    return none, none, one, two, four, ten, twenty_three, twenty_three * twenty_three * ten * two
 
 
 @inlined

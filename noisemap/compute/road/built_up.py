@@ -5,26 +5,29 @@ from typing import Any
 
 import numpy as np
 
+from noisemap.compute.road.bounds import Bounds, Limits, find_walls, list_candidates, set_bounds, weigh_lines
 from noisemap.compute.road.inputs import Rules
-from noisemap.compute.road.path_level import OUT_OF_ROOM, PATH, Work, World, follow, path_energy, upper_bound
+from noisemap.compute.road.path_level import OUT_OF_ROOM, PATH, Work, World, path_energy
 from noisemap.compute.road.shielding import new_tops
 from noisemap.compute.road.source_points import cut_direct, new_source_points, place
 from noisemap.model.acoustics import Array
-from noisemap.native.jit import compiled, kernel
+from noisemap.native.jit import compiled, inlined, kernel
+from noisemap.native.lanes import WIDE, bits, largest, load, lowest_bit, maximum, total
 from noisemap.tracer.beams import BEAM, find_beams
 from noisemap.tracer.chords import halve_long_chords, look, new_chords, new_view, room
 from noisemap.tracer.images import cut_images
 from noisemap.tracer.paths import forget_planes, new_trace
 
-# Skipping starts after this many mirrored paths, so that a simple scene is computed in full.
-ALWAYS_COMPUTED = 200
+# Skipping starts after this many paths, so that a simple scene is computed in full.
+ALWAYS_COMPUTED = 500
 # Each round takes the paths whose bound is within this factor of the largest one left.
-ROUND_RATIO = 2.0
+ROUND_RATIO = 1.5
+SMALLEST_BOUND = 1e-37
 
 
 def new_work(world: World, scale: int, record: bool = False) -> Work:
     vertices = len(world.lines.x)
-    chords, hits = scale * (32_768 + 4 * vertices), scale * 128
+    chords, hits = scale * (49_152 + 4 * vertices), scale * 192
     return Work(
         seen=new_view(vertices),
         mirrored=new_view(vertices),
@@ -40,72 +43,70 @@ def new_work(world: World, scale: int, record: bool = False) -> Work:
 
 
 @kernel
-def built_up(world: World, receivers: Array, rules: Rules, work: Work, energies: Array) -> bool:
-    """Fill `energies` as [receiver, period]. False if `work` is too small."""
+def built_up(
+    world: World, limits: Limits, receivers: Array, rules: Rules, work: Work, bounds: Bounds, energies: Array
+) -> int:
+    """Fill `energies` as [receiver, period]. Returns how many are done: it stops where `work` is too small."""
     for number in range(len(receivers)):
-        at, energy = receivers[number], energies[number]
-        direct, count = _find_source_points(world, work, rules, at)
-        if work.status[OUT_OF_ROOM]:
-            return False
+        at = receivers[number]
+        count = _find_source_points(world, work, rules, at)
         forget_planes(work.trace)
-        energy[0] = energy[1] = energy[2] = 0.0
-        for i in range(direct):
-            work.bound[i] = work.points.spreading[i]
-        _add_paths(world, work, rules, at, (0, direct), 0.0, energy)
-        if count > direct:
-            _add_mirrored(world, work, rules, at, (direct, count), energy)
-    return not work.status[OUT_OF_ROOM]
+        if count < 0 or not find_walls(world.obstacles, work.trace, at, rules.reach, limits.has_walls, bounds):
+            return number
+        weigh_lines(world.lines, work.seen, at, bounds)
+        count = list_candidates(world.obstacles, work.beams, work.chords, work.points, count, at, bounds)
+        set_bounds(world.obstacles, limits, work.beams, work.chords, work.points, count, at.z, bounds)
+        _add_paths(world, work, rules, at, bounds, count, energies[number])
+        if work.status[OUT_OF_ROOM]:
+            return number
+    return len(receivers)
 
 
 @compiled
-def _find_source_points(world: World, work: Work, rules: Rules, at: Any) -> tuple[int, int]:
-    """The number of direct source points, and that of all; the mirrored ones come last."""
+def _find_source_points(world: World, work: Work, rules: Rules, at: Any) -> int:
+    """The number of source points, direct and mirrored, or -1 if there is no room for them."""
     lines, chords = world.lines, work.chords
-    look(lines, at.x, at.y, at.z, work.seen)
-    direct = count = halve_long_chords(chords, 0, cut_direct(lines, work.seen, at, rules.reach, chords))
-    beams = find_beams(
-        world.obstacles, world.nearby, at.x, at.y, at.on_facade, rules.reach, rules.reflections, work.beams
-    )
+    look(lines, at.x, at.y, at.z, work.seen, rules.reach)
+    count = cut_direct(lines, work.seen, at, rules.reach, chords)
+    depth = rules.reflections if count else 0
+    beams = find_beams(world.obstacles, world.nearby, at.x, at.y, at.on_facade, rules.reach, depth, work.beams)
     for beam in range(1, beams):
         count = cut_images(lines, work.seen, work.mirrored, work.beams, beam, (at.x, at.y), rules.reach, chords, count)
-    count = halve_long_chords(chords, direct, count)
+    count = halve_long_chords(chords, 0, count)
     if count > room(chords) or beams == len(work.beams):
-        work.status[OUT_OF_ROOM] = 1
-    else:
-        place(chords, 0, count, rules, True, work.points)
-    return direct, count
+        return -1
+    place(chords, 0, count, rules, True, work.points)
+    return count
 
 
 @compiled
-def _add_paths(world: World, work: Work, rules: Rules, at: Any, span: Any, above: float, energy: Array) -> int:
-    """Add the paths whose bound is above a threshold, and set that bound to 0. Returns how many there were."""
-    added = 0
-    for i in range(span[0], span[1]):
-        if work.bound[i] > above:
-            day, evening, night = path_energy(world, work, rules, i, at)
-            energy[0], energy[1], energy[2] = energy[0] + day, energy[1] + evening, energy[2] + night
-            work.bound[i] = 0.0
-            added += 1
-    return added
-
-
-@compiled
-def _add_mirrored(world: World, work: Work, rules: Rules, at: Any, span: Any, energy: Array) -> None:
-    """Add mirrored paths, the strongest first, until all the others together cannot exceed `may_skip`."""
-    tiny = 1e-30
-    day, evening, night = 1 / (energy[0] + tiny), 1 / (energy[1] + tiny), 1 / (energy[2] + tiny)
-    for i in range(span[0], span[1]):
-        work.bound[i] = 0.0
-        if work.points.spreading[i] > 0 and follow(world, work, i, at):
-            most = upper_bound(world, work, i, at)
-            # As a share of the direct sound, in the period where that share is largest.
-            work.bound[i] = max(most[0] * day, most[1] * evening, most[2] * night)
-    added = 0
+def _add_paths(world: World, work: Work, rules: Rules, at: Any, bounds: Bounds, count: int, energy: Array) -> None:
+    """Add paths, the strongest first, until all the others together cannot exceed `may_skip` in any period."""
+    energy[0] = energy[1] = energy[2] = 0.0
+    added, threshold = 0, math.inf if rules.may_skip else SMALLEST_BOUND
     while True:
-        left = largest = 0.0
-        for i in range(span[0], span[1]):
-            left, largest = left + work.bound[i], max(largest, work.bound[i])
-        growth = min((energy[0] + tiny) * day, (energy[1] + tiny) * evening, (energy[2] + tiny) * night)
-        if not 0 < largest < math.inf or (added >= ALWAYS_COMPUTED and left <= rules.may_skip * growth):
+        left = strongest = load(bounds.distance, 0) * 0.0
+        for block in range(0, count, WIDE):
+            chosen = bits(load(bounds.bound, block) >= threshold)
+            while chosen:
+                n, chosen = block + lowest_bit(chosen), chosen & (chosen - 1)
+                day, evening, night = path_energy(world, work, rules, bounds.chord[n], at)
+                energy[0], energy[1], energy[2] = energy[0] + day, energy[1] + evening, energy[2] + night
+                bounds.bound[n], added = 0.0, added + 1
+            bound = maximum(load(bounds.bound, block), 0.0)
+            left, strongest = left + bound, maximum(strongest, bound)
+        if largest(strongest) < SMALLEST_BOUND or (
+            added >= ALWAYS_COMPUTED and total(left) <= rules.may_skip * _in_units(energy, bounds.unit)
+        ):
             return
-        added += _add_paths(world, work, rules, at, span, largest / ROUND_RATIO if rules.may_skip else 0.0, energy)
+        threshold = largest(strongest) / ROUND_RATIO
+
+
+@inlined
+def _in_units(energy: Array, unit: Array) -> float:
+    """The least of the periods, but for those in which no line in range has traffic."""
+    least = math.inf
+    for period in range(3):
+        if unit[period] > 0:
+            least = min(least, energy[period] / unit[period])
+    return least

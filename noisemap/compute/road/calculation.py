@@ -6,14 +6,15 @@ import geopandas as gpd
 import numpy as np
 
 from noisemap.compute.road import built_up, open_field
+from noisemap.compute.road.bounds import Limits, limits, new_bounds
 from noisemap.compute.road.inputs import Rules, receivers_on
 from noisemap.compute.road.path_level import RECORDED, Work, World
-from noisemap.compute.road.path_table import path_table
+from noisemap.compute.road.path_table import path_table, with_estimates
 from noisemap.compute.road.scene import measure_lanes, pavement, road_lines, widths
 from noisemap.model.acoustics import Array, energy
 from noisemap.model.model import Model, numbers, texts
 from noisemap.model.propagation import Propagation
-from noisemap.scene.arrays import MEDIAN, Obstacles, Terrain
+from noisemap.scene.arrays import MEDIAN, Lines, Obstacles, Terrain
 from noisemap.scene.crests import structure_edges
 from noisemap.scene.ground import Ground, build_ground
 from noisemap.scene.land import Land
@@ -28,6 +29,7 @@ class RoadCalculation:
     obstacles: Obstacles
     reflectors: Reflectors
     terrain: Terrain
+    limits: Limits
     rules: Rules
     ids: dict[str, Array]
 
@@ -37,28 +39,40 @@ class RoadCalculation:
 
     def energies(self, points: Array) -> Array:
         energies = np.zeros((len(points), 3))
-        if not len(points):
-            return energies
-        if not self.is_open_field:
-            self._trace(points, energies)
-            return energies
-        lines, receivers, scale = self.sources.near(points, self.rules.reach), receivers_on(self.ground, points), 1
-        while not open_field.open_field(lines, receivers, self.rules, open_field.new_work(lines, scale), energies):
-            scale *= 2
+        if len(points):
+            lines = self.sources.near(points, self.rules.reach)
+            if self.is_open_field:
+                self._in_the_open(lines, points, energies)
+            else:
+                self._trace(lines, points, energies)
         return energies
 
     def paths(self, point: Array) -> gpd.GeoDataFrame:
-        world, work = self._trace(point[:1], np.zeros((1, 3)), record=True)
-        return path_table(work.paths[: work.status[RECORDED]], world, point[0], self.ids)
+        point, energies = point[:1], np.zeros((1, 3))
+        lines = self.sources.near(point, self.rules.reach)
+        world, work = self._trace(lines, point, energies, record=True)
+        paths = work.paths[: work.status[RECORDED]]
+        if not self.is_open_field:
+            return path_table(paths, world, point[0], self.ids)
+        estimates = np.column_stack(self._in_the_open(lines, point, energies).far.estimate)[: len(lines.line)]
+        table = path_table(paths[~estimates.any(axis=1)[paths["line"]]], world, point[0], self.ids)
+        return with_estimates(table, lines, estimates, point[0], self.ids["roads"])
 
-    def _trace(self, points: Array, energies: Array, record: bool = False) -> tuple[World, Work]:
-        reach, receivers, scale = self.rules.reach, receivers_on(self.ground, points), 1
-        world = World(
-            self.sources.near(points, reach), self.obstacles, self.terrain, self.reflectors.near(points, reach)
-        )
-        while not built_up.built_up(
-            world, receivers, self.rules, work := built_up.new_work(world, scale, record), energies
+    def _in_the_open(self, lines: Lines, points: Array, energies: Array) -> open_field.Work:
+        receivers, scale = receivers_on(self.ground, points), 1
+        while not open_field.open_field(
+            lines, receivers, self.rules, work := open_field.new_work(lines, scale), energies
         ):
+            scale *= 2
+        return work
+
+    def _trace(self, lines: Lines, points: Array, energies: Array, record: bool = False) -> tuple[World, Work]:
+        world = World(lines, self.obstacles, self.terrain, self.reflectors.near(points, self.rules.reach))
+        receivers, done, scale = receivers_on(self.ground, points), 0, 1
+        while done < len(points):
+            work = built_up.new_work(world, scale, record)
+            bounds = new_bounds(len(lines.line), len(work.chords.line))
+            done += built_up.built_up(world, self.limits, receivers[done:], self.rules, work, bounds, energies[done:])
             scale *= 2
         return world, work
 
@@ -82,7 +96,9 @@ def prepare(layer: str, model: Model, land: Land, propagation: Propagation) -> R
     _note_unsettled_rules(model, propagation)
     rules = Rules(float(propagation.reach), propagation.reflections, float(energy(propagation.max_error)) - 1)
     ids = {name: texts(model[name], "id") for name in (layer, "screens", "buildings") if name in model}
-    return RoadCalculation(sources, ground, obstacles, Reflectors(obstacles), land.terrain, rules, ids)
+    return RoadCalculation(
+        sources, ground, obstacles, Reflectors(obstacles), land.terrain, limits(obstacles, land.is_flat), rules, ids
+    )
 
 
 def _note_unsettled_rules(model: Model, propagation: Propagation) -> None:

@@ -4,20 +4,28 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from noisemap.compute.road.far_lines import (
+    FarLines,
+    doubtful_lines,
+    estimate_lines,
+    estimated_energy,
+    far_lines,
+    weigh_errors,
+)
 from noisemap.compute.road.inputs import Rules
 from noisemap.compute.road.source_points import (
     SourcePoints,
-    cut_direct,
+    cut_picked,
     new_source_points,
     place,
     power,
     surcharge_gain,
 )
 from noisemap.model.acoustics import Array
-from noisemap.native.jit import inlined, kernel
+from noisemap.native.jit import compiled, inlined, kernel
 from noisemap.native.lanes import WIDE, all_bands, load, minimum, passed, store, total, where
 from noisemap.scene.arrays import PADDING, Lines
-from noisemap.tracer.chords import Chords, View, halve_long_chords, look, new_chords, new_view, room
+from noisemap.tracer.chords import Chords, View, halve_long_chords, new_chords, new_view, room
 from noisemap.transfer.road import (
     MAIN_CONSTANT,
     RECEIVER_ZONE,
@@ -46,6 +54,7 @@ class Factors(NamedTuple):
 
 
 class Work(NamedTuple):
+    far: FarLines
     seen: View
     chords: Chords
     points: SourcePoints
@@ -53,24 +62,41 @@ class Work(NamedTuple):
 
 
 def new_work(lines: Lines, scale: int) -> Work:
-    count = scale * (2048 + 2 * len(lines.x))
+    count = scale * (4096 + 2 * len(lines.x))
     factors = Factors(*np.zeros((len(Factors._fields), count + PADDING), dtype=np.float32))
-    return Work(new_view(len(lines.x)), new_chords(count), new_source_points(count), factors)
+    return Work(far_lines(lines), new_view(len(lines.x)), new_chords(count), new_source_points(count), factors)
 
 
 @kernel
 def open_field(lines: Lines, receivers: Array, rules: Rules, work: Work, energies: Array) -> bool:
     """Fill `energies` as [receiver, period]. False if `work` is too small."""
+    far, count = work.far, len(lines.line)
     for number in range(len(receivers)):
-        at = receivers[number]
-        look(lines, at.x, at.y, at.z, work.seen)
-        count = halve_long_chords(work.chords, 0, cut_direct(lines, work.seen, at, rules.reach, work.chords))
-        if count > room(work.chords):
+        at, energy = receivers[number], energies[number]
+        energy[0] = energy[1] = energy[2] = 0.0
+        may_estimate = rules.may_skip > 0 and at.absorption == 0 and not rules.dipole
+        estimated = estimate_lines(far, count, at, rules.reach, may_estimate)
+        if not _add_lines(lines, doubtful_lines(far, count, 0.0, work.seen.picked), rules, work, at, energy):
             return False
-        place(work.chords, 0, count, rules, at.absorption > 0, work.points)
-        _fill_factors(work.points, count, at, rules.source_zone, work.factors)
-        day, evening, night = _add_bands(lines, work, count, at)
-        energies[number, 0], energies[number, 1], energies[number, 2] = day, evening, night
+        if estimated:
+            limit = weigh_errors(far, count, energy, rules.may_skip)
+            if not _add_lines(lines, doubtful_lines(far, count, limit, work.seen.picked), rules, work, at, energy):
+                return False
+            for period in range(3):
+                energy[period] += estimated_energy(far, count, period)
+    return True
+
+
+@compiled
+def _add_lines(lines: Lines, picked: int, rules: Rules, work: Work, at: Any, energy: Array) -> bool:
+    """Add the energy of the lines that are listed in `work.seen.picked`."""
+    count = halve_long_chords(work.chords, 0, cut_picked(lines, picked, at, work.seen, work.chords))
+    if count > room(work.chords):
+        return False
+    place(work.chords, 0, count, rules, at.absorption > 0, work.points)
+    _fill_factors(work.points, count, at, rules.source_zone, work.factors)
+    day, evening, night = _add_bands(lines, work, count, at)
+    energy[0], energy[1], energy[2] = energy[0] + day, energy[1] + evening, energy[2] + night
     return True
 
 

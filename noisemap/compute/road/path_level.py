@@ -11,7 +11,7 @@ from noisemap.model.acoustics import Array
 from noisemap.model.settings import MAX_REFLECTIONS
 from noisemap.native.jit import compiled, inlined
 from noisemap.native.lanes import Bands, all_bands, bands, lane, passed, total
-from noisemap.scene.arrays import Lines, Obstacles, Terrain
+from noisemap.scene.arrays import GROUND, Lines, Obstacles, Terrain
 from noisemap.tracer.chords import Chords, View
 from noisemap.tracer.paths import Trace, faces_count, find_hits, mean_absorption, mean_ground_level, unfold
 from noisemap.tracer.sectors import NO_PLANE, PLANE_X, PLANE_Y, length
@@ -127,9 +127,19 @@ def _heights(world: World, work: Work, i: int, at: Any, depth: int) -> tuple[flo
 
 
 @inlined
+def _crosses_ground(edges: Array, hits: Array, count: int) -> bool:
+    found = False
+    for index in range(count):
+        found |= edges[np.uint64(hits[np.uint64(index)].edge)].kind == GROUND
+    return found
+
+
+@inlined
 def _absorptions(world: World, work: Work, i: int, at: Any, hits: int) -> tuple[float, float, float]:
     """B_b, B_m and B_w."""
     edges, hit, distance = world.obstacles.edge, work.trace.hit, np.float64(work.points.distance[i])
+    if not _crosses_ground(edges, hit, hits):
+        hits = 0
     zone = min(distance, SOURCE_ZONE)
     strip = hard_strip(work.points.sine[i], zone) if world.lines.line[work.chords.line[i]].porous else 0.0
     source = mean_absorption(edges, hit, hits, at.absorption, distance - zone, distance - strip) * (1 - strip / zone)

@@ -4,11 +4,12 @@ from typing import Any
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 
 from noisemap.compute.road.path_level import World
 from noisemap.model.acoustics import BANDS, PERIODS, Array, decibels
-from noisemap.scene.arrays import SCREEN, WALL
+from noisemap.scene.arrays import SCREEN, WALL, Lines
 from noisemap.transfer.road import MAIN_CONSTANT
 
 
@@ -70,3 +71,20 @@ def path_table(
         f"{name}_{band}": values[:, index] for name, values in by_band.items() for index, band in enumerate(BANDS)
     }
     return gpd.GeoDataFrame(columns, geometry=gpd.GeoSeries(path_geometry(paths, receiver)))
+
+
+def with_estimates(
+    table: gpd.GeoDataFrame, lines: Lines, estimates: Array, receiver: Any, ids: Array
+) -> gpd.GeoDataFrame:
+    """Adds a row, without terms, for each distant line that was estimated as a whole."""
+    index = np.flatnonzero(estimates.any(axis=1))
+    if not len(index):
+        return table
+    line = lines.line[index]
+    ends = np.full((len(line), 2, 2), (receiver["x"], receiver["y"]))
+    ends[:, 0] = np.column_stack([(values[line["first"]] + values[line["last"]]) / 2 for values in (lines.x, lines.y)])
+    levels = {f"l{period}": decibels(estimates[index, p]) for p, period in enumerate(PERIODS)}
+    rows = gpd.GeoDataFrame(
+        {"source": ids[line["feature"]], "reflections": 0, **levels}, geometry=shapely.linestrings(ends)
+    )
+    return pd.concat([table.assign(estimated=False), rows.assign(estimated=True)], ignore_index=True)

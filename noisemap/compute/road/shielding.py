@@ -23,6 +23,7 @@ from noisemap.tracer.paths import Trace, line_of_sight, mean_absorption
 from noisemap.transfer.reflection import tilted_image
 from noisemap.transfer.screening import (
     DIFFRACTOR_LIFT,
+    LOWEST_SCREEN,
     MEDIAN_REACH,
     NO_EFFECT_DETOUR,
     Sight,
@@ -44,9 +45,6 @@ from noisemap.transfer.screening import (
 )
 
 NONE = -1
-LOWEST_SCREEN = 0.5
-# From this height on H is 1 in every band.
-FULLY_EFFECTIVE = 4.0
 
 
 class Tops(NamedTuple):

@@ -7,7 +7,19 @@ import numpy as np
 from noisemap.compute.road.inputs import Rules
 from noisemap.model.acoustics import Array
 from noisemap.native.jit import inlined
-from noisemap.native.lanes import WIDE, Bands, Real, bands, maximum, passed, sqrt, store, where
+from noisemap.native.lanes import (
+    NARROW,
+    WIDE,
+    Bands,
+    Real,
+    bands,
+    load_narrow_relative,
+    maximum,
+    passed,
+    sqrt,
+    store,
+    where,
+)
 from noisemap.scene.arrays import PADDING, POWERS_PER_LINE, Lines
 from noisemap.tracer.chords import (
     EVERY_PLANE,
@@ -20,6 +32,7 @@ from noisemap.tracer.chords import (
     plan_sine,
     source_point,
     squared,
+    take_bearings,
 )
 from noisemap.tracer.sectors import cross, length
 from noisemap.transfer.road import junction_surcharge, obstacle_surcharge
@@ -44,10 +57,30 @@ def new_source_points(count: int) -> SourcePoints:
 @inlined
 def cut_direct(lines: Lines, view: View, at: Any, reach: float, chords: Chords) -> int:
     count = 0
-    for index in range(len(lines.line)):
-        line = lines.line[index]
+    for n in range(view.line[-1]):
+        line = lines.line[view.line[n]]
         if is_within(line, at.x, at.y, reach):
-            count = cut_line(view, line.first, line.last, EVERY_PLANE, index, 0, chords, count)
+            count = cut_line(view, line.first, line.last, EVERY_PLANE, view.line[n], 0, chords, count)
+    return count
+
+
+@inlined
+def cut_picked(lines: Lines, picked: int, at: Any, view: View, chords: Chords) -> int:
+    """Like `look` and `cut_direct`, for the lines listed in `view.picked` alone."""
+    vertices = 0
+    for n in range(picked):
+        line = lines.line[np.uint64(view.picked[np.uint64(n)])]
+        for i in range(line.first, line.last + 1, NARROW):
+            store(view.x, vertices + i - line.first, load_narrow_relative(lines.x, i, at.x))
+            store(view.y, vertices + i - line.first, load_narrow_relative(lines.y, i, at.y))
+            store(view.z, vertices + i - line.first, load_narrow_relative(lines.z, i, at.z))
+        vertices += line.last + 1 - line.first
+    take_bearings(view, vertices)
+    first = count = 0
+    for n in range(picked):
+        index = view.picked[np.uint64(n)]
+        last = first + lines.line[np.uint64(index)].last - lines.line[np.uint64(index)].first
+        count, first = cut_line(view, first, last, EVERY_PLANE, index, 0, chords, count), last + 1
     return count
 
 

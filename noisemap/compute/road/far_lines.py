@@ -1,0 +1,199 @@
+"""Estimates of whole distant lines over hard ground, each with the most by which it can be wrong.
+
+A line's chords stay within its `width` of its spine and are together no longer than the line. That brackets the
+spreading; the nearest and the farthest point bracket air, ground and meteo.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from noisemap.model.acoustics import Array
+from noisemap.native.jit import compiled, inlined
+from noisemap.native.lanes import (
+    WIDE,
+    Real,
+    bits,
+    clamp,
+    exp,
+    first_bits,
+    largest,
+    load,
+    load_relative,
+    lowest_bit,
+    maximum,
+    minimum,
+    passed,
+    sqrt,
+    store,
+    total,
+    where,
+)
+from noisemap.scene.arrays import PADDING, POWERS_PER_LINE, Lines, padded
+from noisemap.tracer.chords import angle_over_distance
+from noisemap.transfer.road import MAIN_CONSTANT, air_passed, gamma_0, meteo_passed, middle_loss
+
+# Beyond this distance the path has a middle zone, so the ground term has no step.
+NEAREST_ESTIMATED = 150.0
+# A receiver with fewer lines in range is computed in full.
+FEWEST_LINES = 100
+ROUND_RATIO = 1.5
+# The most by which ln(10^(−C_M/10)) changes per radian of direction.
+METEO_PER_RADIAN = 0.33
+# Ground and meteo together change it by at most the first × (hb + hw) / R² per metre, and the second / R.
+SLOPE_PER_HEIGHT, STEEPEST_SLOPE = 21.0, 1.1
+HARD_GROUND = tuple(float(share) for share in passed(middle_loss(0.0, 0.0)))
+
+
+class FarLines(NamedTuple):
+    """The spines, and for the receiver in hand what is known of each line; `estimate` and `error` are by period."""
+
+    x0: Array
+    y0: Array
+    x1: Array
+    y1: Array
+    z: Array
+    width: Array
+    length: Array
+    least_distance: Array  # from which it may be estimated
+    power: Array  # [block of lines, period, band, line]
+    nearest: Array
+    estimate: tuple[Array, Array, Array]
+    error: tuple[Array, Array, Array]
+    doubt: Array  # its error as a share of the receiver's energy; infinite if it has no estimate
+
+
+def far_lines(lines: Lines) -> FarLines:
+    line = lines.line
+    blocks = -(-len(line) // WIDE)
+    power = np.zeros((blocks * WIDE, POWERS_PER_LINE), dtype=np.float32)
+    power[: len(line)] = lines.power.reshape(-1, POWERS_PER_LINE)
+    uneven = np.zeros(len(line), dtype=bool)
+    uneven[lines.owner[:-1][(lines.owner[:-1] >= 0) & (np.diff(lines.z) != 0)]] = True
+    least = np.where(uneven | (line["junction_count"] > 0), np.inf, np.maximum(line["length"], NEAREST_ESTIMATED))
+    ends = [padded(values[line[end]], np.float64, 1e9) for end in ("first", "last") for values in (lines.x, lines.y)]
+    sizes = [padded(values, np.float32) for values in (line["width"], line["length"], least)]
+    room = np.zeros((8, len(line) + PADDING), dtype=np.float32)
+    return FarLines(
+        *(*ends, padded(lines.z[line["first"]], np.float64), *sizes),
+        power=power.reshape(blocks, WIDE, POWERS_PER_LINE).transpose(0, 2, 1).ravel(),
+        nearest=room[0],
+        estimate=(room[1], room[2], room[3]),
+        error=(room[4], room[5], room[6]),
+        doubt=room[7],
+    )
+
+
+@inlined
+def _spines(far: FarLines, i: int, at: Any) -> tuple[Any, Any]:
+    z = load_relative(far.z, i, at.z)
+    a = load_relative(far.x0, i, at.x), load_relative(far.y0, i, at.y), z
+    return a, (load_relative(far.x1, i, at.x), load_relative(far.y1, i, at.y), z)
+
+
+@compiled
+def estimate_lines(far: FarLines, count: int, at: Any, reach: float, allowed: bool) -> bool:
+    """Set each line's `doubt` to infinity if it must be computed, and else to 0. False if none is estimated."""
+    in_range = 0.0
+    for i in range(0, count, WIDE):
+        a, b = _spines(far, i, at)
+        dx, dy = b[0] - a[0], b[1] - a[1]
+        share = clamp(-(a[0] * dx + a[1] * dy) / (dx * dx + dy * dy), 0.0, 1.0)
+        x, y = a[0] + share * dx, a[1] + share * dy
+        nearest = sqrt(x * x + y * y) - load(far.width, i) - 0.01
+        store(far.nearest, i, nearest)
+        store(far.doubt, i, where(nearest < reach, math.inf, 0.0))
+        in_range += total(where(nearest < reach, 1.0, 0.0))
+    if not allowed or in_range < FEWEST_LINES:
+        return False
+    for i in range(0, count, WIDE):
+        _estimate_block(far, i, at, reach)
+    return True
+
+
+@inlined
+def _estimate_block(far: FarLines, i: int, at: Any, reach: float) -> None:
+    (a, b), width, nearest = _spines(far, i, at), load(far.width, i), load(far.nearest, i)
+    usable = (nearest < reach) & (nearest > load(far.least_distance, i))
+    store(far.doubt, i, where(usable, 0.0, load(far.doubt, i)))
+    if not bits(usable):
+        for period in range(3):
+            store(far.estimate[period], i, width * 0.0)
+            store(far.error[period], i, width * 0.0)
+        return
+    farthest = sqrt(maximum(a[0] * a[0] + a[1] * a[1], b[0] * b[0] + b[1] * b[1])) + width
+    middle, per_metre, heights = (nearest + farthest) * 0.5, 1 / nearest, a[2] + 2 * at.z
+    spine = sqrt((b[0] - a[0]) * (b[0] - a[0]) + (b[1] - a[1]) * (b[1] - a[1]))
+    straight, extra = angle_over_distance(a, b), maximum(load(far.length, i) - spine, 0.0) * (180 / math.pi)
+    strays = 1 + width * per_metre
+    spreading = straight + extra * 0.5 / (middle * middle)
+    most_spreading = maximum(
+        straight * strays * strays + extra * per_metre * per_metre, 2 * spreading - straight / (strays * strays)
+    )
+
+    x, y = a[0] + b[0], a[1] + b[1]
+    inverse = 1 / sqrt(x * x + y * y)
+    day, late = meteo_passed(x * inverse, y * inverse, heights, middle)
+    slope = minimum(SLOPE_PER_HEIGHT * heights * per_metre, STEEPEST_SLOPE)
+    most_spreading *= exp((METEO_PER_RADIAN * (spine * 0.5 + width) + slope * (middle - nearest)) * per_metre)
+    gain = passed(-3 * gamma_0(heights, middle)) * MAIN_CONSTANT
+    inside = clamp((reach - nearest) / (farthest - nearest), 0.0, 1.0)
+
+    air, best_air = air_passed(sqrt(middle * middle + a[2] * a[2])), air_passed(sqrt(nearest * nearest + a[2] * a[2]))
+    for period in range(3):
+        likely = most = width * 0.0
+        for band in range(8):
+            power = load(far.power, i * POWERS_PER_LINE + (period * 8 + band) * WIDE) * HARD_GROUND[band]
+            likely, most = likely + power * air[band], most + power * best_air[band]
+        factor = gain * (day if period == 0 else late)
+        likely, most = likely * spreading * factor, most * most_spreading * factor
+        store(far.estimate[period], i, where(usable, likely * inside, 0.0))
+        store(far.error[period], i, where(usable, where(inside < 1, most, most - likely), 0.0))
+
+
+@compiled
+def weigh_errors(far: FarLines, count: int, known: Any, may_skip: float) -> float:
+    """Set `doubt`, given the energies `known` so far. Returns the doubt up to which estimates may stand."""
+    for i in range(0, count, WIDE):
+        store(far.doubt, i, load(far.width, i) * 0.0)
+    for period in range(3):
+        least = load(far.width, 0) * 0.0
+        for i in range(0, count, WIDE):
+            least += maximum(load(far.estimate[period], i) - load(far.error[period], i), 0.0)
+        inverse = 1 / (known[period] + total(least) + 1e-20)
+        for i in range(0, count, WIDE):
+            store(far.doubt, i, maximum(load(far.doubt, i), load(far.error[period], i) * inverse))
+    limit = allowed = may_skip / (1 + may_skip)
+    while True:
+        doubts = worst = load(far.width, 0) * 0.0
+        for i in range(0, count, WIDE):
+            doubt = load(far.doubt, i)
+            doubt = where(doubt <= limit, doubt, 0.0)
+            doubts, worst = doubts + doubt, maximum(worst, doubt)
+        if total(doubts) <= allowed:
+            return limit
+        limit = largest(worst) / ROUND_RATIO
+
+
+@inlined
+def doubtful_lines(far: FarLines, count: int, limit: float, picked: Array) -> int:
+    """List the lines whose doubt is above the limit, and withdraw their estimates."""
+    found = 0
+    for i in range(0, count, WIDE):
+        above = load(far.doubt, i) > limit
+        for period in range(3):
+            store(far.estimate[period], i, where(above, 0.0, load(far.estimate[period], i)))
+        left = bits(above) & first_bits(count - i)
+        while left:
+            picked[np.uint64(found)] = i + lowest_bit(left)
+            found, left = found + 1, left & (left - 1)
+    return found
+
+
+@inlined
+def estimated_energy(far: FarLines, count: int, period: int) -> float:
+    energy: Real = load(far.width, 0) * 0.0
+    for i in range(0, count, WIDE):
+        energy += load(far.estimate[period], i)
+    return total(energy)
