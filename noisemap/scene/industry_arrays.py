@@ -11,6 +11,8 @@ from noisemap.native.lanes import WIDE
 from noisemap.scene.arrays import EdgeGrid
 
 BAND_COUNT = len(INDUSTRY_BANDS)
+# Formula 3.8: an object reflects up to this many times the height by which it tops the source or the receiver.
+REACH_PER_HEIGHT = 16.0
 
 # An edge of this kind has a zone on its left. In this method an edge's `object` is its body, and its `effect` is
 # its item: buildings, screens and zones are numbered through, so that a source can name those that it ignores.

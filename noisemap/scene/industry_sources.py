@@ -9,11 +9,13 @@ from noisemap.model.acoustics import Array
 from noisemap.model.industry_layers import DIRECTIVITY_ANGLES
 from noisemap.model.model import Model, flags, numbers, texts
 from noisemap.model.notes import Notes
-from noisemap.scene.arrays import WALL
+from noisemap.scene.arrays import CREST, WALL
+from noisemap.scene.crests import terrain_crests
 from noisemap.scene.edges import ends
 from noisemap.scene.industry_arrays import (
     INSTALLATION,
     NO_SURFACE,
+    REACH_PER_HEIGHT,
     ROOF_SURFACE,
     SOURCE,
     WALL_SURFACE,
@@ -35,8 +37,6 @@ SIZE_PER_CLEARANCE = 0.25
 # A radiating wall belongs to a facade within WALL_SEARCH; if it is drawn on or behind it, it moves out to WALL_GAP.
 WALL_SEARCH, WALL_GAP = 1.0, 0.1
 FLAT_ROOF_PITCH = 10.0
-# Formula 3.8: an object reflects up to this many times the height by which it tops the source or the receiver.
-REACH_PER_HEIGHT = 16.0
 
 
 class FaceIndex:
@@ -71,7 +71,8 @@ def build_emitters(model: Model, layer: str, land: Land, objects: Objects, zones
     row = leaves["row"][first]
     source = _radiation(frame, leaves, model.notes)[row]
     tree = merged(leaves)
-    _keep_apart_near(objects.edge, tree)
+    crests = terrain_crests(land)
+    _keep_apart_near([objects.edge, zones.edge, crests[crests["kind"] == CREST]], tree)
     source["first"], source["row"] = np.searchsorted(tree["source"], np.arange(len(first))), row
 
     ignored = _ignored(model, frame, leaves, own_building, objects, zones)
@@ -151,11 +152,12 @@ def _radiation(frame: gpd.GeoDataFrame, leaves: Array, notes: Notes) -> Array:
     return source
 
 
-def _keep_apart_near(edges: Array, tree: Array) -> None:
+def _keep_apart_near(obstacles: list[Array], tree: Array) -> None:
     joined = np.flatnonzero(tree["skip"] > np.arange(len(tree)) + 1)
-    if len(edges) and len(joined):
+    segments = np.concatenate([_segments(edges) for edges in obstacles]) if len(joined) else ()
+    if len(segments):
         places = shapely.points(tree["x"][joined], tree["y"][joined])
-        index = shapely.STRtree(_segments(edges))
+        index = shapely.STRtree(segments)
         clearance = index.query_nearest(places, return_distance=True, all_matches=False)[1]
         tree["size"][joined[tree["size"][joined] > SIZE_PER_CLEARANCE * clearance]] = np.inf
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from noisemap.model.acoustics import Array
 from noisemap.native.jit import compiled, inlined
-from noisemap.scene.industry_sources import REACH_PER_HEIGHT
+from noisemap.scene.industry_arrays import REACH_PER_HEIGHT
 from noisemap.tracer.sectors import cross, length
 
 MOST_REFLECTIONS = 3

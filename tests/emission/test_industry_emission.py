@@ -19,7 +19,7 @@ NO_CB = {"cb_day": np.nan, "cb_evening": np.nan, "cb_night": np.nan}
 def test_a_power_per_unit_grows_with_length_and_area():
     shapes = (shapely.Point(0, 0), shapely.LineString([(0, 0), (6, 8)]), shapely.box(0, 0, 5, 20))
     power = source_power(scene(industry=[source(shape, per_unit=True) for shape in shapes]))
-    assert decibels(power) == approx(np.array(SPECTRUM) + [[0], [10], [20]])
+    assert decibels(power) == approx(np.add.outer([0, 10, 20], SPECTRUM))
 
 
 def test_a_missing_band_is_silent_and_told_and_a_missing_spectrum_is_refused():
