@@ -18,8 +18,8 @@ from noisemap.tracer.terrain import height_in, leave, locate
 RECEIVER = 0
 NO_OBSTACLE = -1
 FULL = -1
-# A ray is cast in stretches of this many grid cells, so that one that is soon blocked costs little.
-CELLS_PER_STRETCH = 4
+# A ray is cast in stretches, in metres. Under a ceiling they start short, as most such rays are soon blocked.
+FIRST_STRETCH, LONGEST_STRETCH = 40.0, 320.0
 
 STATION = np.dtype(
     # The distance from the receiver, the top of what stands here, and the sums up to here.
@@ -169,7 +169,7 @@ def extend(
     cast_to, hit_count, next_hit = 0.0, 0, 0
     while True:
         if next_hit == hit_count and cast_to < size:
-            stretch = min(CELLS_PER_STRETCH * grid.size, size - cast_to)
+            stretch = min(cast_to + FIRST_STRETCH if limits.ceiling < math.inf else math.inf, LONGEST_STRETCH, size - cast_to)
             onwards = Ray(ray.x + cast_to * ray.dx, ray.y + cast_to * ray.dy, ray.dx, ray.dy)
             hit_count, next_hit = cast(grid, onwards, stretch, cast_to, 0, hits, 0), 0
             if hit_count >= len(hits):

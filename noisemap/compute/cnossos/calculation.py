@@ -13,6 +13,7 @@ from noisemap.compute.cnossos.path_table import path_table
 from noisemap.compute.cnossos.points import new_points, point_sources
 from noisemap.compute.cnossos.segments import in_tiling_order, rail_segments, road_segments
 from noisemap.compute.cnossos.surroundings import Roofs, build_roofs, cnossos_obstacles, dutch_weather
+from noisemap.compute.rail.pieces import open_track
 from noisemap.compute.road.scene import pavement, widths
 from noisemap.model.acoustics import Array
 from noisemap.model.model import Model, texts
@@ -98,8 +99,6 @@ def prepare(layer: str, model: Model, land: Land, propagation: Propagation) -> C
         )
         structures.append(structure_edges(frame, laid, widths(frame), land))
     elif layer == "rails":
-        from noisemap.compute.rail.pieces import open_track
-
         stretches = open_track(model, land)
         laid = lay_lines(stretches, land, propagation)
         emitters, power = rail_segments(model, stretches, laid, land)

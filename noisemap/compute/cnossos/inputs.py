@@ -15,9 +15,10 @@ from noisemap.transfer.cnossos.air import Weather
 # `absorption` and `roof` (NaN in the open) are those under the receiver.
 RECEIVER = np.dtype([(name, "f8") for name in ("x", "y", "z", "absorption", "roof")] + [("on_facade", "?")], align=True)
 # A leg with its stations first..after - 1, of which those before `cursor` have been tried as a reflector.
+# Its wedge is as wide as `width` rays.
 LEG = np.dtype(
     [(name, paths.LEG[name]) for name in paths.LEG.names or ()]
-    + [(name, "i8") for name in ("first", "after", "cursor")],
+    + [(name, "i8") for name in ("first", "after", "cursor", "width")],
     align=True,
 )
 SPECTRUM = 3 * 8
@@ -51,6 +52,8 @@ class Rules(NamedTuple):
     reflections: int
     # The number of rays around a receiver that cut source lines into point sources.
     rays: int = 180
+    # A face whose top the receiver cannot see gets one in this many, with a wedge that much wider.
+    screened_width: int = 3
     lateral: bool = True
 
 

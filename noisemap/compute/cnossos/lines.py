@@ -30,6 +30,8 @@ from noisemap.transfer.cnossos.diffraction import chord
 
 # A point source farther than this from its direct ray gets a section of its own.
 ON_RAY = 0.1
+# Unless that ray is blocked where the source's own ray is within this distance of it.
+SAME_OBSTACLE = 1.0
 # The rays are turned by this share of their spacing, so that none runs along a line drawn on the axes or at 45°.
 TURN = 0.4871
 
@@ -62,37 +64,39 @@ class Branch(NamedTuple):
 @kernel
 def line_sources(scene: Scene, lines: Lines, receivers: Array, rules: Rules, work: Work, energies: Array) -> bool:
     """Fill `energies` as [receiver, period]. False if there is too little room to work in."""
-    tangent = math.tan(math.pi / rules.rays)
+    narrow, wide = math.tan(math.pi / rules.rays), math.tan(math.pi * rules.screened_width / rules.rays)
     for number in range(len(receivers)):
         at, energy = receivers[number], energies[number]
         energy[0] = energy[1] = energy[2] = 0.0
         count = gather(lines.segments, lines.candidates, at.x, at.y, rules.reach, lines.near)
         begin(work.stations, at)
-        work.legs[0].first = RECEIVER + 1
+        work.legs[0].first, work.legs[0].width = RECEIVER + 1, 1
         for ray in range(rules.rays if count else 0):
             angle, leg = (ray + TURN) * 2 * math.pi / rules.rays, work.legs[0]
             leg.eye_x, leg.eye_y, leg.dx, leg.dy, leg.start = at.x, at.y, math.sin(angle), math.cos(angle), 0.0
             branch, depth = Branch(Ray(at.x + NUDGE[0], at.y + NUDGE[1], 0.0, 0.0), RECEIVER, math.inf, 0.0), 0
             while depth >= 0:
+                tangent = narrow if work.legs[depth].width == 1 else wide
                 _add_leg(scene, lines, count, rules, work, at, depth, branch, tangent, energy)
                 if work.status[OUT_OF_ROOM]:
                     return False
                 found = False
                 while depth >= 0 and not found:
                     if depth < rules.reflections:
-                        found, branch = _next_face(scene.obstacles, work, at, depth)
+                        found, branch = _next_face(scene.obstacles, work, at, depth, ray, rules.screened_width)
                     depth += 1 if found else -1
     return True
 
 
 @inlined
-def _next_face(obstacles: Obstacles, work: Work, at: Any, depth: int) -> tuple[bool, Branch]:
+def _next_face(obstacles: Obstacles, work: Work, at: Any, depth: int, ray: int, wide: int) -> tuple[bool, Branch]:
     """Lay out leg `depth` + 1 from the next face on leg `depth` that reflects, if there is one."""
-    leg, stations = work.legs[depth], work.stations
+    leg, stations, in_turn = work.legs[depth], work.stations, ray % wide == 0
     while leg.cursor < leg.after:
         index, leg.cursor = leg.cursor, leg.cursor + 1
         station = stations[np.uint64(index)]
-        if station.obstacle < 0:
+        is_screened = station.hull != RECEIVER
+        if station.obstacle < 0 or (is_screened and not in_turn):
             continue
         edge = obstacles.edge[np.uint64(station.obstacle)]
         material, foot = edge.right if station.cosine > 0 else edge.left, foot_at(edge, station.share)
@@ -112,6 +116,7 @@ def _next_face(obstacles: Obstacles, work: Work, at: Any, depth: int) -> tuple[b
         new.eye_x, new.eye_y = x - station.x * new.dx, y - station.x * new.dy
         new.top, new.foot = station.z, foot if edge.floating else -math.inf
         new.edge, new.material, new.first = station.obstacle, material, leg.after
+        new.width = wide if is_screened else leg.width
         before = top(stations, station.hull)
         rise = (station.z - before.z) / max(station.x - before.x, 1e-6)
         parent = station_before(stations, leg.first, index, station.x - STAND_OFF)
@@ -137,38 +142,45 @@ def _add_leg(
     reach = rules.reach
     if branch.rise < 0:
         reach = min(reach, leg.start + (lines.lowest - branch.ceiling) / branch.rise)
+    ray = Ray(origin.x, origin.y, leg.dx, leg.dy)
+    limits = Limits(leg.start, reach, -math.inf, branch.ceiling, branch.rise)
+    leg.cursor = leg.first
+    leg.after, reach = extend(
+        obstacles.edge, obstacles.grid, scene.terrain, ray, limits, branch.parent, work.hits, work.stations, leg.first
+    )
     axis = Ray(leg.eye_x - at.x, leg.eye_y - at.y, leg.dx, leg.dy)
     wedge = Wedge(axis, tangent, Ray(origin.x - at.x, origin.y - at.y, origin.dx, origin.dy), reach)
     found = cut_pieces(lines.segments, lines.near, count, at, wedge, lines.pieces)
-    needed = reach if depth < rules.reflections else 0.0
-    for i in range(found):
-        piece = lines.pieces[np.uint64(i)]
-        piece.along = max(piece.along, leg.start + 2 * STAND_OFF)
-        needed = max(needed, piece.along)
-    leg.after = leg.cursor = leg.first
-    if not needed:
-        return
-    ray, limits = (
-        Ray(origin.x, origin.y, leg.dx, leg.dy),
-        Limits(leg.start, needed, -math.inf, branch.ceiling, branch.rise),
-    )
-    leg.after, reached = extend(
-        obstacles.edge, obstacles.grid, scene.terrain, ray, limits, branch.parent, work.hits, work.stations, leg.first
-    )
     if leg.after == FULL or found == len(lines.pieces):
         work.status[OUT_OF_ROOM] = 1
         return
     for i in range(found):
         piece = lines.pieces[np.uint64(i)]
-        if piece.along <= reached and at.z + piece.z < branch.ceiling + branch.rise * (piece.along - leg.start):
+        piece.along = max(piece.along, leg.start + 2 * STAND_OFF)
+        if at.z + piece.z < branch.ceiling + branch.rise * (piece.along - leg.start):
             _add_piece(scene, lines, work, at, depth, piece, energy)
+
+
+@inlined
+def _needs_own_ray(stations: Array, leg: Any, piece: Any) -> bool:
+    """Whether a point source beside a direct ray may well have other obstacles than that ray."""
+    if abs(piece.aside) <= ON_RAY:
+        return False
+    close, z = piece.along * min(SAME_OBSTACLE / abs(piece.aside), 1.0), stations[RECEIVER].z
+    for index in range(leg.first, leg.after):
+        station = stations[np.uint64(index)]
+        if station.x >= close:
+            break
+        if station.edge == index and (station.z - z) * piece.along > piece.z * station.x:
+            return False
+    return True
 
 
 @inlined
 def _add_piece(scene: Scene, lines: Lines, work: Work, at: Any, depth: int, piece: Any, energy: Array) -> None:
     segment, legs, stations = lines.segments[np.uint64(piece.segment)], work.legs, work.stations
     leg, along, z = legs[depth], piece.along, at.z + piece.z
-    is_aside = depth == 0 and abs(piece.aside) > ON_RAY
+    is_aside = depth == 0 and _needs_own_ray(stations, leg, piece)
     if is_aside or segment.raised:
         free, legs = leg.after, lines.own_legs
         for k in range(depth + 1):

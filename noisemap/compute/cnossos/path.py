@@ -45,7 +45,9 @@ def is_wide_enough(edges: Array, objects: Array, index: int, dx: float, dy: floa
     for other in range(whole.first, whole.stop):
         a, b = cross(dx, dy, edges[other].x0, edges[other].y0), cross(dx, dy, edges[other].x1, edges[other].y1)
         low, high = min(low, a, b), max(high, a, b)
-    return high - low >= SMALLEST_REFLECTOR
+        if high - low >= SMALLEST_REFLECTOR:
+            return True
+    return False
 
 
 @inlined
@@ -90,7 +92,8 @@ def _reflection_passed(
         while k < count and stations[chain[k]].x >= leg.start:
             before, k = top(stations, chain[k]), k + 1
         after, crest = top(stations, chain[k]), Point(leg.start, leg.top)
-        if clearance(after, before, crest, bend) <= 0 or clearance(after, before, Point(leg.start, leg.foot), bend) > 0:
+        passes_under = leg.foot > -math.inf and clearance(after, before, Point(leg.start, leg.foot), bend) > 0
+        if passes_under or clearance(after, before, crest, bend) <= 0:
             return False, all_bands(0.0)
         share *= bands(spectra, leg.material * 8) * retro_passed(before, crest, after, bend)
     return True, share

@@ -28,7 +28,7 @@ def chord(a: Point, b: Point) -> float:
 @inlined
 def arc(length: float, bend: float) -> float:
     """2 Γ asin(MN / 2 Γ) of (2.5.24). A chord is about d at most, where the series is right to 1e-11 of it."""
-    s = (length * bend) ** 2
+    s = length * length * bend * bend
     return length * (1 + s * (1 / 6 + s * (3 / 40 + s * (15 / 336))))
 
 
@@ -45,6 +45,8 @@ def clearance(a: Point, b: Point, point: Point, bend: float) -> float:
     It is the point's power to the ray's circle, scaled to become the cross product for a straight ray.
     """
     dx, dz, px, pz = b.x - a.x, b.z - a.z, point.x - a.x, point.z - a.z
+    if bend == 0:
+        return dx * pz - dz * px
     size = math.sqrt(dx * dx + dz * dz) * bend
     s = size * size
     return (dx * pz - dz * px) * (1 - s * (0.5 + s * 0.125)) + size * (px * (px - dx) + pz * (pz - dz))
