@@ -3,6 +3,7 @@
 A corner is (along, aside): its distance in plan from the receiver towards the source, and to one side of that line.
 """
 
+import math
 from typing import Any, NamedTuple
 
 from noisemap.model.acoustics import Array
@@ -55,9 +56,25 @@ def _is_wider(here: Any, best: Any, other: Any) -> bool:
     return bool(turn > 1e-7 or (turn > -1e-7 and onwards > 1e-7))
 
 
-@inlined
-def _crosses(a: Any, b: Any, p: Any, q: Any) -> bool:
-    return _turn(a, b, p) * _turn(a, b, q) < -1e-9 and _turn(p, q, a) * _turn(p, q, b) < -1e-9
+@compiled
+def _open_range(
+    obstacles: Obstacles, objects: Array, count: int, plane: LateralPlane, end: float, outwards: float
+) -> float:
+    """How far beyond an end of the direct ray obstacles count: without limit, or not at all if they stand behind it.
+
+    NaN if they stand both behind it and beside it, as around a courtyard.
+    """
+    behind = beside = False
+    for k in range(count):
+        whole = obstacles.object[objects[k]]
+        for index in range(whole.first, whole.stop):
+            stands, a, b = _cut(plane, obstacles.edge[index])
+            past_a, past_b = (a[0] - end) * outwards, (b[0] - end) * outwards
+            if stands and (a[1] > 0) != (b[1] > 0):
+                behind |= past_a + (past_b - past_a) * a[1] / (a[1] - b[1]) > 0
+            if stands and (past_a > 0) != (past_b > 0):
+                beside |= a[1] + (b[1] - a[1]) * past_a / (past_a - past_b) > 0
+    return math.inf if not behind else math.nan if beside else 0.0
 
 
 @compiled
@@ -66,6 +83,10 @@ def way_around(obstacles: Obstacles, objects: Array, count: int, plane: LateralP
 
     Returns how many points it has: len(corners) if it is full, and NO_WAY if the objects close off this side.
     """
+    low = -_open_range(obstacles, objects, count, plane, 0.0, -1.0)
+    high = plane.distance + _open_range(obstacles, objects, count, plane, plane.distance, 1.0)
+    if not low < high:
+        return NO_WAY
     source, here = (plane.distance, 0.0), (0.0, 0.0)
     corners[0, 0], corners[0, 1], size = 0.0, 0.0, 1
     while here[1] > 0 or size == 1:
@@ -75,18 +96,11 @@ def way_around(obstacles: Obstacles, objects: Array, count: int, plane: LateralP
             for index in range(whole.first, whole.stop):
                 stands, a, b = _cut(plane, obstacles.edge[index])
                 for point in (a, b):
-                    if stands and point[1] > 1e-9 and _is_wider(here, best, point):
+                    if stands and point[1] > 1e-9 and low <= point[0] <= high and _is_wider(here, best, point):
                         best = point
         here = best
         corners[size, 0], corners[size, 1] = here
         size += 1
         if size == len(corners):
             return size
-    first, last = (corners[1, 0], corners[1, 1]), (corners[size - 2, 0], corners[size - 2, 1])
-    for k in range(count):
-        whole = obstacles.object[objects[k]]
-        for index in range(whole.first, whole.stop):
-            stands, a, b = _cut(plane, obstacles.edge[index])
-            if stands and (_crosses((0.0, 0.0), first, a, b) or _crosses(last, source, a, b)):
-                return NO_WAY
     return size if size > 2 else NO_WAY

@@ -169,7 +169,9 @@ def extend(
     cast_to, hit_count, next_hit = 0.0, 0, 0
     while True:
         if next_hit == hit_count and cast_to < size:
-            stretch = min(cast_to + FIRST_STRETCH if limits.ceiling < math.inf else math.inf, LONGEST_STRETCH, size - cast_to)
+            stretch = min(
+                cast_to + FIRST_STRETCH if limits.ceiling < math.inf else math.inf, LONGEST_STRETCH, size - cast_to
+            )
             onwards = Ray(ray.x + cast_to * ray.dx, ray.y + cast_to * ray.dy, ray.dx, ray.dy)
             hit_count, next_hit = cast(grid, onwards, stretch, cast_to, 0, hits, 0), 0
             if hit_count >= len(hits):

@@ -1,6 +1,7 @@
 """CNOSSOS levels at a tile of points, for roads, railways or industry."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import geopandas as gpd
 import numpy as np
@@ -14,13 +15,15 @@ from noisemap.compute.cnossos.points import new_points, point_sources
 from noisemap.compute.cnossos.segments import in_tiling_order, rail_segments, road_segments
 from noisemap.compute.cnossos.surroundings import Roofs, build_roofs, cnossos_obstacles, dutch_weather
 from noisemap.compute.rail.pieces import open_track
+from noisemap.compute.rail.surroundings import _formation_edges as formation_edges
+from noisemap.compute.rail.surroundings import _track_ground as track_ground
 from noisemap.compute.road.scene import pavement, widths
 from noisemap.model.acoustics import Array
 from noisemap.model.model import Model, texts
 from noisemap.model.propagation import Propagation
 from noisemap.scene.crests import structure_edges
 from noisemap.scene.ground import Ground, build_ground
-from noisemap.scene.industry_sites import site_ground
+from noisemap.scene.industry_sites import site_ground, with_ground_levels
 from noisemap.scene.land import Land
 from noisemap.scene.obstacles import Reflectors
 from noisemap.scene.shapes import in_range
@@ -28,8 +31,6 @@ from noisemap.scene.sources import lay_lines
 
 # Rays need an end.
 FARTHEST = 20_000.0
-# The width in metres of the deck or the embankment under one track.
-TRACK_BED = 4.0
 
 
 class LineSources:
@@ -88,35 +89,51 @@ class CnossosCalculation:
             scale *= 2
 
 
+class Emission(NamedTuple):
+    """What a layer of sources brings to the scene: `structures` are the edges of its bridges and earthworks."""
+
+    emitters: Array
+    power: Array
+    ground: Ground
+    structures: list[Array]
+
+
+def _roads(model: Model, land: Land, propagation: Propagation) -> Emission:
+    roads = model["roads"]
+    laid = lay_lines(roads, land, propagation)
+    segments, power = road_segments(model, laid, land, propagation.temperature)
+    # Porous asphalt is hard here too (2.2.1).
+    paved = pavement(model.with_layers(roads=roads.assign(surface="1"), diffractors=None), propagation)
+    ground = build_ground(model, propagation.ground, paved)
+    return Emission(segments, power, ground, [structure_edges(roads, laid, widths(roads), land)])
+
+
+def _rails(model: Model, land: Land, propagation: Propagation) -> Emission:
+    stretches = open_track(model, land)
+    laid = lay_lines(stretches, land, propagation)
+    segments, power = rail_segments(model, stretches, laid, land)
+    ground = build_ground(model, propagation.ground, track_ground(model, stretches, propagation))
+    return Emission(segments, power, ground, [formation_edges(model, stretches, laid, land)])
+
+
 def prepare(layer: str, model: Model, land: Land, propagation: Propagation) -> CnossosCalculation:
-    frame, roofs, structures = model[layer], build_roofs(model, land), []
-    if layer == "roads":
-        laid = lay_lines(frame, land, propagation)
-        emitters, power = road_segments(model, laid, land, propagation.temperature)
-        # Porous asphalt is hard here too (2.2.1).
-        ground = build_ground(
-            model, propagation.ground, pavement(model.with_layers(roads=frame.assign(surface="1")), propagation)
-        )
-        structures.append(structure_edges(frame, laid, widths(frame), land))
-    elif layer == "rails":
-        stretches = open_track(model, land)
-        laid = lay_lines(stretches, land, propagation)
-        emitters, power = rail_segments(model, stretches, laid, land)
-        structures.append(structure_edges(stretches, laid, np.full(len(stretches), TRACK_BED), land))
-        structures[0]["feature"] = stretches["rail"].to_numpy()[structures[0]["feature"]]
-        ground = build_ground(model, propagation.ground)
-    else:
+    if layer == "industry":
+        model = with_ground_levels(model, land, layer)
+    roofs = build_roofs(model, land)
+    if layer == "industry":
         ground = site_ground(model, propagation.ground)
-        emitters, power = industry_points(model, land, ground, roofs)
+        emission = Emission(*industry_points(model, land, ground, roofs), ground, [])
+    else:
+        emission = (_roads if layer == "roads" else _rails)(model, land, propagation)
     model.notes.raise_errors()
 
-    obstacles = cnossos_obstacles(model, land, ground, structures)
+    obstacles = cnossos_obstacles(model, land, emission.ground, emission.structures)
     sources: LineSources | PointSources
     if layer == "industry":
-        sources = PointSources(emitters, Reflectors(obstacles))
+        sources = PointSources(emission.emitters, Reflectors(obstacles))
     else:
-        sources = LineSources(emitters, bool(obstacles.edge["floating"].any()))
-    scene = Scene(obstacles, land.terrain, dutch_weather(), power.astype(np.float32).ravel())
+        sources = LineSources(emission.emitters, bool(obstacles.edge["floating"].any()))
+    scene = Scene(obstacles, land.terrain, dutch_weather(), emission.power.astype(np.float32).ravel())
     rules = Rules(float(min(propagation.reach, FARTHEST)), propagation.reflections)
     ids = {name: texts(model[name], "id") for name in (layer, "screens", "buildings") if name in model}
-    return CnossosCalculation(layer, sources, scene, ground, roofs, rules, ids)
+    return CnossosCalculation(layer, sources, scene, emission.ground, roofs, rules, ids)

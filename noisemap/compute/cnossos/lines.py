@@ -73,8 +73,9 @@ def line_sources(scene: Scene, lines: Lines, receivers: Array, rules: Rules, wor
         work.legs[0].first, work.legs[0].width = RECEIVER + 1, 1
         for ray in range(rules.rays if count else 0):
             angle, leg = (ray + TURN) * 2 * math.pi / rules.rays, work.legs[0]
-            leg.eye_x, leg.eye_y, leg.dx, leg.dy, leg.start = at.x, at.y, math.sin(angle), math.cos(angle), 0.0
-            branch, depth = Branch(Ray(at.x + NUDGE[0], at.y + NUDGE[1], 0.0, 0.0), RECEIVER, math.inf, 0.0), 0
+            leg.eye_x, leg.eye_y, leg.start = at.x + NUDGE[0], at.y + NUDGE[1], 0.0
+            leg.dx, leg.dy = math.sin(angle), math.cos(angle)
+            branch, depth = Branch(Ray(leg.eye_x, leg.eye_y, 0.0, 0.0), RECEIVER, math.inf, 0.0), 0
             while depth >= 0:
                 tangent = narrow if work.legs[depth].width == 1 else wide
                 _add_leg(scene, lines, count, rules, work, at, depth, branch, tangent, energy)
@@ -112,7 +113,7 @@ def _next_face(obstacles: Obstacles, work: Work, at: Any, depth: int, ray: int, 
         new, twice = work.legs[depth + 1], 2 * (leg.dx * nx + leg.dy * ny)
         leg.stop = new.start = station.x
         new.dx, new.dy = leg.dx - twice * nx, leg.dy - twice * ny
-        x, y = leg.eye_x + station.x * leg.dx, leg.eye_y + station.x * leg.dy
+        x, y = leg.eye_x + (station.x - STAND_OFF) * leg.dx, leg.eye_y + (station.x - STAND_OFF) * leg.dy
         new.eye_x, new.eye_y = x - station.x * new.dx, y - station.x * new.dy
         new.top, new.foot = station.z, foot if edge.floating else -math.inf
         new.edge, new.material, new.first = station.obstacle, material, leg.after
@@ -120,7 +121,7 @@ def _next_face(obstacles: Obstacles, work: Work, at: Any, depth: int, ray: int, 
         before = top(stations, station.hull)
         rise = (station.z - before.z) / max(station.x - before.x, 1e-6)
         parent = station_before(stations, leg.first, index, station.x - STAND_OFF)
-        return True, Branch(Ray(x - STAND_OFF * leg.dx, y - STAND_OFF * leg.dy, nx, ny), parent, station.z, rise)
+        return True, Branch(Ray(x, y, nx, ny), parent, station.z, rise)
     return False, Branch(Ray(0.0, 0.0, 0.0, 0.0), RECEIVER, 0.0, 0.0)
 
 
@@ -196,7 +197,7 @@ def _add_piece(scene: Scene, lines: Lines, work: Work, at: Any, depth: int, piec
             return
     else:
         station = station_before(stations, leg.first, leg.after, along)
-    end, spectra = end_at(stations, station, along, z, float(segment.ground)), scene.obstacles.spectra
+    end, spectra = end_at(stations, station, along, z, np.float64(segment.ground)), scene.obstacles.spectra
     way = passage(spectra, stations, end, work.chain, legs, depth, work.terms, len(work.paths) > 0)
     if not total(way.homogeneous + way.favourable) > 0:
         return

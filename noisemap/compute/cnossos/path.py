@@ -68,8 +68,11 @@ def follow_legs(scene: Scene, work: Work, legs: Array, depth: int, at: Any, floo
     x, y, parent = at.x + NUDGE[0], at.y + NUDGE[1], RECEIVER
     for k in range(depth + 1):
         leg = legs[k]
-        stop = max(leg.stop - (STAND_OFF if k < depth else 0.0), leg.start)
-        ray, limits = Ray(x, y, leg.dx, leg.dy), Limits(leg.start, stop, floor, math.inf, 0.0)
+        stop = leg.stop - (STAND_OFF if k < depth else 0.0)
+        east, north = leg.eye_x + NUDGE[0] + stop * leg.dx - x, leg.eye_y + NUDGE[1] + stop * leg.dy - y
+        size = length(east, north)
+        ray = Ray(x, y, east / size, north / size) if size > 1e-6 else Ray(x, y, leg.dx, leg.dy)
+        limits = Limits(leg.start, leg.start + size, floor, math.inf, 0.0)
         obstacles = scene.obstacles
         count, _ = extend(
             obstacles.edge, obstacles.grid, scene.terrain, ray, limits, parent, work.hits, work.stations, count
@@ -77,7 +80,7 @@ def follow_legs(scene: Scene, work: Work, legs: Array, depth: int, at: Any, floo
         if count == FULL:
             work.status[OUT_OF_ROOM] = 1
             return FULL
-        x, y, parent = x + (stop - leg.start) * leg.dx, y + (stop - leg.start) * leg.dy, count - 1
+        x, y, parent = x + east, y + north, count - 1
     return parent
 
 

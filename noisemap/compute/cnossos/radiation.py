@@ -20,7 +20,7 @@ from noisemap.transfer.cnossos.rail import (
     train_and_screen_gain,
 )
 
-# A road has one spectrum. Source A of a railway has three thirds and the bridge; B has traction and aerodynamic noise.
+# A road or a bridge has one spectrum. Source A of a railway has three thirds; B has traction and aerodynamic noise.
 ALL_AROUND, RAIL_LOW, RAIL_HIGH = range(3)
 # From the middle of the track to a rail head.
 HALF_GAUGE = 0.75
@@ -67,8 +67,8 @@ def rail_spectrum(
     if segment.radiation == RAIL_HIGH:
         aerodynamic = spectrum(power, segment.power + 1, gain * aerodynamic_directivity(sine, cosine))
         return _plus(spectrum(power, segment.power, gain), aerodynamic)
-    emitted = spectrum(power, segment.power + 3, all_bands(1.0))
-    for third in range(3):
+    emitted = spectrum(power, segment.power, gain * low_source_directivity(sine, cosine, 0))
+    for third in range(1, 3):
         emitted = _plus(
             emitted, spectrum(power, segment.power + third, gain * low_source_directivity(sine, cosine, third))
         )

@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 
 from noisemap.compute.cnossos.radiation import ALL_AROUND, RAIL_HIGH, RAIL_LOW
-from noisemap.emission.cnossos.rail import HIGH_TRACTION, PARTS, rail_power
+from noisemap.emission.cnossos.rail import BRIDGE, HIGH_TRACTION, PARTS, rail_power
 from noisemap.emission.cnossos.rail_track import describe_track
 from noisemap.emission.cnossos.road import CROSSING_RANGE, Stretches, road_power
 from noisemap.model.acoustics import Array
@@ -64,18 +64,21 @@ def road_segments(model: Model, laid: Polylines, land: Land, temperature: float 
 
 
 def rail_segments(model: Model, stretches: gpd.GeoDataFrame, laid: Polylines, land: Land) -> Segments:
-    """Sources A and B on stretches of open track, which have the columns `rail` and `bridge`."""
+    """Sources A and B and the bridges, on stretches of open track, which have the columns `rail` and `bridge`."""
     track = describe_track(model, stretches["rail"].to_numpy(), stretches["bridge"].to_numpy())
     power = rail_power(model, track)
     start, end, part = laid.xyz[laid.starts], laid.xyz[laid.starts + 1], laid.part[laid.starts]
     stretch, sources = laid.feature[part], []
     for height, radiation, parts in (
-        (LOW_HEIGHT, RAIL_LOW, slice(0, HIGH_TRACTION)),
+        (LOW_HEIGHT, RAIL_LOW, slice(0, BRIDGE)),
+        (LOW_HEIGHT, ALL_AROUND, slice(BRIDGE, HIGH_TRACTION)),
         (HIGH_HEIGHT, RAIL_HIGH, slice(HIGH_TRACTION, None)),
     ):
         segment = _segments(start, end, part, land, height, radiation)
         segment["row"], segment["ground"] = track.rail[stretch], track.ground[stretch]
         segment["power"] = stretch * len(PARTS) + parts.start
+        # 2.3.3: what stands on the edge of a bridge does not screen the bridge's own noise.
+        segment["raised"] &= parts.start != BRIDGE
         sources.append(segment[power[:, parts].any(axis=(1, 2, 3))[stretch]])
     return Segments(np.concatenate(sources), power.reshape(-1, *power.shape[2:]))
 
