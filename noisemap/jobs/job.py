@@ -91,7 +91,9 @@ class Job:
         """The content of run.json. Settings that the product reports replace those asked for."""
         assert self.model, "load comes first"
         asked = self.settings.model_dump(include=set(COMMAND_SETTINGS[self.command]))
-        result = replace(result, settings=asked | result.settings)
+        result = replace(
+            result, settings=result.settings | {key: asked[key] for key in asked if key not in result.settings}
+        )
         seconds = time.perf_counter() - self._clock
         return run_record(self.command, self.model, result, filter(Path.exists, self._files), self._started, seconds)
 

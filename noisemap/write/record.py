@@ -48,7 +48,8 @@ def write_record(path: Path, record: Mapping[str, Any]) -> None:
 
 
 def _note_record(note: Note) -> dict[str, Any]:
-    return {**note.record(), "count": len(note.features), "features": note.features[:FEATURES_RECORDED]}
+    named = {"count": len(note.features), "features": note.features[:FEATURES_RECORDED]}
+    return {**note.record(), "remedy": note.remedy, **named}
 
 
 def _described(path: Path) -> dict[str, Any]:

@@ -1,0 +1,54 @@
+import shutil
+from pathlib import Path
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+import noisemap
+from noisemap.example_town.town import town_layers
+from noisemap.read.project import read_project
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+@pytest.fixture(scope="module")
+def project(tmp_path_factory):
+    return noisemap.example(tmp_path_factory.mktemp("checkout") / "data/town")
+
+
+def test_the_town_is_the_same_each_time_and_sound():
+    town = town_layers()
+    assert all(rows.equals(town[name]) for name, rows in town_layers().items())
+    buildings = town["buildings"]
+    assert buildings.is_valid.all() and buildings["inhabitants"].sum() > 1000
+    assert buildings.union_all().area == pytest.approx(buildings.area.sum(), rel=1e-3)
+    assert not buildings.intersects(town["roads"].union_all().union(town["rails"].union_all()).buffer(4)).any()
+
+
+def test_an_edited_example_is_not_replaced(project):
+    with pytest.raises(noisemap.InputError, match="exists already"):
+        noisemap.example(project.parent)
+
+
+def test_the_example_runs_without_a_warning(project, caplog):
+    jobs = noisemap.run(project, project.with_name("delivery.toml"))
+    assert jobs["status"].tolist() == ["done"] * 9, jobs["message"].tolist()
+    assert all(Path(out).exists() for out in jobs["out"])
+    notes = [record.note for record in caplog.records if hasattr(record, "note")]
+    assert [str(note) for note in notes if note.severity in ("warning", "repair")] == []
+
+
+def test_each_config_is_valid_for_the_example(project):
+    configs = Path(shutil.copytree(ROOT / "configs", project.parents[2] / "configs"))
+    assert noisemap.run(configs / "deliver.toml")["status"].tolist() == ["done"]
+    for config in configs.glob("*.toml"):
+        assert [job.command for job in read_project(config).jobs] == [config.stem]
+        assert noisemap.check(config).query("severity == 'error'")["message"].tolist() == []
+
+
+def test_the_notebook_runs_and_draws():
+    notebook = nbformat.read(ROOT / "notebooks/attention_area.ipynb", as_version=4)
+    NotebookClient(notebook, timeout=600).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
+    assert sum("image/png" in output.get("data", {}) for output in outputs) == 2
