@@ -27,7 +27,7 @@ def lden_raster(surveys: Sequence[Survey], crs: CRS) -> Raster:
 
     def blocks() -> Iterator[tuple[int, int, Array]]:
         for tile in sorted(owners, key=lambda tile: (-tile[1], tile[0])):
-            values = np.fmax.reduce([survey.store.load(tile, "lden")["lden"] for survey in owners[tile]])
+            values = np.fmax.reduce([survey.store.load(tile)["lden"] for survey in owners[tile]])
             yield (north - tile[1]) * cells, (tile[0] - west) * cells, values[-2::-1, :-1]
 
     return Raster(
@@ -68,7 +68,7 @@ def _distinct_points(survey: Survey) -> Iterator[Array]:
     for tile in survey.tiles:
         if tile[1] not in borders:
             borders = {tile[1] - 1: borders.get(tile[1] - 1, set()), tile[1]: set()}
-        points = survey.store.load(tile, "grid_points")["grid_points"]
+        points = survey.store.load(tile)["grid_points"]
         i, j = points["i"].astype(int) + tile[0] * cells, points["j"].astype(int) + tile[1] * cells
         on_border = np.flatnonzero((i % cells == 0) | (j % cells == 0))
         nodes = list(zip(i[on_border].tolist(), j[on_border].tolist(), points["grid"][on_border].tolist(), strict=True))

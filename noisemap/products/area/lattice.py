@@ -14,7 +14,7 @@ from noisemap.model.kinds import GridRule
 
 SPACING = 10
 DIAGONAL = SPACING * math.sqrt(2)
-# A tile holds whole cells of the near grid, and a power of two of those of the far grid.
+# By the spacing of the far grid. A tile holds a multiple of four cells of both grids.
 CELLS_PER_TILE = {20: 64, 50: 80}
 
 

@@ -9,6 +9,8 @@ import numpy as np
 from noisemap.model.acoustics import Array
 from noisemap.products.area.lattice import corners, crossed_cells, nodes_of, refined
 
+# The sides of the squares in grid spacings. Larger ones save fewer points than an extra call of a kernel costs.
+STRIDES = (4, 2)
 DECIBELS_PER_NEPER = 10 / math.log(10)
 # Per metre: what air, ground and weather may add to the slope of a path's ln(energy), 13 dB per km.
 OTHER_SLOPE = 0.003
@@ -36,45 +38,49 @@ class Smoothness:
         return STEPS_ALLOWANCE + DECIBELS_PER_NEPER * np.minimum(slope * side / math.sqrt(2), bend * side**2 / 4)
 
 
-def estimates(
-    needed: Array,
-    spacing: float,
-    level: float,
-    smoothness: Smoothness,
-    compute: Callable[[Array], Array],
-    distance_at: Callable[[Array, Array], Array],
-) -> Array:
-    """For each needed node of a grid a value on the right side of `level`; exact where a cell is crossed by it.
+class Estimate:
+    """The nodes of a grid that are known to lie on one side of `level`, with a value on that side; NaN for the rest.
 
-    Squares are quartered until their corners lie beyond the margin on one side, and then filled by interpolation.
-    `compute` takes a mask of nodes and gives the grid with all that is computed so far. `distance_at` gives the
-    distance to the nearest source of the nodes (j, i).
+    `distance_at` gives the distance to the nearest source of the nodes (j, i).
     """
-    cells = len(needed) - 1
-    stride = min(cells & -cells, 16)
-    values = np.full(needed.shape, np.nan)
-    while stride > 1:
-        undecided = _any_per_square(needed & np.isnan(values), stride)
-        probes = np.zeros_like(needed)
-        probes[::stride, ::stride] = nodes_of(undecided)
-        coarse = compute(probes)[::stride, ::stride]
-        j, i = np.nonzero(undecided)
-        side = stride * spacing
-        centre = distance_at(j * stride + stride // 2, i * stride + stride // 2)
-        margin = smoothness.margin(side, np.maximum(centre - side / math.sqrt(2), 0))
-        excess = corners(coarse)[:, j, i] - level
-        decided = np.zeros_like(undecided)
-        decided[j, i] = (excess.min(axis=0) > margin) | (excess.max(axis=0) < -margin)
-        if decided.any():
-            filled = nodes_of(decided.repeat(stride, axis=0).repeat(stride, axis=1))
-            values = np.where(filled, refined(coarse, stride), values)
-        stride //= 2
-    values = _overlaid(values, compute(needed & np.isnan(values)))
-    return _overlaid(values, compute(needed & nodes_of(crossed_cells(values, level))))
 
+    def __init__(
+        self,
+        needed: Array,
+        spacing: float,
+        level: float,
+        smoothness: Smoothness,
+        distance_at: Callable[[Array, Array], Array],
+    ) -> None:
+        self.needed, self.values = needed, np.full(needed.shape, np.nan)
+        self._spacing, self._level, self._smoothness, self._distance_at = spacing, level, smoothness, distance_at
 
-def _overlaid(values: Array, exact: Array) -> Array:
-    return np.where(np.isnan(exact), values, exact)
+    @property
+    def undecided(self) -> Array:
+        return self.needed & np.isnan(self.values)
+
+    def probes(self, stride: int) -> Array:
+        """The corners of the squares of `stride` cells that hold an undecided node."""
+        probes = np.zeros_like(self.needed)
+        probes[::stride, ::stride] = nodes_of(_any_per_square(self.undecided, stride))
+        return probes
+
+    def decide(self, stride: int, exact: Array) -> None:
+        """Fill by interpolation each square whose corners all lie beyond the margin on one side."""
+        coarse, side = exact[::stride, ::stride], stride * self._spacing
+        squares = _any_per_square(self.undecided, stride)
+        j, i = np.nonzero(squares)
+        centre = self._distance_at(j * stride + stride // 2, i * stride + stride // 2)
+        margin = self._smoothness.margin(side, np.maximum(centre - side / math.sqrt(2), 0))
+        excess = corners(coarse)[:, j, i] - self._level
+        squares[j, i] = (excess.min(axis=0) > margin) | (excess.max(axis=0) < -margin)
+        if squares.any():
+            filled = nodes_of(squares.repeat(stride, axis=0).repeat(stride, axis=1))
+            np.copyto(self.values, refined(coarse, stride), where=filled)
+
+    def doubtful(self, exact: Array) -> Array:
+        """The nodes with a neighbour on the other side, between which an estimate would misplace the contour."""
+        return self.needed & nodes_of(crossed_cells(np.where(np.isnan(exact), self.values, exact), self._level))
 
 
 def _any_per_square(nodes: Array, stride: int) -> Array:

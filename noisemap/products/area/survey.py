@@ -54,7 +54,7 @@ class Survey:
     resumed: int
 
     def contour(self) -> shapely.MultiPolygon:
-        pieces = [shapely.from_wkb(self.store.load(tile, "outline")["outline"].tobytes()) for tile in self.tiles]
+        pieces = [shapely.from_wkb(self.store.load(tile)["outline"].tobytes()) for tile in self.tiles]
         return merged(shapely.get_parts(pieces))
 
 
@@ -121,7 +121,7 @@ class _Jobs:
         return self._plan.limit is None or self._plan.limit.intersects(shapely.box(*self.lattice.bounds(tile)))
 
     def job(self, tile: Tile) -> TileJob:
-        plan, land, smoothness = self._plan, self._engine.land, self._smoothness(tile)
+        plan, smoothness = self._plan, self._smoothness(tile)
         return TileJob(
             tile=tile,
             lattice=self.lattice,
@@ -130,7 +130,6 @@ class _Jobs:
             segments=plan.sources.within(self.lattice.bounds(tile, FARTHEST_SOURCE if smoothness else NEAR_NODES)),
             on_source=self._nodes_in(plan.sources.areas, tile),
             covered=self._nodes_in(self._covered, tile),
-            ground=land.level(*map(np.ravel, self.lattice.nodes(tile))).reshape(self.lattice.shape),
             contour_only=plan.contour_only,
             smoothness=smoothness,
         )

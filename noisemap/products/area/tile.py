@@ -14,14 +14,14 @@ from noisemap.compute.workers import Calculations
 from noisemap.model.acoustics import Array, lden
 from noisemap.model.kinds import NEAR_ZONE
 from noisemap.products.area.lattice import DIAGONAL, SPACING, Lattice, crossed_cells, nodes_of, refined, support
-from noisemap.products.area.pruning import Smoothness, estimates
+from noisemap.products.area.pruning import STRIDES, Estimate, Smoothness
 from noisemap.products.area.sources import distances, touching
 from noisemap.products.contours import bands
 
 # Every cell that reaches into the near zone then has its corners from the near grid.
 NEAR_NODES = NEAR_ZONE + DIAGONAL
 # Sources beyond this distance are taken to be at it, which only widens the margins of contour-only mode.
-FARTHEST_SOURCE = 600.0
+FARTHEST_SOURCE = 500.0
 # Stands for no sound at all, which cannot be interpolated in dB.
 SILENCE = -200.0
 # The grid goes on beyond a border that comes this close to the standard value.
@@ -41,7 +41,7 @@ class Grid:
 
 @dataclass(frozen=True)
 class TileJob:
-    """A tile with its surroundings. The masks and `ground` are on the nodes of the lattice."""
+    """A tile with its surroundings. The masks are on the nodes of the lattice; the ground is flat at 0 (IVc 2.4)."""
 
     tile: Tile
     lattice: Lattice
@@ -50,7 +50,6 @@ class TileJob:
     segments: Array
     on_source: Array  # inside an area source
     covered: Array  # not computed, because the outcome is settled beforehand
-    ground: Array
     contour_only: bool
     smoothness: Smoothness | None  # None where nothing bounds the level between two points
 
@@ -72,7 +71,8 @@ def compute_tile(calculations: Calculations, job: TileJob) -> dict[str, Any]:
             break
 
     column, row = (index * job.lattice.cells for index in job.tile)
-    polygons = bands(values, [job.standard_value], column, row, SPACING)[0]
+    is_reached = values.max() >= job.standard_value
+    polygons = bands(values, [job.standard_value], column, row, SPACING)[0] if is_reached else np.empty(0)
     outline = shapely.multipolygons(polygons) if len(polygons) else shapely.MultiPolygon()
     is_exact = np.all([np.isfinite(field.on_lattice(field.exact)) | ~field.wanted for field in fields], axis=0)
     loud = values >= job.standard_value - GROWTH_MARGIN
@@ -92,7 +92,8 @@ class _Field:
     def __init__(self, calculations: Calculations, job: TileJob, grid: Grid, x: Array, y: Array, near: Array) -> None:
         self._calculations, self._job, self._grid, self._x, self._y = calculations, job, grid, x, y
         self.wanted = job.grids[grid] & ~job.covered
-        self._zones = {grid.far // SPACING: self.wanted & ~near, grid.near // SPACING: self.wanted & near}
+        zones = {grid.far // SPACING: self.wanted & ~near, grid.near // SPACING: self.wanted & near}
+        self._zones = {step: zone for step, zone in zones.items() if zone.any()}
         self.exact, self._estimate, self._height = np.full((3, *x.shape), np.nan)
         self.computed = 0
 
@@ -106,33 +107,43 @@ class _Field:
         if job.smoothness is None:
             self.compute(self.support(self.wanted))
             return
-        for step, zone in self._zones.items():
-            if zone.any():
-                compute, distance_at = partial(self._compute_every, step), partial(self._distance_at, step)
-                needed, known = support(zone, step), self._estimate[::step, ::step]
-                values = estimates(needed, step * SPACING, job.standard_value, job.smoothness, compute, distance_at)
-                known[needed] = values[needed]
+        # The near and the far grid go in step, to share the calls of the kernel.
+        estimates = {
+            step: Estimate(
+                support(zone, step),
+                step * SPACING,
+                job.standard_value,
+                job.smoothness,
+                partial(self._distance_at, step),
+            )
+            for step, zone in self._zones.items()
+        }
+        exact = {step: self.exact[::step, ::step] for step in estimates}
+        for stride in STRIDES:
+            self.compute(self._joined({step: estimate.probes(stride) for step, estimate in estimates.items()}))
+            for step, estimate in estimates.items():
+                estimate.decide(stride, exact[step])
+        self.compute(self._joined({step: estimate.undecided for step, estimate in estimates.items()}))
+        self.compute(self._joined({step: estimate.doubtful(exact[step]) for step, estimate in estimates.items()}))
+        for step, estimate in estimates.items():
+            np.copyto(self._estimate[::step, ::step], estimate.values, where=~np.isnan(estimate.values))
 
     def support(self, nodes: Array) -> Array:
         """The grid points from which these nodes of the lattice get their value."""
-        points = np.zeros_like(nodes)
-        for step, zone in self._zones.items():
-            points[::step, ::step] |= support(zone & nodes, step)
-        return points
+        return self._joined({step: support(zone & nodes, step) for step, zone in self._zones.items()})
 
     def on_lattice(self, levels: Array) -> Array:
         values = np.full(levels.shape, np.nan)
         for step, zone in self._zones.items():
-            if zone.any():
-                np.copyto(values, refined(levels[::step, ::step], step), where=zone)
+            np.copyto(values, refined(levels[::step, ::step], step), where=zone)
         return values
 
     def compute(self, nodes: Array) -> int:
         """Returns how many of them were new."""
         new = nodes & np.isnan(self.exact)
-        x, y, ground = self._x[new], self._y[new], self._job.ground[new]
+        x, y = self._x[new], self._y[new]
         if len(x):
-            levels = np.array([self._lden(points_at(x, y, ground + height)) for height in self._grid.heights])
+            levels = np.array([self._lden(points_at(x, y, height)) for height in self._grid.heights])
             self.exact[new] = np.maximum(levels.max(axis=0), SILENCE)
             self._height[new] = np.take(self._grid.heights, levels.argmax(axis=0))
             self.computed += levels.size
@@ -153,11 +164,11 @@ class _Field:
             raise ArithmeticError(f"The level at ({x:.0f}, {y:.0f}, {z:g}) is not a number.")
         return levels
 
-    def _compute_every(self, step: int, nodes: Array) -> Array:
+    def _joined(self, nodes_by_step: dict[int, Array]) -> Array:
         on_lattice = np.zeros_like(self.wanted)
-        on_lattice[::step, ::step] = nodes
-        self.compute(on_lattice)
-        return self.exact[::step, ::step]
+        for step, nodes in nodes_by_step.items():
+            on_lattice[::step, ::step] |= nodes
+        return on_lattice
 
     def _distance_at(self, step: int, j: Array, i: Array) -> Array:
         return distances(self._x[j * step, i * step], self._y[j * step, i * step], self._job.segments, FARTHEST_SOURCE)
