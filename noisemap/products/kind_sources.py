@@ -1,5 +1,6 @@
 """Which sources of a model belong to one kind of source (geluidbronsoort)."""
 
+import geopandas as gpd
 import numpy as np
 
 from noisemap.model.acoustics import Array
@@ -9,6 +10,8 @@ from noisemap.model.notes import InputError
 
 # The layer whose sound is added to that of the kind's own (IVc 1.3, IVd 1.2.1, IVg 2.1.2).
 ADDED_LAYER = {"gemeentewegen": "rails", "hoofdspoorwegen": "industry"}
+# The rows of another layer that refer to a source, and go with it.
+LINKED_LAYER = {"roads": ("junctions", "road_id"), "rails": ("trains", "rail_id")}
 LOCAL_RAIL_CATEGORIES = (7, 10)
 
 
@@ -21,20 +24,30 @@ def without_layers(model: Model, layers: tuple[str, ...], reason: str) -> Model:
 
 
 def with_sources_of(model: Model, kind: Kind) -> Model:
-    """The model with only the sources of this kind, and the trams or standing trains that belong with them."""
+    """The model with only this kind's sources and screens, and the trams or standing trains that belong with them."""
     own = model[kind.layer]
-    is_own = np.isin(texts(own, "source_kind"), ("", kind.name))
-    if not is_own.any():
+    if not _is_of(own, kind).any():
         raise InputError(
             f"{own['origin'].iloc[0]}: the column 'source_kind' names no {kind.name}. Check that column and --source."
         )
-    model.notes.about(own, ~is_own, "info", "other-kind", f"Is left out: it is not one of the {kind.name}.")
-    model = _with_rows(model, kind.layer, is_own)
+    for layer in (kind.layer, *(("screens", "diffractors") if kind.has_ceilings else ())):
+        if layer in model:
+            is_own = _is_of(model[layer], kind)
+            model.notes.about(
+                model[layer], ~is_own, "info", "other-kind", f"Is left out: it is no part of the {kind.name}."
+            )
+            model = _with_rows(model, layer, is_own)
+    if kind.layer != "roads":
+        model = model.with_layers(junctions=None)
     added = ADDED_LAYER.get(kind.name, "")
     if added in model:
         model = _with_rows(model, added, _belongs_with(model, added, kind))
     others = tuple(layer for layer in SOURCE_LAYERS if layer not in (kind.layer, added))
     return without_layers(model, others, f"it is no part of the {kind.name}")
+
+
+def _is_of(rows: gpd.GeoDataFrame, kind: Kind) -> Array:
+    return np.isin(texts(rows, "source_kind"), ("", kind.name))
 
 
 def _belongs_with(model: Model, layer: str, kind: Kind) -> Array:
@@ -61,8 +74,9 @@ def _with_rows(model: Model, layer: str, kept: Array) -> Model:
     if kept.all():
         return model
     rows = model[layer]
-    if layer == "rails" and "trains" in model:
-        trains = model["trains"]
-        gone = trains["rail_id"].isin(rows["id"][~kept]) & ~trains["rail_id"].isin(rows["id"][kept])
-        model = model.with_layers(trains=trains[~gone].reset_index(drop=True))
+    linked, key = LINKED_LAYER.get(layer, ("", ""))
+    if linked in model and key in model[linked]:
+        links = model[linked][key]
+        gone = links.isin(rows["id"][~kept]) & ~links.isin(rows["id"][kept])
+        model = model.with_layers(**{linked: model[linked][~gone].reset_index(drop=True)})
     return model.with_layers(**{layer: rows[kept].reset_index(drop=True)})

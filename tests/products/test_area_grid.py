@@ -134,7 +134,9 @@ def test_the_support_is_exactly_what_interpolation_reads(seed, step):
 def test_the_margin_bounds_the_level_within_a_square(seed, side, distance):
     random = np.random.default_rng(seed)
     square = shapely.box(0, 0, side, side)
-    places = shapely.get_coordinates(square.buffer(distance + 1e-6).exterior.interpolate(random.random(4), True))
+    places = shapely.get_coordinates(
+        square.buffer(distance + 1e-6).exterior.interpolate(random.random(4), normalized=True)
+    )
     level = point_sources(
         [*places, *[(side / 2, side / 2)] * (distance == 0)], random.uniform(80, 100, 4 + (not distance))
     )
