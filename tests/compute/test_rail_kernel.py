@@ -92,6 +92,17 @@ def test_above_and_in_line_with_the_track_each_height_has_its_own_chords(at):
     assert_allclose(decibels(calculation_of(model).energies(places(at)))[0], plainly(at, sources), atol=0.005)
 
 
+@pytest.mark.parametrize("height", [0.6, -0.2])
+def test_a_track_just_off_the_ground(height):
+    model = rail_model(rails=[rail(height=height)], trains=[train(period=period) for period in PERIODS])
+    rail_top = max(height, 0)
+    sources = [
+        Source([(-900, rail_top + z), (900, rail_top + z)], rail_power(model)[0, k]) for k, z in enumerate((0, 0.5))
+    ]
+    at = (3, 80, 1.5)
+    assert_allclose(decibels(calculation_of(model).energies(places(at)))[0], plainly(at, sources), atol=0.005)
+
+
 def test_the_structure_of_a_steel_bridge_is_a_monopole_that_screens_beside_it_do_not_shield():
     trains = [train(period=period) for period in PERIODS]
     model = rail_model(

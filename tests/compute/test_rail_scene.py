@@ -52,8 +52,8 @@ def test_levels_of_a_separate_implementation(case):
     assert_allclose(found, case["levels"], atol=0.02)
 
 
-def test_a_long_track_over_hard_ground_has_the_closed_form_of_a_dipole_line():
-    # ∫ sin Θ / r dΦ = 90 / d, and at 63 Hz the ground gives 6 dB wherever γ0 is 0.
+def test_a_long_track_has_the_closed_form_of_a_dipole_line():
+    # ∫ sin Θ / r dΦ = 90 / d, at a distance d of 20 m.
     paths = paths_to(rail_model(), (0, 12, 16), ground=0.0)
     assert decibels((10 ** (paths["spreading"][paths["source_height"] == 0] / 10)).sum()) == pytest.approx(
         10 * math.log10(90 / 20), abs=0.02

@@ -198,6 +198,11 @@ def test_groups_add_up_by_energy(trains):
     assert_allclose(rail_power(rail_model(rails=rails, trains=trains)), apart)
 
 
+def test_the_trains_of_a_rail_without_length_are_left_out_with_it():
+    model = rail_model(rails=[rail(), rail("LINESTRING (0 0, 0 0)", id="b")], trains=[train(), train(rail_id="b")])
+    assert_allclose(rail_power(model), rail_power(rail_model()))
+
+
 def test_trains_go_to_their_rail_and_period():
     model = rail_model(rails=[rail(), rail(id="b")], trains=[train(rail_id="b", period="nacht")])
     assert np.argwhere(rail_power(model).sum(axis=(1, 3))).tolist() == [[1, 2]]

@@ -88,6 +88,9 @@ def _structure_rows(model: Model, layer: str, pieces: gpd.GeoDataFrame, land: La
         if not on_it.any():
             on_it = _on_outer_level(pieces.iloc[inside], land, upper=layer == "bridges")
         found[inside[on_it]] = row
+    passing = np.isin(np.arange(len(pieces)), piece) & (found == NONE)
+    text = f"Lies within the outline of one of the {layer}, but passes over or under it."
+    model.notes.about(pieces, passing, "assumption", "other-level", text)
     text = f"No track lies within {SAME_LEVEL} m of its deck's height; those within its outline count as on it."
     model.notes.about(structures, astray, "warning", "bridge-height", text, "Check the heights of bridge and rails.")
     empty = ~np.isin(np.arange(len(structures)), rows)

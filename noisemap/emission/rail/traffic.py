@@ -57,7 +57,9 @@ def read_traffic(model: Model) -> Traffic:
 
 
 def _note_links(rails: pd.DataFrame, trains: pd.DataFrame, group: Array, rail: Array, notes: Notes) -> None:
-    lost = ~np.isin(np.arange(len(trains)), group)
+    # A rail without a line has had its own warning.
+    left_out = [name for note in notes if note.code in ("no-geometry", "no-length") for name in note.features]
+    lost = ~np.isin(np.arange(len(trains)), group) & ~trains["rail_id"].isin(left_out).to_numpy()
     if lost.any():
         text = f"'{texts(trains, 'rail_id')[lost][0][:40]}' is not the id of a rail."
         notes.about(trains, lost, "error", "unknown-rail", text, "Correct it, or add that rail.", "rail_id")
