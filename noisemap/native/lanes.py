@@ -55,6 +55,7 @@ def load_narrow_relative(array: Array, start: int, origin: float) -> Real:
 
 @lowering.stores
 def store(array: Array, start: int, values: Real) -> None:
+    """To a flat float32 array, or whole numbers to an int32 array."""
     array[start : start + len(values)] = values
 
 
@@ -139,8 +140,8 @@ def lowest_bit(value: int) -> int:
 
 @inlined
 def first_bits(count: int) -> int:
-    """Leaves, of the `bits` of a vector, those of its first `count` lanes."""
-    return (1 << min(count, WIDE)) - 1
+    """Leaves, of the `bits` of up to three vectors, those of the first `count` lanes."""
+    return (1 << min(count, 62)) - 1
 
 
 @inlined

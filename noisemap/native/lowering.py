@@ -151,6 +151,8 @@ def loads(count: int) -> Callable[[Function], Function]:
 
 
 def _store(context: Any, builder: Any, sig: Any, array: Any, start: Any, values: Any) -> Any:
+    if sig.args[0].dtype == types.int32:
+        values = builder.fptosi(values, ir.VectorType(INT32, values.type.count))
     builder.store(values, _address(context, builder, sig, array, start, values.type), align=4)
     return context.get_dummy_value()
 
@@ -185,7 +187,10 @@ def _shift(context: Any, builder: Any, sig: Any, values: Any) -> Any:
     return _shuffled(builder, ir.Constant(values.type, None), values, range(count - 1, 2 * count - 1))
 
 
-stores = _defines(lambda array, start, values: types.none if _is_flat(array, types.float32) else None, _store)
+stores = _defines(
+    lambda array, start, values: types.none if _is_flat(array, types.float32) or _is_flat(array, types.int32) else None,
+    _store,
+)
 selects = _defines(_common, _select)
 sums = _defines(lambda values: types.float64, _reduction(lambda builder, a, b: builder.fadd(a, b)))
 maximises = _defines(lambda values: types.float64, _reduction(choose(">")))

@@ -7,7 +7,7 @@ import numpy as np
 from noisemap.model.acoustics import Array
 
 # Vector loads read this far beyond the last element.
-PADDING = 32
+PADDING = 48
 # Rays start this far from the receiver, so that one exactly on an edge is on a definite side of it.
 NUDGE = (1.3e-5, 0.7e-5)
 
@@ -114,6 +114,7 @@ class Obstacles(NamedTuple):
     object: Array
     spectra: Array
     grid: EdgeGrid
+    ends: tuple[Array, Array, Array, Array]  # x0, y0, x1 and y1 of the edges, padded for vector loads
     has_special_edges: bool  # anything but upright, standing walls and screens without an extra
     largest_gain: float  # the dB by which diffractors can make a path louder than in the open
 

@@ -7,7 +7,7 @@ from noisemap.scene.arrays import CELL_ENTRY, EDGE, NO_MATERIAL, NO_OBJECT, PADD
 from noisemap.scene.land import Land
 from noisemap.scene.shapes import left_normals
 
-CELL_SIZE = 40.0
+CELL_SIZE = 48.0
 MOST_CELLS = 4_000_000
 # An edge on the border of a cell is listed on both sides.
 CELL_MARGIN = 1e-3

@@ -7,7 +7,17 @@ import shapely
 
 from noisemap.model.acoustics import Array, energy
 from noisemap.model.model import Model
-from noisemap.scene.arrays import DIFFRACTOR, GENTLE_CREST, NO_MATERIAL, NO_OBJECT, OBJECT, PLAIN, WALL, Obstacles
+from noisemap.scene.arrays import (
+    DIFFRACTOR,
+    GENTLE_CREST,
+    NO_MATERIAL,
+    NO_OBJECT,
+    OBJECT,
+    PLAIN,
+    WALL,
+    Obstacles,
+    padded,
+)
 from noisemap.scene.buildings import TOUCHING, roof_levels, visible_walls
 from noisemap.scene.crests import terrain_crests
 from noisemap.scene.edges import Spectra, edge_grid, ends, new_edges, stand_on
@@ -86,7 +96,9 @@ def as_obstacles(edges: Array, spectra: Array) -> Obstacles:
         objects["radius"] = np.maximum.reduceat(farthest, first)
     special = np.isin(edges["kind"], (GENTLE_CREST, DIFFRACTOR)) | (edges["extra"] != PLAIN) | (edges["tilt"] != 0)
     gain = -spectra.reshape(-1, 8)[edges["effect"][edges["kind"] == DIFFRACTOR]].min(initial=0)
-    return Obstacles(edges, objects, spectra, edge_grid(edges), bool((special | edges["floating"]).any()), float(gain))
+    x0, y0, x1, y1 = (padded(edges[name], np.float64) for name in ("x0", "y0", "x1", "y1"))
+    has_special_edges = bool((special | edges["floating"]).any())
+    return Obstacles(edges, objects, spectra, edge_grid(edges), (x0, y0, x1, y1), has_special_edges, float(gain))
 
 
 class Reflectors:

@@ -7,9 +7,20 @@ import numpy as np
 
 from noisemap.model.acoustics import Array
 from noisemap.native.jit import compiled, inlined
-from noisemap.native.lanes import WIDE, bits, first_bits, load, lowest_bit, maximum, minimum
+from noisemap.native.lanes import (
+    NARROW,
+    WIDE,
+    Real,
+    bits,
+    first_bits,
+    load,
+    load_narrow_relative,
+    lowest_bit,
+    maximum,
+    minimum,
+)
 from noisemap.scene.arrays import NO_OBJECT, EdgeGrid, Obstacles
-from noisemap.tracer.sectors import HALF_SECTOR_SIN, cross, half_sector_left, half_sector_right
+from noisemap.tracer.sectors import cross, half_sector_left, half_sector_right
 
 # `along` is the distance from the start of the whole path, `share` the place on the edge from 0 to 1, and
 # `cosine` that of the angle to the edge's normal: positive from its right side to its left.
@@ -61,6 +72,14 @@ def _crosses(entry: Any, ray: Ray, enter: float, stop: float, offset: float, leg
     return int(((side0 > 0) != (side1 > 0)) & (enter <= along) & (along < stop))
 
 
+@inlined
+def _likely(grid: EdgeGrid, block: int, ray: Ray, corner: float) -> int:
+    """The bits of the sixteen entries whose ends may lie on either side of the ray."""
+    start = load(grid.y0, block) * ray.dx - (load(grid.x0, block) * ray.dy - corner)
+    end = load(grid.y1, block) * ray.dx - (load(grid.x1, block) * ray.dy - corner)
+    return bits((minimum(start, end) < SLACK) & (maximum(start, end) > -SLACK))
+
+
 @compiled
 def cast(grid: EdgeGrid, ray: Ray, reach: float, offset: float, leg: int, hits: Array, count: int) -> int:
     """Append the crossings within `reach`, in no set order. The count goes on rising when `hits` is full.
@@ -75,56 +94,53 @@ def cast(grid: EdgeGrid, ray: Ray, reach: float, offset: float, leg: int, hits: 
         cell = np.uint64(row * grid.columns + column)
         first, last = np.int64(grid.start[cell]), np.int64(grid.start[cell + np.uint64(1)])
         corner = cross(ray.dx, ray.dy, grid.x + column * grid.size - ray.x, grid.y + row * grid.size - ray.y)
-        for block in range(first, last, WIDE):
-            start = load(grid.y0, block) * ray.dx - (load(grid.x0, block) * ray.dy - corner)
-            end = load(grid.y1, block) * ray.dx - (load(grid.x1, block) * ray.dy - corner)
-            likely = bits((minimum(start, end) < SLACK) & (maximum(start, end) > -SLACK)) & first_bits(last - block)
+        for block in range(first, last, 3 * WIDE):
+            likely = _likely(grid, block, ray, corner) | _likely(grid, block + WIDE, ray, corner) << WIDE
+            likely = (likely | _likely(grid, block + 2 * WIDE, ray, corner) << 2 * WIDE) & first_bits(last - block)
             while likely:
                 entry = grid.entry[np.uint64(block + lowest_bit(likely))]
                 likely &= likely - 1
                 count += _crosses(entry, ray, enter, stop, offset, leg, hits[np.uint64(min(count, len(hits) - 1))])
         enter = max(enter, stop)
-        if next_column < next_row:
-            column, next_column = column + column_step, next_column + per_column
-        else:
-            row, next_row = row + row_step, next_row + per_row
+        sideways = next_column < next_row
+        column, next_column = (column + column_step, next_column + per_column) if sideways else (column, next_column)
+        row, next_row = (row, next_row) if sideways else (row + row_step, next_row + per_row)
     return count
 
 
 @inlined
-def _cuts(edge: Any, x: float, y: float, dx: float, dy: float) -> bool:
-    x0, y0, x1, y1 = edge.x0 - x, edge.y0 - y, edge.x1 - x, edge.y1 - y
-    side0, side1 = cross(dx, dy, x0, y0), cross(dx, dy, x1, y1)
-    return bool((side0 * side1 <= 0) & (cross(x0, y0, x1, y1) * (side1 - side0) > 0))
+def relative_ends(obstacles: Obstacles, first: int, x: float, y: float) -> tuple[Real, Real, Real, Real]:
+    """The ends of eight edges."""
+    x0, y0, x1, y1 = obstacles.ends
+    start = load_narrow_relative(x0, first, x), load_narrow_relative(y0, first, y)
+    return start[0], start[1], load_narrow_relative(x1, first, x), load_narrow_relative(y1, first, y)
 
 
-@compiled
-def spans_sector(edges: Array, objects: Array, index: int, eye: Ray) -> bool:
-    """Whether the object that has this edge reaches 1° to either side of the line of sight (IVe 2.3, 2.10)."""
-    if edges[index].object == NO_OBJECT:
-        return True
-    whole = objects[edges[index].object]
-    if whole.radius**2 < ((whole.x - eye.x) ** 2 + (whole.y - eye.y) ** 2) * HALF_SECTOR_SIN**2:
-        return False
-    left_x, left_y = half_sector_left(eye.dx, eye.dy)
-    right_x, right_y = half_sector_right(eye.dx, eye.dy)
-    left = right = False
-    size = whole.stop - whole.first
-    # Neighbouring edges first: they nearly always settle it.
-    for turn in range(size):
-        other = index + ((turn + 1) // 2 if turn % 2 else -(turn // 2))
-        other += size if other < whole.first else -size if other >= whole.stop else 0
-        edge = edges[np.uint64(other)]
-        left |= _cuts(edge, eye.x, eye.y, left_x, left_y)
-        right |= _cuts(edge, eye.x, eye.y, right_x, right_y)
-        if left and right:
-            return True
-    return False
+@inlined
+def _cut(ends: Any, direction: Any) -> int:
+    """The bits of the edges that a ray from the origin cuts."""
+    x0, y0, x1, y1 = ends
+    side0, side1 = cross(direction[0], direction[1], x0, y0), cross(direction[0], direction[1], x1, y1)
+    return bits((side0 * side1 <= 0) & (cross(x0, y0, x1 - x0, y1 - y0) * (side1 - side0) > 0))
 
 
 @inlined
 def counts(obstacles: Obstacles, index: int, eye: Ray) -> bool:
-    return spans_sector(obstacles.edge, obstacles.object, index, eye)
+    """Whether the object that has this edge reaches 1° to either side of the line of sight (IVe 2.3, 2.10)."""
+    number = obstacles.edge[np.uint64(index)].object
+    if number == NO_OBJECT:
+        return True
+    whole = obstacles.object[np.uint64(number)]
+    to_left, to_right = half_sector_left(eye.dx, eye.dy), half_sector_right(eye.dx, eye.dy)
+    left = right = 0
+    # From just before the edge on: its neighbours nearly always settle it.
+    block = start = whole.first + (max(index - NARROW // 2 - whole.first, 0) & -NARROW)
+    while True:
+        ends, own = relative_ends(obstacles, block, eye.x, eye.y), first_bits(whole.stop - block)
+        left, right = left | (_cut(ends, to_left) & own), right | (_cut(ends, to_right) & own)
+        block = block + NARROW if block + NARROW < whole.stop else np.int64(whole.first)
+        if (left != 0 and right != 0) or block == start:
+            return left != 0 and right != 0
 
 
 @inlined

@@ -12,14 +12,18 @@ import numpy as np
 from noisemap.model.acoustics import Array
 from noisemap.native.jit import compiled, inlined
 from noisemap.native.lanes import (
+    NARROW,
     WIDE,
     Mask,
     Real,
     absolute,
+    all_bands,
     bits,
     clamp,
     first_bits,
+    lane,
     load,
+    load_narrow,
     load_relative,
     lowest_bit,
     maximum,
@@ -29,7 +33,17 @@ from noisemap.native.lanes import (
     where,
 )
 from noisemap.scene.arrays import PADDING, Lines
-from noisemap.tracer.sectors import BOUNDARY_X, BOUNDARY_Y, NO_PLANE, PLANE_X, PLANE_Y, SECTORS, bearing, cross
+from noisemap.tracer.sectors import (
+    BOUNDARY_X,
+    BOUNDARY_Y,
+    NO_PLANE,
+    PLANES_AHEAD,
+    PLANES_X,
+    PLANES_Y,
+    SECTORS,
+    bearing,
+    cross,
+)
 
 # A segment that turns less than this, in sectors, points at the receiver: the rest is float32 noise.
 IN_LINE = 3e-5
@@ -115,13 +129,13 @@ def is_within(line: Any, x: float, y: float, reach: float) -> bool:
 
 
 @inlined
-def _put(chords: Chords, count: int, a: Any, b: Any, plane: int, line: int, beam: int) -> int:
+def _put(chords: Chords, count: int, a: Any, b: Any, line: int, beam: int) -> int:
+    """A chord with its source point in the middle."""
     i = np.uint64(min(count, room(chords)))
     chords.ax[i], chords.ay[i], chords.az[i] = a
     chords.bx[i], chords.by[i], chords.bz[i] = b
-    chords.plane_x[i] = 0.0 if plane == NO_PLANE else PLANE_X[np.uint64(plane)]
-    chords.plane_y[i] = 0.0 if plane == NO_PLANE else PLANE_Y[np.uint64(plane)]
-    chords.plane[i], chords.line[i], chords.beam[i] = plane, line, beam
+    chords.plane_x[i] = chords.plane_y[i] = 0.0
+    chords.plane[i], chords.line[i], chords.beam[i] = NO_PLANE, line, beam
     return count + 1
 
 
@@ -154,7 +168,8 @@ def _sense(turn: float) -> int:
 def cut_line(view: View, first: int, last: int, planes: Any, line: int, beam: int, chords: Chords, count: int) -> int:
     """Cut a line into runs along which the bearing only rises or only falls, and those into chords.
 
-    Chords on sector planes outside the range `planes`, taken modulo the full circle, are left out.
+    Chords on sector planes outside the range `planes`, taken modulo the full circle, are left out, and so are
+    short runs more than a sector away from it.
     """
     start = first
     while start < last:
@@ -169,7 +184,8 @@ def cut_line(view: View, first: int, last: int, planes: Any, line: int, beam: in
             end += 1
         low, high = (start, end) if sense >= 0 else (end, start)
         if abs(span) < 1:
-            count = _put(chords, count, _vertex(view, low), _vertex(view, high), NO_PLANE, line, beam)
+            _put(chords, count, _vertex(view, low), _vertex(view, high), line, beam)
+            count += int(_is_near(planes, view.bearing[np.uint64(low)], abs(span)))
         else:
             count = _cut_run(view, low, high, abs(span), planes, line, beam, chords, count)
         start = end
@@ -177,41 +193,91 @@ def cut_line(view: View, first: int, last: int, planes: Any, line: int, beam: in
 
 
 @inlined
+def _is_near(planes: Any, begin: float, span: float) -> bool:
+    """Whether a short run comes within a sector of the range of planes."""
+    beyond = begin + span - (planes[0] - 1)
+    return bool(beyond - SECTORS * math.floor(beyond / SECTORS) <= planes[1] - planes[0] + 2 + span)
+
+
+@inlined
 def _cut_run(
     view: View, low: int, high: int, span: float, planes: Any, line: int, beam: int, chords: Chords, count: int
 ) -> int:
     """A chord for each plane crossed, from boundary to boundary; the outer two reach to the run's ends."""
-    step, wanted = 1 if high > low else -1, planes[1] - planes[0]
     begin = float(np.float64(view.bearing[np.uint64(low)]))
-    k, last_plane = math.ceil(begin - IN_LINE), math.floor(begin + span + IN_LINE)
-    i, reached = low, begin + _turn(view, low, low + step)
-    a = _vertex(view, low)
-    while wanted >= 0:
-        # Past the planes that are wanted, skip to the boundary before the next of them.
-        beyond = (k - planes[0]) % SECTORS if wanted < SECTORS else 0
-        skips = beyond > wanted
-        k += SECTORS - 1 - beyond if skips else 0
-        if k + int(skips) > last_plane:
-            break
-        plane, b = k % SECTORS, _vertex(view, high)
-        if k < last_plane:
-            while reached < k + 0.5 and i + step != high:
-                i += step
-                reached += _turn(view, i, i + step)
-            b = _boundary_point(_vertex(view, i), _vertex(view, i + step), plane)
-        if not skips:
-            count = _put(chords, count, a, b, plane, line, beam)
-        a, k = b, k + 1
+    first, last = math.ceil(begin - IN_LINE), math.floor(begin + span + IN_LINE)
+    start, stop = first, last
+    if planes[1] - planes[0] < SECTORS:
+        stop = first + (planes[1] - first) % SECTORS
+        start = stop - planes[1] + planes[0]
+    while start <= min(stop, last):
+        k, end = max(start, first), min(stop, last)
+        if count + end + 1 - k <= room(chords):
+            _put_planes(view, (low, high, begin), (k, end), (k == first, end == last), line, beam, chords, count)
+        count, start, stop = count + end + 1 - k, max(start + SECTORS, end + 1), stop + SECTORS
     return count
 
 
 @inlined
-def _boundary_point(p: Any, q: Any, plane: int) -> tuple[Any, Any, Any]:
-    x, y = np.float32(BOUNDARY_X[np.uint64(plane)]), np.float32(BOUNDARY_Y[np.uint64(plane)])
+def _put_planes(
+    view: View, run: Any, planes: Any, at_ends: Any, line: int, beam: int, chords: Chords, count: int
+) -> None:
+    """The chords of a stretch of planes, eight boundaries at a time; each ends one chord and starts the next."""
+    (i, high, reached), (k, last) = run, planes
+    step, offset = 1 if high > i else -1, count - k
+    a = _vertex(view, i)
+    reached += _turn(view, i, i + step)
+    if not at_ends[0]:
+        while reached < k - 0.5 and i + step != high:
+            i += step
+            reached += _turn(view, i, i + step)
+        point = _boundary_points(_vertex(view, i), _vertex(view, i + step), k - 1)
+        a = np.float32(lane(point[0], 0)), np.float32(lane(point[1], 0)), np.float32(lane(point[2], 0))
+    chords.ax[np.uint64(count)], chords.ay[np.uint64(count)], chords.az[np.uint64(count)] = a
+
+    boundaries = last + 1 - int(at_ends[1])
+    while True:
+        stop = boundaries if i + step == high else min(math.floor(reached + 0.5), boundaries)
+        for block in range(k, stop, NARROW):
+            x, y, z = _boundary_points(_vertex(view, i), _vertex(view, i + step), block)
+            _join(chords.ax, chords.bx, offset + block, x)
+            _join(chords.ay, chords.by, offset + block, y)
+            _join(chords.az, chords.bz, offset + block, z)
+        k = max(k, stop)
+        if k >= boundaries:
+            break
+        i += step
+        reached += _turn(view, i, i + step)
+    if at_ends[1]:
+        end = np.uint64(offset + last)
+        chords.bx[end], chords.by[end], chords.bz[end] = _vertex(view, high)
+
+    for block in range(planes[0], last + 1, NARROW):
+        plane = _wrapped(block)
+        store(chords.plane, offset + block, load_narrow(PLANES_AHEAD, plane))
+        store(chords.plane_x, offset + block, load_narrow(PLANES_X, plane))
+        store(chords.plane_y, offset + block, load_narrow(PLANES_Y, plane))
+        store(chords.line, offset + block, all_bands(line))
+        store(chords.beam, offset + block, all_bands(beam))
+
+
+@inlined
+def _join(starts: Array, stops: Array, i: int, values: Real) -> None:
+    store(stops, i, values)
+    store(starts, i + 1, values)
+
+
+@inlined
+def _wrapped(plane: int) -> Any:
+    return np.uint32(plane + SECTORS) % np.uint32(SECTORS)
+
+
+@inlined
+def _boundary_points(p: Any, q: Any, plane: int) -> tuple[Real, Real, Real]:
+    """Where a segment meets the boundaries clockwise of eight planes."""
+    x, y = load_narrow(BOUNDARY_X, _wrapped(plane)), load_narrow(BOUNDARY_Y, _wrapped(plane))
     before, after = cross(x, y, p[0], p[1]), cross(x, y, q[0], q[1])
-    share, zero, one = before / (before - after), np.float32(0), np.float32(1)
-    share = share if share > zero else zero
-    return _between(p, q, share if share < one else one)
+    return _between(p, q, clamp(before / (before - after), 0.0, 1.0))
 
 
 @inlined
@@ -256,7 +322,7 @@ def _halve(chords: Chords, i: int, count: int) -> int:
         if _is_too_long(p, q):
             parts, part = parts * 2, part * 2
             continue
-        _put(chords, count if part else i, p, q, NO_PLANE, line, beam)
+        _put(chords, count if part else i, p, q, line, beam)
         count += int(part > 0)
         part += 1
         while part % 2 == 0:

@@ -6,8 +6,22 @@ from typing import Any
 import numpy as np
 
 from noisemap.model.acoustics import Array
-from noisemap.native.jit import compiled, inlined
-from noisemap.native.lanes import NARROW, WIDE, Real, bits, first_bits, load, load_narrow, lowest_bit, minimum, store
+from noisemap.native.jit import inlined
+from noisemap.native.lanes import (
+    NARROW,
+    WIDE,
+    Real,
+    bits,
+    clamp,
+    first_bits,
+    load,
+    load_narrow,
+    lowest_bit,
+    maximum,
+    minimum,
+    store,
+    where,
+)
 from noisemap.scene.arrays import Lines
 from noisemap.tracer.beams import image, real_direction
 from noisemap.tracer.casting import SLACK
@@ -18,7 +32,7 @@ from noisemap.tracer.sectors import SECTORS, bearing, cross, length
 BEARING_SLACK = 1e-4
 
 
-@compiled
+@inlined
 def cut_images(
     lines: Lines,
     view: View,
@@ -55,7 +69,7 @@ def cut_images(
         line = lines.line[np.uint64(index)]
         last = first + line.last - line.first
         # The halves of a chord can enter the wedge from the planes beside it.
-        beside = int(_may_be_halved(mirrored, first, last, line.length))
+        beside = int(_may_be_halved(mirrored, first, last, line))
         count = cut_line(
             mirrored, first, last, (first_plane - beside, last_plane + beside), index, number, chords, count
         )
@@ -64,15 +78,18 @@ def cut_images(
 
 
 @inlined
-def _may_be_halved(view: View, first: int, last: int, size: float) -> bool:
-    """No point of a line is nearer than (r0 + r1 − length) / 2, and no chord is longer than the line."""
+def _may_be_halved(view: View, first: int, last: int, line: Any) -> bool:
+    """A chord is seen under 3° or less, so if it is too long one end is about twice as far as the other."""
     x0, y0, x1, y1 = (
         view.x[np.uint64(first)],
         view.y[np.uint64(first)],
         view.x[np.uint64(last)],
         view.y[np.uint64(last)],
     )
-    return bool(length(x0, y0) + length(x1, y1) < 3 * size + 1)
+    dx, dy = x1 - x0, y1 - y0
+    share = clamp(-(x0 * dx + y0 * dy) / (dx * dx + dy * dy), 0.0, 1.0)
+    nearest, farthest = length(x0 + share * dx, y0 + share * dy), math.sqrt(max(x0 * x0 + y0 * y0, x1 * x1 + y1 * y1))
+    return bool(farthest + line.width > 1.7 * (nearest - line.width))
 
 
 @inlined
@@ -89,10 +106,14 @@ def _pick_lines(view: View, beam: Any, reach: float) -> int:
     for block in range(0, spines, WIDE):
         spine = load(view.x0, block), load(view.y0, block), load(view.x1, block), load(view.y1, block)
         width = load(view.width, block)
-        inside = (_excess(left, spine) < width) & (_excess(right, spine) < width)
-        found = bits(inside & (_excess(face, spine) < width) & (_excess(far, spine) < width)) & first_bits(
+        sides = _outside(left, spine, width), _outside(right, spine, width)
+        found = bits((minimum(sides[0][0], sides[0][1]) < 0) & (minimum(sides[1][0], sides[1][1]) < 0)) & first_bits(
             spines - block
         )
+        if found:
+            part = _clipped(_clipped((width * 0.0, width * 0.0 + 1.0), sides[0]), sides[1])
+            part = _clipped(_clipped(part, _outside(face, spine, width)), _outside(far, spine, width))
+            found &= bits(part[0] <= part[1])
         while found:
             view.picked[np.uint64(count)] = view.line[np.uint64(block + lowest_bit(found))]
             count, found = count + 1, found & (found - 1)
@@ -107,7 +128,16 @@ def _limit(beam: Any, x: float, y: float, most: float) -> tuple[float, float, fl
 
 
 @inlined
-def _excess(limit: Any, spine: Any) -> Real:
-    """How far a spine stays outside a half-plane."""
+def _outside(limit: Any, spine: Any, width: Real) -> tuple[Real, Real]:
+    """How far each end of a spine is outside a half-plane that is widened by the line's width."""
     x, y, offset = limit
-    return minimum(spine[0] * x + (spine[1] * y + offset), spine[2] * x + (spine[3] * y + offset))
+    return spine[0] * x + (spine[1] * y + (offset - width)), spine[2] * x + (spine[3] * y + (offset - width))
+
+
+@inlined
+def _clipped(part: Any, outside: Any) -> tuple[Real, Real]:
+    """What is left of a part of a spine, from 0 to 1, inside a half-plane."""
+    start, end = outside
+    crossing = start / (start - end)
+    enter = where(start > 0, where(end > 0, 2.0, crossing), 0.0)
+    return maximum(part[0], enter), minimum(part[1], where(end > 0, crossing, 1.0))

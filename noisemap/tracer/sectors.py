@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from noisemap.native.jit import inlined
-from noisemap.native.lanes import Real, atan2
+from noisemap.native.lanes import WIDE, Real, atan2
 
 SECTORS = 180
 SECTORS_PER_RADIAN = SECTORS / (2 * math.pi)
@@ -15,8 +15,12 @@ HALF_SECTOR_SIN, HALF_SECTOR_COS = math.sin(math.radians(1)), math.cos(math.radi
 _PLANES = np.radians(2.0 * np.arange(SECTORS))
 # Rounded, so that north, east, south and west are exact.
 PLANE_X, PLANE_Y = np.round(np.sin(_PLANES), 15), np.round(np.cos(_PLANES), 15)
-# Boundary k lies clockwise of plane k.
-BOUNDARY_X, BOUNDARY_Y = np.sin(_PLANES + math.radians(1)), np.cos(_PLANES + math.radians(1))
+# For vector loads, which may run past north. Boundary k lies clockwise of plane k.
+PLANES_AHEAD = np.resize(np.arange(SECTORS, dtype=np.float32), SECTORS + WIDE)
+PLANES_X, PLANES_Y = (np.resize(values, SECTORS + WIDE).astype(np.float32) for values in (PLANE_X, PLANE_Y))
+BOUNDARY_X, BOUNDARY_Y = (
+    part(np.radians(2.0 * PLANES_AHEAD.astype(float) + 1)).astype(np.float32) for part in (np.sin, np.cos)
+)
 
 
 @inlined

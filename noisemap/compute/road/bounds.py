@@ -1,6 +1,6 @@
 """An upper bound on the energy of each path, so that weak ones can be skipped with a known error.
 
-A path brings no more than it would over hard ground, with the most favourable wind, and screened only by the most
+A path brings no more than it would over hard ground, screened only by the most
 telling wall between the receiver and the first face.
 """
 
@@ -24,19 +24,18 @@ from noisemap.native.lanes import (
     load_narrow,
     lowest_bit,
     maximum,
-    minimum,
     passed,
+    sqrt,
     store,
     total,
-    where,
 )
 from noisemap.scene.arrays import DIFFRACTOR, GROUND, PADDING, PLAIN, SCREEN, WALL, Lines, Obstacles
-from noisemap.tracer.beams import DIRECT
+from noisemap.tracer.beams import DIRECT, real_point
 from noisemap.tracer.casting import Ray, counts, foot_at, ground_at, top_at
 from noisemap.tracer.chords import Chords, View
 from noisemap.tracer.paths import STAND_OFF, Trace, cast_plane
 from noisemap.tracer.sectors import NO_PLANE, PLANE_X, PLANE_Y, SECTORS, bearing, cross, length
-from noisemap.transfer.reflection import WAVELENGTHS, fresnel_zone
+from noisemap.transfer.reflection import finite_height_passed
 from noisemap.transfer.road import AIR, MAIN_CONSTANT, gamma_0, meteo_passed, middle_loss
 from noisemap.transfer.screening import (
     FULLY_EFFECTIVE,
@@ -55,9 +54,6 @@ LEAST_DETOUR, ROWS_PER_DECADE, SCREEN_ROWS = 1e-4, 32, 192
 # A plane's walls fill the slots downwards, so that the lowest bit finds the last one. The top slot stays empty.
 SLOTS = NARROW
 NO_WALL = -1e4
-_DIRECTIONS = np.radians(np.arange(360.0))
-LEAST_METEO = float(-10 * np.log10(np.max(meteo_passed(np.sin(_DIRECTIONS), np.cos(_DIRECTIONS), 0.0, 1.0))))
-LONGEST_WAVE = float(WAVELENGTHS[0])
 
 
 class Limits(NamedTuple):
@@ -104,6 +100,8 @@ class Bounds(NamedTuple):
     face_along: Array
     face_foot: Array
     face_top: Array
+    east: Array  # of the real source point
+    north: Array
     row: Array
     bound: Array
 
@@ -117,7 +115,7 @@ def new_bounds(lines: int, chords: int) -> Bounds:
         top,
         np.zeros(SECTORS * SLOTS, dtype=np.int32),
         np.zeros(chords, dtype=np.int32),
-        *np.zeros((9, chords + PADDING), dtype=np.float32),
+        *np.zeros((11, chords + PADDING), dtype=np.float32),
     )
 
 
@@ -201,6 +199,7 @@ def list_candidates(
         if not exists:
             continue
         bounds.chord[n], bounds.source[n], bounds.distance[n] = index, at.z + points.z[i], distance
+        bounds.east[n], bounds.north[n] = real_point(beams[np.uint64(chords.beam[i])], x, y)
         bounds.face_along[n], bounds.face_foot[n], bounds.face_top[n] = leg, foot, top
         clear = max(leg - 2 * STAND_OFF, 1e-6)
         if chords.plane[i] == NO_PLANE:
@@ -254,30 +253,20 @@ def set_bounds(
         row = lg(maximum(path_difference * (0.999 / LEAST_DETOUR), 0.1)) * ROWS_PER_DECADE + 1
         store(bounds.row, n, clamp(row, 0.0, SCREEN_ROWS - 1.0))
         heights = (maximum(source, 0.0) + max(z, 0.0)) * int(limits.is_flat)
-        loss = LEAST_METEO * int(limits.is_flat) * maximum(1 - 10 * heights / distance, 0.0) - 3 * gamma_0(
-            heights, distance
-        )
-        share = passed(loss)
-        if limits.is_regular:
-            share *= _face_passes(Sight(source, z, distance), n, bounds)
-        store(bounds.bound, n, share)
+        east, north = load(bounds.east, n), load(bounds.north, n)
+        inverse = 1 / sqrt(east * east + north * north + 1e-12)
+        day, late = meteo_passed(east * inverse, north * inverse, heights if limits.is_flat else distance, distance)
+        store(bounds.bound, n, passed(-3 * gamma_0(heights, distance)) * maximum(day, late))
     for candidate in range(count):
         n = np.uint64(candidate)
-        i, row = np.uint64(bounds.chord[n]), int(bounds.row[n])
-        air = bands(limits.air, 8 * min(int(bounds.distance[n] * (1 / AIR_STEP)), AIR_ROWS - 1))
+        i, row, distance = np.uint64(bounds.chord[n]), int(bounds.row[n]), np.float64(bounds.distance[n])
+        air = bands(limits.air, 8 * min(int(distance * (1 / AIR_STEP)), AIR_ROWS - 1))
         most = bands(bounds.weight, 8 * chords.line[i]) * air * bands(limits.screening, 8 * row)
         if chords.beam[i] != DIRECT:
             most *= bands(obstacles.spectra, 8 * beams[np.uint64(chords.beam[i])].material)
+            if limits.is_regular:
+                sight, along = Sight(np.float64(bounds.source[n]), z, distance), min(bounds.face_along[n], distance)
+                most *= finite_height_passed(sight, along, bounds.face_foot[n] - 0.001, bounds.face_top[n] + 0.001)
         is_open = chords.beam[i] == DIRECT and row == 0
         bounds.bound[n] = math.inf if is_open else bounds.bound[n] * points.spreading[i] * total(most)
     store(bounds.bound, count, load(bounds.distance, 0) * 0.0)
-
-
-@inlined
-def _face_passes(sight: Sight, n: int, bounds: Bounds) -> Any:
-    """No band passes the first face better than 63 Hz, unless the ray itself may hit the face."""
-    along = minimum(load(bounds.face_along, n), sight.distance)
-    foot, top = load(bounds.face_foot, n) - 0.01, load(bounds.face_top, n) + 0.01
-    low, high = fresnel_zone(sight, along, LONGEST_WAVE)
-    share = maximum(minimum(top - low, high - foot) / (high - low), 0.0)
-    return where(share > 0.4, 1.0, share * share)

@@ -21,7 +21,7 @@ from noisemap.tracer.paths import forget_planes, new_trace
 # Skipping starts after this many paths, so that a simple scene is computed in full.
 ALWAYS_COMPUTED = 500
 # Each round takes the paths whose bound is within this factor of the largest one left.
-ROUND_RATIO = 1.5
+ROUND_RATIO = 1.3
 SMALLEST_BOUND = 1e-37
 
 

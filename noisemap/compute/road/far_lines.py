@@ -32,18 +32,28 @@ from noisemap.native.lanes import (
 )
 from noisemap.scene.arrays import PADDING, POWERS_PER_LINE, Lines, padded
 from noisemap.tracer.chords import angle_over_distance
-from noisemap.transfer.road import MAIN_CONSTANT, air_passed, gamma_0, meteo_passed, middle_loss
+from noisemap.transfer.road import (
+    MAIN_CONSTANT,
+    RECEIVER_ZONE,
+    SOURCE_ZONE,
+    air_passed,
+    gamma_0,
+    meteo_passed,
+    middle_loss,
+)
 
-# Beyond this distance the path has a middle zone, so the ground term has no step.
-NEAREST_ESTIMATED = 150.0
+NEAREST_ESTIMATED = 40.0
+# Where the middle zone begins the ground term has a step, unless γ0 is still 0 there.
+MIDDLE_ZONE = SOURCE_ZONE + RECEIVER_ZONE
 # A receiver with fewer lines in range is computed in full.
 FEWEST_LINES = 100
-ROUND_RATIO = 1.5
+# No line takes more than one in so many parts of the allowed error; each round lowers that by the ratio.
+FIRST_SHARE, ROUND_RATIO = 8, 1.5
 # The most by which ln(10^(−C_M/10)) changes per radian of direction.
 METEO_PER_RADIAN = 0.33
 # Ground and meteo together change it by at most the first × (hb + hw) / R² per metre, and the second / R.
 SLOPE_PER_HEIGHT, STEEPEST_SLOPE = 21.0, 1.1
-HARD_GROUND = tuple(float(share) for share in passed(middle_loss(0.0, 0.0)))
+HARD_GROUND = np.tile(passed(middle_loss(0.0, 0.0)), 3)
 
 
 class FarLines(NamedTuple):
@@ -68,10 +78,10 @@ def far_lines(lines: Lines) -> FarLines:
     line = lines.line
     blocks = -(-len(line) // WIDE)
     power = np.zeros((blocks * WIDE, POWERS_PER_LINE), dtype=np.float32)
-    power[: len(line)] = lines.power.reshape(-1, POWERS_PER_LINE)
+    power[: len(line)] = lines.power.reshape(-1, POWERS_PER_LINE) * HARD_GROUND
     uneven = np.zeros(len(line), dtype=bool)
     uneven[lines.owner[:-1][(lines.owner[:-1] >= 0) & (np.diff(lines.z) != 0)]] = True
-    least = np.where(uneven | (line["junction_count"] > 0), np.inf, np.maximum(line["length"], NEAREST_ESTIMATED))
+    least = np.where(uneven | (line["junction_count"] > 0), np.inf, np.maximum(line["length"] / 2, NEAREST_ESTIMATED))
     ends = [padded(values[line[end]], np.float64, 1e9) for end in ("first", "last") for values in (lines.x, lines.y)]
     sizes = [padded(values, np.float32) for values in (line["width"], line["length"], least)]
     room = np.zeros((8, len(line) + PADDING), dtype=np.float32)
@@ -115,15 +125,18 @@ def estimate_lines(far: FarLines, count: int, at: Any, reach: float, allowed: bo
 @inlined
 def _estimate_block(far: FarLines, i: int, at: Any, reach: float) -> None:
     (a, b), width, nearest = _spines(far, i, at), load(far.width, i), load(far.nearest, i)
-    usable = (nearest < reach) & (nearest > load(far.least_distance, i))
+    heights, start, end = a[2] + 2 * at.z, a[0] * a[0] + a[1] * a[1], b[0] * b[0] + b[1] * b[1]
+    within_60_degrees = a[0] * b[0] + a[1] * b[1] > 0.5 * sqrt(start * end)
+    usable = (nearest < reach) & (nearest > load(far.least_distance, i)) & within_60_degrees
+    usable = usable & ((nearest > MIDDLE_ZONE) | (gamma_0(heights, MIDDLE_ZONE) <= 0))
     store(far.doubt, i, where(usable, 0.0, load(far.doubt, i)))
     if not bits(usable):
         for period in range(3):
             store(far.estimate[period], i, width * 0.0)
             store(far.error[period], i, width * 0.0)
         return
-    farthest = sqrt(maximum(a[0] * a[0] + a[1] * a[1], b[0] * b[0] + b[1] * b[1])) + width
-    middle, per_metre, heights = (nearest + farthest) * 0.5, 1 / nearest, a[2] + 2 * at.z
+    farthest = sqrt(maximum(start, end)) + width
+    middle, per_metre = (nearest + farthest) * 0.5, 1 / nearest
     spine = sqrt((b[0] - a[0]) * (b[0] - a[0]) + (b[1] - a[1]) * (b[1] - a[1]))
     straight, extra = angle_over_distance(a, b), maximum(load(far.length, i) - spine, 0.0) * (180 / math.pi)
     strays = 1 + width * per_metre
@@ -142,14 +155,22 @@ def _estimate_block(far: FarLines, i: int, at: Any, reach: float) -> None:
 
     air, best_air = air_passed(sqrt(middle * middle + a[2] * a[2])), air_passed(sqrt(nearest * nearest + a[2] * a[2]))
     for period in range(3):
-        likely = most = width * 0.0
-        for band in range(8):
-            power = load(far.power, i * POWERS_PER_LINE + (period * 8 + band) * WIDE) * HARD_GROUND[band]
-            likely, most = likely + power * air[band], most + power * best_air[band]
+        first = i * POWERS_PER_LINE + period * 8 * WIDE
+        likely, most = _weighted(far.power, first, air), _weighted(far.power, first, best_air)
         factor = gain * (day if period == 0 else late)
         likely, most = likely * spreading * factor, most * most_spreading * factor
         store(far.estimate[period], i, where(usable, likely * inside, 0.0))
         store(far.error[period], i, where(usable, where(inside < 1, most, most - likely), 0.0))
+
+
+@inlined
+def _weighted(power: Array, i: int, air: Any) -> Real:
+    # Written out, so that the eight vectors stay in registers.
+    low = load(power, i) * air[0] + load(power, i + WIDE) * air[1] + load(power, i + 2 * WIDE) * air[2]
+    middle = (
+        load(power, i + 3 * WIDE) * air[3] + load(power, i + 4 * WIDE) * air[4] + load(power, i + 5 * WIDE) * air[5]
+    )
+    return low + middle + load(power, i + 6 * WIDE) * air[6] + load(power, i + 7 * WIDE) * air[7]
 
 
 @compiled
@@ -164,7 +185,8 @@ def weigh_errors(far: FarLines, count: int, known: Any, may_skip: float) -> floa
         inverse = 1 / (known[period] + total(least) + 1e-20)
         for i in range(0, count, WIDE):
             store(far.doubt, i, maximum(load(far.doubt, i), load(far.error[period], i) * inverse))
-    limit = allowed = may_skip / (1 + may_skip)
+    allowed = may_skip / (1 + may_skip)
+    limit = allowed / FIRST_SHARE
     while True:
         doubts = worst = load(far.width, 0) * 0.0
         for i in range(0, count, WIDE):
