@@ -132,7 +132,10 @@ COMMANDS = (
     Command(
         "convert",
         "IMGeluid as a GeoPackage. To see and edit in QGIS, and to compute again.",
+        _inputs("IMGELUID...", required=True),
         _out("FILE", "A .gpkg file."),
+        click.Option(["--source"], metavar="KIND", help="Keep only the collections of this kind of source."),
+        reads_model=False,
     ),
 )
 

@@ -55,7 +55,7 @@ STREETS = (
 PROVINCIAL_ROAD = curve((-750, -195), (-380, -245), (0, -285), (380, -300), (750, -270))
 SCREEN = substring(PROVINCIAL_ROAD.offset_curve(9), 410, 735)
 TRACKS = tuple(LineString([(-800, y), (800, y)]) for y in (270, 274.5))
-TRAM = LineString([(8, -240), (8, 235)])
+TRAM = {"Zuidlaan": LineString([(6, -280), (6, 0)]), "Stationsweg": LineString([(6, 0), (6, 235)])}
 CROSSING = Point(0, 0)
 
 SITE = box(265, 40, 480, 235)

@@ -60,7 +60,7 @@ def _road(name: str, kind: str, line: LineString, daily: int, speed: int, surfac
         for category, share in shares.items()
         for period, hourly in zip(PERIODS, HOURLY_SHARES, strict=True)
     }
-    layout = {"speed": speed, "surface": surface, "width": 7.0, "lanes": 2}
+    layout = {"section": name, "speed": speed, "surface": surface, "width": 7.0, "lanes": 2}
     return {"id": name, "source_kind": kind, **flows, **layout, "geometry": line}
 
 
@@ -68,11 +68,11 @@ def _railways() -> dict[str, pd.DataFrame]:
     main_line = {"source_kind": "hoofdspoorwegen", "track": 1, "joints": 1}
     tramway = {"source_kind": "gemeentewegen", "track": 14, "joints": 1, "roughness": "tram_normal"}
     rails: list[Row] = [{"id": f"spoor-{n}", **main_line, "geometry": line} for n, line in enumerate(plan.TRACKS, 1)]
-    rails.append({"id": "tram", **tramway, "geometry": plan.TRAM})
+    rails += [{"id": f"tram-{road}", "section": road, **tramway, "geometry": line} for road, line in plan.TRAM.items()]
     trains = [
         {"rail_id": rail["id"], "period": period, "category": category, "units": units, "speed": speed, "braking": part}
         for rail in rails
-        for category, hourly, speed, part in (TRAMS if rail["id"] == "tram" else TRAINS)
+        for category, hourly, speed, part in (TRAMS if rail["id"].startswith("tram") else TRAINS)
         for period, units in zip(PERIODS, hourly, strict=True)
     ]
     return {"rails": in_rd(rails), "trains": pd.DataFrame(trains)}

@@ -15,7 +15,7 @@ from noisemap.jobs.job import Job, Location
 from noisemap.model.model import RD_NEW, SOURCE_LAYERS, Model
 from noisemap.model.notes import Notes, log
 from noisemap.model.settings import Settings, validated
-from noisemap.products.area import check_input
+from noisemap.products import area, reference_points
 from noisemap.products.base_emission import base_emissions
 from noisemap.products.defaults import propagation_for
 from noisemap.products.levels import REMEDIES
@@ -25,6 +25,13 @@ from noisemap.read.imgeluid import is_imgeluid
 from noisemap.read.imgeluid.rules import check_file
 from noisemap.read.load import load
 from noisemap.write.findings import findings_table, write_findings
+
+_OWN_CHECKS: dict[str, Callable[[Model, Settings], object]] = {
+    "attention-area": area.check_input,
+    "deliver": area.check_input,
+    "emission": base_emissions,
+    "reference-points": reference_points.check_input,
+}
 
 
 def check(
@@ -65,12 +72,8 @@ def _cases(job: Job) -> Iterator[tuple[str, Sequence[Path], Mapping[str, Any], S
         return
     others = [path for path in job.inputs if path.absolute() != job.project.path]
     for own in job.project.jobs:
-        yield (
-            own.command,
-            [*own.inputs, *others],
-            own.layers | job.layers,
-            validated(Settings, own.settings | job.given),
-        )
+        settings = {name: value for name, value in own.settings.items() if name in Settings.model_fields}
+        yield own.command, [*own.inputs, *others], own.layers | job.layers, validated(Settings, settings | job.given)
 
 
 def _check_deliveries(paths: Sequence[Path], schema: Location | None, notes: Notes) -> None:
@@ -101,10 +104,8 @@ def _check_methods(command: str, model: Model, settings: Settings) -> None:
     if not sources:
         if not model.notes.errors:
             model.notes.add("info", "no-sources", "There are no sources of noise, so there is nothing to compute.")
-    elif command in ("attention-area", "deliver"):
-        _apart(model, lambda copy: check_input(copy, settings))
-    elif command == "emission":
-        _apart(model, lambda copy: base_emissions(copy, settings))
+    elif command in _OWN_CHECKS:
+        _apart(model, lambda copy: _OWN_CHECKS[command](copy, settings))
     elif command != "convert":
         if command == "map":
             _apart(model, lambda copy: map_boundary(copy, settings.spacing))

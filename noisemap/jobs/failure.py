@@ -7,14 +7,14 @@ from pathlib import Path
 from noisemap.model.notes import InputError
 
 # GDAL, SQLite and Arrow pass the system's error on as text only.
-_DISK_FULL = ("no space left", "disk is full", "not enough space", "quota exceeded", "file too large")
+_DISK_FULL = ("no space left", "disk is full", "disk i/o error", "not enough space", "quota exceeded", "file too large")
 
 
 def explained(error: BaseException) -> str:
     if isinstance(error, InputError):
         return str(error)
     if getattr(error, "errno", None) == errno.ENOSPC or any(words in str(error).lower() for words in _DISK_FULL):
-        return "The disk is full. Earlier results are unchanged. Free some space and run the command again."
+        return "The disk is full or failing. Earlier results are unchanged. Free some space and run the command again."
     if isinstance(error, MemoryError):
         return "There is not enough memory. Close other programs, use fewer threads or take a smaller area."
     if isinstance(error, OSError):

@@ -53,7 +53,11 @@ def _run_job(job: Job, machine: dict[str, Any]) -> None:
     if job.out is None and job.command != "check":
         raise InputError(f'The job {job.command} has no output. Add out = "..." to it.')
     settings = job.settings | {name: value for name, value in machine.items() if name in COMMAND_SETTINGS[job.command]}
-    returned = function_of(job.command)(*job.inputs, out=job.out, **job.layers, **settings)
+    # `convert` reads IMGeluid files only, so it gets those that the project names.
+    inputs = (*read_project(job.inputs[0]).inputs, *job.inputs[1:]) if job.command == "convert" else job.inputs
+    if job.command == "convert" and job.layers:
+        raise InputError("The job convert takes no layers. Name its IMGeluid files under inputs.")
+    returned = function_of(job.command)(*inputs, out=job.out, **job.layers, **settings)
     if job.command == "check" and len(errors := returned[returned["severity"] == "error"]):
         raise InputError([Note("error", "check", text) for text in errors["message"].unique()])
 

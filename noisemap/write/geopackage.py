@@ -14,6 +14,7 @@ import pandas as pd
 import pyarrow as pa
 import pyogrio
 import shapely
+from pyogrio.errors import DataLayerError, DataSourceError
 
 from noisemap.write.qml import vector_qml
 from noisemap.write.styles import Style, style_for
@@ -73,7 +74,7 @@ def write_geopackage(
         shape = _shape_of(first, name)
         _write_layer(path, name, first, parts, shape)
         style = (styles or {}).get(name) or style_for(name, first.columns, words)
-        if style and shape.dimensions:
+        if shape.dimensions:
             stored[name] = vector_qml(style, shape.dimensions)
     if stored:
         with closing(sqlite3.connect(path)) as database, database:
@@ -114,7 +115,14 @@ def _write_layer(path: Path, name: str, first: pd.DataFrame, rest: Iterator[pd.D
         crs = first.crs.to_wkt() if first.crs else None
         geometry = {"geometry_name": _GEOMETRY, "geometry_type": shape.type_name, "crs": crs}
     stream = pa.RecordBatchReader.from_batches(table.schema, batches())
-    pyogrio.write_arrow(stream, path, layer=name, driver="GPKG", dataset_options=_VERSION, **geometry)
+    try:
+        pyogrio.write_arrow(stream, path, layer=name, driver="GPKG", dataset_options=_VERSION, **geometry)
+        # GDAL says nothing when it cannot write the spatial index, which comes last.
+        if shape.dimensions and not pyogrio.read_info(path, layer=name)["capabilities"]["fast_spatial_filter"]:
+            raise DataLayerError("its spatial index is missing")
+    except (DataLayerError, DataSourceError) as error:
+        reason = str(error).rpartition("failed: ")[2]
+        raise OSError(f"{path.name} could not be written ({reason}). Check that the disk is not full") from error
     if failures:
         raise failures[0]
 

@@ -6,6 +6,8 @@ from pathlib import Path
 import numpy as np
 import rasterio
 import rasterio.shutil
+from rasterio._err import CPLE_BaseError
+from rasterio.errors import RasterioError
 from rasterio.windows import Window
 
 from noisemap.model.acoustics import Array, Bounds
@@ -20,6 +22,26 @@ CACHE_BYTES = 64 * 2**20
 def write_geotiff(path: Path, raster: Raster, ranges: Sequence[Range] = ()) -> None:
     """Block by block through a sparse file, so that memory does not grow with the area."""
     draft = path.with_suffix(".draft.tif")
+    # Decibels must not be averaged, so overviews pick cells.
+    options = {"compress": "deflate", "predictor": "yes", "resampling": "nearest", "bigtiff": "if_safer"}
+    failure = OSError(f"{path.name} could not be written whole. Check that the disk is not full")
+    try:
+        with rasterio.Env(GDAL_CACHEMAX=CACHE_BYTES, GDAL_PAM_ENABLED=False):
+            written = _write_draft(draft, raster, path.stem)
+            rasterio.shutil.copy(draft, path, driver="COG", **options)
+            # GDAL only logs a write that fails while it closes a file.
+            with rasterio.open(path) as file:
+                found = sum(int((file.read(1, window=part) != NODATA).sum()) for _, part in file.block_windows())
+    except (RasterioError, CPLE_BaseError) as error:
+        raise failure from error
+    if found != written:
+        raise failure
+    draft.unlink()
+    path.with_suffix(".qml").write_text(raster_qml(ranges or level_ranges()), encoding="utf-8")
+
+
+def _write_draft(path: Path, raster: Raster, name: str) -> int:
+    """Returns the number of cells with a level."""
     layout = {
         "width": max(raster.columns, 1),
         "height": max(raster.rows, 1),
@@ -27,28 +49,15 @@ def write_geotiff(path: Path, raster: Raster, ranges: Sequence[Range] = ()) -> N
         "crs": raster.crs.to_wkt(),
     }
     storage = {"tiled": True, "sparse_ok": True, "bigtiff": "if_safer"}
-    with rasterio.Env(GDAL_CACHEMAX=CACHE_BYTES, GDAL_PAM_ENABLED=False):
-        with rasterio.open(draft, "w", "GTiff", count=1, dtype="float32", nodata=NODATA, **layout, **storage) as file:
-            file.set_band_description(1, path.stem)
-            file.set_band_unit(1, "dB")
-            for row, column, values in raster.blocks():
-                cells = np.where(np.isfinite(values), values, NODATA).astype(np.float32)
-                file.write(cells, 1, window=Window(column, row, values.shape[1], values.shape[0]))
-        # Decibels must not be averaged, so overviews pick cells.
-        options = {"compress": "deflate", "predictor": "yes", "resampling": "nearest", "bigtiff": "if_safer"}
-        rasterio.shutil.copy(draft, path, driver="COG", **options)
-        _read_back(path)
-    draft.unlink()
-    path.with_suffix(".qml").write_text(raster_qml(ranges or level_ranges()), encoding="utf-8")
-
-
-def _read_back(path: Path) -> None:
-    """GDAL only logs a write that fails while a file is closed, as on a full disk."""
-    try:
-        with rasterio.open(path) as file:
-            file.checksum(1)
-    except rasterio.errors.RasterioError as error:
-        raise OSError(f"{path.name} could not be written whole. Check that the disk is not full") from error
+    written = 0
+    with rasterio.open(path, "w", "GTiff", count=1, dtype="float32", nodata=NODATA, **layout, **storage) as file:
+        file.set_band_description(1, name)
+        file.set_band_unit(1, "dB")
+        for row, column, values in raster.blocks():
+            cells = np.where(np.isfinite(values), values, NODATA).astype(np.float32)
+            file.write(cells, 1, window=Window(column, row, values.shape[1], values.shape[0]))
+            written += int(np.isfinite(values).sum())
+    return written
 
 
 def preview(path: Path, pixels: int) -> tuple[Array, Bounds]:

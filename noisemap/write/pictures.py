@@ -75,14 +75,14 @@ def paths_picture(path: Path, model: Model, result: Result, words: Words) -> Non
     paths, receiver = result.layers["paths"], result.layers["receiver"]
     energies = np.nan_to_num(energy(paths["lden"]))
     order = np.argsort(-energies)
-    # The frame holds the paths that give nine tenths of the sound; the weak rest may come from kilometres away.
-    strong = order[: np.searchsorted(np.cumsum(energies[order]), 0.9 * energies.sum()) + 1]
+    # The frame holds the paths that give nearly all the sound; the weak rest may come from kilometres away.
+    strong = order[: np.searchsorted(np.cumsum(energies[order]), 0.97 * energies.sum()) + 1]
     point, level = receiver.geometry.iloc[0], f"Lden {words.number(receiver['lden'].iloc[0], 1)} dB"
     title = words.sentence("paths_title", x=f"{point.x:.0f}", y=f"{point.y:.0f}")
     subtitle = words.sentence("paths_subtitle", level=level, count=len(paths))
-    sheet = Sheet(_around([paths.iloc[strong], receiver], 0.1), model.crs, title, subtitle, words)
+    sheet = Sheet(_around([paths.iloc[strong], receiver], 0.05), model.crs, title, subtitle, words)
     _draw_context(sheet, model.layers, model)
-    darkness = np.clip(np.sqrt(energies / (energies.max(initial=0) or 1)), 0.08, 1)
+    darkness = np.clip((energies / energies.max()) ** 0.6, 0.01, 1)
     for count, symbol in reversed(list(enumerate(PATH_SYMBOLS))):
         which = np.minimum(paths["reflections"].to_numpy(), len(PATH_SYMBOLS) - 1) == count
         sheet.features(paths.geometry[which], replace(symbol, width=0.3), words[f"reflected_{count}"], darkness[which])

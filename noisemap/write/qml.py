@@ -88,7 +88,7 @@ def _add_symbol(parent: Element, name: str, symbol: Symbol, dimension: int) -> N
         "outline_style": dash if symbol.outline else "no",
         "outline_width": str(symbol.width if dimension == 2 else min(symbol.width, 0.25)),
     }
-    line = {"line_color": _rgba(symbol.line_colour), "line_width": str(symbol.width), "line_style": dash}
+    line = {"line_color": _rgba(symbol.colour), "line_width": str(symbol.width), "line_style": dash}
     kind, layer_class, properties = (
         ("marker", "SimpleMarker", {**area, "name": "circle", "size": str(symbol.size)}),
         ("line", "SimpleLine", {**line, "capstyle": "round", "joinstyle": "round"}),

@@ -82,10 +82,10 @@ class Sheet:
             self._axes.add_artist(PathPatch(_outline(polygons), zorder=self._next(), joinstyle="round", **looks))
             key = Patch(**looks)
         if (lines := shapes[dimensions == 1]).size:
-            colours = [to_rgba(symbol.line_colour, alpha) for alpha in opacity[dimensions == 1]]
+            colours = [to_rgba(symbol.colour, alpha) for alpha in opacity[dimensions == 1]]
             looks = {"linewidth": width, "linestyle": dashes}
             self._axes.add_collection(LineCollection(_pieces(lines), colors=colours, zorder=self._next(), **looks))
-            key = Line2D([], [], color=symbol.line_colour, linewidth=max(width, 1), linestyle=dashes)
+            key = Line2D([], [], color=symbol.colour, linewidth=max(width, 1), linestyle=dashes)
         if (points := shapes[dimensions == 0]).size:
             looks = {"marker": "o", "ms": symbol.size * POINTS_PER_MM, "mfc": symbol.colour, "mec": edge, "ls": ""}
             key = self._axes.plot(*shapely.get_coordinates(points).T, mew=width, zorder=self._next(), **looks)[0]

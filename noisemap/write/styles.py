@@ -11,7 +11,7 @@ LOWEST, HIGHEST = -999, 999
 LEVEL_EDGES = (40, 45, 50, 55, 60, 65, 70, 75)
 LEVEL_COLOURS = ("#f1f7ec", "#d5ebc8", "#a3d391", "#f8ef7e", "#fabd4f", "#f07f33", "#d7302b", "#96175f", "#3f2a7d")
 RED, ORANGE, GREEN, BLUE, GREY, INK = "#d7302b", "#f59b23", "#3a9a4d", "#1f62b5", "#9a9a9a", "#26292e"
-WHITE = "#ffffff"
+WHITE, PURPLE = "#ffffff", "#5b2fb0"
 
 
 @dataclass(frozen=True)
@@ -24,11 +24,6 @@ class Symbol:
     size: float = 2.0
     opacity: float = 1.0
     dashed: bool = False
-
-    @property
-    def line_colour(self) -> str:
-        """A white symbol is seen by its outline, which a line does not have."""
-        return self.outline if self.outline and self.colour == WHITE else self.colour
 
 
 @dataclass(frozen=True)
@@ -72,12 +67,15 @@ def level_ranges(
 PLAIN = {
     "attention_area": Symbol(BLUE, "#123f7a", 0.6, opacity=0.18),
     "declared_areas": Symbol(BLUE, BLUE, 0.3, opacity=0.1, dashed=True),
+    "register_areas": Symbol(BLUE, "#123f7a", 0.6, opacity=0.18),
+    "register_contours": Symbol(GREY, INK, 0.3, opacity=0.1),
+    "register_junction_areas": Symbol(ORANGE, ORANGE, 0.3, opacity=0.2),
     "boundary": Symbol(INK, INK, 0.4, opacity=0.0, dashed=True),
     "roads": Symbol(INK, width=0.4),
     "rails": Symbol("#0b5560", width=0.5, dashed=True),
-    "industry": Symbol(WHITE, INK, 0.35, 1.8, opacity=0.7),
+    "industry": Symbol(PURPLE, PURPLE, 0.4, 1.8, opacity=0.0),
     "wind_turbines": Symbol(WHITE, BLUE, 0.5, 3.0),
-    "sites": Symbol("#6b4e9b", "#6b4e9b", 0.45, opacity=0.08),
+    "sites": Symbol(PURPLE, PURPLE, 0.3, opacity=0.0, dashed=True),
     "screens": Symbol("#00b3e6", width=0.8),
     "diffractors": Symbol("#00b3e6", width=0.6, dashed=True),
     "junctions": Symbol(ORANGE, INK, 0.2),
@@ -99,7 +97,7 @@ _SEVERITY = {"error": RED, "warning": ORANGE, "provisional": "#96175f", "repair"
 PATH_SYMBOLS = (Symbol(RED, width=0.2), Symbol(BLUE, width=0.15), Symbol(GREEN, width=0.1))
 
 
-def style_for(layer: str, columns: Collection[str], words: Words) -> Style | None:
+def style_for(layer: str, columns: Collection[str], words: Words) -> Style:
     """The style of a result or input layer, known by its name."""
     neutral = Symbol(GREY, INK, 0.2)
     if layer.endswith("_bands") and "low" in columns:
@@ -124,4 +122,4 @@ def style_for(layer: str, columns: Collection[str], words: Words) -> Style | Non
         return Style(neutral, "lden", level_ranges(outline=INK, size=2.6), label="lden")
     if layer in ("facade_points", "buildings") and "lden" in columns:
         return Style(PLAIN["buildings"], "lden", level_ranges(outline=INK), other=words["no_result"])
-    return Style(PLAIN[layer]) if layer in PLAIN else None
+    return Style(PLAIN.get(layer, Symbol(GREY, INK, 0.3, opacity=0.3)))

@@ -15,6 +15,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pyproj import CRS
 
+from noisemap.jobs.failure import explained
 from noisemap.products.noise_map.bands import EDGES
 from noisemap.products.result import Raster
 from noisemap.write.geopackage import write_geopackage
@@ -22,7 +23,7 @@ from noisemap.write.geotiff import write_geotiff
 from noisemap.write.qml import vector_qml
 from noisemap.write.sheet import scale_length
 from noisemap.write.styles import LEVEL_EDGES, Style, Symbol, style_for
-from noisemap.write.tables import write_csv
+from noisemap.write.tables import write_csv, write_table
 from noisemap.write.words import Words
 
 
@@ -124,3 +125,29 @@ def test_dutch_numbers():
         "12,345.5",
         "100",
     )
+
+
+@pytest.mark.parametrize("room", [0.02, 0.3, 0.6, 0.8, 0.99])
+@pytest.mark.parametrize("name", ["x.gpkg", "x.tif", "x.csv"])
+def test_no_writer_is_silent_about_a_full_disk(tmp_path, name, room):
+    resource = pytest.importorskip("resource")
+    levels = np.random.default_rng(1).uniform(40, 80, (140, 140))
+    points = gpd.GeoDataFrame(
+        {"lden": levels.ravel()}, geometry=gpd.points_from_xy(levels.ravel(), levels.T.ravel()), crs=28992
+    )
+
+    def write(path):
+        if path.suffix == ".tif":
+            write_geotiff(path, Raster(0, 0, 10, 140, 140, CRS(28992), lambda: iter([(0, 0, levels)])))
+        else:
+            write_table(path, points, "grid_points")
+
+    write(tmp_path / name)
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (int(room * (tmp_path / name).stat().st_size), limits[1]))
+    try:
+        with pytest.raises((OSError, sqlite3.Error)) as failure:
+            write(tmp_path / f"again-{name}")
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert "full" in explained(failure.value)
