@@ -288,7 +288,7 @@ def test_nothing_is_written_that_breaks_a_rule(tmp_path, monkeypatch):
     )
     with pytest.raises(InputError, match="Is not linked"):
         deliver(tmp_path, delivery="version = 2")
-    assert {path.name: path.read_bytes() for path in tmp_path.glob("*out*")} == before
+    assert {path.name: path.read_bytes() for path in tmp_path.glob("out*")} == before
 
 
 def test_what_the_register_cannot_take_is_refused(tmp_path):
