@@ -86,6 +86,8 @@ def _determination(document: Document, model: Model, job: Job) -> tuple[gpd.GeoD
     else:
         layers = base_emissions(model, job.settings).layers
         values = _sections(layers.pop("emission"), document, model)
+        for layer, lines in layers.items():
+            _note_changes(model, lines.assign(given=numbers(model[layer], "base_emission")), "base_emission", "given")
         data = determination.write_source_data(document, model.with_layers(**layers))
         values["gml_id"] = determination.write_base_emissions(document, data, values)
     model.notes.tell()
@@ -132,7 +134,7 @@ def _reference_points(model: Model, settings: Settings) -> gpd.GeoDataFrame:
 
 def _note_changes(model: Model, values: gpd.GeoDataFrame, computed: str, given: str) -> None:
     changed = np.abs(one_decimal(numbers(values, computed) - numbers(values, given))) > 0
-    text = f"Is delivered with the level that is computed now, which is not the {given} of the input."
+    text = "Is delivered with the level that is computed now, which is not the one that the input has for it."
     model.notes.about(values, changed, "warning", "delivery-changed", text)
 
 

@@ -225,7 +225,7 @@ def test_lines_and_areas_become_points_with_the_same_power(tmp_path):
     given["industry"] = given["industry"].drop(columns="cb_night").assign(hours_night=[0, 2, 8])
     sources = source_data(tmp_path, "industrieterreinen", **given)[0]["industry"]
     groups = sources.groupby(sources["outline"].fillna("point"), sort=False)
-    assert groups.size().tolist() == [1, 4, 6]
+    assert groups.size().tolist() == [1, 7, 20]
     assert groups["lw_500"].agg(lambda levels: 10 * np.log10((10 ** (levels / 10)).sum())).tolist() == pytest.approx(
         [84] * 3, abs=0.01
     )

@@ -14,6 +14,7 @@ from noisemap.model.model import Model, flags, numbers, texts
 from noisemap.read.imgeluid import terms
 from noisemap.scene.industry_objects import BUILDING_REFLECTANCE, CYLINDER_REFLECTANCE
 from noisemap.scene.industry_sites import AIR_ABSORPTION, with_ground_levels
+from noisemap.scene.industry_sources import PIECE_SIZE
 from noisemap.scene.industry_zones import installation_damping, vegetation_damping
 from noisemap.scene.source_pieces import split_sources
 from noisemap.write.imgeluid.document import Document
@@ -22,10 +23,8 @@ from noisemap.write.imgeluid.heights import Heights
 from noisemap.write.imgeluid.markup import element, link
 from noisemap.write.imgeluid.objects import Markup, Objects, Properties, group
 
-# IMGeluid's sources are points. Pieces of 10 m meet IVh 3.2.2 from 15 m on; reference points are 50 m off.
-PIECE_SIZE = 10.0
 # IMGeluid has no code for a silent band or for a source that is off.
-SILENT, OFF = -99.0, 99.9
+SILENT, OFF = -200.0, 99.9
 _TYPES = {"normal": "normalePuntbron", "wall": "uitstralendeGevel", "roof": "uitstralendDak"}
 
 
@@ -69,7 +68,7 @@ def write_sources(document: Document, model: Model, heights: Heights) -> None:
 
 
 def _as_points(model: Model, heights: Heights) -> tuple[Array, Array, Array]:
-    """Shapes with z in NAP, the row of each, and its share of that row's power."""
+    """Shapes with z in NAP, the row of each, and its share of that row's power, in the calculation's own pieces."""
     rows = model["industry"]
     is_point = (shapely.get_dimensions(rows.geometry.to_numpy()) == 0) & np.isnan(numbers(rows, "bottom"))
     shapes, row, share = heights.lifted(rows[is_point]), np.flatnonzero(is_point), np.ones(is_point.sum())

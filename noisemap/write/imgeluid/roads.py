@@ -49,7 +49,7 @@ def write_roads(document: Document, roads: gpd.GeoDataFrame, heights: Heights | 
     text = "Has no traffic data, which IMGeluid requires of a road part, and is not delivered."
     document.notes.about(roads, unknown, "warning", "delivery-no-traffic", text)
     parts = source_lines(document, roads[~unknown], "wegdeel", heights)
-    parts.cannot_hold(*_TWO_WHEELERS, *(["structure"] if heights else []))
+    parts.cannot_hold(*_TWO_WHEELERS, "slope", *(["structure"] if heights else []))
     parts.write(
         "WegdeelGPP" if heights else "WegdeelBGE",
         parts.described_source(),
@@ -97,7 +97,9 @@ def write_pavement(document: Document, parts: Objects) -> None:
             "origin": parts.frame["origin"],
             "absorption": np.where(np.isin(_surface_numbers(parts), POROUS_SURFACES), POROUS_PAVEMENT, 0.0),
         },
-        geometry=shapely.buffer(parts.shapes, np.where(known, widths(parts.frame) / 2, 0), quad_segs=4, cap_style="flat"),
+        geometry=shapely.buffer(
+            parts.shapes, np.where(known, widths(parts.frame) / 2, 0), quad_segs=4, cap_style="flat"
+        ),
     )
     write_ground(document, strips[known], "verharding")
 
