@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -55,10 +55,10 @@ class Conversion(NamedTuple):
     quadratic: float
     threshold: float
 
-    def weighted(self, level: Array | float) -> Array | float:
+    def weighted(self, level: Any) -> Any:
         return self.constant + level * (self.linear + self.quadratic * level)
 
-    def slope(self, level: Array | float) -> Array | float:
+    def slope(self, level: Any) -> Any:
         return self.linear + 2 * self.quadratic * level
 
 
@@ -122,6 +122,8 @@ def read_cumulation(name: str | Path, notes: Notes) -> Cumulation:
             notes.add("warning", "first-table", "Only this first table is used for cumulation.", origin=table.origin)
         rows = checked_layer(table.read(notes), TABLE, table.origin, notes)
     notes.raise_errors()
+    if not len(rows):
+        raise InputError(f"{table.origin}: has no rows. Add one for each kind of source.")
     twice = rows["source"].duplicated(keep=False)
     notes.about(rows, twice, "error", "source-twice", "Has the same source as another row.", "Keep one.", "source")
     unnamed = texts(rows, "quantity") == ""

@@ -70,7 +70,7 @@ def build_objects(model: Model, land: Land, screens_reflect: bool) -> Objects:
     reflectance, spectrum = np.unique(np.vstack((right, left)), axis=0, return_inverse=True)
     face = np.concatenate((_faces(edge, turned=False), _faces(edge, turned=True))).astype(FACE)
     face["spectrum"] = spectrum[face["item"] + np.repeat([0, len(shape)], len(edge))]
-    face = face[reflectance.any(axis=1)[face["spectrum"]]]
+    face = face[reflectance[face["spectrum"]].any(axis=1)]
     if "buildings" in model:
         face = _with_cylinders(face, shape, 1 + np.flatnonzero(flags(model["buildings"], "cylinder")))
     return Objects(edge, corner, first_corner, face, reflectance, shape, top, name, is_building)

@@ -197,7 +197,8 @@ def _ignored(
 
 def _areas_without_objects(model: Model, frame: gpd.GeoDataFrame) -> Array:
     """Per row the area whose buildings and screens are already in its power, or None."""
-    areas = np.where(flags(frame, "ignore_objects"), np.asarray(frame.geometry.values), None)
+    areas = np.array(frame.geometry.values, dtype=object)
+    areas[~flags(frame, "ignore_objects")] = None
     if "source_outlines" in model:
         outlines = model["source_outlines"]
         chosen = outlines[flags(outlines, "ignore_objects")].drop_duplicates("id")

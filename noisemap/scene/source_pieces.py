@@ -84,7 +84,8 @@ def _pieces(xyz: Array, row: Array, share: Array | float) -> Array:
 
 
 def _points(shapes: Array, size: float) -> Array:
-    return _pieces(*shapely.get_coordinates(shapes, include_z=True, return_index=True), share=1.0)
+    xyz, row = shapely.get_coordinates(shapes, include_z=True, return_index=True)
+    return _pieces(xyz, row, 1.0)
 
 
 def _stretches(shapes: Array, size: float) -> Array:
@@ -92,7 +93,7 @@ def _stretches(shapes: Array, size: float) -> Array:
     start, end = lines.xyz[lines.starts], lines.xyz[lines.starts + 1]
     step = (end - start)[:, :2]
     pieces = _pieces((start + end) / 2, lines.row[lines.starts], np.hypot(*step.T))
-    pieces["long_x"], pieces["long_y"], pieces["size"] = *step.T, pieces["share"]
+    pieces["long_x"], pieces["long_y"], pieces["size"] = step[:, 0], step[:, 1], pieces["share"]
     return pieces
 
 
@@ -121,7 +122,7 @@ def _squares(shapes: Array, size: float) -> Array:
     # A cut square is taken to be a rectangle with its area and the proportions of its box.
     sides = np.diff(shapely.bounds(parts).reshape(-1, 2, 2), axis=1)[:, 0]
     sides *= np.sqrt(area / sides.prod(axis=1))[:, None]
-    pieces["long_x"], pieces["wide"], pieces["size"] = *sides.T, np.hypot(*sides.T)
+    pieces["long_x"], pieces["wide"], pieces["size"] = sides[:, 0], sides[:, 1], np.hypot(*sides.T)
     return pieces
 
 

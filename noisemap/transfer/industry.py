@@ -32,7 +32,7 @@ LARGEST_GROUND_GAIN = (10 ** (-(2 * _HARD - 3) / 10)).astype(np.float32)
 
 
 @inlined
-def spreading(distance: float) -> float:
+def spreading(distance: Real) -> Real:
     """4π ri², whose level is Dgeo (3.6)."""
     return 4 * math.pi * distance * distance
 

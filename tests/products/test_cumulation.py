@@ -90,6 +90,7 @@ def test_a_dutch_spreadsheet(tmp_path):
         ("source,constant,linear\nrails,0.95,-1.4\n", "Does not rise"),
         ("source,constant,linear\nrails,,1\n", "Is empty"),
         ("source,constant\nrails,0\n", "linear"),
+        ("source,constant,linear\n", "has no rows"),
     ],
 )
 def test_bad_tables_are_refused(tmp_path, text, message):
