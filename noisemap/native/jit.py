@@ -26,7 +26,8 @@ def inlined(function: Function) -> Function:
 
 def compiled(function: Function) -> Function:
     """Like `inlined`, for a function that is large or seldom called."""
-    return cast(Function, register_jitable(no_cfunc_wrapper=True, **OPTIONS)(function))
+    # Unless told, numba hands `forceinline` down from the first caller.
+    return cast(Function, register_jitable(forceinline=False, no_cfunc_wrapper=True, **OPTIONS)(function))
 
 
 def kernel(function: Function) -> Function:

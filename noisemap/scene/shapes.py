@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+import geopandas as gpd
 import numpy as np
 import shapely
 
@@ -86,3 +87,14 @@ def in_range(tree: shapely.STRtree, points: Array, reach: float) -> Array:
     """In rising order, the shapes that may be within reach of any of the points."""
     x, y, reach = points["x"], points["y"], min(reach, 1e9)
     return np.sort(tree.query(shapely.box(x.min() - reach, y.min() - reach, x.max() + reach, y.max() + reach)))
+
+
+def strips(lines: gpd.GeoDataFrame, width: Array) -> Array:
+    """Lines of one width are joined first, so that a bend between two features leaves no gap."""
+    shapes, found = shapely.force_2d(np.asarray(lines.geometry.values)), [np.empty(0, dtype=object)]
+    for value in np.unique(width[width > 0]):
+        joined = shapely.get_parts(
+            shapely.line_merge(shapely.multilinestrings(shapely.get_parts(shapes[width == value])))
+        )
+        found.append(shapely.buffer(joined, value / 2, quad_segs=4, cap_style="flat"))
+    return np.concatenate(found)

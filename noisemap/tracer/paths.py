@@ -10,7 +10,7 @@ from noisemap.native.jit import compiled, inlined
 from noisemap.scene.arrays import GROUND, NUDGE, Obstacles, Terrain
 from noisemap.tracer.beams import DIRECT, face_hit, real_direction, real_point, wins_corner
 from noisemap.tracer.casting import HIT, Ray, cast, counts, foot_at, top_at
-from noisemap.tracer.sectors import NO_PLANE, PLANE_X, PLANE_Y, SECTORS, cross
+from noisemap.tracer.sectors import NO_PLANE, PLANE_X, PLANE_Y, SECTORS, cross, length
 from noisemap.tracer.terrain import height_integral
 
 # Legs meet this far before a face: ground polygons often end exactly there.
@@ -101,12 +101,16 @@ def find_hits(obstacles: Obstacles, trace: Trace, plane: int, depth: int, reach:
     count = 0
     for k in range(depth + 1):
         leg = trace.leg[k]
-        ray, size = Ray(x, y, leg.dx, leg.dy), max(leg.stop - leg.start - (STAND_OFF if k < depth else 0.0), 0.0)
+        stop = max(leg.stop - (STAND_OFF if k < depth else 0.0), leg.start)
+        to_x, to_y = leg.eye_x + NUDGE[0] + stop * leg.dx, leg.eye_y + NUDGE[1] + stop * leg.dy
         if k == 0 and plane != NO_PLANE:
-            count = _plane_hits(obstacles, trace, plane, size, reach)
+            count = _plane_hits(obstacles, trace, plane, stop, reach)
         else:
+            # Aimed anew, or between parallel walls the stand-offs would cancel and a leg would end in its face.
+            size = max(length(to_x - x, to_y - y), 1e-9) if k else stop
+            ray = Ray(x, y, (to_x - x) / size, (to_y - y) / size) if k else Ray(x, y, leg.dx, leg.dy)
             count = cast(obstacles.grid, ray, size, leg.start, k, trace.hit, count)
-        x, y = x + size * leg.dx, y + size * leg.dy
+        x, y = to_x, to_y
     return count
 
 

@@ -47,7 +47,8 @@ def town(seed):
         for y in (-55, 20, 60)
     ]
     hill = [
-        {"geometry": shapely.LineString([(-400, y, z), (400, y, z + 1)])} for y, z in ((-300, 0), (35, 0), (45, 3), (300, 1))
+        {"geometry": shapely.LineString([(-400, y, z), (400, y, z + 1)])}
+        for y, z in ((-300, 0), (35, 0), (45, 3), (300, 1))
     ]
     grass = [{"geometry": shapely.box(-70, 10, 50, 90), "absorption": 1.0}]
     walls = [screen((-60, 6), (0, 12), height=3.0)]
@@ -122,7 +123,9 @@ def test_trains_radiate_as_a_dipole_and_less_upwards():
     assert emitted(track, 100 * np.cos(0.5), 100 * np.sin(0.5), 0.5) - across == pytest.approx(
         np.full(8, decibels(0.01 + 0.99 * np.sin(0.5) ** 2)), abs=0.01
     )
-    vertical = 40 / 3 * (2 / 3 * np.sin(2 * elevation) - np.sin(elevation)) * np.log10((np.array([800, 1250]) + 600) / 200)
+    vertical = (
+        40 / 3 * (2 / 3 * np.sin(2 * elevation) - np.sin(elevation)) * np.log10((np.array([800, 1250]) + 600) / 200)
+    )
     assert vertical[1] < (emitted(track, 0, 50, 0.5 + 50 * np.tan(elevation)) - across)[4] < vertical[0]
 
 

@@ -65,7 +65,9 @@ def test_curved_rays_clear_an_edge_that_straight_ones_touch():
     walls = [screen((x, -9), (x, 9), height=z, absorption=1.0) for x, z in ((10, 6), (300, 12), (590, 6))]
     path = paths_to(600, 0, 2, industry=[machine((0, 0), 1)], screens=walls).query("way == 'top'").iloc[0]
     assert (path["edges_h"], path["edges_f"]) == (3, 2)
-    assert term(path, "boundary_f") == pytest.approx(plain_boundary((0, 1), [(10, 6), (590, 6)], (600, 2), 0, 0, True), abs=0.002)
+    assert term(path, "boundary_f") == pytest.approx(
+        plain_boundary((0, 1), [(10, 6), (590, 6)], (600, 2), 0, 0, True), abs=0.002
+    )
 
 
 def test_an_edge_below_the_ray_diffracts_only_in_the_bands_of_the_rayleigh_criterion():
@@ -77,7 +79,9 @@ def test_an_edge_below_the_ray_diffracts_only_in_the_bands_of_the_rayleigh_crite
 
 def test_lateral_paths_go_round_a_building_with_the_receiver_in_its_yard():
     shape = shapely.box(50, -10, 70, 12).difference(shapely.box(58, -4, 70, 5))
-    paths = paths_to(60, 0, 2, reflections=0, industry=[machine((0, 0), 2)], buildings=[{"geometry": shape, "height": 9.0}])
+    paths = paths_to(
+        60, 0, 2, reflections=0, industry=[machine((0, 0), 2)], buildings=[{"geometry": shape, "height": 9.0}]
+    )
     for way, (outer, inner) in {"left": (12, 5), "right": (-10, -4)}.items():
         route = [(0, 0), (50, outer), (70, outer), (70, inner), (60, 0)]
         path = paths[paths["way"] == way].iloc[0]
@@ -131,7 +135,10 @@ def test_narrow_low_and_leaning_faces_do_not_reflect(wall):
 
 
 def test_a_facade_point_misses_only_its_own_facade():
-    scene = {"industry": [machine((0, 0), 2)], "buildings": [building(50, -9, 60, 9, 9.0), building(-30, -9, -20, 9, 9.0)]}
+    scene = {
+        "industry": [machine((0, 0), 2)],
+        "buildings": [building(50, -9, 60, 9, 9.0), building(-30, -9, -20, 9, 9.0)],
+    }
     assert sorted(paths_to(49.9, 0, 4, **scene)["reflected_by"]) == ["", "buildings 1", "buildings 2"]
     assert sorted(paths_to(49.9, 0, 4, on_facade=True, **scene)["reflected_by"]) == ["", "buildings 2"]
 

@@ -18,7 +18,9 @@ heights, fractions = st.floats(0.01, 30), st.floats(0.01, 1)
 
 def test_the_dutch_probabilities():
     north_east_south_west = [(0, 1), (1, 0), (0, -1), (-1, 0)]
-    day, night = ([favourable_share(dutch_weather().favourable, k, *to) for to in north_east_south_west] for k in (0, 2))
+    day, night = (
+        [favourable_share(dutch_weather().favourable, k, *to) for to in north_east_south_west] for k in (0, 2)
+    )
     assert day == pytest.approx([0.2974, 0.2883, 0.4122, 0.4521], abs=6e-5)
     assert night == pytest.approx([0.3396, 0.3588, 0.5129, 0.4588], abs=6e-5)
 
@@ -62,5 +64,7 @@ def test_reflections_between_train_and_screen():
         return -20 * np.log10(math.dist(image, receiver)) - plain_screening(sign * delta) + n * decibels(0.7) - retro
 
     expected = sum(energy(level(n) - level(0)) for n in range(TRAIN_IMAGES + 1))
-    assert train_and_screen_gain(0.5, Point(*top), Point(*receiver), np.full(8, 0.7)) == pytest.approx(expected, rel=1e-4)
+    assert train_and_screen_gain(0.5, Point(*top), Point(*receiver), np.full(8, 0.7)) == pytest.approx(
+        expected, rel=1e-4
+    )
     assert (train_and_screen_gain(0.5, Point(13.0, 2.5), Point(*receiver), np.full(8, 0.7)) == 1).all()

@@ -8,7 +8,6 @@ import shapely
 
 from noisemap.compute.rail.pieces import NONE
 from noisemap.compute.rail.screens import BALLASTED_TRACKS, BED_DEPTH, TrackScreens, set_reflection_losses
-from noisemap.compute.road.scene import _strips as strips
 from noisemap.model.acoustics import Array
 from noisemap.model.model import Model, flags, numbers, texts
 from noisemap.model.propagation import Propagation
@@ -18,7 +17,7 @@ from noisemap.scene.edges import ends
 from noisemap.scene.ground import Ground, build_ground
 from noisemap.scene.land import Land
 from noisemap.scene.obstacles import as_obstacles, build_obstacles
-from noisemap.scene.shapes import Polylines
+from noisemap.scene.shapes import Polylines, strips
 
 SOFT_TRACKS = (*BALLASTED_TRACKS, 13)
 # 3.3.4: the edge of the formation lies 4.5 m from the track and 0.5 m below the top of the rail.

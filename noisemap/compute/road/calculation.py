@@ -1,6 +1,7 @@
 """Road levels at a tile of points."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import geopandas as gpd
 import numpy as np
@@ -33,9 +34,9 @@ class RoadCalculation:
     rules: Rules
     ids: dict[str, Array]
 
-    @property
+    @cached_property
     def is_open_field(self) -> bool:
-        return not (len(self.obstacles.edge) or len(self.terrain.triangle))
+        return not (len(self.obstacles.edge) or len(self.terrain.triangle) or self.sources.xyz[:, 2].any())
 
     def energies(self, points: Array) -> Array:
         energies = np.zeros((len(points), 3))

@@ -12,7 +12,7 @@ from noisemap.model.model import Model, flags, numbers, texts
 from noisemap.model.propagation import Propagation
 from noisemap.scene.arrays import JUNCTION, LINE, MEDIAN
 from noisemap.scene.edges import ends
-from noisemap.scene.shapes import Polylines, left_normals
+from noisemap.scene.shapes import Polylines, left_normals, strips
 from noisemap.scene.sources import SourceLines, source_lines
 from noisemap.transfer.screening import MEDIAN_REACH
 
@@ -51,23 +51,12 @@ def pavement(model: Model, propagation: Propagation) -> list[tuple[Array, Array 
         text = f"Has no width; its pavement is {LANE_WIDTH} m per lane, or {TWO_LANES:g} m if the lanes are unknown."
         model.notes.about(roads, unknown & paved, "assumption", "pavement-width", text, "", "width")
     sheets: list[tuple[Array, Array | float]] = [
-        (_strips(roads[paved & porous], width[paved & porous]), POROUS_PAVEMENT),
-        (_strips(roads[paved & ~porous], width[paved & ~porous]), 0.0),
+        (strips(roads[paved & porous], width[paved & porous]), POROUS_PAVEMENT),
+        (strips(roads[paved & ~porous], width[paved & ~porous]), 0.0),
     ]
     if "diffractors" in model:
-        sheets.append((_strips(model["diffractors"], numbers(model["diffractors"], "width")), 0.0))
+        sheets.append((strips(model["diffractors"], numbers(model["diffractors"], "width")), 0.0))
     return sheets
-
-
-def _strips(lines: gpd.GeoDataFrame, width: Array) -> Array:
-    """Lines of one width are joined first, so that a bend between two features leaves no gap."""
-    shapes, strips = shapely.force_2d(np.asarray(lines.geometry.values)), [np.empty(0, dtype=object)]
-    for value in np.unique(width[width > 0]):
-        joined = shapely.get_parts(
-            shapely.line_merge(shapely.multilinestrings(shapely.get_parts(shapes[width == value])))
-        )
-        strips.append(shapely.buffer(joined, value / 2, quad_segs=4, cap_style="flat"))
-    return np.concatenate(strips)
 
 
 def road_lines(model: Model, laid: Polylines, propagation: Propagation) -> SourceLines:
