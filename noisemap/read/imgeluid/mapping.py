@@ -1,7 +1,7 @@
 """Each type of IMGeluid object as rows of our layers. A link stays a gml:id until the whole file is read."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, TypeAlias
 
 import shapely
@@ -21,7 +21,7 @@ Row: TypeAlias = dict[str, Any]
 Rows: TypeAlias = Iterator[tuple[str, Row]]
 
 
-def _english(choices: dict[str, tuple[str, ...]]) -> dict[str, str]:
+def _english(choices: Mapping[str, tuple[str, ...]]) -> dict[str, str]:
     return {word: name for name, words in choices.items() for word in (*words, name)}
 
 
@@ -54,10 +54,11 @@ def _junction(record: Record) -> Rows:
         "type": "junction" if record.type == "OptrektoeslagKruispunt" else "obstacle",
         "q": record.choice("kruispuntkental", terms.JUNCTION_FACTORS),
     }
+    for road in record.links("wegdeelGPP"):
+        yield "junctions", {**row, "road_id": road}
     if not record.links("wegdeelGPP"):
         record.note("warning", "imgeluid-link", "Names no road part, so it counts for the roads at its place.")
-    for road in record.links("wegdeelGPP") or [None]:
-        yield "junctions", {**row, "road_id": road}
+        yield "junctions", {**row, "road_id": None}
 
 
 def _rail(record: Record) -> Rows:

@@ -67,7 +67,7 @@ def _dimension(element: Element, inherited: int | None) -> int | None:
 
 
 def _positions(element: Element, dimension: int | None, fewest: int) -> Array:
-    runs = []
+    runs: list[Array] = []
     for part in element.iter():
         name = local_name(part.tag)
         if name in ("pos", "posList"):

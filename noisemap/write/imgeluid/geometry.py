@@ -32,9 +32,11 @@ def _rounded(shapes: Array) -> Array:
 
 
 def with_heights(shapes: Array, z: Array) -> Array:
-    """`z` has a value for each vertex, in the order of `shapely.get_coordinates`."""
-    xyz = np.column_stack((shapely.get_coordinates(shapes), z))
-    return shapely.set_coordinates(shapely.force_3d(np.asarray(shapes)), xyz)
+    """`z` has a value for each vertex, in the order of `shapely.get_coordinates`. A shape with a NaN becomes None."""
+    xy, row = shapely.get_coordinates(shapes, return_index=True)
+    lifted = shapely.set_coordinates(shapely.force_3d(np.asarray(shapes)), np.column_stack((xy, np.nan_to_num(z))))
+    lifted[row[np.isnan(z)]] = None
+    return lifted
 
 
 def gml(shape: shapely.Geometry, multiple: bool = False) -> str:

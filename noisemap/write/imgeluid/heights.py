@@ -15,7 +15,8 @@ from noisemap.write.imgeluid.geometry import with_heights
 
 class Heights:
     def __init__(self, model: Model) -> None:
-        self.land, self.notes = build_land(model, Settings().terrain_tolerance), model.notes
+        tolerance = Settings.model_fields["terrain_tolerance"].default
+        self.land, self.notes = build_land(model, tolerance), model.notes
 
     def ground(self, frame: pd.DataFrame, row: Array, xy: Array) -> Array:
         """The NAP level of the ground at points that belong to the rows `row`, found as a calculation finds it."""

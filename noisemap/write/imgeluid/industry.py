@@ -195,7 +195,6 @@ def _prisms(
     ground = numbers(frame, "ground_level")[row]
     standing = ~flags(frame, "nap")[row]
     ground[standing] = heights.ground(frame, row[standing], xyz[standing, :2])
-    known = ~np.isnan(np.bincount(row, ground))
-    feet = np.where(known, with_heights(prisms.shapes, np.nan_to_num(ground)), None)
+    feet = with_heights(prisms.shapes, ground)
     outline = prisms.geometry(shapes=with_heights(prisms.shapes, top[row]))
     yield prisms, [prisms.described(), outline, prisms.geometry("maaiveld", feet)]

@@ -36,8 +36,7 @@ def _feet(screens: Objects, heights: Heights) -> Array:
     in_nap, bottom = flags(frame, "nap")[row], numbers(frame, "bottom")[row]
     foot = numbers(frame, "ground_level")[row]
     foot[~in_nap] = heights.ground(frame, row[~in_nap], xy[~in_nap])
-    text = texts(frame, "foot_line")
-    lines = shapely.from_wkt(np.where(text == "", None, text), on_invalid="ignore")
+    lines = shapely.from_wkt(texts(frame, "foot_line"), on_invalid="ignore")
     for index in np.flatnonzero(shapely.has_z(lines) & (shapely.length(lines) > 0) & flags(frame, "nap")):
         own = slice(*np.searchsorted(row, (index, index + 1)))
         foot[own] = nearest_z(polylines(lines[index : index + 1]), xy[own])[0]
@@ -68,8 +67,8 @@ def _reflection(screens: Objects) -> list[Markup]:
 def _write_screen_parts(screens: Objects, feet: Array) -> None:
     frame = screens.frame
     screens.cannot_hold("trackside")
-    has_foot = ~np.isnan(_per_screen(screens, feet))
-    foot_lines = np.where(has_foot, with_heights(screens.shapes, np.nan_to_num(feet)), None)
+    foot_lines = with_heights(screens.shapes, feet)
+    has_foot = ~shapely.is_missing(foot_lines)
     bottom = numbers(frame, "bottom") - np.where(
         flags(frame, "nap"), numbers(frame, "ground_level", default=-np.inf), 0
     )
@@ -78,7 +77,7 @@ def _write_screen_parts(screens: Objects, feet: Array) -> None:
     screens.note(floats & ~has_foot, "warning", "delivery-floating", text, "Give 'bottom'.")
 
     effect, is_bank = diffractor_effects(frame), texts(frame, "type") == "bank"
-    plain = ~effect.any(axis=1)
+    plain = np.count_nonzero(effect, axis=1) == 0
     profile = np.where(texts(frame, "profile") == "", np.where(is_bank, "blunt", "sharp"), texts(frame, "profile"))
     parts = [SCREEN_PARTS[part][0] if part else "geluidscherm" for part in texts(frame, "part")]
     screens.write(
@@ -101,7 +100,7 @@ def _write_flyover_sides(sides: Objects, feet: Array) -> None:
     sides.write(
         "FlyoverZijkant",
         sides.described(),
-        sides.geometry(shapes=with_heights(sides.shapes, np.nan_to_num(feet))),
+        sides.geometry(shapes=with_heights(sides.shapes, feet)),
         *_reflection(sides),
         sides.number("hoogte", _per_screen(sides, top - feet), 1, (0, 9999), of="height above its 'bottom'"),
     )
