@@ -42,7 +42,7 @@ class Walk:
 
     def _members(self, parent: Element, members: Mapping[str, Property]) -> None:
         counts: dict[str, int] = {}
-        names = []
+        names: list[str] = []
         for child in parent:
             name = local_name(child.tag)
             if child.tag.startswith(GML):
