@@ -6,6 +6,7 @@ import geopandas as gpd
 import numpy as np
 
 from noisemap.compute.rail.kernel import rail_energies
+from noisemap.compute.rail.path_level import Railway
 from noisemap.compute.rail.pieces import open_track
 from noisemap.compute.rail.sources import (
     SLOT_HEIGHTS,
@@ -16,10 +17,10 @@ from noisemap.compute.rail.sources import (
     track_lines,
 )
 from noisemap.compute.rail.surroundings import Surroundings, build_surroundings
-from noisemap.compute.rail.work import Work, World, new_work
 from noisemap.compute.road import open_field
+from noisemap.compute.road.built_up import new_work
 from noisemap.compute.road.inputs import Rules, receivers_on
-from noisemap.compute.road.path_level import RECORDED
+from noisemap.compute.road.path_level import RECORDED, Work, World
 from noisemap.compute.road.path_table import path_table
 from noisemap.model.acoustics import Array, energy
 from noisemap.model.model import Model, texts
@@ -53,24 +54,26 @@ class RailCalculation:
         return energies
 
     def paths(self, point: Array) -> gpd.GeoDataFrame:
-        world, work = self._trace(point[:1], np.zeros((1, 3)), record=True)
+        world, railway, work = self._trace(point[:1], np.zeros((1, 3)), record=True)
         paths = work.paths[: work.status[RECORDED]]
         paths = paths[paths["energy"].any(axis=1)]
         table = path_table(paths, world, point[0], self.ids, "rails").drop(columns="surcharge")
-        slot, place = world.tracks.slot[paths["line"]], list(table.columns).index("source_z")
+        slot, place = railway.tracks.slot[paths["line"]], list(table.columns).index("source_z")
         table.insert(place, "source_height", SLOT_HEIGHTS[slot])
         table.insert(place, "radiator", np.where(slot == STRUCTURE, "bridge", "train"))
         return table
 
-    def _trace(self, points: Array, energies: Array, record: bool = False) -> tuple[World, Work]:
+    def _trace(self, points: Array, energies: Array, record: bool = False) -> tuple[World, Railway, Work]:
         around, reach = self.surroundings, self.rules.reach
         tracks, sources = sources_on(self.tracks.near(points, reach))
-        nearby = self.reflectors.near(points, reach)
-        world = World(tracks, sources, around.obstacles, around.beside_steel, self.terrain, nearby)
-        receivers, scale = receivers_on(around.ground, points), 1
-        while not rail_energies(world, receivers, self.rules, work := new_work(world, scale, record), energies):
+        world = World(sources, around.obstacles, self.terrain, self.reflectors.near(points, reach))
+        railway, receivers = Railway(tracks, around.beside_steel), receivers_on(around.ground, points)
+        done, scale = 0, 1
+        while done < len(points):
+            work = new_work(world, scale, record)
+            done += rail_energies(world, railway, receivers[done:], self.rules, work, energies[done:])
             scale *= 2
-        return world, work
+        return world, railway, work
 
 
 def prepare(layer: str, model: Model, land: Land, propagation: Propagation) -> RailCalculation:

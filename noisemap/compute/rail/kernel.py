@@ -3,11 +3,10 @@
 import math
 from typing import Any
 
-from noisemap.compute.rail.path_level import add_route, upper_bound
+from noisemap.compute.rail.path_level import Railway, add_route, upper_bound
 from noisemap.compute.rail.source_points import radiate, repeat_for_sources, route_stop
-from noisemap.compute.rail.work import Work, World
 from noisemap.compute.road.inputs import Rules
-from noisemap.compute.road.path_level import OUT_OF_ROOM, follow
+from noisemap.compute.road.path_level import OUT_OF_ROOM, Work, World, follow
 from noisemap.compute.road.source_points import cut_direct, place
 from noisemap.model.acoustics import Array
 from noisemap.native.jit import compiled, kernel
@@ -23,33 +22,34 @@ ROUND_RATIO = 2.0
 
 
 @kernel
-def rail_energies(world: World, receivers: Array, rules: Rules, work: Work, energies: Array) -> bool:
-    """Fill `energies` as [receiver, period]. False if `work` is too small."""
+def rail_energies(world: World, railway: Railway, receivers: Array, rules: Rules, work: Work, energies: Array) -> int:
+    """Fill `energies` as [receiver, period]. Returns how many are done: it stops where `work` is too small."""
     for number in range(len(receivers)):
         at, energy = receivers[number], energies[number]
-        direct, count = _find_source_points(world, work, rules, at)
+        direct, count = _find_source_points(world, railway, work, rules, at)
         if work.status[OUT_OF_ROOM]:
-            return False
+            return number
         forget_planes(work.trace)
         energy[0] = energy[1] = energy[2] = 0.0
         for i in range(direct):
             work.bound[i] = 1.0 if work.points.distance[i] < rules.reach else 0.0
-        _add_routes(world, work, rules, at, (0, direct), 0.0, energy)
+        _add_routes(world, railway, work, rules, at, (0, direct), 0.0, energy)
         if count > direct:
-            _add_mirrored(world, work, rules, at, (direct, count), energy)
-    return not work.status[OUT_OF_ROOM]
+            _add_mirrored(world, railway, work, rules, at, (direct, count), energy)
+        if work.status[OUT_OF_ROOM]:
+            return number
+    return len(receivers)
 
 
 @compiled
-def _find_source_points(world: World, work: Work, rules: Rules, at: Any) -> tuple[int, int]:
+def _find_source_points(world: World, railway: Railway, work: Work, rules: Rules, at: Any) -> tuple[int, int]:
     """The number of direct source points, and that of all; the mirrored ones come last."""
-    tracks, lines, chords = world.tracks, world.tracks.lines, work.chords
-    look(lines, at.x, at.y, at.z, work.seen)
+    tracks, lines, chords = railway.tracks, railway.tracks.lines, work.chords
+    look(lines, at.x, at.y, at.z, work.seen, rules.reach)
     count = repeat_for_sources(tracks, world.lines, chords, 0, cut_direct(lines, work.seen, at, rules.reach, chords))
     direct = count = halve_long_chords(chords, 0, count)
-    beams = find_beams(
-        world.obstacles, world.nearby, at.x, at.y, at.on_facade, rules.reach, rules.reflections, work.beams
-    )
+    depth = rules.reflections if count else 0
+    beams = find_beams(world.obstacles, world.nearby, at.x, at.y, at.on_facade, rules.reach, depth, work.beams)
     for beam in range(1, beams):
         count = cut_images(lines, work.seen, work.mirrored, work.beams, beam, (at.x, at.y), rules.reach, chords, count)
     count = halve_long_chords(chords, direct, repeat_for_sources(tracks, world.lines, chords, direct, count))
@@ -62,14 +62,16 @@ def _find_source_points(world: World, work: Work, rules: Rules, at: Any) -> tupl
 
 
 @compiled
-def _add_routes(world: World, work: Work, rules: Rules, at: Any, span: Any, above: float, energy: Array) -> int:
+def _add_routes(
+    world: World, railway: Railway, work: Work, rules: Rules, at: Any, span: Any, above: float, energy: Array
+) -> int:
     """Add the routes whose bound is above a threshold, and set that bound to 0. Returns how many there were."""
     first, added = span[0], 0
     while first < span[1]:
         stop = first + 1
         if work.bound[first] > above:
             stop = route_stop(work.chords, work.points, first, span[1])
-            add_route(world, work, rules, (first, stop), at, energy)
+            add_route(world, railway, work, rules, (first, stop), at, energy)
             for i in range(first, stop):
                 work.bound[i] = 0.0
             added += 1
@@ -78,7 +80,7 @@ def _add_routes(world: World, work: Work, rules: Rules, at: Any, span: Any, abov
 
 
 @compiled
-def _add_mirrored(world: World, work: Work, rules: Rules, at: Any, span: Any, energy: Array) -> None:
+def _add_mirrored(world: World, railway: Railway, work: Work, rules: Rules, at: Any, span: Any, energy: Array) -> None:
     """Add mirrored routes, the strongest first, until all the others together cannot exceed `may_skip`."""
     tiny = 1e-30
     day, evening, night = 1 / (energy[0] + tiny), 1 / (energy[1] + tiny), 1 / (energy[2] + tiny)
@@ -101,4 +103,4 @@ def _add_mirrored(world: World, work: Work, rules: Rules, at: Any, span: Any, en
         if not 0 < largest < math.inf or (added >= ALWAYS_COMPUTED and left <= rules.may_skip * growth):
             return
         threshold = largest / ROUND_RATIO if rules.may_skip else 0.0
-        added += _add_routes(world, work, rules, at, span, threshold, energy)
+        added += _add_routes(world, railway, work, rules, at, span, threshold, energy)

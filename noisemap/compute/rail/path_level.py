@@ -1,14 +1,15 @@
 """The energy that arrives along one route from all source heights: IVf formula 3.1b with all its terms."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from noisemap.compute.rail.sources import STRUCTURE
-from noisemap.compute.rail.work import Work, World
+from noisemap.compute.rail.sources import STRUCTURE, Tracks
 from noisemap.compute.road.inputs import Rules
 from noisemap.compute.road.path_level import (
     OUT_OF_ROOM,
+    Work,
+    World,
     by_period,
     follow,
     record_geometry,
@@ -48,6 +49,13 @@ from noisemap.transfer.screening import (
 )
 
 
+class Railway(NamedTuple):
+    """What the rail kernel knows beyond its `World`, whose lines are the sources on these tracks."""
+
+    tracks: Tracks
+    beside_steel: Array
+
+
 @inlined
 def _ground_levels(world: World, legs: Array, depth: int, distance: float) -> tuple[float, float]:
     """The mean levels of the source zone and the receiver zone."""
@@ -70,7 +78,9 @@ def _absorptions(edges: Array, hit: Array, hits: int, at: Any, distance: float) 
 
 
 @inlined
-def _shield(world: World, work: Work, hits: int, sight: Sight, is_structure: bool) -> tuple[Bands, int]:
+def _shield(
+    world: World, railway: Railway, work: Work, hits: int, sight: Sight, is_structure: bool
+) -> tuple[Bands, int]:
     """ΔL_SW of formula 3.13, and the index in `work.tops` of the edge that counts, or NONE.
 
     Edges are tried by falling path difference, until even an ideal screen could not do better.
@@ -89,7 +99,7 @@ def _shield(world: World, work: Work, hits: int, sight: Sight, is_structure: boo
             return best, chosen
         tops.detour[i] = NO_EFFECT_DETOUR
         hit = work.trace.hit[tops.hit[i]]
-        if (is_structure and world.beside_steel[hit.edge]) or not spans(obstacles, work.trace, hit):
+        if (is_structure and railway.beside_steel[hit.edge]) or not spans(obstacles, work.trace, hit):
             continue
         edge, number = obstacles.edge[hit.edge], fresnel_number(largest)
         ideal, height = ideal_screen(number), max(top_at(edge, hit.share) - ground_at(edge, hit.share), 0.0)
@@ -116,7 +126,7 @@ def upper_bound(world: World, work: Work, i: int, at: Any) -> tuple[float, float
 
 
 @compiled
-def add_route(world: World, work: Work, rules: Rules, span: Any, at: Any, energy: Array) -> None:
+def add_route(world: World, railway: Railway, work: Work, rules: Rules, span: Any, at: Any, energy: Array) -> None:
     """Trace the route of the source points in `span` once, and add what each brings by day, evening and night."""
     first, legs, points = span[0], work.trace.leg, work.points
     depth, distance = work.beams[work.chords.beam[first]].depth, np.float64(points.distance[first])
@@ -139,7 +149,7 @@ def add_route(world: World, work: Work, rules: Rules, span: Any, at: Any, energy
         hb = max(at.z + points.z[i] - source_level, 0.0)
         screening, top, sb, sw = all_bands(0.0), NONE, 1.0, 1.0
         if hits:
-            screening, top = _shield(world, work, hits, sight, world.tracks.slot[source] == STRUCTURE)
+            screening, top = _shield(world, railway, work, hits, sight, railway.tracks.slot[source] == STRUCTURE)
         if top != NONE:
             along = np.float64(work.tops.along[top])
             above_ray = work.tops.z[top] - curved_ray(sight, along)

@@ -17,8 +17,8 @@ def repeat_for_sources(tracks: Tracks, sources: Lines, chords: Chords, first: in
     if count > room(chords):
         return count
     total = first
-    for i in range(first, count):
-        total += tracks.first_source[chords.line[i] + 1] - tracks.first_source[chords.line[i]]
+    for position in range(first, count):
+        total += tracks.first_source[chords.line[position] + 1] - tracks.first_source[chords.line[position]]
     if total > room(chords):
         return total
     # From the back, so that no chord is overwritten before it is read.
