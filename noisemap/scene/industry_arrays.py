@@ -29,6 +29,8 @@ PIECE = np.dtype(
         ("height", "f8"),  # hb
         ("share", "f8"),  # of its source's power
         ("size", "f8"),  # its largest dimension; infinite if it may never stand for its parts
+        ("first_face", "i8"),  # in `Emitters.faces`
+        ("stop_face", "i8"),
         ("long_x", "f4"),  # the two sides of an undivided piece; a line has only the first
         ("long_y", "f4"),
         ("wide", "f4"),
@@ -45,8 +47,6 @@ SOURCE = np.dtype(
     [
         ("first", "i4"),  # its tree of pieces
         ("row", "i4"),
-        ("first_face", "i8"),  # in `Emitters.faces`
-        ("stop_face", "i8"),
         ("first_ignored", "i4"),  # in `Emitters.ignored`
         ("stop_ignored", "i4"),
         ("rating", "f8", 3),  # 10^(K/10)
@@ -91,7 +91,7 @@ ZONE = np.dtype([("top", "f8"), ("most", "f8"), ("item", "i4"), ("kind", "i1")],
 class Emitters(NamedTuple):
     source: Array
     piece: Array
-    faces: Array  # those that are high enough to reflect a source's sound
+    faces: Array  # those that are high enough to reflect a piece's sound
     ignored: Array
     air: Array  # dB/m, a spectrum per row
 

@@ -34,6 +34,10 @@ PIECE_SIZE = 5.0
 LINE_DETAIL, AREA_DETAIL = 20.0, 8.0
 # Pieces are not merged beyond this share of their distance to an obstacle, which may screen only some of them.
 SIZE_PER_CLEARANCE = 0.25
+# Nearer to an obstacle they are merged only up to this size, and from this many times the usual distance.
+LARGEST_AMONG_OBSTACLES, FARTHER_AMONG_OBSTACLES = 15.0, 4.0
+# Pieces within a square of this size have one list of faces that may reflect their sound.
+SHARED_FACES = 30.0
 # A radiating wall belongs to a facade within WALL_SEARCH; if it is drawn on or behind it, it moves out to WALL_GAP.
 WALL_SEARCH, WALL_GAP = 1.0, 0.1
 FLAT_ROOF_PITCH = 10.0
@@ -51,11 +55,10 @@ class FaceIndex:
         reach = REACH_PER_HEIGHT * self._top[:, None].clip(0)
         self._tree = shapely.STRtree(shapely.box(*(self._low - reach).T, *(self._high + reach).T))
 
-    def near(self, places: Array) -> Array:
-        """In rising order; `places` has x, y and z, and a `size` if they are pieces."""
+    def near(self, places: Array, margin: float = 0.0) -> Array:
+        """In rising order; `places` has x, y and z."""
         if not len(self._top):
             return np.zeros(0, dtype=np.int32)
-        margin = places["size"].max() if "size" in (places.dtype.names or ()) else 0.0
         low = np.array([places["x"].min(), places["y"].min()]) - margin - 1e-2
         high = np.array([places["x"].max(), places["y"].max()]) + margin + 1e-2
         found = np.sort(self._tree.query(shapely.box(*low, *high)))
@@ -76,15 +79,10 @@ def build_emitters(model: Model, layer: str, land: Land, objects: Objects, zones
     source["first"], source["row"] = np.searchsorted(tree["source"], np.arange(len(first))), row
 
     ignored = _ignored(model, frame, leaves, own_building, objects, zones)
-    source["first_ignored"], source["stop_ignored"] = _runs(np.bincount(ignored[0], minlength=len(source)))
-    reflecting = [faces.near(own) for own in np.split(leaves, first[1:])]
-    source["first_face"], source["stop_face"] = _runs(np.array([len(own) for own in reflecting]))
+    bounds = np.searchsorted(ignored[0], np.arange(len(source) + 1))
+    source["first_ignored"], source["stop_ignored"] = bounds[:-1], bounds[1:]
     air = spectrum(air_absorption(model, layer))
-    return Emitters(source, tree, np.concatenate(reflecting), np.ascontiguousarray(ignored[1]), air)
-
-
-def _runs(counts: Array) -> tuple[Array, Array]:
-    return np.cumsum(counts) - counts, np.cumsum(counts)
+    return Emitters(source, tree, _list_faces(tree, faces), np.ascontiguousarray(ignored[1]), air)
 
 
 def _segments(edges: Array) -> Array:
@@ -157,9 +155,27 @@ def _keep_apart_near(obstacles: list[Array], tree: Array) -> None:
     segments = np.concatenate([_segments(edges) for edges in obstacles]) if len(joined) else ()
     if len(segments):
         places = shapely.points(tree["x"][joined], tree["y"][joined])
-        index = shapely.STRtree(segments)
-        clearance = index.query_nearest(places, return_distance=True, all_matches=False)[1]
-        tree["size"][joined[tree["size"][joined] > SIZE_PER_CLEARANCE * clearance]] = np.inf
+        clearance = shapely.STRtree(segments).query_nearest(places, return_distance=True, all_matches=False)[1]
+        near = joined[tree["size"][joined] > SIZE_PER_CLEARANCE * clearance]
+        tree["size"][near] *= np.where(tree["size"][near] <= LARGEST_AMONG_OBSTACLES, FARTHER_AMONG_OBSTACLES, np.inf)
+
+
+def _list_faces(tree: Array, faces: FaceIndex) -> Array:
+    """Give each piece that can be used its stretch of the result. A small piece shares that with its parts."""
+    lists, count, index = [np.zeros(0, dtype=np.int32)], 0, 0
+    is_leaf = tree["skip"] == np.arange(len(tree)) + 1
+    while index < len(tree):
+        stop = tree["skip"][index]
+        parts = tree[index:stop]
+        is_small = is_leaf[index] or max(np.ptp(parts["x"]), np.ptp(parts["y"])) <= SHARED_FACES
+        if not is_small:
+            parts, stop = parts[:1], index + 1
+        if is_small or np.isfinite(parts["size"][0]):
+            lists.append(faces.near(parts, margin=(parts["size"][is_leaf[index:stop]]).max(initial=0) / 2))
+            parts["first_face"], parts["stop_face"] = count, count + len(lists[-1])
+            count += len(lists[-1])
+        index = stop
+    return np.concatenate(lists)
 
 
 def _ignored(

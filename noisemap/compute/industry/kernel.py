@@ -129,6 +129,21 @@ def _add_point(
 
 
 @inlined
+def _is_turned_away(face: Any, rules: Rules, at: Any) -> bool:
+    return rules.reflections == 1 and face.radius == 0 and before_face(face, at.x, at.y) <= 0
+
+
+@inlined
+def _more_faces(faces: Array, listed: Array, rules: Rules, work: Work, at: Any, user: int, count: int) -> int:
+    """Put a piece's faces after the receiver's `count` candidates, and give the new count."""
+    for index in listed:
+        if work.face_user[index] != user and not _is_turned_away(faces[index], rules, at):
+            work.candidates[count] = index
+            count += 1
+    return count
+
+
+@inlined
 def _keep_loudest(tally: Any, loudest: Array) -> None:
     for period in range(3):
         loudest[period], tally.total[period] = max(loudest[period], tally.total[period]), 0.0
@@ -141,12 +156,13 @@ def _add_source(
     tile: Tile,
     rules: Rules,
     work: Work,
-    at: Any,
+    point: int,
     number: int,
-    faces: int,
+    own_faces: int,
     result: Array,
 ) -> None:
-    source, piece = emitters.source[number], work.piece[0]
+    source, piece, at = emitters.source[number], work.piece[0], tile.receiver[point]
+    faces, listed = own_faces, (0, 0)
     roams = rules.peaks and source.moves
     detail, near_detail = (PEAK_DETAIL, PEAK_DETAIL) if roams else (source.detail, NEAR_DETAIL)
     index, stop = source.first, emitters.piece[source.first].skip
@@ -158,6 +174,11 @@ def _add_source(
             index += 1
             continue
         index = whole.skip
+        if listed != (whole.first_face, whole.stop_face):
+            listed = (whole.first_face, whole.stop_face)
+            faces = _more_faces(
+                world.face, emitters.faces[listed[0] : listed[1]], rules, work, at, point + 1, own_faces
+            )
         nearest = max(distance - whole["size"] / 2, abs(whole.z - at.z), NEAREST)
         cuts = min(max(math.ceil(whole["size"] * near_detail / nearest), 1), MOST_CUTS) if is_leaf else 1
         rows = cuts if whole.wide > 0 else 1
@@ -179,8 +200,7 @@ def _receivers_faces(faces: Array, tile: Tile, rules: Rules, work: Work, at: Any
     count = 0
     for index in tile.faces:
         face = faces[index]
-        turned_away = rules.reflections == 1 and face.radius == 0 and before_face(face, at.x, at.y) <= 0
-        if not turned_away and may_reflect_to(face, at.x, at.y, at.z):
+        if not _is_turned_away(face, rules, at) and may_reflect_to(face, at.x, at.y, at.z):
             work.candidates[count], work.face_user[index] = index, user
             count += 1
     return count
@@ -196,14 +216,10 @@ def levels(emitters: Emitters, world: Surroundings, tile: Tile, rules: Rules, wo
             tally.total[index] = tally.skipped[index] = result[point, index] = 0.0
         own_faces = _receivers_faces(world.face, tile, rules, work, at, point + 1)
         for number in tile.sources:
-            source, faces = emitters.source[number], own_faces
+            source = emitters.source[number]
             for index in range(source.first_ignored, source.stop_ignored):
                 work.ignored_by[emitters.ignored[index]] = number + 1
-            for index in range(source.first_face, source.stop_face):
-                if work.face_user[emitters.faces[index]] != point + 1:
-                    work.candidates[faces] = emitters.faces[index]
-                    faces += 1
-            _add_source(emitters, world, tile, rules, work, at, number, faces, result[point])
+            _add_source(emitters, world, tile, rules, work, point, number, own_faces, result[point])
         if tally.is_full:
             return False
         for index in range(0 if rules.peaks else 6):
