@@ -46,6 +46,6 @@ class Layer:
             shared += [Column("nap", (), "flag"), Column("ground_level", ("maaiveld",), low=-500, high=9000, unit="m")]
         return (*shared, *self.own_columns)
 
-    @property
+    @cached_property
     def spellings(self) -> set[str]:
         return {plain(name) for name in (self.name, *self.aliases)}

@@ -19,6 +19,8 @@ REDRAW = "Redraw it or remove it."
 
 def checked_geometry(rows: gpd.GeoDataFrame, layer: Layer, notes: Notes) -> gpd.GeoDataFrame:
     """The rows that have a usable geometry, repaired where needed."""
+    if "point" in layer.geometry and _are_sound_points(np.asarray(rows.geometry.values)):
+        return rows
     rows = _usable(rows, layer, notes)
     shapes = np.array(rows.geometry.values, dtype=object)
     if (measured := shapely.has_m(shapes)).any():
@@ -44,6 +46,13 @@ def checked_geometry(rows: gpd.GeoDataFrame, layer: Layer, notes: Notes) -> gpd.
         notes.about(rows, several, "repair", "multi-point", "Has several points; each becomes a row with the same id.")
         rows = rows.explode()
     return rows
+
+
+def _are_sound_points(shapes: Array) -> bool:
+    """A large layer of receivers need not go through every check."""
+    if not len(shapes) or shapely.get_type_id(shapes).any() or shapely.has_m(shapes).any():
+        return False
+    return bool(np.abs(shapely.bounds(shapes)).max() < LARGEST_COORDINATE)
 
 
 def _usable(rows: gpd.GeoDataFrame, layer: Layer, notes: Notes) -> gpd.GeoDataFrame:

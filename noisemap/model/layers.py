@@ -177,7 +177,8 @@ LAYERS = {layer.name: _with_extra_columns(layer) for layer in _ALL_LAYERS}
 
 
 def match_layer(name: str) -> Layer | None:
-    return next((layer for layer in LAYERS.values() if plain(name) in layer.spellings), None)
+    spelling = plain(name)
+    return next((layer for layer in LAYERS.values() if spelling in layer.spellings), None)
 
 
 def find_layer(name: str) -> Layer:

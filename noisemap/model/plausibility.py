@@ -5,6 +5,7 @@ from itertools import combinations
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import shapely
 
 from noisemap.model.acoustics import PERIODS, Array
@@ -26,26 +27,34 @@ TALLEST = {"buildings": 250, "screens": 30, "receivers": 250}
 def flag_implausible(model: Model) -> None:
     notes = model.notes
     placed = {name: rows for name, rows in model.layers.items() if LAYERS[name].geometry}
+    extents = {name: rows.total_bounds for name, rows in placed.items()}
     for name, rows in placed.items():
-        _flag_strays(rows, name, notes)
+        if max(extents[name][2:] - extents[name][:2]) >= SUSPECT_SEGMENT:
+            _flag_strays(rows, name, notes)
         if name in ("roads", "rails"):
             _flag_duplicates(rows, notes)
         if name in TALLEST:
             _flag_heights(rows, name, notes)
-    _refuse_far_apart(placed, notes)
+    _refuse_far_apart(placed, extents, notes)
     if "roads" in model:
         _flag_traffic(model["roads"], notes)
-    if "receivers" in model:
+    if "receivers" in model and not _count_upwards(model["receivers"]["id"]):
         repeated = model["receivers"]["id"].duplicated()
         notes.about(model["receivers"], repeated, "warning", "same-id", "Shares its id with another receiver.")
+
+
+def _count_upwards(ids: pd.Series) -> bool:
+    """Most ids are ascending numbers, which is far quicker to see than that texts are distinct."""
+    try:
+        return bool((np.diff(pa.array(ids).cast(pa.int64())) > 0).all())
+    except pa.ArrowInvalid:
+        return False
 
 
 def _flag_strays(rows: gpd.GeoDataFrame, name: str, notes: Notes) -> None:
     """One mistyped coordinate would ask for a grid over all the land in between."""
     shapes = np.asarray(rows.geometry.values)
     xy, owner = shapely.get_coordinates(shapes, return_index=True)
-    if np.ptp(xy, axis=0).max() < SUSPECT_SEGMENT:
-        return
     distance = np.hypot(*(xy - np.quantile(xy, 0.5, axis=0, method="higher")).T)
     stray = distance > min(_edge_of_the_rest(distance), STRAY_REACH)
     if LAYERS[name].geometry == ("line",):
@@ -77,8 +86,8 @@ def _longest_segments(lines: Array) -> Array:
     return longest
 
 
-def _refuse_far_apart(layers: dict[str, gpd.GeoDataFrame], notes: Notes) -> None:
-    boxes = {name: shapely.box(*rows.total_bounds) for name, rows in layers.items()}
+def _refuse_far_apart(layers: dict[str, gpd.GeoDataFrame], extents: dict[str, Array], notes: Notes) -> None:
+    boxes = {name: shapely.box(*extent) for name, extent in extents.items()}
     near = dict.fromkeys(boxes, False)
     for one, other in combinations(boxes, 2):
         if boxes[one].distance(boxes[other]) <= STRAY_GAP:

@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
-from pandas.api.types import is_bool_dtype, is_float_dtype, is_numeric_dtype, is_object_dtype
+from pandas.api.types import is_bool_dtype, is_float_dtype, is_integer_dtype, is_numeric_dtype, is_object_dtype
 
 from noisemap.model.acoustics import Array
 from noisemap.model.columns import Column
@@ -44,6 +44,8 @@ def decimal_mark(columns: Iterable[tuple[pd.Series, Column]], stated: str | None
 
 def as_text(cells: pd.Series) -> pd.Series:
     """Trimmed text; a whole number has no decimals, however it was stored."""
+    if is_integer_dtype(cells):
+        return cells.astype(TEXT)
     if is_float_dtype(cells) and (cells.dropna().abs() < 2**53).all() and (cells.dropna() % 1 == 0).all():
         cells = cells.astype("Int64")
     elif is_object_dtype(cells):

@@ -101,7 +101,8 @@ def _points(table: pd.DataFrame, found: dict[str, str], decimal: str | None, row
     mark = decimal_mark(axes, decimal)
     xyz = np.column_stack([convert(cells, column, rows, notes, mark) for cells, column in axes])
     placed = ~np.isnan(xyz[:, :2]).any(axis=1)
-    points = np.where(placed, shapely.points(xyz[:, :2]), None)
+    points = shapely.points(xyz[:, :2])
+    points[~placed] = None
     if xyz.shape[1] == 3:
         has_z = placed & ~np.isnan(xyz[:, 2])
         points[has_z] = shapely.points(xyz[has_z])

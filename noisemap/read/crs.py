@@ -14,7 +14,7 @@ from noisemap.model.acoustics import Bounds
 from noisemap.model.model import RD_NEW
 from noisemap.model.notes import InputError, Notes
 
-WGS84 = "EPSG:4326"
+WGS84 = CRS.from_epsg(4326)
 NETHERLANDS_RD = (-7_000, 289_000, 300_000, 629_000)
 NETHERLANDS_DEGREES = (3.0, 50.5, 7.5, 54.0)
 NETHERLANDS_MERCATOR = (330_000, 6_530_000, 840_000, 7_180_000)
@@ -106,14 +106,14 @@ def _resemblance(point: Point) -> str:
 @cache
 def _horizontal(crs: CRS) -> CRS:
     crs = crs.sub_crs_list[0] if crs.is_compound else crs
-    crs = (crs.source_crs if crs.is_bound else crs).to_2d()
+    crs = (crs.source_crs if crs.is_bound and crs.source_crs else crs).to_2d()
     # A .prj file describes RD New in its own words.
     is_rd = crs == RD_NEW or ("RD" in crs.name and crs.to_epsg(min_confidence=25) == RD_NEW.to_epsg())
     return RD_NEW if is_rd else crs
 
 
 @cache
-def _transformer(source: CRS | str, target: CRS | str) -> Transformer:
+def _transformer(source: CRS, target: CRS) -> Transformer:
     return Transformer.from_crs(source, target, always_xy=True)
 
 

@@ -94,7 +94,7 @@ def read_project(path: str | PathLike[str], notes: Notes | None = None) -> Proje
     if problems:
         # What is wrong among the settings and jobs is reported in the same go.
         with _collected([], path.name):
-            rest = {key: content[key] for key in ("format", "settings", "jobs") if key in content}
+            rest: dict[str, Any] = {key: content[key] for key in ("format", "settings", "jobs") if key in content}
             document = validated(_Document, rest)
 
     folder, layers, settings, jobs = path.parent, {}, {}, []
