@@ -5,6 +5,7 @@ import math
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import pytest
 import shapely
 
 from noisemap.compute.calculation import points_at
@@ -12,7 +13,7 @@ from noisemap.compute.methods import prepare
 from noisemap.model.acoustics import decibels
 from noisemap.model.layers import LAYERS
 from noisemap.model.model import RD_NEW, Model
-from noisemap.model.notes import Notes
+from noisemap.model.notes import InputError, Notes
 from noisemap.model.propagation import Propagation
 from noisemap.model.table import checked_layer
 from noisemap.scene.land import build_land
@@ -42,6 +43,9 @@ def line(*points, **columns):
 
 def point(x, y, **columns):
     return {"geometry": shapely.Point(x, y), **columns}
+
+
+HALL = box(-30, -20, 30, 0, height=10.0)
 
 
 def scene(**layers):
@@ -86,3 +90,21 @@ def term(path, name):
 
 def codes(model):
     return {note.code for note in model.notes}
+
+
+def alone(**columns):
+    return scene(industry=[source(**columns)])
+
+
+def direct(model, *xyz, **rules):
+    return paths(model, *xyz, **rules).query("reflections == 0").iloc[0]
+
+
+def images(model, *xyz, **rules):
+    return paths(model, *xyz, **rules).query("reflections > 0")
+
+
+def refusal(model):
+    with pytest.raises(InputError) as error:
+        calculation(model)
+    return str(error.value)
