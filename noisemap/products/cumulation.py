@@ -1,7 +1,7 @@
 """Annoyance-weighted cumulation (gecumuleerd geluid, Omgevingsregeling art. 3.25), by a table that the user names."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,11 +11,14 @@ import pandas as pd
 from noisemap.model.acoustics import Array, decibels, energy, lden
 from noisemap.model.columns import Column, Layer
 from noisemap.model.industry_layers import GIVEN_SOURCES
-from noisemap.model.model import numbers, texts
+from noisemap.model.kinds import KINDS
+from noisemap.model.model import Model, numbers, texts
 from noisemap.model.names import plain
 from noisemap.model.notes import InputError, Notes
+from noisemap.model.settings import Settings
 from noisemap.model.table import checked_layer
 from noisemap.products.assessment import letmaal
+from noisemap.products.defaults import kind_of
 from noisemap.read.files import Files
 
 DRAFT = "draft-2019"
@@ -67,8 +70,10 @@ class Cumulation:
     conversions: dict[str, Conversion]
     origin: str
     notes: Notes
+    counted_as: dict[str, str] = field(default_factory=dict)  # layers that are part of another kind of source
 
-    def require(self, sources: Iterable[str]) -> None:
+    def require(self, layers: Iterable[str]) -> None:
+        sources = dict.fromkeys(self.counted_as.get(layer, layer) for layer in layers)
         if missing := [name for name in sources if name not in self.conversions]:
             raise InputError(
                 f"{self.origin}: has no row for {' and '.join(missing)}. Add it, or leave that source out."
@@ -77,9 +82,13 @@ class Cumulation:
     def level(self, energies: Mapping[str, Array], given: Mapping[str, Array] | None = None) -> Array:
         """Lcum from each layer's energies [..., period], and from levels that are `given`; -inf for silence."""
         self.require([*energies, *(given or {})])
+        by_source: dict[str, Array] = {}
+        for layer, values in energies.items():
+            source = self.counted_as.get(layer, layer)
+            by_source[source] = by_source.get(source, 0) + values
         levels = {
             name: letmaal(decibels(values)) if self.conversions[name].quantity == "letmaal" else lden(values)
-            for name, values in energies.items()
+            for name, values in by_source.items()
         }
         return decibels(
             np.sum([self._energy(name, level) for name, level in {**levels, **(given or {})}.items()], axis=0)
@@ -95,6 +104,40 @@ class Cumulation:
             remedy = "Give a threshold, below which the source does not count."
             self.notes.add("warning", "conversion-turns", text, remedy, self.origin)
         return np.where(counts, energy(conversion.weighted(level)), 0.0)
+
+
+def cumulation_for(
+    model: Model, settings: Settings, layers: Iterable[str], receivers: pd.DataFrame | None = None
+) -> Cumulation | None:
+    """The table that the settings name, if any, checked for these layers and for the receivers' own levels."""
+    given = [] if receivers is None else list(given_levels(receivers))
+    for name in given:
+        use = "counts in lcum, but not in lden" if settings.cumulation else "is only used with --cumulation"
+        model.notes.add("info", "given-level", f"The receivers' column {name} {use}.")
+    if settings.cumulation is None:
+        return None
+    counted_as = {"industry": "rails"} if _has_only_standing_trains(model, settings) else {}
+    cumulation = replace(read_cumulation(settings.cumulation, model.notes), counted_as=counted_as)
+    cumulation.require([*layers, *given])
+    return cumulation
+
+
+def _has_only_standing_trains(model: Model, settings: Settings) -> bool:
+    """Whether the layer industry is part of a railway: by its `source_kind`, or by that of the whole input."""
+    if "industry" not in model:
+        return False
+    sources, kind = model["industry"], kind_of(model, settings)
+    unnamed = kind.name if kind is not None and "sites" not in model else ""
+    railways = [name for name, own in KINDS.items() if own.layer == "rails"]
+    standing = np.isin(texts(sources, "source_kind", unnamed), railways)
+    if standing.all():
+        text = "The layer industry is cumulated as standing trains, with the conversion for railways."
+        model.notes.add("assumption", "standing-trains", text)
+        return True
+    text = "Is a standing train, but is cumulated as industry with the rest of its layer."
+    remedy = "Compute the railway and the industry apart, and cumulate their levels."
+    model.notes.about(sources, standing, "warning", "standing-trains", text, remedy, "source_kind")
+    return False
 
 
 def given_levels(receivers: pd.DataFrame) -> dict[str, Array]:

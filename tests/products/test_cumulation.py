@@ -5,13 +5,13 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from industry_scenes import point, scene, source
+from industry_scenes import box, codes, point, scene, source
 from pytest import approx
 
 from noisemap.model.acoustics import decibels, energy
 from noisemap.model.notes import InputError, Notes
 from noisemap.model.settings import Settings
-from noisemap.products.cumulation import read_cumulation
+from noisemap.products.cumulation import cumulation_for, read_cumulation
 from noisemap.products.levels import receiver_levels
 
 DRAFT = read_cumulation("draft-2019", Notes())
@@ -60,6 +60,30 @@ def test_levels_cumulates_with_the_aviation_level_of_a_receiver():
     rows = receiver_levels(model, Settings(cumulation="draft-2019", threads=1)).layers["levels"]
     industry = rows["levening"][0] + 5 + 1
     assert list(rows["lcum"]) == approx([decibels(energy(industry) + energy(0.98 * 50 + 7.03)), industry])
+
+
+@pytest.mark.parametrize(
+    ("kinds", "whole", "sites", "are_trains"),
+    [
+        (["", ""], None, [], False),
+        (["", ""], "hoofdspoorwegen", [], True),
+        (["", ""], "hoofdspoorwegen", [box(-9, -9, 9, 9)], False),
+        (["hoofdspoorwegen"] * 2, None, [], True),
+        (["hoofdspoorwegen", "industrieterreinen"], None, [], False),
+    ],
+)
+def test_standing_trains_are_added_to_the_railway_before_its_conversion(kinds, whole, sites, are_trains):
+    model = scene(industry=[source(source_kind=kind) for kind in kinds], sites=sites)
+    cumulation = cumulation_for(model, Settings(cumulation="draft-2019", source=whole), ["rails", "industry"])
+    expected = 0.95 * decibels(2e6) - 1.4 if are_trains else decibels(energy(0.95 * 60 - 1.4) + energy(61))
+    assert cumulation.level({"rails": with_lden(60), "industry": with_lden(60)}) == approx([expected])
+    assert ("standing-trains" in codes(model)) == (are_trains or "hoofdspoorwegen" in kinds)
+
+
+def test_a_given_level_is_not_passed_over_in_silence():
+    model = scene(industry=[source()], receivers=[point(90, 0, height=4.0, aviation=50.0)])
+    assert cumulation_for(model, Settings(), ["industry"], model["receivers"]) is None
+    assert any("only used with --cumulation" in note.text for note in model.notes)
 
 
 def test_a_quadratic_term_with_a_threshold(tmp_path):
