@@ -1,6 +1,19 @@
-"""The exposure layers, and the columns that they add to other layers."""
+"""The columns of buildings that only the count of people exposed (bijlage XXXIII 2.6) reads."""
 
 from noisemap.model.columns import Column, Layer
 
+# How the dwellings lie in a building, which decides the facade points that get them.
+LAYOUTS = {
+    "whole_floor": ("hele_verdieping", "grondgebonden"),
+    "one_facade": ("eenzijdig",),
+    "several_facades": ("meerzijdig",),
+}
+
 LAYERS: tuple[Layer, ...] = ()
-EXTRA_COLUMNS: dict[str, tuple[Column, ...]] = {}
+EXTRA_COLUMNS: dict[str, tuple[Column, ...]] = {
+    "buildings": (
+        Column("dwelling_layout", ("woningindeling",), "choice", choices=LAYOUTS),
+        Column("insulated_dwellings", ("geisoleerde_woningen", "geïsoleerde_woningen"), low=0),
+        Column("sensitive", ("geluidgevoelig",), "flag"),
+    ),
+}

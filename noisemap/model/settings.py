@@ -47,6 +47,7 @@ class Settings(Strict):
     contour_only: bool = False
     per_boundary: bool = False
     cumulation: Path | None = None
+    household_size: float | None = Field(None, ge=1, le=10)
     incidence: float | None = Field(None, gt=0, lt=1)
     language: Literal["en", "nl"] = "en"
     height: Height = 4.0
@@ -72,7 +73,7 @@ _PROPAGATION = (
     "temperature",
 )
 _MACHINE = ("threads", "scheduler")
-_MAP = ("height", "spacing", "facades", "storey_height", "incidence")
+_MAP = ("height", "spacing", "facades", "storey_height", "household_size", "incidence")
 # What each command may be told. The law fixes the propagation of attention areas and reference points.
 COMMAND_SETTINGS = {
     "attention-area": ("source", "extra_heights", "contour_only", "per_boundary", "max_error", "language", *_MACHINE),

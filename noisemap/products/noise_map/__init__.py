@@ -3,13 +3,16 @@
 from pathlib import Path
 
 import geopandas as gpd
+import numpy as np
+import shapely
 
 from noisemap.compute.engine import Engine
 from noisemap.model.model import SOURCE_LAYERS, Model
 from noisemap.model.settings import Settings
 from noisemap.products.defaults import applied_settings, kind_of, propagation_for
 from noisemap.products.noise_map.bands import band_layer
-from noisemap.products.noise_map.buildings import TESTS, building_levels
+from noisemap.products.noise_map.buildings import TESTS, building_levels, facade_levels
+from noisemap.products.noise_map.exposure import map_exposure
 from noisemap.products.noise_map.grid import MapGrid, map_boundary
 from noisemap.products.noise_map.indicators import Indicators
 from noisemap.products.receivers import Roofs
@@ -25,21 +28,28 @@ def noise_map(model: Model, settings: Settings, work: Path | None = None) -> Res
         roofs = Roofs(model, engine.land)
         grid = MapGrid(engine, roofs, boundary, settings, indicators)
         layers = {f"{name}_bands": band_layer(grid, name) for name in ("lden", "lnight")}
+        points = None
         if settings.facades and "buildings" in model:
-            layers |= building_levels(engine, roofs, boundary, settings, indicators, kind_of(model, settings))
+            rows = np.flatnonzero(shapely.intersects(boundary, roofs.footprints))
+            height = settings.height if settings.method == "cnossos" else None
+            points = facade_levels(engine, roofs, rows, settings, indicators, height)
+            layers |= building_levels(engine, rows, points, settings, indicators, kind_of(model, settings))
         elif "buildings" in model:
             layers["buildings"] = model["buildings"]
+        exposure = map_exposure(engine, roofs, grid, settings, indicators, points)
+    layers |= exposure.layers
     layers |= {name: model[name] for name in (*SOURCE_LAYERS, "screens", "boundary") if name in model}
     facade_points = len(layers.get("facade_points", ()))
     own = settings.model_dump(include={"height", "spacing", "facades", "storey_height"})
     figures = {"points": grid.computed + facade_points, "facade_points": facade_points, "no_result": grid.no_result}
     return Result(
         layers=layers,
+        tables=exposure.tables,
         rasters={name: grid.raster(name) for name in indicators.names},
         settings=applied_settings(propagations)
         | own
         | {"cumulation": settings.cumulation and settings.cumulation.name},
-        figures=figures | _building_figures(layers),
+        figures=figures | _building_figures(layers) | exposure.figures,
     )
 
 

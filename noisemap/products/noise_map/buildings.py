@@ -29,29 +29,31 @@ INDUSTRY_NIGHT_VALUES = (40, 50, 45)
 USUAL_KINDS = {"roads": "gemeentewegen", "rails": "hoofdspoorwegen", "industry": "industrieterreinen"}
 
 
+def facade_levels(
+    engine: Engine, roofs: Roofs, rows: Array, settings: Settings, indicators: Indicators, height: float | None
+) -> gpd.GeoDataFrame:
+    """Points at one `height` or else on each storey, for the buildings at `rows`. `row` is a point's building."""
+    every = engine.model["buildings"]
+    points, table = _facade_points(engine, roofs, rows, settings, height)
+    key = ("facades", settings.storey_height, height, rows.tolist())
+    levels = pd.DataFrame(indicators.of(facade_energies(engine, points, key)))
+    table.insert(0, "building_id", texts(every, "id")[table["row"]])
+    places = shapely.points(points["x"], points["y"])
+    return gpd.GeoDataFrame(pd.concat([table, levels], axis=1), geometry=places, crs=every.crs)
+
+
 def building_levels(
     engine: Engine,
-    roofs: Roofs,
-    boundary: shapely.Geometry,
+    rows: Array,
+    points: gpd.GeoDataFrame,
     settings: Settings,
     indicators: Indicators,
     kind: Kind | None,
 ) -> dict[str, gpd.GeoDataFrame]:
-    """The layers `facade_points` and `buildings`, for the buildings that touch the boundary."""
+    """The layers `facade_points` and `buildings`, from the `facade_levels` of the buildings at `rows`."""
     every, notes = engine.model["buildings"], engine.model.notes
-    rows = np.flatnonzero(shapely.intersects(boundary, roofs.footprints))
-    points, table = _facade_points(engine, roofs, rows, settings)
-    levels = pd.DataFrame(
-        indicators.of(
-            facade_energies(engine, points, ("facades", settings.storey_height, settings.height, boundary.wkb_hex))
-        )
-    )
-    building = table.pop("row")
-    table.insert(0, "building_id", texts(every, "id")[building])
-    places = shapely.points(points["x"], points["y"])
-    facade_points = gpd.GeoDataFrame(pd.concat([table, levels], axis=1), geometry=places, crs=every.crs)
-
-    highest = levels.groupby(building).max().reindex(rows).reset_index(drop=True)
+    facade_points = points.drop(columns="row")
+    highest = points.groupby("row")[indicators.names].max().reindex(rows).reset_index(drop=True)
     buildings = every.iloc[rows].reset_index(drop=True)
     text = "Has no level: it has no free facade of over 2.5 m, or no sound reaches it."
     notes.about(buildings, highest["lden"].isna(), "info", "no-facade", text)
@@ -61,16 +63,17 @@ def building_levels(
     return {"facade_points": facade_points, "buildings": buildings.assign(**columns)}
 
 
-def _facade_points(engine: Engine, roofs: Roofs, rows: Array, settings: Settings) -> tuple[Array, pd.DataFrame]:
-    """A point per place and storey; for CNOSSOS one per place, at the map's height."""
+def _facade_points(
+    engine: Engine, roofs: Roofs, rows: Array, settings: Settings, one_height: float | None
+) -> tuple[Array, pd.DataFrame]:
     buildings = engine.model["buildings"]
     rows = rows[np.isfinite(roofs.level[rows])]
     # Neighbours come together, so that a job's points lie close to each other.
     rows = rows[np.argsort(buildings.geometry.iloc[rows].hilbert_distance().to_numpy())] if len(rows) else rows
     places = facade_places(roofs.footprints[rows])
     row, ground = rows[places.building], engine.land.level(*places.xy.T)
-    if settings.method == "cnossos":
-        place, storey, z = np.arange(len(row)), np.zeros(len(row), dtype=int), ground + settings.height
+    if one_height is not None:
+        place, storey, z = np.arange(len(row)), np.zeros(len(row), dtype=int), ground + one_height
     else:
         floor = (np.bincount(places.building, ground) / np.maximum(np.bincount(places.building), 1))[places.building]
         height, given = np.maximum(roofs.level[row] - floor, 0), numbers(buildings, "storeys")[row]
