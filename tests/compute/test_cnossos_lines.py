@@ -95,7 +95,7 @@ def test_a_crossing_reaches_the_road_that_leads_to_it_and_not_the_one_beside_it(
     )
     beside = [energy(paths.query("source == '3'")["lday"]).sum() for paths in (plain, crossing)]
     assert beside[1] == pytest.approx(beside[0])
-    # At 63 Hz propulsion noise is 97.2 dB and rolling noise 77.7 dB; 62 m from the lights they get 38% of +5.5 and −4.5.
+    # At 63 Hz propulsion is 97.2 dB and rolling 77.7 dB; 62 m from the lights they get 38% of +5.5 and −4.5.
     expected = decibels((energy(97.2 + 5.5 * 0.38) + energy(77.67 - 4.5 * 0.38)) / (energy(97.2) + energy(77.67)))
     nearest = [paths.iloc[paths.distance(shapely.Point(62, 0)).argmin()] for paths in (plain, crossing)]
     assert nearest[1]["emission_day_63"] - nearest[0]["emission_day_63"] == pytest.approx(expected, abs=0.14)
