@@ -40,6 +40,14 @@ def mean_height(geometry: shapely.Geometry | None) -> float:
     return round(float(heights[closing:].mean()), 2)
 
 
+def above_ground(record: Record, name: str, height: float) -> dict[str, Any]:
+    """A point in NAP that is `height` above the ground."""
+    row = placed(record, name)
+    if not row["nap"]:
+        return {**row, "height": height}
+    return {**row, "ground_level": round(mean_height(row["geometry"]) - height, 2)}
+
+
 def lacks_height(record: Record, row: dict[str, Any]) -> bool:
     """For an object that is nothing without its height: whether it must be left out."""
     lacks = row["geometry"] is not None and not row["nap"]

@@ -51,6 +51,10 @@ class Record:
     def parts(self, name: str) -> list[Element]:
         return self.feature.properties.get(name, [])
 
+    def link(self, *names: str) -> str | None:
+        """The first link among these properties."""
+        return next((key for name in names for key in self.links(name)), None)
+
     def group(self, name: str) -> dict[str, str]:
         return leaves(self.feature.first(name))
 
@@ -66,6 +70,10 @@ class Record:
         if not math.isfinite(value):
             self.refuse(f"{name} is not a number with a decimal point.")
         return value
+
+    def year(self, name: str) -> float:
+        # An xs:gYear may carry a time zone.
+        return self.number(name, {name: (self.text(name) or "")[:4]})
 
     def choice(self, name: str, options: Mapping[str, T], group: Mapping[str, str] | None = None) -> T | None:
         text = self.text(name) if group is None else group.get(name)

@@ -12,7 +12,8 @@ from noisemap.model.layers import LAYERS
 from noisemap.model.model import RD_NEW
 from noisemap.model.notes import Notes
 from noisemap.read.imgeluid.links import DETAILS, Tables, resolve
-from noisemap.read.imgeluid.mapping import MAPPINGS, Row, year
+from noisemap.read.imgeluid.mapping import MAPPINGS
+from noisemap.read.imgeluid.mapping.rows import Row
 from noisemap.read.imgeluid.record import Findings, Record
 from noisemap.read.imgeluid.stream import features
 
@@ -68,7 +69,7 @@ def _described(record: Record) -> Row:
     return {
         "name": record.text("naam"),
         "description": record.text("omschrijving"),
-        "situation_year": year(record, "situatieVan"),
+        "situation_year": record.year("situatieVan"),
     }
 
 
