@@ -8,7 +8,7 @@ from noisemap.jobs.job import Location
 from noisemap.model.kinds import find_kind
 from noisemap.model.model import texts
 from noisemap.model.notes import InputError, Notes, log
-from noisemap.read.imgeluid.selection import in_collections
+from noisemap.read.imgeluid.selection import only_collections
 from noisemap.read.imgeluid.tables import read_tables
 from noisemap.write.geopackage import write_geopackage
 from noisemap.write.staging import staged_file
@@ -46,6 +46,5 @@ def _layers(paths: list[Path], source: str | None) -> dict[str, pd.DataFrame]:
     if kind.name not in kinds:
         present = ", ".join(sorted(set(kinds) - {""})) or "none"
         raise InputError(f"{paths[0].name}: has no collection of {kind.name}. Its kinds of source: {present}.")
-    chosen = collections[kinds == kind.name]
-    layers = {name: rows[in_collections(rows, set(chosen["id"]))] for name, rows in layers.items()}
-    return {name: rows.reset_index(drop=True) for name, rows in (layers | {"collections": chosen}).items() if len(rows)}
+    layers = only_collections(layers, collections[kinds == kind.name])
+    return {name: rows for name, rows in layers.items() if len(rows)}

@@ -1,5 +1,6 @@
 """The command `deliver`: a project as a ZIP that the national register (CVGG) accepts."""
 
+import os
 import re
 from dataclasses import replace
 from pathlib import Path
@@ -9,21 +10,24 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from noisemap.jobs.base_year import registered_sections, under_own_names
 from noisemap.jobs.delivery_check import check_delivery, compare_with_source_data
-from noisemap.jobs.delivery_input import base_for, own_model, with_names_of
+from noisemap.jobs.delivery_input import base_for, own_model
 from noisemap.jobs.job import Job, Location
 from noisemap.model.delivery import Delivery
-from noisemap.model.kinds import KINDS
+from noisemap.model.kinds import KINDS, Kind
 from noisemap.model.model import Model, numbers
 from noisemap.model.notes import InputError
 from noisemap.model.settings import Settings, validated
 from noisemap.products.area import attention_area
+from noisemap.products.area import check_input as check_area_input
 from noisemap.products.base_emission import base_emissions
 from noisemap.products.defaults import kind_of
 from noisemap.products.monitoring import monitor
 from noisemap.products.reference_points import reference_levels
 from noisemap.products.result import Result
 from noisemap.products.rounding import one_decimal
+from noisemap.read.project import Project
 from noisemap.write.imgeluid import determination
 from noisemap.write.imgeluid.document import Document, zipped_document
 from noisemap.write.imgeluid.monitoring import write_monitoring
@@ -39,18 +43,13 @@ def deliver(*inputs: Location, out: Location, **options: Any) -> gpd.GeoDataFram
     delivery would break a rule of the register.
     """
     with Job("deliver", inputs, options) as job:
-        delivery = _delivery(job)
+        delivery = _delivery(job.project)
         if not _FILE_NAME.fullmatch(Path(out).stem):
             raise InputError(f"{out}: the register takes names of at most 36 of A-Z a-z 0-9 _ and -. Choose another.")
         target = job.output_file(out, ".zip")
         assert target is not None
         job.reads(*filter(None, [delivery.base]))
-        model = job.load()
-        kind = kind_of(model, job.settings)
-        if kind is None:
-            raise InputError(f"A delivery needs its kind of source. Set source to one of: {', '.join(KINDS)}.")
-        base = base_for(delivery, kind, model) if delivery.base else None
-        model = own_model(model, base, kind, delivery)
+        model, base, kind = _input(job.load(), job.settings, delivery)
         with zipped_document(target, delivery, kind, model.notes) as document:
             if delivery.type == "monitoring":
                 values, result = _monitoring(document, model, base, job.settings)
@@ -66,13 +65,32 @@ def deliver(*inputs: Location, out: Location, **options: Any) -> gpd.GeoDataFram
     return values.drop(columns="origin")
 
 
-def _delivery(job: Job) -> Delivery:
-    if job.project is None or not job.project.delivery:
+def check_input(model: Model, settings: Settings, project: Project | None) -> None:
+    """What `deliver` finds wrong before it computes: in the `[delivery]` section, its base and the source data."""
+    delivery = _delivery(project)
+    model, _, kind = _input(model, settings, delivery)
+    if delivery.type == "determination":
+        with Path(os.devnull).open("w", encoding="utf-8") as nowhere:
+            determination.write_source_data(Document(nowhere, delivery, kind, model.notes), model)
+        check_area_input(model, settings)
+
+
+def _input(model: Model, settings: Settings, delivery: Delivery) -> tuple[Model, Model | None, Kind]:
+    """What the delivery is about, and the determination that it monitors."""
+    kind = kind_of(model, settings)
+    if kind is None:
+        raise InputError(f"A delivery needs its kind of source. Set source to one of: {', '.join(KINDS)}.")
+    base = base_for(delivery, kind, model) if delivery.base else None
+    return own_model(model, base, kind, delivery), base, kind
+
+
+def _delivery(project: Project | None) -> Delivery:
+    if project is None or not project.delivery:
         raise InputError(
             "A delivery needs a project file with a [delivery] section. 'noisemap example DIR' writes one to copy."
         )
-    delivery = validated(Delivery, job.project.delivery, f"{job.project.path.name}, [delivery]")
-    return delivery.model_copy(update={"base": job.project.path.parent / delivery.base}) if delivery.base else delivery
+    delivery = validated(Delivery, project.delivery, f"{project.path.name}, [delivery]")
+    return delivery.model_copy(update={"base": project.path.parent / delivery.base}) if delivery.base else delivery
 
 
 def _determination(document: Document, model: Model, job: Job) -> tuple[gpd.GeoDataFrame, Result]:
@@ -151,15 +169,10 @@ def _monitoring(
         model = model.with_layers(**{layer: rows.drop(columns="correction") for layer, rows in lines.items()})
         values = _reference_points(model, settings)
     else:
-        model = with_names_of(base, model, document.ids, settings) if base else model
+        base = base and under_own_names(base, model, settings)
         values = monitor(model, base, settings).layers["monitoring"]
-        values = values[values["base_emission"].notna()].reset_index(drop=True)
-        versions: dict[str, float] = {}
-        for layer in ("roads", "rails"):
-            versions |= determination.section_versions((base or model)[layer]) if layer in (base or model) else {}
-        values = values.assign(origin="sections", register_version=values["id"].map(versions))
-        if base:
-            # The base also has road parts without a base emission, which the register cannot monitor.
-            values = values[values["register_version"].notna()].reset_index(drop=True)
+        values = values.assign(origin="sections", register_id=values["id"].map(registered_sections(base or model)))
+        # A base may also have lines without a base emission, which the register cannot monitor.
+        values = values[values["register_id" if base else "base_emission"].notna()].reset_index(drop=True)
     values["gml_id"] = write_monitoring(document, model, values)
     return values, Result(figures={"monitored": len(values)})

@@ -3,19 +3,20 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import shapely
 
+from noisemap.jobs.base_year import registered_sections
+from noisemap.model.acoustics import Array
 from noisemap.model.delivery import Delivery
 from noisemap.model.kinds import Kind
-from noisemap.model.model import RD_NEW, SOURCE_LAYERS, Model, numbers, texts
+from noisemap.model.model import RD_NEW, SOURCE_LAYERS, Model, texts
 from noisemap.model.names import suggestion
 from noisemap.model.notes import InputError, Notes
-from noisemap.model.settings import Settings
 from noisemap.products.area.selection import selected
-from noisemap.products.base_emission import sections
 from noisemap.products.sites import site_models
+from noisemap.read.imgeluid.selection import only_collections
 from noisemap.read.load import load
-from noisemap.write.imgeluid.ids import Ids
 
 
 def base_for(delivery: Delivery, kind: Kind, model: Model) -> Model:
@@ -25,13 +26,25 @@ def base_for(delivery: Delivery, kind: Kind, model: Model) -> Model:
     collections = base.layers.get("collections")
     if collections is None or base.kind != kind or "determination" not in texts(collections, "type"):
         raise InputError(f"{delivery.base.name}: is no determination of {kind.name}. Correct delivery.base.")
-    owners = " ".join(texts(collections, "owner")).split()
-    if delivery.owner not in owners:
+    collections = collections[texts(collections, "type") == "determination"]
+    own = _is_of(delivery.owner, collections)
+    if not own.any():
+        owners = ", ".join(dict.fromkeys(" ".join(texts(collections, "owner")).split()))
         raise InputError(
-            f"{delivery.base.name}: belongs to {', '.join(dict.fromkeys(owners))}, not to {delivery.owner}. "
+            f"{delivery.base.name}: belongs to {owners}, not to {delivery.owner}. "
             "Only its bronhouder can deliver its monitoring result."
         )
+    model.notes.extend([note for note in base.notes if note.severity == "warning"])
+    model.notes.about(collections, ~own, "info", "other-owner", "Belongs to another bronhouder and is not monitored.")
+    base = base.with_layers(**only_collections(base.layers, collections[own]))
+    if not ("receivers" in base if kind.has_ceilings else registered_sections(base)):
+        fixed = "ceilings" if kind.has_ceilings else "base emissions"
+        raise InputError(f"{delivery.base.name}: holds no {fixed} of {delivery.owner}. Give the whole determination.")
     return replace(base, notes=Notes())
+
+
+def _is_of(owner: str, collections: pd.DataFrame) -> Array:
+    return np.array([owner in owners.split() for owners in texts(collections, "owner")], dtype=bool)
 
 
 def own_model(model: Model, base: Model | None, kind: Kind, delivery: Delivery) -> Model:
@@ -42,6 +55,11 @@ def own_model(model: Model, base: Model | None, kind: Kind, delivery: Delivery) 
         )
     if delivery.site and kind.layer != "industry":
         raise InputError(f"delivery.site is for industrieterreinen, not for {kind.name}. Remove it.")
+    if "collections" in model and delivery.type == "determination":
+        collections = model["collections"]
+        text = f"Belongs to another bronhouder, but its objects are delivered as those of {delivery.owner}."
+        remedy = "Remove them from the input, unless they have changed hands."
+        model.notes.about(collections, ~_is_of(delivery.owner, collections), "warning", "other-owner", text, remedy)
     own = selected(model, kind).layers
     model = model.with_layers(**{layer: own.get(layer) for layer in (*SOURCE_LAYERS, "trains")})
     model = _one_site(model, delivery) if kind.layer == "industry" else model.with_layers(sites=None)
@@ -74,26 +92,13 @@ def _one_site(model: Model, delivery: Delivery) -> Model:
 
 def _with_points_of(base: Model, model: Model, kind: Kind) -> Model:
     points = base["receivers"]
-    if kind.layer == "industry":
+    if kind.layer == "industry" and "sites" in base:
         registered = base["sites"].iloc[
             [shapely.STRtree(base["sites"].geometry.to_numpy()).nearest(model["sites"].union_all())]
         ]
         points = points[np.isin(texts(points, "site"), ("", *registered["id"]))]
         # The site takes the register's name, which the collection links to.
-        identity = {"id": registered["id"].iloc[0], "register_version": numbers(registered, "register_version")[0]}
+        identity = {"id": registered["id"].iloc[0], "register_id": texts(registered, "register_id")[0]}
         sources = model["industry"].drop(columns="site", errors="ignore")
         model = model.with_layers(sites=model["sites"].assign(**identity), industry=sources)
     return model.with_layers(receivers=points.reset_index(drop=True))
-
-
-def with_names_of(base: Model, model: Model, ids: Ids, settings: Settings) -> Model:
-    """The sections under the names that `deliver` gave them in the base, where it has those."""
-    known = {name for layer in ("roads", "rails") if layer in base for name in texts(base[layer], "section")}
-
-    def registered(section: str) -> str:
-        return name if (name := ids.name_for("bge", section)) in known else section
-
-    sources = sections(model, settings).sources
-    return model.with_layers(
-        **{layer: rows.assign(section=rows["section"].map(registered)) for layer, rows in sources.items()}
-    )

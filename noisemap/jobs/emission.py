@@ -7,6 +7,7 @@ from typing import Any
 
 import geopandas as gpd
 
+from noisemap.jobs.base_year import under_own_names
 from noisemap.jobs.job import Job, Location
 from noisemap.model.model import Model
 from noisemap.products.base_emission import base_emissions
@@ -32,6 +33,7 @@ def emission(
         base_model = load(base_files, source=job.settings.source) if base_files else None
         job.reads(*(base_model.files if base_model else ()))
         if base_model or has_base_emissions(model):
+            base_model = base_model and under_own_names(base_model, model, job.settings)
             name, result = "monitoring", monitor(model, base_model, job.settings)
         else:
             name, result = "emission", base_emissions(model, job.settings)

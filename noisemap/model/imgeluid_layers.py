@@ -26,7 +26,7 @@ def _texts(*names: str) -> tuple[Column, ...]:
 _VERSION = Column("register_version", (), "whole", low=0)
 _OBJECT = (_VERSION, *_texts("register_collection"), Column("description", ("omschrijving",), "text"))
 _SOURCE = (*_OBJECT, Column("situation_year", ("situatie_van",), "whole", low=1900, high=2200))
-_SECTION = (*_SOURCE, Column("section_version", (), "whole", low=0))
+_SECTION = (*_SOURCE, Column("section_version", (), "whole", low=0), *_texts("section_register_id"))
 
 LAYERS: tuple[Layer, ...] = (
     Layer(
@@ -43,9 +43,10 @@ LAYERS: tuple[Layer, ...] = (
     ),
 )
 EXTRA_COLUMNS: dict[str, tuple[Column, ...]] = {
-    **dict.fromkeys(("screens", "buildings", "ground", "sites", "vegetation", "installations"), _OBJECT),
+    **dict.fromkeys(("screens", "buildings", "ground", "vegetation", "installations"), _OBJECT),
     **dict.fromkeys(("bridges", "tunnels", "troughs", "canopies", "source_outlines", "roughness_spectra"), _OBJECT),
     **dict.fromkeys(("trains", "bridge_surcharges"), _texts("register_collection")),
+    "sites": (*_OBJECT, *_texts("register_id")),
     "roads": _SECTION,
     "rails": _SECTION,
     "junctions": _SOURCE,
@@ -53,5 +54,5 @@ EXTRA_COLUMNS: dict[str, tuple[Column, ...]] = {
     "wind_turbines": (*_SOURCE, *_texts("document")),
     "diffractors": (*_OBJECT, Column("floating", ("zwevend",), "flag")),
     "height_lines": (*_OBJECT, Column("line_type", ("hoogtelijntype",), "text")),
-    "receivers": (*_OBJECT, Column("by_law", ("van_rechtswege",), "flag"), *_texts(*RECEIVER_DATES)),
+    "receivers": (*_OBJECT, Column("by_law", ("van_rechtswege",), "flag"), *_texts("register_id", *RECEIVER_DATES)),
 }

@@ -193,6 +193,15 @@ def test_an_unknown_ground_level_and_lost_columns_are_said(tmp_path):
     assert (layers["ground"].area.tolist(), layers["ground"]["absorption"].tolist()) == ([1200], [0.5])
 
 
+def test_a_known_ground_level_serves_the_screens_and_points_beside_it(tmp_path):
+    deliver(tmp_path, "provinciale-wegen", {**layers_for("provinciale-wegen"), "roads": roads(ground_level=12.0)})
+    layers = noisemap.convert(tmp_path / "out.zip")
+    levels = [
+        {z for shape in layers[name].geometry for z in heights(shape)} for name in ("roads", "screens", "receivers")
+    ]
+    assert levels == [{12}, {15}, {16}]
+
+
 def test_junctions_find_their_roads(tmp_path):
     points = [shapely.Point(120, 0), shapely.Point(5, 0), shapely.Point(5, 0)]
     junctions = layer(

@@ -96,6 +96,19 @@ def test_ceilings(tmp_path):
     assert row[["nap", "ground_level", "ceiling", "exempt_from"]].tolist() == [True, -1.3, 61.2, "2020-01-01"]
 
 
+def test_an_extra_point_of_a_site_stands_on_the_ground_of_its_neighbour(tmp_path):
+    def ceiling(name, x, z, **height):
+        place = {"geometrieReferentiepunt": point(x, 50, z), **height}
+        return feature("GeluidproductieplafondobjectIndustrie", name, link("industrieterrein", "t"), **place)
+
+    usual = [ceiling(name, x, z, hoogteReferentiepunt=4) for name, x, z in (("near", 0, 5), ("far", 500, 9))]
+    tables, notes = read(
+        tmp_path, *usual, ceiling("extra", 30, 21), feature("Industrieterrein", "t", geometrie=square(9))
+    )
+    assert tables["receivers"]["ground_level"].tolist() == [1, 5, 1]
+    assert notes["imgeluid-height"].features == ("extra",)
+
+
 def rail(roughness):
     train = {"intensiteit": 2.5, "spoorvoertuigcategorie": 8, "dagdeel": "avond", "snelheid": 120}
     trains = (tags(intensiteit=tags(**train, remindicatie=brakes)) for brakes in ("true", "0"))

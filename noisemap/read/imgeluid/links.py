@@ -1,10 +1,12 @@
 """From gml:ids to our ids: which object belongs to which collection, section, road, track and site."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from typing import Any, TypeAlias
 
 import pandas as pd
+import shapely
 
 from noisemap.model.industry_layers import INDUSTRY_BANDS
 from noisemap.model.notes import Note, Notes, Severity
@@ -13,7 +15,10 @@ Tables: TypeAlias = dict[str, pd.DataFrame]
 
 # Rows that are part of another object and have no id of their own.
 DETAILS = ("trains", "bridge_surcharges")
+# A monitoring result links to these by their whole gml:id.
+MONITORED = ("receivers", "sites", "sections")
 AIR = [f"air_{band}" for band in INDUSTRY_BANDS]
+_GML_ID = re.compile(r"NL\.img\.[0-9]{8}\.(.+?)(?:\.[0-9]+)?")
 
 
 def resolve(
@@ -25,6 +30,7 @@ def resolve(
     resolver.link_parts()
     resolver.link_sections()
     resolver.link_sites()
+    resolver.ground_points()
     return resolver.tables
 
 
@@ -32,6 +38,12 @@ def short_id(local_id: str) -> str:
     """A lokaalID without the KvK number that starts it."""
     owner, _, rest = local_id.partition(".")
     return rest if rest and len(owner) == 8 and owner.isdecimal() else local_id
+
+
+def own_part(name: str) -> str:
+    """What its owner chose of a gml:id or a lokaalID: no namespace, KvK number or version."""
+    match = _GML_ID.fullmatch(name)
+    return match[1] if match else short_id(name)
 
 
 class _Resolver:
@@ -100,6 +112,8 @@ class _Resolver:
             table = table[table["key"].isin(set(self.current.values()))].copy()
             if layer not in DETAILS:
                 table["id"], table["register_version"] = table["key"].map(self.ids), table["key"].map(versions)
+            if layer in MONITORED:
+                table["register_id"] = table["key"]
             if layer != "collections":
                 table["register_collection"] = table["key"].map(collections)
             self.tables[layer] = table
@@ -141,7 +155,7 @@ class _Resolver:
             results["object_id"] = results["object"].map(self._monitored_id, na_action="ignore")
 
     def _monitored_id(self, key: str) -> str:
-        return self.ids.get(key) or short_id(key.removeprefix("NL.img.").rpartition(".")[0])
+        return self.ids.get(key) or own_part(key)
 
     def link_sections(self) -> None:
         if "sections" not in self.tables:
@@ -156,9 +170,26 @@ class _Resolver:
         self.note("warning", "imgeluid-section", text, "", sections["part"][again])
         by_part = sections[~again].set_index("part")
         columns = {"section": "id", "section_version": "register_version", "base_emission": "base_emission"}
+        columns |= {"section_register_id": "register_id"}
         for layer in {"roads", "rails"} & self.tables.keys():
             for column, source in columns.items():
                 self.tables[layer][column] = self.tables[layer]["id"].map(by_part[source])
+
+    def ground_points(self) -> None:
+        """A site's extra points may have any height (Bkl art. 3.33), which hoogteReferentiepunt cannot state."""
+        if "receivers" not in self.tables:
+            return
+        points = self.tables["receivers"]
+        lacks = points.pop("lacks_height").astype(bool)
+        on_site = points["site"].notna() & points["nap"]
+        known = on_site & ~lacks
+        extra = on_site & lacks & known.any()
+        if extra.any():
+            nearest = shapely.STRtree(points["geometry"][known]).nearest(points["geometry"][extra].to_numpy())
+            points.loc[extra, "ground_level"] = points["ground_level"][known].to_numpy()[nearest]
+        for which, taken in ((extra, "the ground level of the nearest point"), (lacks & ~extra, "the law's 4 m")):
+            text = f"Has no hoogteReferentiepunt; {taken} is taken."
+            self.note("assumption", "imgeluid-height", text, "", points["id"][which])
 
     def link_sites(self) -> None:
         """A collection has at most one site, which its sources and its air absorption belong to."""

@@ -1,5 +1,6 @@
 """Which of a register download's objects a calculation uses, from GML and from its GeoPackage alike."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -22,10 +23,17 @@ def only_kind(collections: pd.DataFrame | None) -> Kind | None:
     return KINDS.get(kinds.pop()) if len(kinds) == 1 else None
 
 
-def in_collections(rows: pd.DataFrame, ids: set[str]) -> Array:
+def _in_collections(rows: pd.DataFrame, ids: set[str]) -> Array:
     """Which rows belong to one of these collections, or to none at all, as those added by hand do."""
     codes, groups = pd.factorize(texts(rows, "register_collection"))
     return np.array([not group or bool(ids.intersection(group.split())) for group in groups], dtype=bool)[codes]
+
+
+def only_collections(layers: Mapping[str, pd.DataFrame], collections: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """The layers without the rows of other collections."""
+    ids = set(collections["id"])
+    kept = {name: rows[_in_collections(rows, ids)] for name, rows in layers.items()} | {"collections": collections}
+    return {name: rows.reset_index(drop=True) for name, rows in kept.items()}
 
 
 def select_collections(model: Model, source: str | None = None) -> Model:
@@ -47,10 +55,7 @@ def select_collections(model: Model, source: str | None = None) -> Model:
     notes.about(collections, ended, "warning", "ended", "Is no longer in force in the register, but is used.")
 
     if not keep.all():
-        ids = set(collections["id"][keep])
-        layers = {name: rows[in_collections(rows, ids)] for name, rows in model.layers.items()}
-        layers["collections"] = collections[keep]
-        model = model.with_layers(**{name: rows.reset_index(drop=True) for name, rows in layers.items()})
+        model = model.with_layers(**only_collections(model.layers, collections[keep]))
     return _without_far_height_lines(replace(model, kind=only_kind(model["collections"])))
 
 

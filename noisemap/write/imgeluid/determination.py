@@ -17,6 +17,7 @@ from noisemap.write.imgeluid.collection import write_calculation, write_collecti
 from noisemap.write.imgeluid.document import Document
 from noisemap.write.imgeluid.geometry import gml, in_centimetres, with_heights
 from noisemap.write.imgeluid.heights import Heights
+from noisemap.write.imgeluid.ids import SECTION_LABEL
 from noisemap.write.imgeluid.markup import element, link
 from noisemap.write.imgeluid.objects import Markup, Objects, Properties, links
 
@@ -32,6 +33,7 @@ class SourceData:
     calculations: list[str]
     documents: list[str]
     site: str | None
+    heights: Heights | None
 
 
 def write_source_data(document: Document, model: Model) -> SourceData:
@@ -59,7 +61,7 @@ def write_source_data(document: Document, model: Model) -> SourceData:
             roads.write_pavement(document, lines[0])
     documents = write_documents(document)
     document.notes.raise_errors()
-    return SourceData(lines, calculations, documents, site)
+    return SourceData(lines, calculations, documents, site, heights)
 
 
 def write_base_emissions(document: Document, data: SourceData, sections: gpd.GeoDataFrame) -> Array:
@@ -69,10 +71,10 @@ def write_base_emissions(document: Document, data: SourceData, sections: gpd.Geo
     for lines in data.lines:
         for section, gml_ids in lines.by("section").items():
             parts.setdefault(section, []).extend(gml_ids)
-        versions |= section_versions(lines.frame)
+        versions |= _section_versions(lines.frame)
     if sections.empty:
         raise InputError("No section has a base emission, so there is nothing to deliver. Check the traffic.")
-    objects = Objects(document, sections.assign(register_version=sections["id"].map(versions)), "bge")
+    objects = Objects(document, sections.assign(register_version=sections["id"].map(versions)), SECTION_LABEL)
     objects.write(
         "Basisgeluidemissieobject",
         objects.number("basisgeluidemissiewaarde", numbers(objects.frame, "emission"), 1, (0, 199.9)),
@@ -82,7 +84,7 @@ def write_base_emissions(document: Document, data: SourceData, sections: gpd.Geo
     return objects.gml_ids
 
 
-def section_versions(lines: pd.DataFrame) -> dict[str, float]:
+def _section_versions(lines: pd.DataFrame) -> dict[str, float]:
     """For the sections that came from the register."""
     versions = numbers(lines, "section_version")
     known = ~np.isnan(versions)
@@ -91,7 +93,11 @@ def section_versions(lines: pd.DataFrame) -> dict[str, float]:
 
 def write_ceilings(document: Document, data: SourceData, points: gpd.GeoDataFrame) -> Array:
     """`points` are receivers with `lden`, `lnight`, `height` above the ground and `nap_height`. Gives their gml:ids."""
-    z = numbers(points, "nap_height", "height")
+    assert data.heights, "only kinds with ceilings have reference points"
+    z = numbers(points, "nap_height").copy()
+    row = np.flatnonzero(np.isnan(z))
+    xy = shapely.get_coordinates(points.geometry.to_numpy()[row])
+    z[row] = data.heights.ground(points, row, xy) + numbers(points, "height")[row]
     objects = Objects(document, points, "gpp", with_heights(points.geometry.to_numpy(), z))
     height = np.round(numbers(objects.frame, "height"), 1)
     usual = (height >= REFERENCE_HEIGHTS[0]) & (height <= REFERENCE_HEIGHTS[1])

@@ -17,6 +17,10 @@ class Heights:
     def __init__(self, model: Model) -> None:
         tolerance = Settings.model_fields["terrain_tolerance"].default
         self.land, self.notes = build_land(model, tolerance), model.notes
+        given = [rows for rows in model.layers.values() if "geometry" in rows and "ground_level" in rows]
+        self._levels = np.concatenate([[], *(numbers(rows, "ground_level") for rows in given)])
+        shapes = np.concatenate([np.empty(0, dtype=object), *(rows.geometry.to_numpy() for rows in given)])
+        self._levelled = shapely.STRtree(np.where(np.isnan(self._levels), np.array(None), shapes))
 
     def ground(self, frame: pd.DataFrame, row: Array, xy: Array) -> Array:
         """The NAP level of the ground at points that belong to the rows `row`, found as a calculation finds it."""
@@ -26,6 +30,10 @@ class Heights:
         unknown = np.isnan(level)
         if unknown.any() and self.land.source_lines is not None:
             level[unknown] = nearest_z(self.land.source_lines, xy[unknown])[0]
+        elif unknown.any() and len(self._levelled):
+            level[unknown] = self._levels[self._levelled.nearest(shapely.points(xy[unknown]))]
+            text = "For its height in NAP it takes the ground_level of the nearest feature that has one."
+            self.notes.about(frame, np.isin(np.arange(len(frame)), row[unknown]), "assumption", "delivery-ground", text)
         elif unknown.any():
             text = "The delivery gives heights in NAP, but the ground level is not known; it is taken as NAP 0."
             self.notes.add("warning", "delivery-ground", text, "Add terrain, height lines or a column ground_level.")

@@ -6,8 +6,10 @@ import re
 from noisemap.model.acoustics import Array
 from noisemap.model.delivery import Delivery
 from noisemap.model.kinds import Kind
+from noisemap.read.imgeluid.links import own_part
 
 NAMESPACE = "NL.img"
+SECTION_LABEL = "bge"
 # A lokaalID has at most 255 characters, its KvK number and a number against doubles included.
 LONGEST = 236
 _UNSAFE = re.compile(r"[^A-Za-z0-9_-]")
@@ -34,7 +36,8 @@ class Ids:
 
     def names_for(self, label: str, own_ids: Array, registered: Array) -> list[str]:
         """Objects that came from the register keep their id."""
-        return [safe(own) if kept else self.name_for(label, own) for own, kept in zip(own_ids, registered, strict=True)]
+        pairs = zip(own_ids, registered, strict=True)
+        return [safe(own_part(own)) if kept else self.name_for(label, own) for own, kept in pairs]
 
     def take(self, name: str) -> str:
         """`name`, with -2, -3 ... added if it is in use."""

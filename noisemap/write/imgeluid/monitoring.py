@@ -6,10 +6,12 @@ import pandas as pd
 from noisemap.model.acoustics import Array
 from noisemap.model.model import Model, numbers, texts
 from noisemap.model.notes import InputError
+from noisemap.read.imgeluid.links import own_part
 from noisemap.write.imgeluid import industry
 from noisemap.write.imgeluid.collection import write_calculation, write_collection, write_documents
 from noisemap.write.imgeluid.determination import LEVELS, audible
 from noisemap.write.imgeluid.document import Document
+from noisemap.write.imgeluid.ids import SECTION_LABEL
 from noisemap.write.imgeluid.markup import link
 from noisemap.write.imgeluid.objects import Objects
 
@@ -19,13 +21,14 @@ VALUES = (-199.9, 199.9)
 def write_monitoring(document: Document, model: Model, rows: pd.DataFrame) -> Array:
     """`rows` are reference points with `lden` and `lnight`, or sections with their `difference`. Gives their gml:ids.
 
-    Those that have a `register_version` have the register's id, and the others the id that `deliver` started from.
+    Those without a `register_id` have the id that `deliver` started from.
     """
     kind, delivery = document.kind, document.delivery
     if rows.empty:
         raise InputError("There is nothing to monitor: no section or point is in the determination. Check their ids.")
-    names, monitored = _earlier(document, rows, "gpp" if kind.has_ceilings else "bge")
-    doubled = pd.Series(names).duplicated(keep=False)
+    monitored = _earlier(document, rows, "gpp" if kind.has_ceilings else SECTION_LABEL)
+    names = [own_part(gml_id) for gml_id in monitored]
+    doubled = pd.Series(monitored).duplicated(keep=False)
     model.notes.about(rows, doubled, "error", "delivery-id", "Is monitored twice.", "Give each its own id.", "id")
     own_names = [name.removeprefix(f"{document.ids.name}-") for name in names]
     results = Objects(document, rows.assign(id=own_names, register_version=np.nan), f"monitoring-{delivery.year}")
@@ -45,7 +48,7 @@ def write_monitoring(document: Document, model: Model, rows: pd.DataFrame) -> Ar
     if kind.layer == "industry":
         night = results.number("monitoringwaardeLnight", audible(results, "lnight"), 1, LEVELS)
         results.write("MonitoringresultaatIndustrie", common, night)
-        write_collection(document, link("terrein", _earlier(document, model["sites"], "terrein")[1][0], inside=False))
+        write_collection(document, link("terrein", _earlier(document, model["sites"], "terrein")[0], inside=False))
     else:
         results.write("Monitoringresultaat", common)
         write_collection(document)
@@ -53,12 +56,11 @@ def write_monitoring(document: Document, model: Model, rows: pd.DataFrame) -> Ar
     return results.gml_ids
 
 
-def _earlier(document: Document, rows: pd.DataFrame, label: str) -> tuple[list[str], Array]:
-    """The local ids and the gml:ids that these rows have in the determination."""
-    versions, assumed = numbers(rows, "register_version"), document.delivery.base_version
-    names = document.ids.names_for(label, texts(rows, "id"), ~np.isnan(versions))
-    text = f"Is taken to be in the register under the name '{document.ids.name}', with version {assumed}."
+def _earlier(document: Document, rows: pd.DataFrame, label: str) -> list[str]:
+    """The gml:ids that these rows have in the determination."""
+    ids, version, given = document.ids, document.delivery.base_version, texts(rows, "register_id")
+    text = f"Is taken to be in the register under the name '{ids.name}', with version {version}."
     remedy = "Give the determination as delivery.base to be sure."
-    document.notes.about(rows, np.isnan(versions), "assumption", "delivery-base", text, remedy)
-    pairs = zip(names, np.nan_to_num(versions, nan=assumed), strict=True)
-    return names, np.array([document.ids.gml_id(name, int(version)) for name, version in pairs])
+    document.notes.about(rows, given == "", "assumption", "delivery-base", text, remedy)
+    pairs = zip(given, texts(rows, "id"), strict=True)
+    return [gml_id or ids.gml_id(ids.name_for(label, own), version) for gml_id, own in pairs]

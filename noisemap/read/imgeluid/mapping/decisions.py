@@ -34,12 +34,12 @@ def _collection(record: Record) -> Rows:
 
 def _ceiling(record: Record) -> Rows:
     height = record.number("hoogteReferentiepunt")
-    if math.isnan(height):
-        record.note("assumption", "imgeluid-height", "Has no hoogteReferentiepunt; the law's 4 m is taken.")
+    point = above_ground(record, "geometrieReferentiepunt", 4.0 if math.isnan(height) else height)
     yield (
         "receivers",
         {
-            **above_ground(record, "geometrieReferentiepunt", 4.0 if math.isnan(height) else height),
+            **point,
+            "lacks_height": math.isnan(height),
             "ceiling": record.number("geluidproductieplafond"),
             "ceiling_lnight": record.number("geluidproductieplafondLnight"),
             "allowance": record.number("tijdelijkeOntheffingswaarde"),
