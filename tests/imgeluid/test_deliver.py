@@ -242,6 +242,14 @@ def test_lines_and_areas_become_points_with_the_same_power(tmp_path):
     assert {z for shape in sources.geometry for z in heights(shape)} == {3}
 
 
+def test_a_sloping_roof_is_levelled_and_said(tmp_path):
+    roof = shapely.Polygon([(30, 25, 6), (50, 25, 6), (50, 45, 10), (30, 45, 10)])
+    given = industry() | {"buildings": layer([roof], id="hall", nap=True, ground_level=1.0)}
+    layers, notes = source_data(tmp_path, "industrieterreinen", **given)
+    assert set(heights(layers["buildings"].geometry[0])) == {8}
+    assert notes["delivery-level-top"].features == ("hall",)
+
+
 def test_one_site_of_several_is_chosen(tmp_path):
     given = industry()
     given["sites"] = layer(

@@ -23,6 +23,14 @@ COUNTS = {
     "hoofdspoor": {"rails": 459, "trains": 2754, "bridges": 12, "tunnels": 2, "troughs": 4, "industry": 51},
     "industrieterrein": {"industry": 855, "buildings": 235, "source_outlines": 20, "height_lines": 4, "sites": 1},
 }
+VERSIONED = [
+    "origin",
+    "register_version",
+    "register_collection",
+    "register_id",
+    "section_version",
+    "section_register_id",
+]
 DOCUMENT = {"name": "Besluit", "link": "https://example.org", "date": "2025-01-01"}
 DELIVERY = Delivery(owner="30276683", year=2022, version=9, documents=[DOCUMENT])
 
@@ -96,9 +104,7 @@ def test_writing_keeps_every_id_geometry_and_value(example, rewritten):
     for name in model.layers.keys() - {"collections"}:
         key = {"trains": "rail_id", "bridge_surcharges": "bridge_id"}.get(name, "id")
         before, after = (found[name].sort_values(key, kind="stable", ignore_index=True) for found in (model, again))
-        for column in before.columns.difference(
-            ["origin", "register_version", "section_version", "register_collection"]
-        ):
+        for column in before.columns.difference(VERSIONED):
             if column == "geometry":
                 shapes = (
                     shapely.normalize(shapely.remove_repeated_points(rows.geometry.values)) for rows in (before, after)

@@ -192,6 +192,8 @@ def _prisms(
     # The first corner comes again to close the ring.
     counts = np.diff(row, prepend=-1) == 0
     top = np.bincount(row, xyz[:, 2] * counts) / np.bincount(row, counts)
+    sloping = np.bincount(row, np.abs(xyz[:, 2] - top[row]) > 0.01) > 0
+    prisms.note(sloping, "repair", "delivery-level-top", "The register takes level tops only; it gets its mean height.")
     ground = numbers(frame, "ground_level")[row]
     standing = ~flags(frame, "nap")[row]
     ground[standing] = heights.ground(frame, row[standing], xyz[standing, :2])
