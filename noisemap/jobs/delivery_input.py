@@ -10,10 +10,10 @@ from noisemap.jobs.base_year import registered_sections
 from noisemap.model.acoustics import Array
 from noisemap.model.delivery import Delivery
 from noisemap.model.kinds import Kind
-from noisemap.model.model import RD_NEW, SOURCE_LAYERS, Model, texts
+from noisemap.model.model import RD_NEW, Model, texts
 from noisemap.model.names import suggestion
 from noisemap.model.notes import InputError, Notes
-from noisemap.products.area.selection import selected
+from noisemap.products.kind_sources import with_sources_of
 from noisemap.products.sites import site_models
 from noisemap.read.imgeluid.selection import only_collections
 from noisemap.read.load import load
@@ -60,8 +60,7 @@ def own_model(model: Model, base: Model | None, kind: Kind, delivery: Delivery) 
         text = f"Belongs to another bronhouder, but its objects are delivered as those of {delivery.owner}."
         remedy = "Remove them from the input, unless they have changed hands."
         model.notes.about(collections, ~_is_of(delivery.owner, collections), "warning", "other-owner", text, remedy)
-    own = selected(model, kind).layers
-    model = model.with_layers(**{layer: own.get(layer) for layer in (*SOURCE_LAYERS, "trains")})
+    model = with_sources_of(model, kind)
     model = _one_site(model, delivery) if kind.layer == "industry" else model.with_layers(sites=None)
     if base is None or not kind.has_ceilings:
         return replace(model, kind=kind)

@@ -202,6 +202,17 @@ def test_a_known_ground_level_serves_the_screens_and_points_beside_it(tmp_path):
     assert levels == [{12}, {15}, {16}]
 
 
+def test_the_screens_and_junctions_of_another_kind_are_no_source_data(tmp_path, caplog):
+    kinds = ["provinciale-wegen", "rijkswegen"]
+    screens = layer([line((20, y), (100, y)) for y in (12, 20)], id=["own", "other"], height=3.0, source_kind=kinds)
+    junctions = layer([shapely.Point(200, 30)], type="obstacle", road_id="b")
+    _, root = deliver(
+        tmp_path, kinds[0], {"roads": roads(source_kind=kinds), "screens": screens, "junctions": junctions}
+    )
+    assert found(root, "//img:Geluidschermdeel/@gml:id") == [f"NL.img.{OWNER}.provinciale-wegen-scherm-own.1"]
+    assert "Belongs to no" not in caplog.text
+
+
 def test_junctions_find_their_roads(tmp_path):
     points = [shapely.Point(120, 0), shapely.Point(5, 0), shapely.Point(5, 0)]
     junctions = layer(
