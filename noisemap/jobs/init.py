@@ -48,13 +48,17 @@ def init(*files: str | os.PathLike[str], out: str | os.PathLike[str] = "project.
         target.write_text("\n".join(part for line in lines for part in _wrapped(line)) + "\n", encoding="utf-8")
     for finding in found.findings:
         name = finding.source.file and finding.source.file.name
-        log.info("Found %s in %s: %s features", finding.layer, name, f"{finding.features:,}")
+        log.info("Found %s in %s: %s", finding.layer, name, _features(finding.features))
     missing = [line.removeprefix(MISSING) for line in lines if line.startswith(MISSING)]
     for text in missing:
         log.warning("Missing: %s", text)
     step = "Fill in what is marked MISSING" if missing else "Check its guesses"
     log.info("Wrote %s. %s, then: noisemap run %s", project, step, project)
     return project
+
+
+def _features(count: int) -> str:
+    return f"{count:,} feature{'s' * (count != 1)}"
 
 
 def _wrapped(line: str) -> list[str]:
@@ -103,7 +107,7 @@ def _layer(finding: Finding, one_of_several: bool, folder: Path) -> Iterator[str
     source, table = finding.source, f"layers.{finding.layer}"
     what = finding.preset.description if finding.preset else finding.layer
     yield ""
-    yield f"# {'Guess: ' if finding.is_guess else ''}{what}; {finding.features:,} features."
+    yield f"# {'Guess: ' if finding.is_guess else ''}{what}; {_features(finding.features)}."
     yield f"[[{table}]]" if one_of_several else f"[{table}]"
     yield f"file = {_path(source.file, folder)}"
     yield from (f"{key} = {_quoted(value)}" for key in ("layer", "preset") if (value := getattr(source, key)))
@@ -151,10 +155,13 @@ def _values(finding: Finding) -> Iterator[str]:
     for name, count in finding.empty.items():
         if name in EXAMPLES:
             meaning, example = EXAMPLES[name]
-            yield from (f"{MISSING}{name} of {count:,} {finding.layer} ({meaning}).", f"# {name} = {example}")
+            yield from (
+                f"{MISSING}{name} of the {finding.layer}, for {_features(count)} ({meaning}).",
+                f"# {name} = {example}",
+            )
     for note in finding.notes:
         if note.code == "partial-traffic":
-            yield f"{MISSING}{note.column} of {len(note.features):,} roads that have other traffic."
+            yield f"{MISSING}{note.column} of the roads, for {_features(len(note.features))} with other traffic."
             yield f"# {note.column} = 0"
 
 
@@ -172,3 +179,5 @@ def _jobs(found: Survey) -> Iterator[str]:
         jobs["levels"] = "results/levels.csv"
     for command, out in jobs.items():
         yield from ("", "[[jobs]]", f'command = "{command}"', f'out = "{out}"')
+        if command == "map":
+            yield "spacing = 10  # m between grid points; take 2 to 5 for a few streets"

@@ -8,6 +8,13 @@ from typing import Literal
 
 from noisemap.model.names import plain
 
+UNIT_SPELLINGS = {
+    "km/h": ("km/u", "km/uur"),
+    "vehicles per hour": ("mvt/u", "mvt/uur", "veh/h"),
+    "vehicles per day": ("mvt/etm", "mvt/etmaal", "veh/day"),
+    "degrees": ("graden", "°"),
+}
+
 
 @dataclass(frozen=True)
 class Column:
@@ -26,6 +33,11 @@ class Column:
     @cached_property
     def spellings(self) -> set[str]:
         return {plain(name) for name in (self.name, *self.aliases)}
+
+    @property
+    def units(self) -> tuple[str, ...]:
+        """The ways to write its unit, in lower case."""
+        return (self.unit.lower(), *UNIT_SPELLINGS.get(self.unit, ())) if self.unit else ()
 
 
 ID = Column("id", ("identificatie", "kenmerk"), "text")

@@ -26,6 +26,9 @@ def checked_geometry(rows: gpd.GeoDataFrame, layer: Layer, notes: Notes) -> gpd.
     if (measured := shapely.has_m(shapes)).any():
         shapes[measured] = without_m(shapes[measured])
         notes.about(rows, measured, "repair", "m-values", "Its m values are dropped.")
+    # GDAL has no type for a ring on its own, and crashes on writing one.
+    rings = shapely.get_type_id(shapes) == shapely.GeometryType.LINEARRING
+    shapes[rings] = [shapely.LineString(ring) for ring in shapes[rings]]
     mixed = shapely.get_type_id(shapes) == COLLECTION
     shapes[mixed] = [_main_parts(shape) for shape in shapes[mixed]]
     notes.about(rows, mixed, "repair", "collection", "Is a collection; its parts of lower dimension are dropped.")

@@ -174,6 +174,7 @@ def _with_extra_columns(layer: Layer) -> Layer:
 
 _ALL_LAYERS = (*_LAYERS, *(layer for domain in _DOMAINS for layer in domain.LAYERS))
 LAYERS = {layer.name: _with_extra_columns(layer) for layer in _ALL_LAYERS}
+LAYER_NAMES = [name for layer in LAYERS.values() for name in (layer.name, *layer.aliases)]
 
 
 def match_layer(name: str) -> Layer | None:
@@ -184,5 +185,6 @@ def match_layer(name: str) -> Layer | None:
 def find_layer(name: str) -> Layer:
     layer = match_layer(name)
     if layer is None:
-        raise InputError(f"'{name}' is no layer or option. {suggestion(name, LAYERS)}The layers: {', '.join(LAYERS)}.")
+        hint = suggestion(name, LAYER_NAMES)
+        raise InputError(f"'{name}' is no layer. {hint}The layers: {', '.join(LAYERS)}.")
     return layer

@@ -4,24 +4,24 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from noisemap.model.columns import Column, Layer
+from noisemap.model.columns import Layer
 from noisemap.model.names import plain, suggestion
 from noisemap.model.notes import InputError, Notes
 
 SHAPEFILE_NAME_LENGTH = 10
-UNIT_SPELLINGS = {
-    "km/h": ("km/u", "km/uur"),
-    "vehicles per hour": ("mvt/u", "mvt/uur", "veh/h"),
-    "degrees": ("graden",),
-}
+LAYER_KEYS = ("file", "layer", "preset", "crs", "heights", "decimal")
 WITH_UNIT = re.compile(r"(.+?)\s*[(\[](.+)[)\]]\s*")
 
 
 def by_our_name(entries: Mapping[str, Any] | None, layer: Layer, origin: str) -> dict[str, Any]:
     names = {spelling: column.name for column in layer.columns for spelling in column.spellings}
-    for name in entries or {}:
+    for name, value in (entries or {}).items():
         if plain(name) not in names:
             hint = suggestion(name, names.values())
+            if plain(value) in names:
+                hint = f'Our name comes first: {names[plain(value)]} = "{name}". '
+            elif name in LAYER_KEYS:
+                hint = f"Move it right under [layers.{layer.name}]. "
             raise InputError(f"{origin}: {layer.name} have no column '{name}'. {hint}Correct the project file.")
     return {names[plain(name)]: value for name, value in (entries or {}).items()}
 
@@ -73,15 +73,11 @@ def _meanings(name: str, layer: Layer) -> list[str]:
     if exact := [column.name for column in layer.columns if spelling in column.spellings]:
         return exact[:1]
     if split := WITH_UNIT.fullmatch(name):
-        return [c.name for c in layer.columns if plain(split[1]) in c.spellings and _is_unit_of(split[2], c)][:1]
+        return [c.name for c in layer.columns if plain(split[1]) in c.spellings and split[2].lower() in c.units][:1]
     if len(name) != SHAPEFILE_NAME_LENGTH:
         return []
     cut = name.casefold()
     return [c.name for c in layer.columns if any(full.casefold().startswith(cut) for full in (c.name, *c.aliases))]
-
-
-def _is_unit_of(unit: str, column: Column) -> bool:
-    return unit.lower() in (column.unit.lower(), *UNIT_SPELLINGS.get(column.unit, ()))
 
 
 def _note_use(theirs: Sequence[str], found: Mapping[str, str], layer: Layer, origin: str, notes: Notes) -> None:

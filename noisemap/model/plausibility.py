@@ -9,7 +9,7 @@ import pyarrow as pa
 import shapely
 
 from noisemap.model.acoustics import PERIODS, Array
-from noisemap.model.layers import LAYERS, MAIN_CATEGORIES
+from noisemap.model.layers import FLOWS, LAYERS, MAIN_CATEGORIES
 from noisemap.model.model import Model, flags, numbers
 from noisemap.model.notes import Notes
 
@@ -18,6 +18,7 @@ STRAY_GAP = 50 * KM
 STRAY_REACH = 1000 * KM
 LONGEST_SEGMENT = 150 * KM
 SUSPECT_SEGMENT = 10 * KM
+SAME_PLACE = 0.1
 SPEED_RANGE = (10, 130)
 # Vehicles per hour. A lane carries little over 2,000.
 LANE_FLOW, STREET_FLOW, MOTORWAY_FLOW = 2_500, 6_000, 20_000
@@ -32,7 +33,9 @@ def flag_implausible(model: Model) -> None:
         if max(extents[name][2:] - extents[name][:2]) >= SUSPECT_SEGMENT:
             _flag_strays(rows, name, notes)
         if name in ("roads", "rails"):
-            _flag_duplicates(rows, notes)
+            _flag_double_lines(rows, notes)
+        if name == "buildings":
+            _flag_double_buildings(rows, notes)
         if name in TALLEST:
             _flag_heights(rows, name, notes)
     _refuse_far_apart(placed, extents, notes)
@@ -72,7 +75,7 @@ def _flag_strays(rows: gpd.GeoDataFrame, name: str, notes: Notes) -> None:
 
 def _edge_of_the_rest(distance: Array) -> float:
     """The distance beyond which only a few vertices lie, across a wide gap. A second town is more than a few."""
-    few = min(max(5, len(distance) // 1000), (len(distance) - 1) // 4)
+    few = min(max(5, len(distance) // 1000), max((len(distance) - 1) // 4, len(distance) > 2))
     outer = np.sort(distance)[-few - 1 :]
     gaps = np.flatnonzero(np.diff(outer) > STRAY_GAP)
     return float(outer[gaps[0]]) if len(gaps) else np.inf
@@ -100,13 +103,32 @@ def _refuse_far_apart(layers: dict[str, gpd.GeoDataFrame], extents: dict[str, Ar
             notes.add("error", "far-apart", text, remedy, str(layers[name]["origin"].iloc[0]))
 
 
-def _flag_duplicates(rows: gpd.GeoDataFrame, notes: Notes) -> None:
-    """Lines with the same box, centre and length to a decimetre, in whichever direction they are drawn."""
+def _flag_double_lines(rows: gpd.GeoDataFrame, notes: Notes) -> None:
+    """Lines that run along another for their whole length, however the two are drawn or cut up."""
     shapes = np.asarray(rows.geometry.values)
-    marks = [shapely.bounds(shapes), shapely.get_coordinates(shapely.centroid(shapes)), shapely.length(shapes)]
-    twice = pd.DataFrame(np.round(np.column_stack(marks) + 0.0137, 1)).duplicated(keep=False)
+    # A very short line is close all along to the one that it joins.
+    long = np.flatnonzero(shapely.length(shapes) > 20 * SAME_PLACE)
+    middles = shapely.line_interpolate_point(shapes[long], 0.5, normalized=True)
+    found, other = shapely.STRtree(shapes).query(middles, "dwithin", distance=SAME_PLACE)
+    one, other = long[found][long[found] != other], other[long[found] != other]
+    for fraction in (0, 0.25, 0.75, 1):
+        points = shapely.line_interpolate_point(shapes[one], fraction, normalized=True)
+        close = shapely.distance(points, shapes[other]) <= SAME_PLACE
+        one, other = one[close], other[close]
+    twice = np.isin(np.arange(len(rows)), [*one, *other])
     remedy = "Remove one, unless each holds the traffic of one direction."
     notes.about(rows, twice, "warning", "duplicate", "Lies on top of another; the traffic of both counts.", remedy)
+
+
+def _flag_double_buildings(rows: gpd.GeoDataFrame, notes: Notes) -> None:
+    """As when two map sheets both hold the buildings on their border."""
+    shapes = np.asarray(rows.geometry.values)
+    marks = np.column_stack([shapely.bounds(shapes), shapely.area(shapes)])
+    suspects = np.flatnonzero(pd.DataFrame(marks.round(2)).duplicated(keep=False))
+    twice = np.zeros(len(rows), dtype=bool)
+    twice[suspects] = pd.Series(shapely.to_wkb(shapely.normalize(shapes[suspects]))).duplicated(keep=False)
+    text = "Has the same outline as another building; the inhabitants of both count."
+    notes.about(rows, twice, "warning", "duplicate", text, "Remove one.")
 
 
 def _flag_heights(rows: gpd.GeoDataFrame, name: str, notes: Notes) -> None:
@@ -127,6 +149,9 @@ def _flag_traffic(roads: gpd.GeoDataFrame, notes: Notes) -> None:
 
     flow = np.array([[numbers(roads, f"{c}_{p}", default=0) for p in PERIODS] for c in MAIN_CATEGORIES])
     per_period, per_category = flow.sum(axis=0), flow.sum(axis=1)
+    if not flow.any() and not np.isnan(numbers(roads, *FLOWS)).all():
+        text, remedy = "No road has any traffic: it is 0, or empty, everywhere.", "Check the columns and any join."
+        notes.add("warning", "no-traffic", text, remedy, str(roads["origin"].iloc[0]))
     speeds = {name: numbers(roads, name) for name in roads if name.startswith("speed")}
     for name, speed in speeds.items():
         odd = ((speed > 0) & (speed < SPEED_RANGE[0])) | (speed > SPEED_RANGE[1])

@@ -1,14 +1,13 @@
 """The settings of a run, the same from the command line, Python and project files."""
 
-from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
 
 from noisemap.model.kinds import find_kind
-from noisemap.model.names import suggestion
-from noisemap.model.notes import InputError, Note
+from noisemap.model.validation import typed_number
+from noisemap.model.validation import validated as validated
 
 MAX_REFLECTIONS = 4
 
@@ -56,6 +55,17 @@ class Settings(Strict):
     storey_height: float = Field(3.0, ge=2, le=10)
     at: tuple[float, float, Height] | None = None
 
+    @field_validator("*", mode="before")
+    @classmethod
+    def _as_typed(cls, value: Any, info: ValidationInfo) -> Any:
+        limits = [limit.le for limit in cls.model_fields[info.field_name or ""].metadata if hasattr(limit, "le")]
+        return typed_number(value, limits[0]) if limits else value
+
+    @field_validator("method", "language", mode="before")
+    @classmethod
+    def _in_any_case(cls, word: Any) -> Any:
+        return word.strip().lower() if isinstance(word, str) else word
+
     @field_validator("source")
     @classmethod
     def _official_name(cls, name: str | None) -> str | None:
@@ -87,31 +97,3 @@ COMMAND_SETTINGS = {
     "compare": ("language",),
     "check": _PROPAGATION,
 }
-
-StrictT = TypeVar("StrictT", bound=Strict)
-
-
-def validated(schema: type[StrictT], values: Mapping[str, Any], origin: str = "") -> StrictT:
-    """Build `schema`, or raise an InputError that names every bad key."""
-    try:
-        return schema.model_validate(values)
-    except ValidationError as error:
-        known = _keys(schema.model_json_schema())
-        raise InputError([_as_note(problem, known, origin) for problem in error.errors()]) from None
-
-
-def _keys(schema: dict[str, Any]) -> list[str]:
-    return [key for part in (schema, *schema.get("$defs", {}).values()) for key in part.get("properties", ())]
-
-
-def _as_note(problem: Mapping[str, Any], known: list[str], origin: str) -> Note:
-    key = ".".join(str(part + 1 if isinstance(part, int) else part) for part in problem["loc"])
-    if problem["type"] == "extra_forbidden":
-        text = f"'{key}' is not known. {suggestion(problem['loc'][-1], known)}Correct or remove it."
-    elif problem["type"] == "missing":
-        text = f"'{key}' is missing. Add it."
-    elif problem["type"] == "value_error":
-        text = f"{key}: {problem['ctx']['error']}" if key else str(problem["ctx"]["error"])
-    else:
-        text = f"{key} = {str(problem['input'])[:60]}: {problem['msg']}."
-    return Note("error", "setting", text, origin=origin)

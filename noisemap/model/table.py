@@ -1,6 +1,7 @@
 """A user's table as a checked layer: our column names, our types and usable geometry."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import geopandas as gpd
@@ -33,6 +34,8 @@ def checked_layer(
     theirs = attribute_names(table)
     mapped, given = by_our_name(columns, layer, origin), by_our_name(values, layer, origin)
     found = match_columns(theirs, layer, mapped, origin, notes)
+    if "id" in given:
+        raise InputError(f"{origin}: all features would get the same id. Name its column under 'columns' instead.")
     rows = features(table if layer.geometry else table[theirs], origin, found.get("id"))
     table = table.reset_index(drop=True)
     mark = decimal_mark([(table[found[c.name]], c) for c in layer.columns if c.name in found], decimal)
@@ -51,6 +54,8 @@ def checked_layer(
         if column.required and not column.may_be_empty and len(notes.errors) == errors:
             name = found.get(column.name, column.name)
             notes.about(rows, cells.isna(), "error", "empty-value", "Is empty.", "Fill it in.", name)
+    if for_all := [f"{name} = {value}" for name, value in given.items() if name not in found]:
+        notes.add("assumption", "given-value", f"All features take {', '.join(for_all)}.", origin=origin)
     if absent := [c.name for c in layer.columns if c.required and c.name not in converted and c.name not in mapped]:
         text = f"Lacks {', '.join(map(repr, absent))}; it has: {listed(theirs) or 'no columns'}."
         notes.add("error", "missing-column", text, f"Add or rename columns, or {how_to_map(layer)}", origin)
@@ -89,10 +94,14 @@ def features(table: pd.DataFrame, origin: str, id_column: str | None = None) -> 
 
 def _filled(cells: pd.Series | None, column: Column, given: Any, rows: pd.DataFrame, notes: Notes) -> pd.Series:
     stated = pd.Series(given, index=rows.index, name=column.name, dtype=object if isinstance(given, int) else None)
-    filler = pd.Series(convert(stated, column, rows, notes))
+    remarks = Notes()
+    filler = pd.Series(convert(stated, column, rows, remarks))
+    # The fault is in the project file, not in any feature.
+    place = f"The given value of '{column.name}'"
+    notes.extend(
+        [replace(note, text=f"{place}: {note.text}", column="", features=(), geometry=None) for note in remarks]
+    )
     if cells is None:
-        for origin in rows["origin"].unique():
-            notes.add("assumption", "given-value", f"All features take {column.name} = {given}.", origin=origin)
         return filler
     notes.about(rows, cells.isna(), "assumption", "given-value", f"Takes the given value {given}.", "", column.name)
     return cells.fillna(filler)

@@ -82,6 +82,10 @@ def convert(
     text = "A marker such as -999 is read as empty."
     notes.about(rows, markers, "repair", "missing-marker", text, "", str(cells.name))
     values[markers] = np.nan
+    if column.unit.startswith("vehicles"):
+        text = "A number such as 9999 may mean unknown, but counts as traffic."
+        suspect = np.isin(-values, MISSING_NUMBERS[1:])
+        notes.about(rows, suspect, "warning", "marker-like", text, "If so, empty the cell.", str(cells.name))
     outside = (values < column.low) | (values > column.high) | np.isinf(values)
     span = f"{column.low:g} or more" if np.isinf(column.high) else f"{column.low:g} to {column.high:g}"
     remedy = "Give a finite number." if np.isinf(column.low) else f"Give {f'{span} {column.unit}'.strip()}."
@@ -114,8 +118,14 @@ def _named_values(words: pd.Series, column: Column, refuse: Refuse) -> pd.Series
 def _written_values(cells: pd.Series, column: Column, mark: DecimalMark, refuse: Refuse) -> tuple[Array, Array]:
     stored = _stored_numbers(cells)
     words = _words(cells).mask(stored)
-    if column.unit:
-        words = words.str.removesuffix(column.unit.lower()).str.rstrip()
+    for unit in column.units:
+        words = words.str.removesuffix(unit).str.rstrip()
+    percent = np.zeros(len(words), dtype=bool)
+    if (column.low, column.high) == (0, 1):
+        percent, words = (
+            words.str.endswith("%").to_numpy(bool, na_value=False),
+            words.str.removesuffix("%").str.rstrip(),
+        )
     # What the user states also holds where it gives a value out of range, which is then refused.
     limits = () if mark.stated else (column.low, column.high)
     values, ambiguous, inferred = settled(readings(words, *limits), mark.stated, mark.shown)
@@ -127,6 +137,7 @@ def _written_values(cells: pd.Series, column: Column, mark: DecimalMark, refuse:
     )
     unread = np.isnan(values) & words.notna().to_numpy() & ~ambiguous
     refuse(unread, "not-a-number", "is not a number.", "Give only a number, or leave the cell empty.")
+    values[percent] /= 100
     values[stored] = cells[stored].to_numpy(dtype=float)
     return values, inferred
 

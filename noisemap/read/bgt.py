@@ -27,6 +27,10 @@ BY_SURFACE = {
 }
 BY_FUNCTION = {"ruiterpad": SOFT, "berm": SOFT, "verkeerseiland": HARD}
 MARKS = ("relatievehoogteligging", "bgt_status")
+SURFACES = ("bgt_fysiekvoorkomen", "fysiekvoorkomen", "fysiek_voorkomen", "surfacematerial", "class")
+FUNCTIONS = ("bgt_functie", "functie", "function")
+ENDS = ("terminationdate", "objecteindtijd")
+STATE = (*MARKS, "eindregistratie", *ENDS)
 
 
 def bgt_class(table: Table) -> str | None:
@@ -48,8 +52,7 @@ def current(frame: pd.DataFrame, origin: str, notes: Notes, ground_only: bool) -
     """The areas that exist today; a download also holds every earlier version of each."""
     level = _words(frame, "relatievehoogteligging")
     reasons = {
-        "is a former version": (_words(frame, "eindregistratie") != "")
-        | (_words(frame, "terminationdate", "objecteindtijd") != ""),
+        "is a former version": (_words(frame, "eindregistratie") != "") | (_words(frame, *ENDS) != ""),
         "is planned or gone": _words(frame, "bgt_status").isin(("plan", "historie")),
         "is not at ground level": ~level.isin(("", "0")) if ground_only else level.str.startswith("-"),
         "is a line or a point": np.isin(shapely.get_dimensions(np.asarray(frame.geometry.values)), (0, 1)),
@@ -64,10 +67,10 @@ def current(frame: pd.DataFrame, origin: str, notes: Notes, ground_only: bool) -
 
 def absorption(frame: pd.DataFrame, kind: str) -> Array:
     """NaN where the BGT does not say, as for land in transitie."""
-    surface = _words(frame, "bgt_fysiekvoorkomen", "fysiekvoorkomen", "fysiek_voorkomen", "surfacematerial", "class")
+    surface = _words(frame, *SURFACES)
     if kind in WHOLE_CLASSES:
         return np.where(surface.str.endswith("transitie").to_numpy(dtype=bool), np.nan, WHOLE_CLASSES[kind])
     by_surface = surface.map(BY_SURFACE[kind]).astype(float)
-    by_function = _words(frame, "bgt_functie", "functie", "function").map(BY_FUNCTION).astype(float)
+    by_function = _words(frame, *FUNCTIONS).map(BY_FUNCTION).astype(float)
     # A bridleway is soft whatever its surface; a paved verge and a planted traffic island go by their surface.
     return (by_function.fillna(by_surface) if kind == "wegdeel" else by_surface.fillna(by_function)).to_numpy()

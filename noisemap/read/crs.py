@@ -23,6 +23,7 @@ SCALE_TOLERANCE = 0.005
 DEGREES_BEYOND_AREA = 8
 SAMPLE = 2_000
 HOW_TO_LABEL = 'Assign the right CRS in QGIS, or give the layer crs = "EPSG:..." in a project file.'
+HOW_TO_SWAP = "Swap them back (QGIS: Swap X and Y coordinates)."
 
 Point = tuple[float, float]
 
@@ -68,14 +69,17 @@ def locate(point: Point, label: CRS | None, origin: str, notes: Notes) -> Locati
     degrees = _to_degrees(crs, point)
     if not _within(degrees, NETHERLANDS_DEGREES):
         if _within(_to_degrees(crs, point[::-1]), NETHERLANDS_DEGREES):
-            raise InputError(f"{where} have x and y swapped. Swap them back (QGIS: Swap X and Y coordinates).")
+            raise InputError(f"{where} have x and y swapped. {HOW_TO_SWAP}")
         in_degrees = _within(point, NETHERLANDS_DEGREES) and crs.is_projected
         # RD coordinates under a UTM or Mercator label end up near the equator.
         in_rd = _within(point, NETHERLANDS_RD) and abs(degrees[1]) < 10
-        if in_degrees or in_rd or not _is_in_use(crs, degrees):
+        if in_degrees or in_rd or not _is_in_use(crs, degrees, DEGREES_BEYOND_AREA):
             raise InputError(f"{where} do not fit it. {_resemblance(point)}{HOW_TO_LABEL}")
         if crs == RD_NEW:
-            notes.add("warning", "abroad", "Lies outside the Netherlands.", "Check its CRS.", origin)
+            text = f"Lies outside the Netherlands, at ({point[0]:.7g}, {point[1]:.7g})."
+            notes.add("warning", "abroad", text, "Check its CRS, and that its coordinates are metres.", origin)
+    if crs != RD_NEW and _within(point, NETHERLANDS_RD) and not _is_in_use(crs, degrees, 0.5):
+        raise InputError(f"{where} do not fit it. {_resemblance(point)}{HOW_TO_LABEL}")
     return Location(crs, degrees, z_is_nap)
 
 
@@ -84,9 +88,10 @@ def _guessed(point: Point, origin: str, notes: Notes) -> CRS:
         text = "Has no CRS. Its coordinates fit RD New (EPSG:28992), so that is taken."
         notes.add("warning", "no-crs", text, 'If it is right, state crs = "EPSG:28992" in a project file.', origin)
         return RD_NEW
+    remedy = HOW_TO_SWAP if _within(point[::-1], NETHERLANDS_RD) else HOW_TO_LABEL
     raise InputError(
         f"{origin}: has no CRS, and its coordinates, such as ({point[0]:.7g}, {point[1]:.7g}), do not fit RD New. "
-        f"{_resemblance(point)}{HOW_TO_LABEL}"
+        f"{_resemblance(point)}{remedy}"
     )
 
 
@@ -128,9 +133,9 @@ def _within(point: Point, box: Bounds, margin: float = 0) -> bool:
     return box[0] - margin <= point[0] <= box[2] + margin and box[1] - margin <= point[1] <= box[3] + margin
 
 
-def _is_in_use(crs: CRS, degrees: Point) -> bool:
+def _is_in_use(crs: CRS, degrees: Point, margin: float) -> bool:
     area = crs.area_of_use
-    in_area = area is None or area.west > area.east or _within(degrees, area.bounds, DEGREES_BEYOND_AREA)
+    in_area = area is None or area.west > area.east or _within(degrees, area.bounds, margin)
     return in_area and _within(degrees, (-180, -90, 180, 90))
 
 

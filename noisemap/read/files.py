@@ -11,15 +11,14 @@ from pathlib import Path
 import pandas as pd
 from pyogrio.util import vsi_path
 
+from noisemap.model.matching import listed
 from noisemap.model.names import plain, suggestion
 from noisemap.model.notes import InputError, Notes
 from noisemap.model.table import with_distinct_names
 from noisemap.read import gis, tables
 from noisemap.read.archives import unpack
-
-RASTER_SUFFIXES = (".tif", ".tiff")
-TABLE_SUFFIXES = (*gis.SUFFIXES, *tables.TEXT_SUFFIXES, *tables.EXCEL_SUFFIXES)
-SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+from noisemap.read.formats import TABLE_SUFFIXES, check_format, shapefile_parts
+from noisemap.read.text import is_plain_utf8, read_text
 
 
 @dataclass(frozen=True)
@@ -70,7 +69,7 @@ class Files(ExitStack):
         if path.is_dir():
             self.used.update(dict.fromkeys(sorted(part for part in path.iterdir() if _is_database_part(part))))
         else:
-            self.used.update(dict.fromkeys([path, *_shapefile_parts(path)]))
+            self.used.update(dict.fromkeys([path, *shapefile_parts(path)]))
         return path
 
     def tables(self, path: Path) -> list[Table]:
@@ -88,28 +87,30 @@ class Files(ExitStack):
     def _plain_copy(self, path: Path) -> Path:
         """pyogrio reads a path as a URL, in which ! and ; have a meaning, as in a share's folder '!Projecten'."""
         copy = self._scratch() / re.sub("[!;?]", "_", path.name)
-        for part in (path, *_shapefile_parts(path)):
+        for part in (path, *shapefile_parts(path)):
             (shutil.copytree if part.is_dir() else shutil.copyfile)(part, copy.with_suffix(part.suffix))
         return copy
 
     def _archived_tables(self, archive: Path) -> list[Table]:
         unpack(archive, folder := self._scratch())
         paths = [path for path in sorted(folder.rglob("*")) if _is_archived_table(path)]
+        if not paths and (inside := [path.name for path in sorted(folder.rglob("*")) if path.is_file()]):
+            raise InputError(f"{archive.name}: holds no layers or tables, only {listed(inside, 5)}. Unpack it first.")
         return [table for path in paths for table in self._own_tables(path, f"{archive.name}/{path.name}")]
 
     def _own_tables(self, path: Path, origin: str) -> list[Table]:
+        check_format(path, origin)
         suffix = path.suffix.lower()
         if suffix in tables.TEXT_SUFFIXES:
             return [Table(path, path.stem, origin)]
         if suffix in tables.EXCEL_SUFFIXES:
             names = tables.sheet_names(path, origin)
-        elif suffix in gis.SUFFIXES:
-            _check_shapefile(path, origin)
-            path = path if vsi_path(path) == str(path) else self._plain_copy(path)
-            names = gis.layer_names(path, origin, self.notes)
         else:
-            remedy = "Save it as .xlsx." if suffix in (".xls", ".ods") else "Export it from QGIS as a GeoPackage."
-            raise InputError(f"{origin}: is not a known kind of file ({' '.join(TABLE_SUFFIXES)} .zip). {remedy}")
+            path = path if vsi_path(path) == str(path) else self._plain_copy(path)
+            if suffix in gis.GEOJSON and not is_plain_utf8(path):
+                text, path = read_text(path, origin, self.notes), self._scratch() / path.name
+                path.write_text(text, encoding="utf-8")
+            names = gis.layer_names(path, origin, self.notes)
         return [Table(path, name, origin if name == path.stem else f"{origin}, layer '{name}'") for name in names]
 
 
@@ -130,7 +131,7 @@ def _existing(path: Path) -> Path:
             beside = [file.name for file in path.parent.iterdir()] if path.parent.is_dir() else []
             same = [name for name in beside if name.casefold() == path.name.casefold()]
             if len(same) != 1:
-                raise InputError(f"{path}: does not exist. {suggestion(path.name, beside)}Check the path.")
+                raise InputError(_not_found(path, beside))
             path = path.with_name(same[0])
         if path.is_dir() and path.suffix.lower() != ".gdb":
             raise InputError(f"{path}: is a folder. Give the files in it.")
@@ -141,21 +142,17 @@ def _existing(path: Path) -> Path:
     return path
 
 
+def _not_found(path: Path, beside: list[str]) -> str:
+    if address := re.search(r"\bhttps?:/.*", path.as_posix()):
+        return f"{address[0].replace(':/', '://', 1)}: is a web address. Save the layer as a file, and give that."
+    # Windows hides the endings of file names.
+    whole = [path.name + end for end in (*TABLE_SUFFIXES, ".zip", ".toml") if path.name + end in beside]
+    hint = f"Did you mean '{whole[0]}'? " if whole else suggestion(path.name, beside)
+    return f"{path}: does not exist. {hint}Check the path."
+
+
 def _is_database_part(path: Path) -> bool:
     return path.is_file() and path.suffix != ".lock"
-
-
-def _shapefile_parts(path: Path) -> list[Path]:
-    if path.suffix.lower() != ".shp":
-        return []
-    spellings = [[path.with_suffix(suffix), path.with_suffix(suffix.upper())] for suffix in SHAPEFILE_PARTS[1:]]
-    return [part for pair in spellings for part in [file for file in pair if file.is_file()][:1]]
-
-
-def _check_shapefile(path: Path, origin: str) -> None:
-    present = {part.suffix.lower() for part in _shapefile_parts(path)}
-    if path.suffix.lower() == ".shp" and (absent := [part for part in (".shx", ".dbf") if part not in present]):
-        raise InputError(f"{origin}: its {' and '.join(absent)} is missing. Copy all files named {path.stem}.* along.")
 
 
 def _is_archived_table(path: Path) -> bool:

@@ -1,9 +1,11 @@
 """GIS files, read through GDAL."""
 
+import re
 import tempfile
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +20,7 @@ from pyproj.exceptions import CRSError
 
 from noisemap.model.acoustics import Array
 from noisemap.model.notes import InputError, Notes
+from noisemap.read.text import NOT_UTF8, as_windows_text
 
 GEOJSON = (".geojson", ".json")
 SUFFIXES = (".gpkg", ".shp", ".dbf", ".fgb", ".gdb", ".sqlite", ".gml", ".kml", ".tab", ".mif", ".dxf", *GEOJSON)
@@ -34,6 +37,8 @@ def _gdal(origin: str, notes: Notes) -> Iterator[None]:
             yield
         except (DataSourceError, DataLayerError, CRSError, pa.ArrowException, OSError, UnicodeError) as error:
             reason = str(error).split("; It might help")[0].rstrip(". ")
+            if "malformed" in reason:
+                raise InputError(f"{origin}: is damaged or incomplete. Copy or download it again.") from None
             raise InputError(f"{origin}: cannot be read ({reason}). Open it in QGIS and export it again.") from None
     for warning in caught[:5]:
         if issubclass(warning.category, RuntimeWarning):
@@ -71,11 +76,10 @@ def column_names(path: Path, layer: str, origin: str) -> list[str]:
 def read_gis(path: Path, layer: str, origin: str, notes: Notes) -> pd.DataFrame:
     """Indexed by the feature ids of a database, or else from 1. A GeoDataFrame if the layer has geometry."""
     with _gdal(origin, notes):
-        try:
-            meta, table = _read_arrow(path, layer)
-        except (pa.ArrowInvalid, UnicodeError):
-            meta, table = _read_arrow(path, layer, encoding="cp1252")
-            notes.add("assumption", "encoding", "Is not UTF-8 and is read as Windows-1252.", origin=origin)
+        meta, table = _read_arrow(path, layer, origin, notes)
+        if path.suffix.lower() in GEOJSON and (skipped := _geojson_features(path) - len(table)) > 0:
+            text, remedy = f"{skipped:,} of its features seem to be invalid and are not read.", "Export it again."
+            notes.add("warning", "features-skipped", text, remedy, origin)
         fids, geometry = table.column(0), meta["geometry_name"] or "wkb_geometry"
         kept = [i for i, name in enumerate(table.column_names) if name != geometry and (i or _is_users_key(name))]
         frame = (
@@ -94,10 +98,33 @@ def read_gis(path: Path, layer: str, origin: str, notes: Notes) -> pd.DataFrame:
         return gpd.GeoDataFrame(frame, geometry=gpd.array.GeometryArray(shapes, crs=_label(path, meta["crs"], shapes)))
 
 
-def _read_arrow(path: Path, layer: str, **options: str) -> tuple[dict[str, Any], pa.Table]:
-    meta, table = pyogrio.read_arrow(path, layer=layer, return_fids=True, **_options(path), **options)
-    table.validate(full=True)
+def _read_arrow(path: Path, layer: str, origin: str, notes: Notes) -> tuple[dict[str, Any], pa.Table]:
+    read = partial(pyogrio.read_arrow, path, layer=layer, return_fids=True, **_options(path))
+    try:
+        meta, table = read()
+        table.validate(full=True)
+    except (pa.ArrowInvalid, UnicodeError):
+        # GDAL recodes only shapefiles; the other formats are meant to be UTF-8.
+        meta, table = read(encoding="cp1252") if path.suffix.lower() in (".shp", ".dbf") else read()
+        table = pa.table([_decoded(column) for column in table.columns], table.column_names)
+        notes.add("assumption", "encoding", NOT_UTF8, origin=origin)
     return meta, table
+
+
+def _decoded(column: pa.ChunkedArray) -> pa.ChunkedArray | pa.Array:
+    if not pa.types.is_string(column.type):
+        return column
+    cells = column.cast(pa.binary()).to_pylist()
+    return pa.array([None if cell is None else as_windows_text(cell) for cell in cells], pa.string())
+
+
+def _geojson_features(path: Path) -> int:
+    """How many there are at least, going by their keys: GDAL passes over an invalid one without a word."""
+    data = path.read_bytes()
+    geometries, properties, crs = (
+        len(re.findall(rb'"%s"\s*:' % key, data)) for key in (b"geometry", b"properties", b"crs")
+    )
+    return min(geometries, properties - crs)
 
 
 def _is_users_key(name: str) -> bool:

@@ -75,9 +75,9 @@ def guess_columns(theirs: Sequence[str], layer: Layer) -> dict[str, str]:
     """Our name -> the user's, for columns that are not read by their own name and that only one of theirs resembles."""
     known = known_columns(theirs, layer)
     free = [name for name in theirs if name not in known.values()]
-    guesses: dict[str, str] = {}
+    guesses = {ours: name for ours, name in _behind_a_prefix(free, layer).items() if ours not in known}
     for column in layer.columns:
-        if column.name in known or column.name not in COLUMN_PATTERNS:
+        if column.name in known | guesses or column.name not in COLUMN_PATTERNS:
             continue
         # A road's REL_HOOGTE counts levels of crossing, not metres.
         if column.name == "height" and layer.name in ("roads", "rails"):
@@ -86,6 +86,20 @@ def guess_columns(theirs: Sequence[str], layer: Layer) -> dict[str, str]:
         if len(similar) == 1 and similar[0] not in guesses.values():
             guesses[column.name] = similar[0]
     return guesses
+
+
+def _behind_a_prefix(theirs: Sequence[str], layer: Layer) -> dict[str, str]:
+    """A join in QGIS or ArcGIS puts the name of the table before each of its columns."""
+    prefixes = {name[: mark.end()] for name in theirs for mark in re.finditer(r"[_.]", name)}
+    shared = [prefix for prefix in sorted(prefixes) if sum(name.startswith(prefix) for name in theirs) > 2]
+    best: dict[str, str] = {}
+    for prefix in shared:
+        found = known_columns([name.removeprefix(prefix) for name in theirs if name.startswith(prefix)], layer)
+        # Before percentages or speeds a prefix has a meaning of its own: pct_lv_day is not lv_day.
+        means_more = any(re.fullmatch(f"{PERCENT}|{SPEED}", word) for word in re.split(r"[\W_]", prefix.lower()))
+        if len(found) > max(2, len(best)) and not means_more:
+            best = {ours: prefix + name for ours, name in found.items()}
+    return best
 
 
 def guess_layer(name: str, table: pd.DataFrame) -> str | None:

@@ -9,14 +9,18 @@ from typing import Any
 import pandas as pd
 
 from noisemap.model.kinds import Kind
-from noisemap.model.layers import LAYERS, match_layer
+from noisemap.model.layers import LAYER_NAMES, LAYERS, match_layer
+from noisemap.model.matching import find_column
 from noisemap.model.names import suggestion
 from noisemap.model.notes import InputError
-from noisemap.model.settings import Surface
-from noisemap.read.files import RASTER_SUFFIXES, Files, Table, named_table
+from noisemap.model.settings import Surface, validated
+from noisemap.read.coordinates import WKT_NAMES
+from noisemap.read.files import Files, Table, named_table
+from noisemap.read.formats import RASTER_SUFFIXES
 from noisemap.read.presets import Preset, recognised
 from noisemap.read.project import is_project, layer_name, read_project
 from noisemap.read.sources import TERRAIN, Source
+from noisemap.read.tables import EXCEL_SUFFIXES
 
 IMGELUID_SUFFIXES = (".gml", ".xml", ".zip")
 RESULT_LAYERS = (
@@ -74,6 +78,8 @@ def gather(inputs: Iterable[str | PathLike[str]], layers: Mapping[str, Any], nap
     for name in map(layer_name, nap):
         if name != TERRAIN and not LAYERS[name].has_heights and name != "height_lines":
             notes.add("error", "input", f"{name} have no heights.", "Leave them out of the layers in NAP.")
+        elif name != TERRAIN and not any(request.layer == name for request in found.requests):
+            notes.add("warning", "nap-unused", f"The {name} are said to be in NAP, but there are none.", "Add them.")
         found.requests = [_in_nap(request) if request.layer == name else request for request in found.requests]
     _note_unknown(found, files)
     return found
@@ -170,9 +176,7 @@ def _as_sources(name: str, value: Any) -> Sequence[Source]:
     if not isinstance(value, str | PathLike):
         kinds = "the path of a GeoTIFF" if name == TERRAIN else "a path or a GeoDataFrame"
         raise InputError(f"{name}: a {type(value).__name__} cannot be read. Give {kinds}.")
-    # QGIS shows a layer's source as file|layername=name.
-    file, _, layer = str(value).partition("|")
-    return [Source(file=Path(file), layer=layer.removeprefix("layername=") or None)]
+    return [validated(Source, {"file": value})]
 
 
 def _from_file(name: str, file: Path, source: Source, found: Found, files: Files) -> list[Request]:
@@ -184,10 +188,22 @@ def _from_file(name: str, file: Path, source: Source, found: Found, files: Files
     chosen = named_table(tables, source.layer, file) if source.layer else tables[0] if len(tables) == 1 else None
     if requests := layer_requests(name, tables, source, chosen):
         return requests
+    if len(sheets := [table for table in tables if _is_sheet_of(table, name, source)]) == 1:
+        text = f"Is the only sheet with columns of {name}; the others are not used."
+        files.notes.add("assumption", "sheet", text, origin=sheets[0].origin)
+        return layer_requests(name, tables, source, sheets[0])
     raise InputError(
         f"{file.name}: has no layer named '{name}', but: {', '.join(table.name for table in tables)}. "
         f'Choose one as "{file.name}|{tables[0].name}", or with layer = "{tables[0].name}" in a project file.'
     )
+
+
+def _is_sheet_of(table: Table, layer: str, source: Source) -> bool:
+    """A workbook often has a sheet of explanations beside its data."""
+    if table.path.suffix.lower() not in EXCEL_SUFFIXES:
+        return False
+    wanted = [*source.columns.values(), "x", *WKT_NAMES, *(c.name for c in LAYERS[layer].own_columns)]
+    return find_column(table.columns, *wanted) is not None
 
 
 def _note_unknown(found: Found, files: Files) -> None:
@@ -205,6 +221,8 @@ def _note_unknown(found: Found, files: Files) -> None:
                 "assumption", "layer-replaced", f"Is not used: other {layer.name} are given.", "", table.origin
             )
         else:
-            remedy = f"{suggestion(table.name, LAYERS)}To use it, rename it or give it as a layer, as in --roads FILE."
+            remedy = (
+                f"{suggestion(table.name, LAYER_NAMES)}To use it, rename it or give it as a layer, as in --roads FILE."
+            )
             severity: Any = "info" if table in from_preset else "warning"
             files.notes.add(severity, "layer-unknown", "Is not a known layer and is not used.", remedy, table.origin)

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from noisemap.model.matching import listed, require_column
+from noisemap.model.matching import find_column, listed, require_column
 from noisemap.model.names import plain
 from noisemap.model.notes import InputError, Notes
 from noisemap.model.table import attribute_names, features
@@ -34,12 +34,18 @@ def selected(table: pd.DataFrame, where: Mapping[str, Sequence[Value]], origin: 
 def joined(table: pd.DataFrame, join: Join, origin: str, files: Files) -> pd.DataFrame:
     """Where both have a column of the same name, the joined table's counts."""
     notes, tables = files.notes, files.tables(join.file)
+    with_key = [table for table in tables if find_column(table.columns, join.table_key or join.key)]
+    if len(tables) > 1 and len(with_key) == 1 and not join.layer:
+        tables = with_key
+        notes.add("assumption", "sheet", "Is joined, as the only table in its file with the key.", "", tables[0].origin)
     if len(tables) > 1 and not join.layer:
         names = ", ".join(found.name for found in tables)
         raise InputError(f'{join.file.name}: holds {names}. Choose the one to join with layer = "{tables[0].name}".')
     source = named_table(tables, join.layer, join.file) if join.layer else tables[0]
     other = source.read(notes)
     other = pd.DataFrame(other[attribute_names(other)])
+    if not len(other):
+        raise InputError(f"{source.origin}: has no rows to join. Check that this is the right file.")
     own_key = require_column(attribute_names(table), join.key, origin)
     other_key = require_column(list(other.columns), join.table_key or join.key, source.origin)
     own_keys, other_keys = keys(table[own_key]), keys(other[other_key])

@@ -18,6 +18,7 @@ from noisemap.model.notes import Notes
 from noisemap.model.plausibility import flag_implausible
 from noisemap.read.crs import model_crs
 from noisemap.read.files import Files
+from noisemap.read.formats import SHAPEFILE_PARTS
 from noisemap.read.inputs import Found, Request, gather
 from noisemap.read.parts import checked_part, opened_part
 
@@ -92,9 +93,10 @@ def _checked_layers(requests: list[Request], files: Files) -> tuple[dict[str, gp
 
 
 def _refuse_nothing(found: Found, files: Files) -> None:
-    origin = listed([path.name for path in files.used], 3)
+    origin = listed([path.name for path in files.used if path.suffix.lower() not in SHAPEFILE_PARTS[1:]], 3)
     if found.requests:
-        files.notes.add("error", "no-input", "There are no features to work with.", "Check the files.", origin)
+        remedy = "See what was left out with noisemap check."
+        files.notes.add("error", "no-input", "There are no features to work with.", remedy, origin)
     elif found.unknown:
         text = f"Nothing in it has the name of a layer; it holds: {listed([table.name for table in found.unknown])}."
         remedy = "Say what it is, as in --roads FILE, or let noisemap init FILE write a project for it."

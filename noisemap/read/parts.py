@@ -10,7 +10,7 @@ from pyproj import CRS
 
 from noisemap.model.columns import Layer
 from noisemap.model.layers import LAYERS
-from noisemap.model.matching import by_our_name, require_column
+from noisemap.model.matching import by_our_name, match_columns, require_column
 from noisemap.model.model import flags, numbers
 from noisemap.model.notes import Notes
 from noisemap.model.table import attribute_names, checked_layer, has_geometry, with_distinct_names
@@ -62,6 +62,14 @@ def checked_part(part: Part, crs: CRS, files: Files) -> gpd.GeoDataFrame:
     columns = by_our_name(
         {key: name for key, name in source.columns.items() if key not in GEOMETRY_KEYS}, layer, origin
     )
+    if source.join:
+        # A message about a joined column must name the file that has it, and the row by its key.
+        origin += " with " + " and ".join(join.file.name for join in source.join)
+        theirs = attribute_names(table)
+        key = require_column(theirs, source.join[0].key, origin)
+        known = match_columns(theirs, layer, columns, origin, Notes())
+        if "id" not in known and key not in known.values() and not request.preset and table[key].is_unique:
+            columns["id"] = key
     values = by_our_name(traffic.stated_values(source.traffic) | source.values, layer, origin)
     if request.preset and isinstance(request.table, Table):
         columns = {ours: require_column(attribute_names(table), name, origin) for ours, name in columns.items()}
@@ -70,7 +78,7 @@ def checked_part(part: Part, crs: CRS, files: Files) -> gpd.GeoDataFrame:
 
     rows = checked_layer(table, layer, origin, notes, columns, values, source.decimal)
     if layer.name == "roads":
-        rows = traffic.with_hourly_flows(rows, origin, notes)
+        rows = traffic.with_hourly_flows(rows, attribute_names(table), origin, notes)
     if layer.has_heights:
         rows = _with_datum(rows, part, notes)
     if layer.has_heights or layer.name == "height_lines":

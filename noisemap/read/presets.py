@@ -58,6 +58,12 @@ def _numbers(cells: pd.Series) -> pd.Series:
     return values.mask(values.isin(MISSING_NUMBERS))
 
 
+def _used_up(frame: pd.DataFrame, reading: Reading, *names: str) -> pd.DataFrame:
+    """Without the columns that a preset has read, which would otherwise be reported as not used."""
+    read = {find_column(attribute_names(frame), name) for name in names} - {None, *reading.columns.values()}
+    return frame.drop(columns=list(read))
+
+
 def _3dbag(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     """The GeoPackage keeps the ground level and the storeys in its layer 'pand'."""
     wanted = {"ground_level": "b3_h_maaiveld", "storeys": "b3_bouwlagen"}
@@ -98,11 +104,11 @@ def _bgt_ground(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     reading.columns.setdefault("absorption", "absorption")
     if "absorption" not in frame:
         frame = frame.assign(absorption=bgt.absorption(frame, bgt.bgt_class(reading.table) or ""))
-    return _classified_only(frame, reading)
+    return _used_up(_classified_only(frame, reading), reading, *bgt.STATE, *bgt.SURFACES, *bgt.FUNCTIONS)
 
 
 def _bgt_buildings(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
-    return bgt.current(frame, reading.table.origin, reading.notes, ground_only=False)
+    return _used_up(bgt.current(frame, reading.table.origin, reading.notes, ground_only=False), reading, *bgt.STATE)
 
 
 def _cimlk(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
@@ -114,7 +120,7 @@ def _cimlk(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     reading.notes.about(
         rows, inside, "assumption", "tunnel-factor", "Has tunnelfactor 0 and is taken to be in a tunnel."
     )
-    return frame.assign(tunnel=inside)
+    return _used_up(frame.assign(tunnel=inside), reading, factor)
 
 
 _BAG_ID = ("identificatie", "bag_id", "bagpandid")

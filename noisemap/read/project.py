@@ -1,5 +1,6 @@
 """Project files: the inputs, settings and jobs of a study, in TOML."""
 
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -9,11 +10,11 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from noisemap.model.layers import find_layer
+from noisemap.model.layers import LAYER_NAMES, find_layer
 from noisemap.model.names import plain, suggestion
 from noisemap.model.notes import InputError, Note, Notes
 from noisemap.model.settings import COMMAND_SETTINGS, Settings, Strict, Surface, validated
-from noisemap.read.sources import TERRAIN, TERRAIN_NAMES, Source, Sources, as_list
+from noisemap.read.sources import TERRAIN, TERRAIN_NAMES, Source, Sources, Traffic, as_list, plain_key
 from noisemap.read.toml import read_toml
 
 FORMAT = 1
@@ -44,6 +45,17 @@ class _Document(Strict):
     settings: dict[str, Any] = Field(default_factory=dict)
     jobs: Annotated[tuple[dict[str, Any], ...], BeforeValidator(as_list)] = ()
     delivery: dict[str, Any] = Field(default_factory=dict)
+
+
+# A line belongs to the heading above it, so one that is added at the end of the file often lands in the wrong table.
+_HOMES = {
+    **{name: f"to [layers.{name}]" for name in (*LAYER_NAMES, *TERRAIN_NAMES)},
+    **dict.fromkeys(Settings.model_fields, "under [settings] or [[jobs]]"),
+    **dict.fromkeys(Source.model_fields, "right under the layer's [layers.NAME]"),
+    **dict.fromkeys(Traffic.model_fields, "under [layers.roads.traffic]"),
+    **dict.fromkeys(("command", "out"), "under [[jobs]]"),
+    **dict.fromkeys(("format", "inputs"), "to the top of the file, above the first [heading]"),
+}
 
 
 @dataclass(frozen=True)
@@ -90,7 +102,7 @@ def read_project(path: str | PathLike[str], notes: Notes | None = None) -> Proje
     problems: list[Note] = []
     document = _Document(format=FORMAT)
     with _collected(problems, path.name):
-        document = validated(_Document, content)
+        document = validated(_Document, content, homes=_HOMES)
     if problems:
         # What is wrong among the settings and jobs is reported in the same go.
         with _collected([], path.name):
@@ -124,8 +136,7 @@ def _collected(problems: list[Note], origin: str) -> Iterator[None]:
 
 
 def _with_plain_keys(table: Mapping[str, Any], origin: str) -> dict[str, Any]:
-    """A key may be typed like the option: Default-Ground is default_ground."""
-    renamed = {key.strip().lower().replace("-", "_").replace(" ", "_"): value for key, value in table.items()}
+    renamed = {plain_key(key): value for key, value in table.items()}
     if len(renamed) < len(table):
         raise InputError(f"{origin}: one of {', '.join(table)} is given twice, in two spellings. Remove one.")
     return renamed
@@ -133,6 +144,7 @@ def _with_plain_keys(table: Mapping[str, Any], origin: str) -> dict[str, Any]:
 
 def _check_format(content: Mapping[str, Any], origin: str) -> None:
     version = content.get("format")
+    version = int(version) if isinstance(version, str) and re.fullmatch("[0-9]{1,9}", version) else version
     if type(version) is int and version > FORMAT:
         raise InputError(f"{origin}: has format {version}, but this noisemap reads format {FORMAT}. Upgrade noisemap.")
     if type(version) is not int or version != FORMAT:
@@ -151,6 +163,8 @@ def _layers(tables: Mapping[str, tuple[Source, ...]], folder: Path) -> dict[str,
     for typed, sources in tables.items():
         name = layer_name(typed)
         for source in sources:
+            if source.traffic and name != "roads":
+                raise InputError(f"[layers.{typed}] has 'traffic', which is for roads. Move it to [layers.roads].")
             joins = tuple(join.model_copy(update={"file": _located(join.file, folder)}) for join in source.join)
             file = source.file and _located(source.file, folder)
             layers[name] = (*layers.get(name, ()), source.model_copy(update={"file": file, "join": joins}))
@@ -158,7 +172,7 @@ def _layers(tables: Mapping[str, tuple[Source, ...]], folder: Path) -> dict[str,
 
 
 def _settings(table: Mapping[str, Any], folder: Path) -> dict[str, Any]:
-    settings = validated(Settings, _with_plain_keys(table, "settings"))
+    settings = validated(Settings, _with_plain_keys(table, "settings"), homes=_HOMES)
     given = {name: value for name, value in settings if name in settings.model_fields_set}
     if given.get("cumulation") and given["cumulation"].suffix:  # A name without an extension is a table of our own.
         given["cumulation"] = _located(given["cumulation"], folder)

@@ -13,7 +13,8 @@ from noisemap.model.model import SOURCE_LAYERS, numbers
 from noisemap.model.notes import InputError, Note, Notes
 from noisemap.model.table import attribute_names, has_geometry
 from noisemap.read.coordinates import geometry_columns, with_geometry
-from noisemap.read.files import RASTER_SUFFIXES, Files, Table
+from noisemap.read.files import Files, Table
+from noisemap.read.formats import RASTER_SUFFIXES
 from noisemap.read.guesses import guess_columns, guess_keys, guess_layer
 from noisemap.read.inputs import IMGELUID_SUFFIXES, layer_requests
 from noisemap.read.load import load

@@ -102,17 +102,41 @@ def sheet_names(path: Path, origin: str) -> list[str]:
 
 def _sheet_rows(sheet: Any, origin: str) -> Iterator[Row]:
     sheet.reset_dimensions()
-    for number, cells in enumerate(sheet.iter_rows(values_only=True), 1):
+    for number, cells in enumerate(sheet.iter_rows(), 1):
         if number > EXCEL_ROWS:
             raise InputError(f"{origin}: has more rows than Excel allows. Save it again.")
-        if any(map(_is_filled, cells)):
+        if any(_is_filled(cell.value) for cell in cells):
             yield number, cells
+
+
+def _as_shown(cell: Any) -> Any:
+    """Excel stores 4% as 0.04. More than three decimals keep the point from passing for a thousands separator."""
+    if type(cell.value) in (int, float) and re.search(r"[0#] ?%", cell.number_format):
+        return f"{100 * cell.value:.10f}%"
+    return cell.value
+
+
+def _refuse_uncomputed(path: Path, sheet: str, empty: set[str], origin: str) -> None:
+    """A script can save a formula without its outcome, which would pass for an empty cell."""
+    with _workbook(path, origin, data_only=False) as book:
+        for _, cells in _sheet_rows(book[sheet], origin):
+            if open_ := [cell.coordinate for cell in cells if cell.data_type == "f" and cell.coordinate in empty]:
+                raise InputError(
+                    f"{origin}, cell {open_[0]}: has a formula that was never computed. Open it in Excel and save it."
+                )
 
 
 def read_sheet(path: Path, sheet: str, origin: str, notes: Notes) -> pd.DataFrame:
     """Cells keep the type that Excel gave them."""
+    rows: list[Row] = []
+    empty: set[str] = set()
     with _workbook(path, origin) as book:
-        rows = list(_sheet_rows(book[sheet], origin))
+        for number, cells in _sheet_rows(book[sheet], origin):
+            rows.append((number, [_as_shown(cell) for cell in cells]))
+            # A cell that the file does not hold at all has no coordinate.
+            empty.update(c.coordinate for c in cells if c.value is None and c.data_type == "n" and hasattr(c, "row"))
+    if empty:
+        _refuse_uncomputed(path, sheet, empty, origin)
     return _table(rows, origin, notes)
 
 

@@ -14,6 +14,8 @@ BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 END_OF_FILE = "\x1a"
+NOT_UTF8 = "Is not UTF-8 and is read as Windows-1252."
+WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
 
 
 def read_text(path: Path, origin: str, notes: Notes) -> str:
@@ -28,12 +30,25 @@ def read_text(path: Path, origin: str, notes: Notes) -> str:
     except UnicodeDecodeError:
         if encoding:
             raise InputError(f"{origin}: is damaged {encoding.upper()} text. Save it again as UTF-8.") from None
-        text = data.decode("cp1252", errors="replace")
-        notes.add("assumption", "encoding", "Is not UTF-8 and is read as Windows-1252.", origin=origin)
+        text = as_windows_text(data)
+        notes.add("assumption", "encoding", NOT_UTF8, origin=origin)
     text = text.rstrip("\0" + END_OF_FILE).replace("\ufeff", "")
     if "\0" in text:
         raise InputError(f"{origin}: is not a text file. Check its extension, or save it again as UTF-8.")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def as_windows_text(data: bytes) -> str:
+    """Only the bytes that are not UTF-8 count as Windows-1252: two programs may have written to one file."""
+    return data.decode("utf-8", errors="surrogateescape").translate(WINDOWS_1252)
+
+
+def is_plain_utf8(path: Path) -> bool:
+    try:
+        with path.open(encoding="utf-8") as stream:
+            return not any("\0" in chunk for chunk in iter(lambda: stream.read(2**20), ""))
+    except UnicodeDecodeError:
+        return False
 
 
 def _marked_encoding(data: bytes) -> str | None:

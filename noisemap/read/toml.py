@@ -24,11 +24,16 @@ HINTS = (
 def read_toml(path: Path, notes: Notes) -> dict[str, Any]:
     text = read_text(path, path.name, notes).replace("\u00a0", " ")
     try:
-        return tomllib.loads(PATH_ENTRY.sub(_with_forward_slashes, text))
+        return tomllib.loads(PATH_ENTRY.sub(_with_forward_slashes, text), parse_float=_decimal)
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path.name}: {_explained(str(error), text)}") from None
     except (RecursionError, ValueError):
         raise InputError(f"{path.name}: has a value that is too long or nested too deeply. Correct it.") from None
+
+
+def _decimal(number: str) -> float | str:
+    """A Dutch 12.500 is twelve and a half thousand. It stays text, to be judged by what it is a number of."""
+    return number if re.fullmatch(r"[1-9]\d{0,2}\.\d\d0", number) else float(number)
 
 
 def _with_forward_slashes(entry: re.Match[str]) -> str:
@@ -46,7 +51,7 @@ def _explained(problem: str, text: str) -> str:
     place = re.search(r"at line (\d+)", problem)
     line = text.split("\n")[int(place[1]) - 1].strip() if place else text.strip().rpartition("\n")[2]
     if re.match("Cannot (overwrite|declare)", problem):
-        hint = "It is given twice: remove one."
+        hint = "Write each job under [[jobs]]." if line == "[jobs]" else "It is given twice: remove one."
     else:
         hint = next((hint for pattern, hint in HINTS if re.search(pattern, line)), "Correct the line.")
     return f"{problem}: {line[:80]!r}. {hint}"

@@ -9,6 +9,7 @@ import numpy as np
 from noisemap.model.acoustics import DUTCH_PERIODS, PERIOD_HOURS, PERIODS, Array
 from noisemap.model.columns import Column
 from noisemap.model.layers import CATEGORIES, DUTCH_CATEGORIES, FLOWS, LAYERS, MAIN_CATEGORIES
+from noisemap.model.matching import listed
 from noisemap.model.model import numbers
 from noisemap.model.notes import Notes, Severity
 from noisemap.read.sources import Traffic
@@ -57,11 +58,12 @@ def stated_values(traffic: Traffic | None) -> dict[str, Any]:
     return values
 
 
-def with_hourly_flows(roads: gpd.GeoDataFrame, origin: str, notes: Notes) -> gpd.GeoDataFrame:
+def with_hourly_flows(roads: gpd.GeoDataFrame, theirs: list[str], origin: str, notes: Notes) -> gpd.GeoDataFrame:
     """Roads without hourly flows get them from their daily totals. A road with neither has unknown traffic."""
     if not any(name in roads for name in TOTALS):
         if absent := [name for name in FLOWS if name not in roads]:
             text = f"Lacks {', '.join(map(repr, absent))} (vehicles per hour), and has no 'daily' total either."
+            text += f" It has: {listed(theirs) or 'no columns'}."
             remedy = "Add them, or name yours under [layers.roads.columns] in a project file; noisemap init writes one."
             notes.add("error", "missing-column", text, remedy, origin)
         return _without_daily(roads)

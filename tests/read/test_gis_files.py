@@ -49,7 +49,7 @@ def test_a_shapefile_brings_its_parts_and_needs_them(tmp_path):
     two_roads().to_file(tmp_path / "roads.shp")
     assert {file.suffix for file in load([tmp_path / "roads.shp"]).files} == {".shp", ".shx", ".dbf", ".prj", ".cpg"}
     (tmp_path / "roads.dbf").unlink()
-    assert ".dbf is missing" in refusal(tmp_path / "roads.shp")
+    assert "lacks its .dbf" in refusal(tmp_path / "roads.shp")
 
 
 def test_a_cut_name_with_several_meanings_is_refused():

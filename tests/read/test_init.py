@@ -4,6 +4,7 @@ import pytest
 from user_files import X, Y, frame, line, square, two_roads
 
 from noisemap.jobs.init import init
+from noisemap.model.layers import FLOWS
 from noisemap.model.notes import InputError
 from noisemap.read.load import load
 from noisemap.read.project import read_project
@@ -60,3 +61,10 @@ def test_cimlk_needs_three_lines(tmp_path, shared):
     assert path.read_text(encoding="utf-8").count("# MISSING") == 3
     roads = load([accept_examples(path)])["roads"]
     assert (len(roads), roads["lv_day"][0]) == (1627, pytest.approx(7573 * 0.065))
+
+
+@pytest.mark.parametrize(("prefix", "guessed"), [("verkeer_2030_", True), ("pct_", False)])
+def test_the_prefix_of_a_join_in_qgis_is_seen_through(tmp_path, prefix, guessed):
+    two_roads().rename(columns={name: prefix + name for name in FLOWS}).to_file(tmp_path / "net.gpkg")
+    text = init(tmp_path / "net.gpkg", out=tmp_path / "project.toml").read_text(encoding="utf-8")
+    assert (f'\nzv_night = "{prefix}zv_night"' in text) == guessed
