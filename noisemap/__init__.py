@@ -11,6 +11,7 @@ from noisemap.model.version import __version__
 if TYPE_CHECKING:
     from noisemap.jobs.attention_area import attention_area
     from noisemap.jobs.check import check
+    from noisemap.jobs.compare import compare
     from noisemap.jobs.convert import convert
     from noisemap.jobs.deliver import deliver
     from noisemap.jobs.emission import emission as base_emission
@@ -29,6 +30,7 @@ __all__ = [
     "attention_area",
     "base_emission",
     "check",
+    "compare",
     "convert",
     "deliver",
     "example",

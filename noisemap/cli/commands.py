@@ -50,7 +50,7 @@ class Command(click.Command):
         quiet = options.pop("quiet")
         with reporting(quiet):
             returned = function_of(str(self.name))(*options.pop("inputs", ()), **options)
-        if self.name in ("check", "run", "explain"):
+        if self.name in ("check", "run", "explain", "compare"):
             from noisemap.cli import summaries
 
             ctx.exit(getattr(summaries, self.name)(returned, quiet))
@@ -101,8 +101,18 @@ COMMANDS = (
     ),
     Command(
         "map",
-        "A noise map with levels on facades. Writes rasters, 5 dB bands, pictures and a report.",
+        "A noise map with levels on facades and the people exposed. Writes rasters, 5 dB bands, tables and a report.",
         _FOLDER,
+    ),
+    Command(
+        "compare",
+        "What changes between two noise maps. BEFORE and AFTER are folders that 'map' wrote. Writes a difference map, "
+        "the change in people per class and a report.",
+        click.Argument(["before"]),
+        click.Argument(["after"]),
+        _FOLDER,
+        click.Option(["--language"], metavar="en|nl", help="The language of pictures, legends and the report."),
+        reads_model=False,
     ),
     Command("levels", "Levels at the receivers. Lden, Lday, Levening and Lnight, unrounded.", _TABLE),
     Command(

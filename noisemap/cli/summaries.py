@@ -1,4 +1,4 @@
-"""What `check`, `run` and `explain` print at their end. Each function returns the exit status."""
+"""What `check`, `run`, `explain` and `compare` print at their end. Each function returns the exit status."""
 
 import os
 from collections.abc import Mapping
@@ -55,6 +55,19 @@ def explain(layers: Mapping[str, pd.DataFrame], quiet: bool) -> int:
     if len(shares) > SOURCES_SHOWN:
         rest = shares["share"].iloc[SOURCES_SHOWN:]
         click.echo(f"  {rest.sum():5.1f}%            {_counted(len(rest), 'other source')}")
+    return 0
+
+
+def compare(tables: Mapping[str, pd.DataFrame], quiet: bool) -> int:
+    totals, words = tables["totals_change"], Words()
+    changed = totals[totals["change"].abs() > 1e-9]
+    for source, rows in changed.groupby("source", sort=False):
+        click.secho(f"{words[source]:<44}{'before':>11}{'after':>11}{'change':>11}", bold=True)
+        for row in rows.itertuples():
+            form = f"11,.{1 if row.quantity.startswith(('inhabitants', 'highly')) else 3}f"
+            click.echo(f"  {words[row.quantity]:<42}{row.before:{form}}{row.after:{form}}{row.change:+{form}}")
+    if changed.empty:
+        click.echo("The totals of exposure are the same in both maps.")
     return 0
 
 

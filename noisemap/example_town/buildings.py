@@ -52,6 +52,7 @@ def _building(name: str | None, footprint: Polygon, height: float, storeys: int,
         "storeys": storeys,
         "dwellings": dwellings,
         "inhabitants": round(dwellings * PEOPLE_PER_DWELLING, 1),
+        "sensitive": dwellings > 0 or name == "Basisschool",
         "geometry": footprint,
     }
 

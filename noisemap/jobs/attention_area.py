@@ -34,7 +34,7 @@ def attention_area(
             # matplotlib and rasterio load slowly, and a call without `out` needs neither.
             from noisemap.write.geotiff import write_geotiff
             from noisemap.write.pictures import area_picture
-            from noisemap.write.report import write_report
+            from noisemap.write.report import plain_table, write_report
 
             words, layers = Words(settings.language), {**result.layers, **result.streams, **result.tables}
             write_geopackage(folder / "attention_area.gpkg", layers, language=settings.language)
@@ -44,7 +44,8 @@ def attention_area(
             grid = None if settings.contour_only else folder / "lden.tif"
             area_picture(folder / "map.png", model, result, find_kind(result.settings["source"]), grid, words)
             record = job.record(result)
-            write_report(folder / "report.html", record, [folder / "map.png"], result.tables, words)
+            tables = [plain_table(name, table, words) for name, table in result.tables.items()]
+            write_report(folder / "report.html", record, [folder / "map.png"], tables, words)
         job.finish(record=record)
     return result.layers["attention_area"]
 

@@ -12,12 +12,14 @@ import geopandas as gpd
 
 from noisemap.compute.engine import Engine
 from noisemap.jobs.job import Job, Location
+from noisemap.jobs.run import inputs_of
 from noisemap.model.model import RD_NEW, SOURCE_LAYERS, Model
 from noisemap.model.notes import Notes, log
 from noisemap.model.settings import Settings, validated
 from noisemap.products import area, reference_points
 from noisemap.products.base_emission import base_emissions
 from noisemap.products.defaults import propagation_for
+from noisemap.products.exposure.residents import residents
 from noisemap.products.levels import REMEDIES
 from noisemap.products.noise_map.grid import map_boundary
 from noisemap.products.receivers import located_receivers
@@ -49,7 +51,7 @@ def check(
         target = job.output_file(out, ".gpkg", ".csv")
         models = []
         with _untold():
-            for command, paths, layers, settings in _cases(job):
+            for command, paths, layers, settings in _cases(job, notes):
                 found = Notes()
                 _check_deliveries(paths, schema, found)
                 with found.collecting():
@@ -65,13 +67,18 @@ def check(
     return findings
 
 
-def _cases(job: Job) -> Iterator[tuple[str, Sequence[Path], Mapping[str, Any], Settings]]:
+def _cases(job: Job, notes: Notes) -> Iterator[tuple[str, Sequence[Path], Mapping[str, Any], Settings]]:
     """The command, inputs, layers and settings of each job of the project, or else of the call itself."""
     if job.project is None or not job.project.jobs:
         yield "attention-area" if job.settings.source else "check", job.inputs, job.layers, job.settings
         return
     others = [path for path in job.inputs if path.absolute() != job.project.path]
     for own in job.project.jobs:
+        if own.command == "compare":
+            # Its maps need not exist yet: earlier jobs may write them.
+            with notes.collecting():
+                inputs_of(own)
+            continue
         settings = {name: value for name, value in own.settings.items() if name in Settings.model_fields}
         yield own.command, [*own.inputs, *others], own.layers | job.layers, validated(Settings, settings | job.given)
 
@@ -109,6 +116,8 @@ def _check_methods(command: str, model: Model, settings: Settings) -> None:
     elif command != "convert":
         if command == "map":
             _apart(model, lambda copy: map_boundary(copy, settings.spacing))
+            if settings.facades and "buildings" in model:
+                _apart(model, lambda copy: residents(copy["buildings"], settings.household_size, copy.notes))
         for layer in sources:
             _apart(model, partial(_prepare, command, layer, settings))
 

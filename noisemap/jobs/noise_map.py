@@ -7,15 +7,26 @@ import geopandas as gpd
 from noisemap.jobs.job import Job, Location
 from noisemap.products.noise_map import noise_map as computed_map
 from noisemap.write.geopackage import write_geopackage
+from noisemap.write.tables import write_csv
 from noisemap.write.words import Words
 
 PICTURES = {"lden": "map.png", "lnight": "map_night.png"}
-FILES = ("noise_map.gpkg", "lden.tif", "lden.qml", "lnight.tif", "lnight.qml", *PICTURES.values(), "report.html")
+TABLES, CHART = ("exposure", "exposure_totals"), "exposure.png"
+FILES = (
+    "noise_map.gpkg",
+    *(f"{level}.{suffix}" for level in PICTURES for suffix in ("tif", "qml")),
+    *(f"{name}.csv" for name in TABLES),
+    *PICTURES.values(),
+    CHART,
+    "report.html",
+)
 
 
 def noise_map(*inputs: Location, out: Location | None = None, **options: Any) -> dict[str, gpd.GeoDataFrame]:
     """The layers of a noise map: `lden_bands`, `lnight_bands`, `facade_points`, `buildings` and the sources.
 
+    With them come the tables `exposure` and `exposure_totals`, and where buildings have inhabitants the layers
+    `exposure_points` and `exposure_buildings`.
     `options` are layers (paths or GeoDataFrames) and settings. `out` is a folder for the GeoPackage, the rasters,
     the pictures and the report.
     """
@@ -26,6 +37,8 @@ def noise_map(*inputs: Location, out: Location | None = None, **options: Any) ->
         record = None
         if folder:
             # matplotlib and rasterio load slowly, and a call without `out` needs neither.
+            from noisemap.write.charts import exposure_chart
+            from noisemap.write.exposure import exposure_section
             from noisemap.write.geotiff import write_geotiff
             from noisemap.write.pictures import map_picture
             from noisemap.write.report import write_report
@@ -36,8 +49,12 @@ def noise_map(*inputs: Location, out: Location | None = None, **options: Any) ->
                 write_geotiff(folder / f"{name}.tif", raster)
             for level, name in PICTURES.items():
                 map_picture(folder / name, model, result, level, job.settings, words)
+            for name in TABLES:
+                write_csv(folder / f"{name}.csv", result.tables[name])
+            exposure_chart(folder / CHART, result.tables["exposure"], words)
             record = job.record(result)
             pictures = [folder / name for name in PICTURES.values()]
-            write_report(folder / "report.html", record, pictures, result.tables, words)
+            exposure = exposure_section(result.tables, folder / CHART, words)
+            write_report(folder / "report.html", record, pictures, [], words, exposure)
         job.finish(record=record)
     return {**result.layers, **result.tables}

@@ -53,13 +53,23 @@ def _run_job(job: Job, machine: dict[str, Any]) -> None:
     if job.out is None and job.command != "check":
         raise InputError(f'The job {job.command} has no output. Add out = "..." to it.')
     settings = job.settings | {name: value for name, value in machine.items() if name in COMMAND_SETTINGS[job.command]}
-    # `convert` reads IMGeluid files only, so it gets those that the project names.
-    inputs = (*read_project(job.inputs[0]).inputs, *job.inputs[1:]) if job.command == "convert" else job.inputs
-    if job.command == "convert" and job.layers:
-        raise InputError("The job convert takes no layers. Name its IMGeluid files under inputs.")
-    returned = function_of(job.command)(*inputs, out=job.out, **job.layers, **settings)
+    returned = function_of(job.command)(*inputs_of(job), out=job.out, **job.layers, **settings)
     if job.command == "check" and len(errors := returned[returned["severity"] == "error"]):
         raise InputError([Note("error", "check", text) for text in errors["message"].unique()])
+
+
+def inputs_of(job: Job) -> tuple[Path, ...]:
+    """`convert` and `compare` read no project: one gets the IMGeluid files that it names, the other two folders."""
+    project, *own = job.inputs
+    if job.command == "compare":
+        if len(own) != 2 or job.layers:
+            raise InputError('The job compare takes the folders of two maps and no layers: inputs = ["old", "new"].')
+        return tuple(own)
+    if job.command == "convert":
+        if job.layers:
+            raise InputError("The job convert takes no layers. Name its IMGeluid files under inputs.")
+        return (*read_project(project).inputs, *own)
+    return job.inputs
 
 
 def _attempt(work: Callable[[], None]) -> dict[str, Any]:

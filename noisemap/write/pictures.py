@@ -1,20 +1,21 @@
-"""The pictures of an attention area, a noise map and the paths to a point."""
+"""The pictures of an attention area, a noise map, the difference of two maps and the paths to a point."""
 
 from collections.abc import Mapping
 from dataclasses import replace
-from pathlib import Path
+from pathlib import Path, PurePath
 
 import numpy as np
 import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
-from noisemap.model.acoustics import Bounds, energy
+from noisemap.model.acoustics import Array, Bounds, energy
 from noisemap.model.kinds import Kind
 from noisemap.model.model import SOURCE_LAYERS, Model
 from noisemap.model.settings import Settings
 from noisemap.products.result import Result
 from noisemap.write.geotiff import preview
 from noisemap.write.sheet import FRAME_PIXELS, Sheet
-from noisemap.write.styles import LEVEL_EDGES, PATH_SYMBOLS, PLAIN, level_ranges
+from noisemap.write.styles import LEVEL_EDGES, PATH_SYMBOLS, PLAIN, difference_ranges, level_ranges
 from noisemap.write.words import Words
 
 # The dB below the standard value down to which cells are drawn, so that the colour reaches the contour.
@@ -68,6 +69,26 @@ def map_picture(path: Path, model: Model, result: Result, level: str, settings: 
     sheet.legend_of(level.capitalize(), ranges)
     _draw_context(sheet, model.layers, model)
     sheet.save(path)
+
+
+def difference_picture(path: Path, model: Model, result: Result, level: str, grid: Path, words: Words) -> None:
+    """`grid` is the GeoTIFF of the difference in `level`, which is lden or lnight."""
+    boundary, ranges = result.layers["boundary"], difference_ranges(words)
+    title = words.sentence("difference_title", level=level.capitalize())
+    names = {run: PurePath(result.settings[run]).name for run in ("before", "after")}
+    sheet = Sheet(_around([boundary], 0), model.crs, title, words.sentence("difference_subtitle", **names), words)
+    values, extent = preview(grid, FRAME_PIXELS)
+    sheet.raster(_widened(values), extent, ranges, boundary.geometry)
+    sheet.legend_of(level.capitalize(), ranges)
+    _draw_context(sheet, result.layers, model)
+    sheet.save(path)
+
+
+def _widened(values: Array) -> Array:
+    """An empty cell takes the mean of its neighbours, so that the colours reach the walls and the boundary."""
+    windows = sliding_window_view(np.pad(values, 1, constant_values=np.nan), (3, 3))
+    count = np.isfinite(windows).sum(axis=(2, 3))
+    return np.where(np.isnan(values) & (count > 0), np.nansum(windows, axis=(2, 3)) / np.maximum(count, 1), values)
 
 
 def paths_picture(path: Path, model: Model, result: Result, words: Words) -> None:

@@ -1,6 +1,7 @@
 """Styles in QGIS's own format. They are built as a tree, so that text stays text."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from noisemap.write.styles import INK, Range, Style, Symbol
@@ -9,6 +10,7 @@ _DOCTYPE = "<!DOCTYPE qgis PUBLIC 'http://mrcc.com/qgis.dtd' 'SYSTEM'>\n"
 _GEOMETRY_NAMES = ("Point", "Line", "Polygon")
 # QGIS counts an upper edge into its class; our classes hold their lower edge.
 _JUST_BELOW = 1e-6
+_BY_EXPRESSION = "3"
 
 
 def vector_qml(style: Style, dimensions: Sequence[int]) -> str:
@@ -26,7 +28,7 @@ def vector_qml(style: Style, dimensions: Sequence[int]) -> str:
         symbols = [(style.symbol, dimensions[0])]
     listed = SubElement(renderer, "symbols")
     for number, (symbol, dimension) in enumerate(symbols):
-        _add_symbol(listed, str(number), symbol, dimension)
+        _add_symbol(listed, str(number), symbol, dimension, style.size)
     if style.label:
         _add_labels(root, style.label, dimensions[0])
     return _DOCTYPE + tostring(root, encoding="unicode")
@@ -80,7 +82,7 @@ def _categorised(renderer: Element, style: Style) -> list[Symbol]:
     return [symbol for _, symbol in categories.values()]
 
 
-def _add_symbol(parent: Element, name: str, symbol: Symbol, dimension: int) -> None:
+def _add_symbol(parent: Element, name: str, symbol: Symbol, dimension: int, size: str) -> None:
     dash = "dash" if symbol.dashed else "solid"
     area = {
         "color": _rgba(symbol.colour, symbol.opacity),
@@ -95,9 +97,21 @@ def _add_symbol(parent: Element, name: str, symbol: Symbol, dimension: int) -> N
         ("fill", "SimpleFill", {**area, "style": "solid", "joinstyle": "round"}),
     )[dimension]
     element = SubElement(parent, "symbol", type=kind, name=name, alpha="1")
-    options = SubElement(SubElement(element, "layer", {"class": layer_class}, enabled="1"), "Option", type="Map")
-    for key, value in properties.items():
-        SubElement(options, "Option", name=key, value=value, type="QString")
+    layer = SubElement(element, "layer", {"class": layer_class}, enabled="1")
+    _add_options(layer, properties)
+    if size and dimension == 0:
+        # Millimetres, so that the marker's area grows with the number.
+        rule = {"active": "true", "expression": f"min(0.5 + sqrt({_quoted(size)}), 8)", "type": _BY_EXPRESSION}
+        _add_options(SubElement(layer, "data_defined_properties"), {"properties": {"size": rule}, "type": "collection"})
+
+
+def _add_options(parent: Element, values: Mapping[str, Any], **name: str) -> None:
+    options = SubElement(parent, "Option", name, type="Map")
+    for key, value in values.items():
+        if isinstance(value, Mapping):
+            _add_options(options, value, name=key)
+        else:
+            SubElement(options, "Option", name=key, value=value, type="QString")
 
 
 def _add_labels(root: Element, column: str, dimension: int) -> None:

@@ -20,30 +20,42 @@ from noisemap.write.words import Words
 
 ROWS_SHOWN = 400
 # They do not change the result, and stay in run.json.
-_NOT_SHOWN = ("threads", "scheduler", "language", "tiles", "tiles_resumed")
+_NOT_SHOWN = ("threads", "scheduler", "language", "tiles", "tiles_resumed", "before", "after")
 
 
 @dataclass(frozen=True)
-class _Table:
+class Table:
+    """Text, ready to print. Without `numeric`, every column but the first holds numbers."""
+
     title: str
     headings: list[str]
-    numeric: list[bool]
     rows: list[list[str]]
-    left_out: int
+    numeric: Sequence[bool] = ()
+    remark: str = ""
+
+
+@dataclass(frozen=True)
+class Section:
+    """A chapter after the results. `charts` are PNG files."""
+
+    title: str
+    lead: str
+    charts: Sequence[Path]
+    tables: Sequence[Table]
 
 
 def write_report(
     path: Path,
     record: Mapping[str, Any],
     maps: Sequence[Path],
-    tables: Mapping[str, pd.DataFrame],
+    tables: Sequence[Table],
     words: Words,
-    charts: Sequence[Path] = (),
+    *sections: Section,
 ) -> None:
-    """`maps` and `charts` are PNG files. Names of tables, columns, figures and settings are keys of `words.toml`."""
+    """`maps` are PNG files. The names of figures and settings are keys of `words.toml`."""
     settings = record["settings"]
     sources = [layer for layer in SOURCE_LAYERS if layer in (settings.get("max_distance") or record["layers"])]
-    figures = {**record["figures"], "points": record["points"], "no_result": record["no_result"]}
+    figures = {**record["figures"], "points": record["points"] or None, "no_result": record["no_result"]}
     notes = {severity: [note for note in record["notes"] if note["severity"] == severity] for severity in SEVERITIES}
     has_facades = bool(settings.get("facades")) and "buildings" in record["layers"]
     environment = jinja2.Environment(
@@ -56,11 +68,12 @@ def write_report(
         record=record,
         **_opening(record, sources, words),
         date=datetime.fromisoformat(record["started"]).strftime(words["date_format"]),
-        maps=[_embedded(picture) for picture in maps],
-        charts=[_embedded(picture) for picture in charts],
+        embedded=_embedded,
+        maps=maps,
+        sections=sections,
         figures=list(_entries(figures, words)),
-        tables=[_table(name, table, words) for name, table in tables.items() if len(table)],
-        files=[{**file, "name": PurePath(file["file"]).name} for file in record["inputs"]],
+        tables=tables,
+        files=[{**file, "name": _file_name(file["file"], record["command"])} for file in record["inputs"]],
         settings=list(_entries(settings, words)),
         rules=[words[key].split(": ", 1) for key in applied_rules(record, sources, has_facades)],
         notes={severity: group for severity, group in notes.items() if group},
@@ -76,9 +89,17 @@ def _opening(record: Mapping[str, Any], sources: list[str], words: Words) -> dic
         values = {"source": words[kind.name], "value": kind.standard_value, "area": words.number(area, 3)}
         lead = words.sentence("area_lead" if area else "area_lead_empty", **values)
         return {"title": words.sentence("area_title", source=words[kind.name]), "lead": lead}
+    if record["command"] == "compare":
+        names = {run: PurePath(settings[run]).name for run in ("before", "after")}
+        return {"title": words["comparison_title"], "lead": words.sentence("comparison_lead", **names)}
     named = words.listed([words[layer].lower() for layer in sources])
     lead = words.sentence("map_lead", sources=named, height=settings["height"], method=words[settings["method"]])
     return {"title": words["map_report_title"], "lead": lead}
+
+
+def _file_name(path: str, command: str) -> str:
+    """The files of two maps differ only in their folder."""
+    return "/".join(PurePath(path).parts[-2 if command == "compare" else -1 :])
 
 
 def _entries(values: Mapping[str, Any], words: Words, within: str = "") -> Iterator[tuple[str, str]]:
@@ -104,19 +125,21 @@ def _shown(value: Any, words: Words, decimals: int | None = None) -> str:
     return "–" if pd.isna(value) else str(value)
 
 
-def _table(name: str, table: pd.DataFrame, words: Words) -> _Table:
+def plain_table(name: str, table: pd.DataFrame, words: Words) -> Table:
+    """Any table as it is. `name` and its columns are keys of `words.toml`."""
     shown = table.drop(columns="geometry", errors="ignore").head(ROWS_SHOWN)
     columns = []
     for _, cells in shown.items():
         whole = not pd.api.types.is_float_dtype(cells) or (cells.dropna() % 1 == 0).all()
         decimals = 0 if whole else 1 if cells.abs().max() >= 30 else 3
         columns.append([_shown(cell, words, decimals) for cell in cells.tolist()])
-    return _Table(
+    left_out = len(table) - len(shown)
+    return Table(
         words[name],
         [words[str(column)] for column in shown],
-        [pd.api.types.is_numeric_dtype(cells) for _, cells in shown.items()],
         [list(row) for row in zip(*columns, strict=True)],
-        len(table) - len(shown),
+        [pd.api.types.is_numeric_dtype(cells) for _, cells in shown.items()],
+        words.sentence("rows_left_out", count=left_out) if left_out else "",
     )
 
 

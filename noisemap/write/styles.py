@@ -1,15 +1,18 @@
 """How each layer looks, in QGIS and in the pictures alike."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
+from noisemap.products.exposure.classes import DIFFERENCE_EDGES
 from noisemap.write.words import Words
 
 # Levels cannot reach these, and unlike infinity they can be written to a QGIS style.
 LOWEST, HIGHEST = -999, 999
 LEVEL_EDGES = (40, 45, 50, 55, 60, 65, 70, 75)
 LEVEL_COLOURS = ("#f1f7ec", "#d5ebc8", "#a3d391", "#f8ef7e", "#fabd4f", "#f07f33", "#d7302b", "#96175f", "#3f2a7d")
+# Blue to red, which the colour-blind can tell apart.
+DIFFERENCE_COLOURS = ("#1b4f8f", "#3a83c0", "#83b8da", "#c9e0ee", "#f7f6f2", "#fbd9c4", "#f0a07e", "#d25846", "#96172b")
 RED, ORANGE, GREEN, BLUE, GREY, INK = "#d7302b", "#f59b23", "#3a9a4d", "#1f62b5", "#9a9a9a", "#26292e"
 WHITE, PURPLE = "#ffffff", "#5b2fb0"
 
@@ -38,7 +41,7 @@ class Range:
 class Style:
     """`ranges` or `categories` (value -> label and symbol) of `column`; `symbol` serves the rest.
 
-    `label` is a column of numbers to print beside each feature.
+    `label` is a column of numbers to print beside each feature, and `size` one with which markers grow.
     """
 
     symbol: Symbol
@@ -47,6 +50,7 @@ class Style:
     categories: Mapping[str, tuple[str, Symbol]] = field(default_factory=dict)
     other: str = ""
     label: str = ""
+    size: str = ""
 
 
 def level_ranges(
@@ -62,6 +66,20 @@ def level_ranges(
         Range(low, high, f"{label} dB", Symbol(colour, outline, width, size))
         for (low, high), label, colour in zip(limits, labels, colours, strict=True)
     ]
+
+
+def difference_ranges(words: Words, outline: str | None = None) -> list[Range]:
+    ranges = level_ranges(DIFFERENCE_EDGES, DIFFERENCE_COLOURS, outline)
+    return [replace(step, label=_difference_label(step.low, step.high, words)) for step in ranges]
+
+
+def _difference_label(low: float, high: float, words: Words) -> str:
+    least, most = sorted((abs(low), abs(high)))
+    if low < 0 < high:
+        return words.sentence("unchanged", step=most)
+    return words.sentence(
+        "quieter" if low < 0 else "louder", step=f"{least} – {most}" if most < HIGHEST else f"> {least}"
+    )
 
 
 PLAIN = {
@@ -120,6 +138,9 @@ def style_for(layer: str, columns: Collection[str], words: Words) -> Style:
         return Style(neutral, "lden", level_ranges(size=0.7))
     if layer in ("levels", "reference_points"):
         return Style(neutral, "lden", level_ranges(outline=INK, size=2.6), label="lden")
-    if layer in ("facade_points", "buildings") and "lden" in columns:
-        return Style(PLAIN["buildings"], "lden", level_ranges(outline=INK), other=words["no_result"])
+    if "lden_difference" in columns:
+        return Style(PLAIN["buildings"], "lden_difference", difference_ranges(words, INK), other=words["not_compared"])
+    if layer in ("facade_points", "buildings", "exposure_buildings", "exposure_points") and "lden" in columns:
+        sized = "inhabitants_lden" if "inhabitants_lden" in columns else ""
+        return Style(PLAIN["buildings"], "lden", level_ranges(outline=INK), other=words["no_result"], size=sized)
     return Style(PLAIN.get(layer, Symbol(GREY, INK, 0.3, opacity=0.3)))

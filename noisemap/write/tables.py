@@ -1,5 +1,7 @@
 """One table as CSV or GeoPackage."""
 
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import geopandas as gpd
@@ -9,6 +11,7 @@ import pyarrow.compute as pc
 import pyarrow.csv
 import shapely
 
+ROWS_PER_PART = 20_000
 _FORMULA = r"^\s*[=+\-@]|^[\t\r]"
 _NUMBER = r"^[+-]?\d+([.,]\d+)?$"
 
@@ -32,8 +35,16 @@ def write_csv(path: Path, frame: pd.DataFrame) -> None:
             frame = frame.assign(x=shapely.get_x(geometry), y=shapely.get_y(geometry))
     table = pa.Table.from_pandas(frame, preserve_index=False, nthreads=1)
     names = _as_plain_text(pa.array(table.column_names, pa.string())).to_pylist()
-    with path.open("wb") as stream:
-        pyarrow.csv.write_csv(pa.table([_as_plain_text(column) for column in table.columns], names), stream)
+    table = pa.table([_as_plain_text(column) for column in table.columns], names)
+    # Turning numbers into text takes the time, and Arrow does that without the GIL.
+    with path.open("wb") as stream, ThreadPoolExecutor(pa.cpu_count()) as threads:
+        stream.writelines(threads.map(partial(_lines, table), range(0, max(len(table), 1), ROWS_PER_PART)))
+
+
+def _lines(table: pa.Table, first: int) -> pa.Buffer:
+    text = pa.BufferOutputStream()
+    pyarrow.csv.write_csv(table.slice(first, ROWS_PER_PART), text, pyarrow.csv.WriteOptions(include_header=not first))
+    return text.getvalue()
 
 
 def _as_plain_text(column: pa.Array) -> pa.Array:

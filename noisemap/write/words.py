@@ -33,8 +33,12 @@ class Words:
         return f" {self['and']} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
     def number(self, value: float, decimals: int | None = None) -> str:
-        """Without `decimals`, at most three and no trailing zeros."""
-        text = f"{value:,.3f}".rstrip("0").rstrip(".") if decimals is None else f"{value:,.{decimals}f}"
+        """Without `decimals`, at most three and no trailing zeros; a small rate keeps its digits."""
+        text = (
+            f"{value:,.{3 if abs(value) >= 0.1 else 6}f}".rstrip("0").rstrip(".")
+            if decimals is None
+            else f"{value:,.{decimals}f}"
+        )
         return text.translate(_DUTCH_DIGITS) if self.language == "nl" else text
 
     def sentence(self, key: str, **values: Any) -> str:

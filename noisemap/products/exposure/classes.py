@@ -10,6 +10,8 @@ from noisemap.model.acoustics import Array
 
 WIDTH = 5
 EDGES = {"lden": (55, 60, 65, 70, 75), "lnight": (50, 55, 60, 65, 70)}
+# Of the change between two maps. These are ours, not the law's.
+DIFFERENCE_EDGES = (-10, -5, -3, -1, 1, 3, 5, 10)
 ALL_SOURCES = "all"
 # The class of the people in a building without a facade point.
 UNASSIGNED = "no facade"

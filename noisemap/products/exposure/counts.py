@@ -73,7 +73,7 @@ def exposure(
     table = table.assign(
         **{f"{name}_rounded": to_hundreds(table[name]).astype(int) for name in ROUNDED if name in table}
     )
-    totals = pd.DataFrame([_totals(source, rows) for source, rows in table.groupby("source", sort=False)])
+    totals = totals_of(table)
     has_people = facades is not None and "inhabitants" in facades.buildings
     if incidence and facades and has_people and "roads" in sources:
         cases = _heart_disease(facades, names["roads", "lden"], incidence, notes)
@@ -113,6 +113,11 @@ def _class_rows(source: str, indicator: str, name: str, areas: Array, facades: F
             columns[effects.EFFECTS[indicator]] = columns["inhabitants"] * risks
     rows = pd.DataFrame(columns)
     return rows if facades and not facades.has_points.all() else rows[:-1]
+
+
+def totals_of(table: pd.DataFrame) -> pd.DataFrame:
+    """A row per source of the table `exposure`: the sums over the reported classes."""
+    return pd.DataFrame([_totals(source, rows) for source, rows in table.groupby("source", sort=False)])
 
 
 def _totals(source: str, rows: pd.DataFrame) -> dict[str, Any]:

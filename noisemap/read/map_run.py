@@ -1,0 +1,72 @@
+"""The folder that `map` wrote, read back."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+import pyogrio
+import shapely
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from noisemap.model.notes import InputError
+
+FORMAT = 1
+RECORD, GEOPACKAGE = "run.json", "noise_map.gpkg"
+_KEYS = {"version", "started", "crs", "settings", "inputs", "layers", "notes"}
+_SETTINGS = {"method", "height", "spacing", "max_distance"}
+_NEEDED = ("exposure", "exposure_totals")
+_SHOWN = ("boundary", "buildings", "screens", "roads", "rails", "industry", "wind_turbines")
+AGAIN = "Make the map again."
+
+
+@dataclass(frozen=True)
+class MapRun:
+    folder: Path
+    record: dict[str, Any]
+    layers: dict[str, gpd.GeoDataFrame | pd.DataFrame]
+
+    @property
+    def sources(self) -> list[str]:
+        return list(self.record["settings"]["max_distance"])
+
+    def raster(self, name: str) -> Path:
+        path = self.folder / f"{name}.tif"
+        if not path.is_file():
+            raise InputError(f"{path}: is missing. {AGAIN}")
+        return path
+
+
+def read_map_run(folder: Path) -> MapRun:
+    record, file = _record(folder), folder / GEOPACKAGE
+    try:
+        present = pyogrio.list_layers(file)[:, 0]
+        names = [*_NEEDED, *(name for name in _SHOWN if name in present)]
+        layers = {name: pyogrio.read_dataframe(file, layer=name) for name in names}
+    except (DataLayerError, DataSourceError) as error:
+        raise InputError(f"{file}: is missing or damaged ({error}). {AGAIN}") from None
+    if "boundary" not in layers:
+        # The bands cover the extent that was taken instead, which is a rectangle.
+        bands = pyogrio.read_dataframe(file, layer="lden_bands")
+        layers["boundary"] = gpd.GeoDataFrame(geometry=[shapely.box(*bands.total_bounds)], crs=bands.crs)
+    return MapRun(folder, record, layers)
+
+
+def _record(folder: Path) -> dict[str, Any]:
+    file, remedy = folder / RECORD, "Give the folder that 'noisemap map' wrote as its --out."
+    if not file.is_file():
+        problem = f"has no {RECORD}" if folder.is_dir() else "is no folder" if folder.exists() else "does not exist"
+        raise InputError(f"{folder}: {problem}. {remedy}")
+    try:
+        record = json.loads(file.read_text(encoding="utf-8"))
+        if record["format"] != FORMAT:
+            raise InputError(f"{file}: has format {record['format']}, not {FORMAT}. Upgrade noisemap.")
+        if record["command"] != "map":
+            raise InputError(f"{folder}: holds the results of {record['command']}, not a noise map. {remedy}")
+        if missing := (_KEYS - set(record)) or (_SETTINGS - set(record["settings"])):
+            raise KeyError(min(missing))
+    except (json.JSONDecodeError, UnicodeDecodeError, KeyError, TypeError) as error:
+        raise InputError(f"{file}: is damaged ({type(error).__name__}: {error}). {AGAIN}") from None
+    return record
