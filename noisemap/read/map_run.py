@@ -15,7 +15,7 @@ from noisemap.model.notes import InputError
 
 FORMAT = 1
 RECORD, GEOPACKAGE = "run.json", "noise_map.gpkg"
-_KEYS = {"version", "started", "crs", "settings", "inputs", "layers", "notes"}
+_KEYS = {"version", "started", "crs", "settings", "inputs", "layers", "figures", "notes"}
 _SETTINGS = {"method", "height", "spacing", "max_distance"}
 _NEEDED = ("exposure", "exposure_totals")
 _SHOWN = ("boundary", "buildings", "screens", "roads", "rails", "industry", "wind_turbines")

@@ -31,7 +31,8 @@ def exposure_change(before: MapRun, after: MapRun, sources: Sequence[str], notes
         elif name in COUNTS and (name in old or name in new):
             text = f"Only one map counts {name.replace('_', ' ')}, so those are not compared."
             notes.add("warning", "not-counted", text, "Give both maps the same columns in buildings, and facades.")
-    if "inhabitants_change" in table and abs(change := table["inhabitants_change"][compared[0], "lden"].sum()) > 1e-3:
+    change = after.record["figures"].get("inhabitants", np.nan) - before.record["figures"].get("inhabitants", np.nan)
+    if abs(change) >= 0.05:
         text = f"The map after has {abs(change):,.1f} {'more' if change > 0 else 'fewer'} inhabitants in all."
         notes.add("info", "other-population", text)
 
