@@ -47,7 +47,21 @@ def joined_polygons(polygons: Array) -> tuple[Array, Array]:
         for mover, anchor in ((first, second), (second, first)):
             before = polygons[mover]
             after = shapely.snap(before, polygons[anchor], 1.5 * GAP)
-            keeps_shape = after.is_valid and after.area > 0.9 * before.area and after.has_z == before.has_z
+            keeps_shape = after.is_valid and after.area > 0.9 * before.area and not _has_step(before)
             if keeps_shape and not shapely.equals_exact(after, before):
-                polygons[mover], moved[mover] = after, True
+                polygons[mover], moved[mover] = _with_own_heights(after, before), True
     return polygons, moved
+
+
+def _has_step(polygon: shapely.Geometry) -> bool:
+    """Two heights at one place, of which snapping would keep one."""
+    return not np.diff(shapely.get_coordinates(polygon), axis=0).any(axis=1).all()
+
+
+def _with_own_heights(after: shapely.Geometry, before: shapely.Geometry) -> shapely.Geometry:
+    """Snapping also copies the neighbour's z, which is the height of another roof."""
+    if not before.has_z:
+        return shapely.force_2d(after)
+    xy, edge = shapely.get_coordinates(after), before.boundary
+    own = shapely.line_interpolate_point(edge, shapely.line_locate_point(edge, shapely.points(xy)))
+    return shapely.set_coordinates(shapely.force_3d(after), np.column_stack((xy, shapely.get_z(own))))

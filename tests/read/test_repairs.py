@@ -98,3 +98,13 @@ def test_roofs_at_or_below_the_ground_are_flagged():
 def test_implausible_traffic_is_flagged(columns, code):
     assert not list(load([], {"roads": roads_along(line((0, 0), (99, 0)))}).notes)
     assert noted(load([], {"roads": roads_along(line((0, 0), (99, 0)), **columns)}), code) == ["0"]
+
+
+@pytest.mark.parametrize("other_roof", [20, None])
+def test_closing_a_gap_leaves_each_roof_its_height(other_roof):
+    house, shed = shapely.force_3d(square(), 4), square(10.02, 53, 4)
+    shapes = [house, shapely.force_3d(shed, other_roof) if other_roof else shed]
+    buildings = load([], {"buildings": frame(shapes, ground_level=0)}, nap=["buildings"])["buildings"].geometry
+    assert buildings[0].distance(buildings[1]) == 0
+    assert {z for _, _, z in buildings[0].exterior.coords} == {4}
+    assert {corner[2:] for corner in buildings[1].exterior.coords} == {(20,) if other_roof else ()}
