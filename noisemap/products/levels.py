@@ -7,12 +7,11 @@ import numpy as np
 
 from noisemap.compute.engine import Engine
 from noisemap.model.acoustics import PERIODS, Array, decibels, lden
-from noisemap.model.kinds import Kind
 from noisemap.model.model import Model
 from noisemap.model.settings import Settings
 from noisemap.products.assessment import assessment_columns
-from noisemap.products.cumulation import given_levels, read_cumulation
-from noisemap.products.defaults import applied_settings, kind_of, propagation_for
+from noisemap.products.cumulation import cumulation_for, given_levels
+from noisemap.products.defaults import applied_settings, propagation_for
 from noisemap.products.receivers import IN_BUILDING, SILENT, UNDERGROUND, located_receivers
 from noisemap.products.result import Result
 
@@ -27,10 +26,7 @@ def receiver_levels(model: Model, settings: Settings) -> Result:
     """A row per receiver, unrounded, with NaN where there is no level."""
     receivers = model["receivers"]
     propagations = propagation_for(model, settings)
-    cumulation = read_cumulation(settings.cumulation, model.notes) if settings.cumulation else None
-    counted_as = _cumulated_layers(model, list(propagations), kind_of(model, settings)) if cumulation else {}
-    if cumulation:
-        cumulation.require([*dict.fromkeys(counted_as.values()), *given_levels(receivers)])
+    cumulation = cumulation_for(model, settings, propagations, receivers)
 
     with Engine(model, propagations, settings.threads, settings.scheduler) as engine:
         points, missing = located_receivers(engine, receivers)
@@ -40,10 +36,7 @@ def receiver_levels(model: Model, settings: Settings) -> Result:
         energies = engine.energies(points[usable])
         columns = level_columns(energies) | assessment_columns(engine, model, heard, points[usable])
     if cumulation:
-        grouped: dict[str, Array] = {}
-        for layer, source in counted_as.items():
-            grouped[source] = grouped.get(source, 0) + energies[layer]
-        columns["lcum"] = _without_silence(cumulation.level(grouped, given_levels(heard)))
+        columns["lcum"] = _without_silence(cumulation.level(energies, given_levels(heard)))
     columns = {name: _spread(values, usable) for name, values in columns.items()}
 
     missing[SILENT] = usable & np.isnan(columns["lden"])
@@ -80,12 +73,3 @@ def _spread(values: Array, usable: Array) -> Array:
     spread = np.full(len(usable), np.nan)
     spread[usable] = values
     return spread
-
-
-def _cumulated_layers(model: Model, layers: list[str], kind: Kind | None) -> dict[str, str]:
-    """The row of the cumulation table for each layer. A railway's own industrial sources are standing trains."""
-    rows = {layer: layer for layer in layers}
-    if "industry" in rows and kind is not None and kind.layer == "rails" and "sites" not in model:
-        model.notes.add("assumption", "standing-trains", "The layer industry is cumulated as standing trains.")
-        rows["industry"] = "rails"
-    return rows
