@@ -22,6 +22,7 @@ class Calculation(Protocol):
     """One layer of sources in its surroundings, by one method.
 
     It can be pickled and used from many threads, and a point's result does not depend on the other points.
+    One that has no obstacles or terrain to trace may say so by `is_open_field`, and then gets larger tiles.
     """
 
     def energies(self, points: Array) -> Array:

@@ -98,7 +98,8 @@ class Engine:
         return np.concatenate(results)[np.argsort(np.concatenate(rows))]
 
     def _tile_by_tile(self, work: Work, points: Array, step: str) -> Iterator[tuple[Array, Any]]:
-        tiles = compact_tiles(points, self._workers.count)
+        in_the_open = all(getattr(calculation, "is_open_field", False) for calculation in self.calculations.values())
+        tiles = compact_tiles(points, self._workers.count, in_the_open)
         done = 0
         report(step, done, len(points))
         for tile, result in self.completed(work, deque(range(len(tiles))), lambda tile: points[tiles[tile]]):

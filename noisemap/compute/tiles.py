@@ -9,14 +9,20 @@ CELL_SIZE = 1.0
 WIDEST_BITS = 11
 # Enough points to drown the cost of a call, few enough to keep Ctrl-C quick among buildings.
 FEWEST_POINTS, MOST_POINTS = 16, 512
+# In the open a point takes microseconds, and finding the surroundings of 512 would take a tenth of the time.
+MOST_POINTS_IN_THE_OPEN = 4096
 TILES_PER_WORKER = 32
 
 
-def compact_tiles(points: Array, workers: int) -> list[Array]:
-    """The indexes of the points in each tile: the leaves of a binary tree along the Z-order curve."""
+def compact_tiles(points: Array, workers: int, in_the_open: bool = False) -> list[Array]:
+    """The indexes of the points in each tile: the leaves of a binary tree along the Z-order curve.
+
+    The largest come first, so that no worker is left with a long job when the others are done.
+    """
     if not len(points):
         return []
-    most = min(max(len(points) // (workers * TILES_PER_WORKER), FEWEST_POINTS), MOST_POINTS)
+    limit = MOST_POINTS_IN_THE_OPEN if in_the_open else MOST_POINTS
+    most = min(max(len(points) // (workers * TILES_PER_WORKER), FEWEST_POINTS), limit)
     keys = _spread_bits(points["x"]) | _spread_bits(points["y"]) << 1
     order = np.argsort(keys)
     keys = keys[order]
@@ -30,7 +36,7 @@ def compact_tiles(points: Array, workers: int) -> list[Array]:
             continue
         middle = int(keys.searchsorted(last >> (bits - 1) << (bits - 1))) if bits else (start + stop) // 2
         waiting += [(middle, stop), (start, middle)]
-    return tiles
+    return sorted(tiles, key=len, reverse=True)
 
 
 def _spread_bits(coordinates: Array) -> Array:

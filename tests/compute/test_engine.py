@@ -23,10 +23,10 @@ def scattered(count, spread=1000, seed=1):
     return points_at(X + x, Y + y, 4.0)
 
 
-@given(st.integers(0, 3000), st.sampled_from([0, 1, 500, 100_000]), st.integers(1, 8))
-def test_every_point_is_in_one_small_tile(count, spread, workers):
+@given(st.integers(0, 3000), st.sampled_from([0, 1, 500, 100_000]), st.integers(1, 8), st.booleans())
+def test_every_point_is_in_one_small_tile(count, spread, workers, in_the_open):
     points = scattered(count, spread)
-    tiles = compact_tiles(points, workers)
+    tiles = compact_tiles(points, workers, in_the_open)
     assert sorted(index for tile in tiles for index in tile) == list(range(count))
     for tile in tiles:
         assert 0 < len(tile) <= MOST_POINTS
