@@ -44,13 +44,14 @@ class _Part:
 
 
 def check_input(model: Model, settings: Settings) -> None:
-    """Add to the model's notes what `attention_area` would note before it computes."""
-    kind = _kind(model, settings)
-    model = selected(model, kind)
-    parts = _parts(model, kind)
-    _grids(model, kind, settings)
-    _limit(model, settings)
-    _check_calculations(parts, kind, _propagation(kind, settings))
+    """Add to the model's notes what `attention_area` would note before it computes, errors included."""
+    with model.notes.collecting():
+        kind = _kind(model, settings)
+        model = selected(model, kind)
+        parts = _parts(model, kind)
+        _grids(model, kind, settings)
+        _limit(model, settings)
+        _check_calculations(parts, kind, _propagation(kind, settings))
 
 
 def attention_area(model: Model, settings: Settings, work: Path | None = None) -> Result:
@@ -125,7 +126,7 @@ def _parts(model: Model, kind: Kind) -> list[_Part]:
         text = "Is part of the attention area without calculation (IVc 1.1)."
         model.notes.about(model["declared_areas"], True, "info", "declared-area", text)
     if kind.layer != "industry":
-        fixed = strips(model["roads"], kind, model.notes) if kind.layer == "roads" else []
+        fixed = strips(model["roads"], kind, model.notes) if kind.layer == "roads" else np.empty(0)
         return [_Part(kind.name, model, shapely.union_all([declared, *fixed]), declared, nothing)]
 
     sites = site_models(model)
