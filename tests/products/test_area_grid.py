@@ -25,15 +25,18 @@ from hypothesis import strategies as st
 
 from noisemap.products.area.lattice import refined, support
 from noisemap.products.area.pruning import Smoothness
+from noisemap.products.area.sources import SourceShapes, distances
 
 STUB = [road((0, 0), (1, 0))]
 
 
-def raster_values(raster):
+def raster_cells(raster):
+    """x, y and the level of every cell that has one."""
     values = np.full((raster.rows, raster.columns), np.nan)
     for row, column, block in raster.blocks():
         values[row : row + block.shape[0], column : column + block.shape[1]] = block
-    return values
+    row, column = np.nonzero(np.isfinite(values))
+    return raster.left + (column + 0.5) * 10 - X, raster.top - (row + 0.5) * 10 - Y, values[row, column]
 
 
 @pytest.mark.parametrize(("source", "value", "height"), [("gemeentewegen", 53, 10), ("rijkswegen", 50, 30)])
@@ -56,8 +59,8 @@ def test_the_grids_are_those_of_table_1_3(monkeypatch, source, near, far, height
     assert len(have) == len(points)
     assert set(points["height"]) == {height}
     nodes = [(x, y) for x in range(-500, 500, 10) for y in range(-500, 500, 10)]
-    distances = shapely.distance(shapely.points(np.add(nodes, (X, Y))), line((-333, -177), (421, 238)))
-    for (x, y), distance in zip(nodes, distances, strict=True):
+    to_road = shapely.distance(shapely.points(np.add(nodes, (X, Y))), line((-333, -177), (421, 238)))
+    for (x, y), distance in zip(nodes, to_road, strict=True):
         if distance < 50 and x % near == y % near == 0:
             assert (x, y) in have
         elif distance > 100:
@@ -81,12 +84,9 @@ def test_the_highest_level_over_the_heights_counts(monkeypatch):
 
 def test_the_raster_has_each_level_at_its_place(monkeypatch):
     use_levels(monkeypatch, roads=lambda x, y, z: 40 + x / 500 + y / 200)
-    raster = area_of(model_of(roads=[road((0, 0), (900, 700))])).rasters["lden"]
-    values = raster_values(raster)
-    row, column = np.nonzero(np.isfinite(values))
-    x, y = raster.left + (column + 0.5) * 10 - X, raster.top - (row + 0.5) * 10 - Y
-    assert len(row) >= 3 * 64**2
-    assert values[row, column] == pytest.approx(40 + x / 500 + y / 200, abs=1e-4)
+    x, y, levels = raster_cells(area_of(model_of(roads=[road((0, 0), (900, 700))])).rasters["lden"])
+    assert len(levels) >= 3 * 64**2
+    assert levels == pytest.approx(40 + x / 500 + y / 200, abs=1e-4)
 
 
 def test_a_declared_area_is_included_without_calculation_and_its_sources_count(monkeypatch):
@@ -130,6 +130,25 @@ def test_the_support_is_exactly_what_interpolation_reads(seed, step):
         assert np.isnan(refined(values, step)[wanted]).any() == is_needed
 
 
+@given(st.integers(0, 10_000), st.sampled_from([2, 5, 8]))
+def test_interpolation_is_bilinear(seed, step):
+    values = np.random.default_rng(seed).uniform(40, 70, (4, 4))
+    expected = values
+    for _ in range(2):
+        expected = np.array([np.interp(np.arange(3 * step + 1) / step, range(4), row) for row in expected]).T
+    assert refined(values, step) == pytest.approx(expected, abs=1e-12)
+
+
+@given(st.integers(0, 10_000), st.sampled_from([5, 64, 500]))
+def test_distances_are_to_the_nearest_point_line_or_outline(seed, farthest):
+    ends = np.random.default_rng(seed).uniform(-200, 400, (6, 2))
+    shapes = np.array([shapely.LineString(ends[:3]), shapely.Point(ends[3]), shapely.box(*ends[4], *ends[5])])
+    x, y = np.arange(0.0, 200, 10), np.arange(-50.0, 100, 10)
+    outlines = shapely.GeometryCollection([*shapes[:2], shapes[2].boundary])
+    expected = np.minimum(shapely.distance(shapely.points(*np.meshgrid(x, y)), outlines), farthest)
+    assert distances(x, y, SourceShapes(shapes).segments, farthest) == pytest.approx(expected)
+
+
 @given(st.integers(0, 10_000), st.sampled_from([20, 40, 80, 320]), st.sampled_from([0, 10, 50, 400]))
 def test_the_margin_bounds_the_level_within_a_square(seed, side, distance):
     random = np.random.default_rng(seed)
@@ -170,6 +189,7 @@ def test_contour_only_writes_no_estimates(monkeypatch):
     full, pruned = (area_of(model_of(roads=STUB), contour_only=only) for only in (False, True))
     points = points_of(pruned).merge(points_of(full), on=["x", "y"], how="left")
     assert (points["lden_x"] == points["lden_y"]).all()
-    known = np.isfinite(values := raster_values(pruned.rasters["lden"]))
-    assert 0 < known.mean() < 0.5
-    assert np.array_equal(values[known], raster_values(full.rasters["lden"])[known])
+    some, every = (set(zip(*raster_cells(result.rasters["lden"]), strict=True)) for result in (pruned, full))
+    within = {cell for cell in some if np.hypot(*cell[:2]) < 490}
+    assert 0 < len(within) < len(some) < len(every) / 2
+    assert within < every

@@ -51,7 +51,8 @@ def grid_points(surveys: Mapping[str, Survey], crs: CRS, name_sites: bool) -> It
 
 
 def _batches(survey: Survey) -> Iterator[list[Array]]:
-    batch, count = [], 0
+    batch: list[Array] = []
+    count = 0
     for points in _distinct_points(survey):
         if count >= POINTS_PER_BATCH:
             yield batch

@@ -11,10 +11,11 @@ import numpy as np
 from noisemap.compute.resume import Tile
 from noisemap.model.acoustics import Array, Bounds
 from noisemap.model.kinds import GridRule
+from noisemap.native.jit import kernel
 
 SPACING = 10
 DIAGONAL = SPACING * math.sqrt(2)
-# By the spacing of the far grid. A tile holds a multiple of four cells of both grids.
+# By the spacing of the far grid. A tile holds a multiple of eight cells of both grids.
 CELLS_PER_TILE = {20: 64, 50: 80}
 
 
@@ -25,8 +26,9 @@ class Lattice:
     cells: int
 
     @classmethod
-    def of(cls, rule: GridRule) -> "Lattice":
-        return cls(CELLS_PER_TILE[rule.far])
+    def of(cls, rule: GridRule, sparse: bool) -> "Lattice":
+        """A tile of which few points are computed is larger, or the calls of the kernel would cost more than they."""
+        return cls(CELLS_PER_TILE[rule.far] * (2 if sparse else 1))
 
     @property
     def size(self) -> int:
@@ -52,21 +54,40 @@ def refined(values: Array, step: int) -> Array:
     """Bilinear interpolation onto a grid that is `step` times finer. A node that has no weight may be NaN."""
     if step == 1:
         return values
-    below, rest = np.divmod(np.arange((len(values) - 1) * step + 1), step)
-    above, share = below + (rest > 0), rest / step
-    rows = values[below] * (1 - share[:, None]) + values[above] * share[:, None]
-    return rows[:, below] * (1 - share) + rows[:, above] * share
+    fine = np.empty(((len(values) - 1) * step + 1,) * 2)
+    _interpolate(values.copy(), step, fine)
+    return fine
+
+
+@kernel
+def _interpolate(values: Array, step: int, fine: Array) -> None:
+    for j in range(len(fine)):
+        south, up = j // step, j % step / step
+        north = south + (up > 0)
+        east = values[south, 0] * (1 - up) + values[north, 0] * up
+        fine[j, 0] = east
+        for i in range(1, len(values)):
+            west, east = east, values[south, i] * (1 - up) + values[north, i] * up
+            for rest in range(1, step):
+                fine[j, (i - 1) * step + rest] = west * (1 - rest / step) + east * (rest / step)
+            fine[j, i * step] = east
 
 
 def support(wanted: Array, step: int) -> Array:
     """The nodes of a grid `step` times coarser that `refined` needs for the wanted nodes."""
-    for _ in range(2):
-        between = wanted[:-1].reshape(-1, step, wanted.shape[1])[:, 1:].any(axis=1)
-        needed = wanted[::step].copy()
-        needed[:-1] |= between
-        needed[1:] |= between
-        wanted = needed.T
-    return wanted
+    needed = np.zeros(((len(wanted) - 1) // step + 1,) * 2, dtype=bool)
+    _mark_support(np.ascontiguousarray(wanted), step, needed)
+    return needed
+
+
+@kernel
+def _mark_support(wanted: Array, step: int, needed: Array) -> None:
+    for j in range(len(wanted)):
+        south, north = j // step, (j + step - 1) // step
+        for i in range(len(wanted)):
+            if wanted[j, i]:
+                west, east = i // step, (i + step - 1) // step
+                needed[south, west] = needed[south, east] = needed[north, west] = needed[north, east] = True
 
 
 def corners(nodes: Array) -> Array:
@@ -85,4 +106,4 @@ def nodes_of(cells: Array) -> Array:
 
 def crossed_cells(values: Array, level: float) -> Array:
     """The cells through which the contour of `level` runs."""
-    return corners(values >= level).any(axis=0) & corners(values < level).any(axis=0)
+    return np.asarray(corners(values >= level).any(axis=0) & corners(values < level).any(axis=0))

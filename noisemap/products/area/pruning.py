@@ -10,12 +10,14 @@ from noisemap.model.acoustics import Array
 from noisemap.products.area.lattice import corners, crossed_cells, nodes_of, refined
 
 # The sides of the squares in grid spacings. Larger ones save fewer points than an extra call of a kernel costs.
-STRIDES = (4, 2)
+STRIDES = (8, 4, 2)
 DECIBELS_PER_NEPER = 10 / math.log(10)
 # Per metre: what air, ground and weather may add to the slope of a path's ln(energy), 13 dB per km.
 OTHER_SLOPE = 0.003
 # For what is not smooth: the steps between sectors, and sources that come into range.
 STEPS_ALLOWANCE = 0.5
+# A source beyond this many metres, or sides of a square, is taken to be there, which only widens the margin.
+FARTHEST_SOURCE, FARTHEST_IN_SIDES = 500.0, 8
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,8 @@ class Smoothness:
 class Estimate:
     """The nodes of a grid that are known to lie on one side of `level`, with a value on that side; NaN for the rest.
 
-    `distance_at` gives the distance to the nearest source of the nodes (j, i).
+    `distances(stride, farthest)` gives the distance to the nearest source from the centre of each square of `stride`
+    cells, but at most `farthest`.
     """
 
     def __init__(
@@ -50,10 +53,10 @@ class Estimate:
         spacing: float,
         level: float,
         smoothness: Smoothness,
-        distance_at: Callable[[Array, Array], Array],
+        distances: Callable[[int, float], Array],
     ) -> None:
         self.needed, self.values = needed, np.full(needed.shape, np.nan)
-        self._spacing, self._level, self._smoothness, self._distance_at = spacing, level, smoothness, distance_at
+        self._spacing, self._level, self._smoothness, self._distances = spacing, level, smoothness, distances
 
     @property
     def undecided(self) -> Array:
@@ -69,11 +72,10 @@ class Estimate:
         """Fill by interpolation each square whose corners all lie beyond the margin on one side."""
         coarse, side = exact[::stride, ::stride], stride * self._spacing
         squares = _any_per_square(self.undecided, stride)
-        j, i = np.nonzero(squares)
-        centre = self._distance_at(j * stride + stride // 2, i * stride + stride // 2)
+        centre = self._distances(stride, min(FARTHEST_IN_SIDES * side, FARTHEST_SOURCE))
         margin = self._smoothness.margin(side, np.maximum(centre - side / math.sqrt(2), 0))
-        excess = corners(coarse)[:, j, i] - self._level
-        squares[j, i] = (excess.min(axis=0) > margin) | (excess.max(axis=0) < -margin)
+        excess = corners(coarse) - self._level
+        squares &= (excess.min(axis=0) > margin) | (excess.max(axis=0) < -margin)
         if squares.any():
             filled = nodes_of(squares.repeat(stride, axis=0).repeat(stride, axis=1))
             np.copyto(self.values, refined(coarse, stride), where=filled)

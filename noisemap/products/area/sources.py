@@ -7,7 +7,7 @@ import shapely
 
 from noisemap.compute.resume import Tile
 from noisemap.model.acoustics import Array, Bounds
-from noisemap.native.jit import kernel
+from noisemap.native.jit import inlined, kernel
 from noisemap.products.area.lattice import Lattice
 from noisemap.scene.arrays import ranges
 from noisemap.scene.shapes import polylines
@@ -22,7 +22,9 @@ class SourceShapes:
         self.tree = shapely.STRtree(shapes)
         is_area = shapely.get_dimensions(shapes) == 2
         self.areas = shapely.union_all(shapes[is_area])
-        lines = polylines(np.where(is_area, shapely.boundary(np.where(is_area, shapes, None)), shapes))
+        outlines = shapes.copy()
+        outlines[is_area] = shapely.boundary(shapes[is_area])
+        lines = polylines(outlines)
         has_next = np.diff(lines.part, append=-1) == 0
         start = np.flatnonzero(has_next | (np.diff(lines.part, prepend=-1) != 0))
         self.segments = np.hstack((lines.xyz[start, :2], lines.xyz[start + has_next[start], :2]))
@@ -53,19 +55,29 @@ def touching(segments: Array, bounds: Sequence[float]) -> Array:
 
 
 def distances(x: Array, y: Array, segments: Array, farthest: float) -> Array:
-    """From each point to the nearest segment, but at most `farthest`."""
-    squares = np.full(x.size, float(farthest) ** 2)
-    _lower_to_nearest(x.flatten(), y.flatten(), np.ascontiguousarray(segments), squares)
-    return np.sqrt(squares).reshape(x.shape)
+    """From each node [y, x] of a grid with these evenly spaced axes to the nearest segment, but at most `farthest`."""
+    squares = np.full((len(y), len(x)), float(farthest) ** 2)
+    _lower_to_nearest(x.copy(), y.copy(), np.ascontiguousarray(segments), float(farthest), squares)
+    return np.sqrt(squares)
 
 
 @kernel
-def _lower_to_nearest(x: Array, y: Array, segments: Array, squares: Array) -> None:
+def _lower_to_nearest(x: Array, y: Array, segments: Array, farthest: float, squares: Array) -> None:
     for segment in range(len(segments)):
         x0, y0 = segments[segment, 0], segments[segment, 1]
         dx, dy = segments[segment, 2] - x0, segments[segment, 3] - y0
         scale = 1 / max(dx * dx + dy * dy, 1e-12)
-        for point in range(len(x)):
-            east, north = x[point] - x0, y[point] - y0
-            share = min(max((east * dx + north * dy) * scale, 0.0), 1.0)
-            squares[point] = min(squares[point], (east - share * dx) ** 2 + (north - share * dy) ** 2)
+        first, stop = _span(x, x0, dx, farthest)
+        for j in range(*_span(y, y0, dy, farthest)):
+            for i in range(first, stop):
+                east, north = x[i] - x0, y[j] - y0
+                share = min(max((east * dx + north * dy) * scale, 0.0), 1.0)
+                squares[j, i] = min(squares[j, i], (east - share * dx) ** 2 + (north - share * dy) ** 2)
+
+
+@inlined
+def _span(axis: Array, start: float, step: float, margin: float) -> tuple[int, int]:
+    """The indexes on an evenly spaced axis that hold a segment and a margin round it."""
+    spacing = axis[1] - axis[0]
+    low, high = start + min(step, 0.0) - margin - axis[0], start + max(step, 0.0) + margin - axis[0]
+    return max(int(low / spacing), 0), min(int(high / spacing) + 1, len(axis))

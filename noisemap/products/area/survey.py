@@ -13,9 +13,9 @@ from noisemap.model.acoustics import Array
 from noisemap.model.kinds import Kind
 from noisemap.model.notes import log
 from noisemap.products.area.lattice import SPACING, Lattice
-from noisemap.products.area.pruning import Smoothness
+from noisemap.products.area.pruning import FARTHEST_SOURCE, Smoothness
 from noisemap.products.area.sources import SourceShapes
-from noisemap.products.area.tile import FARTHEST_SOURCE, NEAR_NODES, NEIGHBOURS, Grid, TileJob, compute_tile
+from noisemap.products.area.tile import NEAR_NODES, NEIGHBOURS, Grid, TileJob, compute_tile
 from noisemap.products.contours import merged
 
 # The highest source above the ground, and how much steeper than an even radiator its level can vary.
@@ -95,7 +95,6 @@ class _Jobs:
     """Cuts each tile's surroundings out of the whole."""
 
     def __init__(self, engine: Engine, plan: Plan) -> None:
-        self.lattice = Lattice.of(plan.kind.grid)
         self._engine, self._plan = engine, plan
         # Shrunk by more than a cell, so that the edge of what is skipped never shows.
         self._covered = plan.settled.buffer(-2 * SPACING)
@@ -107,6 +106,7 @@ class _Jobs:
             for layer, distance in shadows.items()
             if layer in engine.model
         ]
+        self.lattice = Lattice.of(plan.kind.grid, sparse=plan.contour_only and not self._rough)
 
     def seeds(self) -> set[Tile]:
         tiles = self._plan.sources.tiles(self.lattice)

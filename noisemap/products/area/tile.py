@@ -15,13 +15,11 @@ from noisemap.model.acoustics import Array, lden
 from noisemap.model.kinds import NEAR_ZONE
 from noisemap.products.area.lattice import DIAGONAL, SPACING, Lattice, crossed_cells, nodes_of, refined, support
 from noisemap.products.area.pruning import STRIDES, Estimate, Smoothness
-from noisemap.products.area.sources import distances, touching
+from noisemap.products.area.sources import distances
 from noisemap.products.contours import bands
 
 # Every cell that reaches into the near zone then has its corners from the near grid.
 NEAR_NODES = NEAR_ZONE + DIAGONAL
-# Sources beyond this distance are taken to be at it, which only widens the margins of contour-only mode.
-FARTHEST_SOURCE = 500.0
 # Stands for no sound at all, which cannot be interpolated in dB.
 SILENCE = -200.0
 # The grid goes on beyond a border that comes this close to the standard value.
@@ -57,8 +55,7 @@ class TileJob:
 def compute_tile(calculations: Calculations, job: TileJob) -> dict[str, Any]:
     """What is stored of a tile: `outline` (WKB), `lden`, `grid_points`, `computed` and `grows` (per neighbour)."""
     x, y = job.lattice.nodes(job.tile)
-    nearby = touching(job.segments, job.lattice.bounds(job.tile, NEAR_NODES))
-    is_near = job.on_source | (distances(x, y, nearby, 2 * NEAR_NODES) < NEAR_NODES)
+    is_near = job.on_source | (distances(x[0], y[:, 0], job.segments, NEAR_NODES + 1) < NEAR_NODES)
     fields = [_Field(calculations, job, grid, x, y, is_near) for grid in job.grids]
     for field in fields:
         field.survey()
@@ -114,7 +111,7 @@ class _Field:
                 step * SPACING,
                 job.standard_value,
                 job.smoothness,
-                partial(self._distance_at, step),
+                partial(self._centre_distances, step),
             )
             for step, zone in self._zones.items()
         }
@@ -170,5 +167,6 @@ class _Field:
             on_lattice[::step, ::step] |= nodes
         return on_lattice
 
-    def _distance_at(self, step: int, j: Array, i: Array) -> Array:
-        return distances(self._x[j * step, i * step], self._y[j * step, i * step], self._job.segments, FARTHEST_SOURCE)
+    def _centre_distances(self, step: int, stride: int, farthest: float) -> Array:
+        centres = slice(step * stride // 2, None, step * stride)
+        return distances(self._x[0, centres], self._y[centres, 0], self._job.segments, farthest)
