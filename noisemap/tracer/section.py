@@ -11,7 +11,7 @@ import numpy as np
 
 from noisemap.model.acoustics import Array
 from noisemap.native.jit import compiled, inlined
-from noisemap.scene.arrays import DIFFRACTOR, GROUND, WALL, EdgeGrid, Terrain
+from noisemap.scene.arrays import GROUND, WALL, EdgeGrid, Terrain
 from noisemap.tracer.casting import Ray, cast, foot_at, top_at
 from noisemap.tracer.terrain import height_in, leave, locate
 
@@ -54,11 +54,33 @@ class Limits(NamedTuple):
 
 
 @inlined
+def at_station(stations: Array, index: int) -> Any:
+    """An unsigned index spares the test for a negative one."""
+    return stations[np.uint64(index)]
+
+
+@inlined
+def sums_to(station: Any) -> Sums:
+    return Sums(station.area, station.moment, station.soft)
+
+
+@inlined
+def strip_integrals(start: float, stop: float, level: float, slope: float) -> tuple[float, float]:
+    """Of H and of x H, for a surface that is `level` high at `start`."""
+    run = stop - start
+    area = run * (level + slope * run * 0.5)
+    return area, start * area + run * run * (level * 0.5 + slope * run * (1 / 3))
+
+
+@inlined
 def sums_at(station: Any, x: float) -> Sums:
-    run = x - station.x
-    area = run * (station.level + station.slope * run / 2)
-    moment = station.x * area + run * run * (station.level / 2 + station.slope * run / 3)
-    return Sums(station.area + area, station.moment + moment, station.soft + station.g * run)
+    area, moment = strip_integrals(station.x, x, station.level, station.slope)
+    return Sums(station.area + area, station.moment + moment, station.soft + station.g * (x - station.x))
+
+
+@inlined
+def level_at(station: Any, x: float) -> float:
+    return float(station.level + station.slope * (x - station.x))
 
 
 @inlined
@@ -76,14 +98,14 @@ def station_before(stations: Array, first: int, stop: int, x: float) -> int:
     size = stop - first
     while size > 1:
         half = size >> 1
-        first += half if stations[np.uint64(first + half)].x <= x else 0
+        first += half if at_station(stations, first + half).x <= x else 0
         size -= half
     return first
 
 
 @inlined
 def _follow(stations: Array, count: int, before: int, x: float) -> Any:
-    old, new = stations[np.uint64(before)], stations[np.uint64(count)]
+    old, new = at_station(stations, before), at_station(stations, count)
     new.area, new.moment, new.soft = sums_at(old, x)
     new.x, new.absorption, new.roof, new.edge, new.obstacle = x, old.absorption, old.roof, old.edge, NO_OBSTACLE
     return new
@@ -99,11 +121,11 @@ def _set_surface(station: Any, level: float, slope: float) -> None:
 
 @inlined
 def _set_top(stations: Array, index: int, z: float, diffracts: bool) -> None:
-    new = stations[np.uint64(index)]
+    new = at_station(stations, index)
     hull = new.edge
     while hull != RECEIVER:
-        middle = stations[np.uint64(hull)]
-        before = stations[np.uint64(middle.hull)]
+        middle = at_station(stations, hull)
+        before = at_station(stations, middle.hull)
         if (middle.z - before.z) * (new.x - before.x) > (z - before.z) * (middle.x - before.x):
             break
         hull = middle.hull
@@ -152,6 +174,7 @@ def extend(
 ) -> tuple[int, float]:
     """Add the stations under a ray that starts `limits.start` metres into the section, after station `parent`.
 
+    The terrain's crests come from its triangles, and must not be among the `edges`.
     Returns the new count, or FULL, and the distance reached: `limits.stop`, or less where the ceiling is broken.
     """
     start, size = limits.start, max(limits.stop - limits.start, 1e-6)
@@ -193,9 +216,6 @@ def extend(
             hit = hits[np.uint64(next_hit)]
             edge = edges[np.uint64(hit.edge)]
             next_hit += 1
-            # The terrain's own crests come from its triangles.
-            if edge.kind != GROUND and (edge.feature < 0 or edge.kind == DIFFRACTOR):
-                continue
             station = _follow(stations, count, count - 1, start + along)
             if edge.kind == GROUND:
                 station.absorption += edge.step if hit.cosine > 0 else -edge.step

@@ -136,3 +136,25 @@ def test_a_hard_screen_beside_a_train_sends_back_more_than_an_absorbing_one():
     )
     assert soft == pytest.approx(dead)
     assert (hard > dead + 1).all()
+
+
+@pytest.mark.parametrize("structure", ["embankment", "bridge"])
+@pytest.mark.parametrize("screens", [{}, {"screens": [screen((-300, 5), (300, 5), height=9.0, nap=True)]}])
+def test_the_top_of_a_structure_is_ground_as_if_it_were_terrain(structure, screens):
+    line, points = ((-100, 0), (100, 0)), ([0, 40, 0, 0], [20, 60, 150, 40], [1.5, 4, 4, 15])
+    bank = [(-300, 0), (-6.001, 0), (-5.999, 6), (5.999, 6), (6.001, 0), (300, 0)]
+    contours = [{"geometry": shapely.LineString([(-400, y, z), (400, y, z)])} for y, z in bank]
+    as_terrain = model_of(roads=[road(*line, width=12.0)], height_lines=contours, **screens)
+    raised = road(*line, width=12.0, height=6.0, structure=structure)
+    as_structure = model_of(roads=[raised], height_lines=[contours[0], contours[-1]], **screens)
+    levels = [day_level(calculation_of(model, "roads", 0.7), *points) for model in (as_structure, as_terrain)]
+    assert levels[0] == pytest.approx(levels[1], abs=0.05)
+
+
+def test_no_ray_is_reflected_under_the_foot_of_a_screen_on_a_bank():
+    bank = [{"geometry": shapely.LineString([(-400, y, z), (400, y, z)])} for y, z in ((-99, 0), (20, 0), (40, 8))]
+    layers = {"height_lines": bank, "screens": [screen((-200, 35), (200, 35), height=4.0)]}
+    for layer, source in (("roads", road((-1, 0), (1, 0))), ("industry", machine((0, 0), 0.05))):
+        calculation = calculation_of(model_of(**{layer: [source]}, **layers), layer)
+        low, high = (calculation.paths(points_at(0, 10, z))["reflections"].max() for z in (4, 14))
+        assert (low, high) == (0, 1)

@@ -9,19 +9,28 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from noisemap.compute.cnossos.decks import with_deck
 from noisemap.compute.cnossos.inputs import LEG, OUT_OF_ROOM, OVER_THE_TOP, Rules, Scene, Work
-from noisemap.compute.cnossos.path import ON_DECK, add_energy, can_reflect, follow_legs, passage, record_path
+from noisemap.compute.cnossos.path import (
+    ON_DECK,
+    add_energy,
+    can_reflect,
+    follow_legs,
+    lowest_reflection,
+    passage,
+    record_path,
+)
 from noisemap.compute.cnossos.radiation import ALL_AROUND, rail_spectrum, spectrum
 from noisemap.model.acoustics import Array
 from noisemap.model.settings import MAX_REFLECTIONS
 from noisemap.native.jit import inlined, kernel
 from noisemap.native.lanes import total
-from noisemap.scene.arrays import NO_MATERIAL, NUDGE, WALL, Obstacles
+from noisemap.scene.arrays import NO_MATERIAL, NUDGE, WALL
 from noisemap.tracer.beams import FACADE_REACH
 from noisemap.tracer.casting import Ray, foot_at
 from noisemap.tracer.chords import NEAREST
 from noisemap.tracer.paths import STAND_OFF
-from noisemap.tracer.section import FULL, RECEIVER, Limits, begin, extend, station_before
+from noisemap.tracer.section import FULL, RECEIVER, Limits, at_station, begin, extend, level_at, station_before
 from noisemap.tracer.sectors import length
 from noisemap.tracer.wedges import PIECE, Nearby, Wedge, cut_pieces, gather, new_nearby
 from noisemap.transfer.cnossos.air import divergence_passed
@@ -32,6 +41,8 @@ from noisemap.transfer.cnossos.diffraction import chord
 ON_RAY = 0.1
 # Unless that ray is blocked where the source's own ray is within this distance of it.
 SAME_OBSTACLE = 1.0
+# A road or rail head this far above the ground may lie on a structure.
+LEAST_STEP = 0.1
 # The rays are turned by this share of their spacing, so that none runs along a line drawn on the axes or at 45°.
 TURN = 0.4871
 
@@ -84,18 +95,18 @@ def line_sources(scene: Scene, lines: Lines, receivers: Array, rules: Rules, wor
                 found = False
                 while depth >= 0 and not found:
                     if depth < rules.reflections:
-                        found, branch = _next_face(scene.obstacles, work, at, depth, ray, rules.screened_width)
+                        found, branch = _next_face(scene, work, at, depth, ray, rules.screened_width)
                     depth += 1 if found else -1
     return True
 
 
 @inlined
-def _next_face(obstacles: Obstacles, work: Work, at: Any, depth: int, ray: int, wide: int) -> tuple[bool, Branch]:
+def _next_face(scene: Scene, work: Work, at: Any, depth: int, ray: int, wide: int) -> tuple[bool, Branch]:
     """Lay out leg `depth` + 1 from the next face on leg `depth` that reflects, if there is one."""
-    leg, stations, in_turn = work.legs[depth], work.stations, ray % wide == 0
+    leg, stations, obstacles, in_turn = work.legs[depth], work.stations, scene.obstacles, ray % wide == 0
     while leg.cursor < leg.after:
         index, leg.cursor = leg.cursor, leg.cursor + 1
-        station = stations[np.uint64(index)]
+        station = at_station(stations, index)
         is_screened = station.hull != RECEIVER
         if station.obstacle < 0 or (is_screened and not in_turn):
             continue
@@ -115,7 +126,7 @@ def _next_face(obstacles: Obstacles, work: Work, at: Any, depth: int, ray: int, 
         new.dx, new.dy = leg.dx - twice * nx, leg.dy - twice * ny
         x, y = leg.eye_x + (station.x - STAND_OFF) * leg.dx, leg.eye_y + (station.x - STAND_OFF) * leg.dy
         new.eye_x, new.eye_y = x - station.x * new.dx, y - station.x * new.dy
-        new.top, new.foot = station.z, foot if edge.floating else -math.inf
+        new.top, new.foot = station.z, lowest_reflection(scene.terrain, edge, foot, x, y)
         new.edge, new.material, new.first = station.obstacle, material, leg.after
         new.width = wide if is_screened else leg.width
         before = top(stations, station.hull)
@@ -169,7 +180,7 @@ def _needs_own_ray(stations: Array, leg: Any, piece: Any) -> bool:
         return False
     close, z = piece.along * min(SAME_OBSTACLE / abs(piece.aside), 1.0), stations[RECEIVER].z
     for index in range(leg.first, leg.after):
-        station = stations[np.uint64(index)]
+        station = at_station(stations, index)
         if station.x >= close:
             break
         if station.edge == index and (station.z - z) * piece.along > piece.z * station.x:
@@ -198,6 +209,8 @@ def _add_piece(scene: Scene, lines: Lines, work: Work, at: Any, depth: int, piec
     else:
         station = station_before(stations, leg.first, leg.after, along)
     end, spectra = end_at(stations, station, along, z, np.float64(segment.ground)), scene.obstacles.spectra
+    if z - segment.height > level_at(at_station(stations, station), along) + LEAST_STEP:
+        end = with_deck(scene.obstacles.edge, stations, end, z - segment.height)
     way = passage(spectra, stations, end, work.chain, legs, depth, work.terms, len(work.paths) > 0)
     if not total(way.homogeneous + way.favourable) > 0:
         return

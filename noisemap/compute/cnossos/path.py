@@ -9,13 +9,23 @@ from noisemap.compute.cnossos.inputs import FAVOURABLE, HOMOGENEOUS, OUT_OF_ROOM
 from noisemap.model.acoustics import Array
 from noisemap.native.jit import compiled, inlined
 from noisemap.native.lanes import Bands, all_bands, bands, lane, total
-from noisemap.scene.arrays import NUDGE, Obstacles
+from noisemap.scene.arrays import NUDGE, Obstacles, Terrain
 from noisemap.tracer.casting import Ray
 from noisemap.tracer.paths import STAND_OFF
 from noisemap.tracer.section import FULL, NO_OBSTACLE, RECEIVER, Limits, extend
 from noisemap.tracer.sectors import cross, length
+from noisemap.tracer.terrain import height_in, locate
 from noisemap.transfer.cnossos.air import air_passed, favourable_share
-from noisemap.transfer.cnossos.boundary import End, boundary_passed, curved_chain, straight_chain, top
+from noisemap.transfer.cnossos.boundary import (
+    End,
+    boundary_passed,
+    curved_chain,
+    diffracting_edges,
+    link,
+    sides_of,
+    straight_chain,
+    top,
+)
 from noisemap.transfer.cnossos.diffraction import chord, clearance, favourable_bend, retro_passed
 from noisemap.transfer.cnossos.ground import Point
 
@@ -23,6 +33,8 @@ from noisemap.transfer.cnossos.ground import Point
 SMALLEST_REFLECTOR = 0.5
 # A source this little below a bridge's edge still lies on that bridge.
 ON_DECK = 0.5
+# A ray that runs along the ground still meets the foot of a face.
+GROUND_SLACK = 0.01
 TERRAIN = -2
 
 
@@ -55,6 +67,15 @@ def can_reflect(obstacles: Obstacles, index: int, top_z: float, foot_z: float, d
     beside = obstacles.edge[index].roof_beside
     exposed = top_z - (beside if beside > foot_z else foot_z)
     return exposed >= SMALLEST_REFLECTOR and is_wide_enough(obstacles.edge, obstacles.object, index, dx, dy)
+
+
+@inlined
+def lowest_reflection(terrain: Terrain, edge: Any, foot: float, x: float, y: float) -> float:
+    """The z below which a ray misses a face at (x, y). On flat ground none does, unless the face floats."""
+    lowest = foot if edge.floating else -math.inf
+    if len(terrain.triangle):
+        lowest = max(lowest, height_in(terrain, locate(terrain, x, y), x, y) - GROUND_SLACK)
+    return lowest
 
 
 @inlined
@@ -91,10 +112,10 @@ def _reflection_passed(
     """(2.5.37) for every face, between the edges on either side of it. False if the ray misses a face."""
     share, k, before = all_bands(1.0), 0, end.point
     for number in range(depth, 0, -1):
-        leg = legs[number]
-        while k < count and stations[chain[k]].x >= leg.start:
-            before, k = top(stations, chain[k]), k + 1
-        after, crest = top(stations, chain[k]), Point(leg.start, leg.top)
+        leg = legs[np.uint64(number)]
+        while k < count and top(stations, link(chain, k)).x >= leg.start:
+            before, k = top(stations, link(chain, k)), k + 1
+        after, crest = top(stations, link(chain, k)), Point(leg.start, leg.top)
         passes_under = leg.foot > -math.inf and clearance(after, before, Point(leg.start, leg.foot), bend) > 0
         if passes_under or clearance(after, before, crest, bend) <= 0:
             return False, all_bands(0.0)
@@ -109,33 +130,41 @@ def keep(values: Array, start: int, shares: Bands) -> None:
 
 
 @compiled
+def keep_condition(
+    path: Any, condition: int, edges: int, difference: float, boundary: Bands, reflection: Bands
+) -> None:
+    path["edges"][condition], path["difference"][condition] = edges, difference
+    keep(path["boundary"], 8 * condition, boundary)
+    keep(path["reflection"], 8 * condition, reflection)
+
+
+@compiled
 def passage(
     spectra: Array, stations: Array, end: End, chain: Array, legs: Array, depth: int, terms: Array, record: bool
 ) -> Passage:
     """For the source at the `end` of a section, after `depth` reflections. With `record` it fills `terms[0]`."""
-    count, bend = straight_chain(stations, end, chain), 0.0
-    target, homogeneous, favourable = top(stations, chain[0]), all_bands(0.0), all_bands(0.0)
-    path = terms[0]
+    path, count = terms[0], straight_chain(stations, end, chain)
+    target, bend = top(stations, link(chain, 0)), favourable_bend(chord(end.point, top(stations, RECEIVER)))
     if record:
-        path.screen = _screening_obstacle(stations, chain, count)
-        path.g_path = end.sums.soft / max(end.point.x, 1e-9)
-    for condition in range(2):
-        if condition == FAVOURABLE:
-            bend = favourable_bend(chord(end.point, top(stations, RECEIVER)))
-            count = curved_chain(stations, end, bend, chain, count)
-        exists, reflection = _reflection_passed(spectra, stations, end, bend, chain, count, legs, depth)
-        boundary, difference = all_bands(1.0), math.nan
-        if exists:
-            boundary, difference = boundary_passed(stations, end, bend, chain, count)
-        if condition == HOMOGENEOUS:
-            homogeneous = boundary * reflection
-        else:
-            favourable = boundary * reflection
-        if record:
-            path["edges"][condition], path["difference"][condition] = count, difference
-            keep(path["boundary"], 8 * condition, boundary)
-            keep(path["reflection"], 8 * condition, reflection)
-    return Passage(homogeneous, favourable, target)
+        path.screen, path.g_path = _screening_obstacle(stations, chain, count), end.sums.soft / max(end.point.x, 1e-9)
+    has_straight, straight_reflection = _reflection_passed(spectra, stations, end, 0.0, chain, count, legs, depth)
+    straight, straight_count = diffracting_edges(stations, end, 0.0, chain, count), count
+    count = curved_chain(stations, end, bend, chain, count)
+    has_curved, curved_reflection = _reflection_passed(spectra, stations, end, bend, chain, count, legs, depth)
+    curved = diffracting_edges(stations, end, bend, chain, count) if has_curved else straight
+
+    homogeneous = favourable = all_bands(1.0), math.nan
+    sides = sides_of(stations, end, straight)
+    if has_straight:
+        homogeneous = boundary_passed(stations, end, straight, sides, 0.0)
+    if has_curved:
+        if curved.first != straight.first or curved.last != straight.last:
+            sides = sides_of(stations, end, curved)
+        favourable = boundary_passed(stations, end, curved, sides, bend)
+    if record:
+        keep_condition(path, HOMOGENEOUS, straight_count, homogeneous[1], homogeneous[0], straight_reflection)
+        keep_condition(path, FAVOURABLE, count, favourable[1], favourable[0], curved_reflection)
+    return Passage(homogeneous[0] * straight_reflection, favourable[0] * curved_reflection, target)
 
 
 @inlined

@@ -12,7 +12,9 @@ from noisemap.compute.cnossos.path import (
     add_energy,
     can_reflect,
     follow_legs,
-    keep,
+    keep_condition,
+    leg_start,
+    lowest_reflection,
     passage,
     record_path,
 )
@@ -137,8 +139,8 @@ def _faces_reflect(scene: Scene, legs: Array, depth: int) -> bool:
         # Where two faces meet in line, the one that starts there reflects.
         if leg.share > 1 - 1e-9 or not can_reflect(scene.obstacles, leg.edge, leg.top, leg.foot, before.dx, before.dy):
             return False
-        if not scene.obstacles.edge[leg.edge].floating:
-            leg.foot = -math.inf
+        x, y = leg_start(leg)
+        leg.foot = lowest_reflection(scene.terrain, scene.obstacles.edge[leg.edge], leg.foot, x, y)
     return True
 
 
@@ -233,9 +235,8 @@ def _add_lateral(
                 scene, work, way, _power(scene, source, last), divergence_passed(direct), travelled, towards, energy
             ):
                 for k in range(2):
-                    keep(path["boundary"], 8 * k, favourable if k == FAVOURABLE else homogeneous)
-                    keep(path["reflection"], 8 * k, all_bands(1.0))
-                    path["edges"][k], path["difference"][k] = size - 2, travelled - direct
+                    boundary = favourable if k == FAVOURABLE else homogeneous
+                    keep_condition(path, k, size - 2, travelled - direct, boundary, all_bands(1.0))
                 path.g_path = bent.sums.soft / last.stop
                 record_path(work, points.legs, size - 2, (source.x, source.y, source.z), source.row, side, 0)
 

@@ -60,7 +60,7 @@ def road_segments(model: Model, laid: Polylines, land: Land, temperature: float 
     spectrum[near] = len(roads) + np.arange(len(near))
     segment = _segments(start, end, part, land, ROAD_HEIGHT, ALL_AROUND)
     segment["row"], segment["power"] = road, spectrum
-    return Segments(segment[power.any(axis=(1, 2))[spectrum]], power)
+    return Segments(segment[power.sum(axis=(1, 2))[spectrum] > 0], power)
 
 
 def rail_segments(model: Model, stretches: gpd.GeoDataFrame, laid: Polylines, land: Land) -> Segments:
@@ -79,7 +79,7 @@ def rail_segments(model: Model, stretches: gpd.GeoDataFrame, laid: Polylines, la
         segment["power"] = stretch * len(PARTS) + parts.start
         # 2.3.3: what stands on the edge of a bridge does not screen the bridge's own noise.
         segment["raised"] &= parts.start != BRIDGE
-        sources.append(segment[power[:, parts].any(axis=(1, 2, 3))[stretch]])
+        sources.append(segment[power[:, parts].sum(axis=(1, 2, 3))[stretch] > 0])
     return Segments(np.concatenate(sources), power.reshape(-1, *power.shape[2:]))
 
 

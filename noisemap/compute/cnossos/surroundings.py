@@ -10,11 +10,11 @@ from noisemap.emission.cnossos.spectra import spectra
 from noisemap.emission.road import table
 from noisemap.model.acoustics import BANDS, Array
 from noisemap.model.model import Model, numbers, texts
-from noisemap.scene.arrays import NO_MATERIAL, NUDGE, WALL, Obstacles
+from noisemap.scene.arrays import CREST, GENTLE_CREST, NO_MATERIAL, NUDGE, WALL, Obstacles
 from noisemap.scene.buildings import roof_levels
 from noisemap.scene.ground import Ground
 from noisemap.scene.land import Land
-from noisemap.scene.obstacles import build_obstacles
+from noisemap.scene.obstacles import as_obstacles, build_obstacles
 from noisemap.scene.screens import DEFAULT_ABSORPTION, diffractor_effects
 from noisemap.scene.shapes import last_covering
 from noisemap.transfer.cnossos.air import Weather, favourable_row
@@ -56,6 +56,9 @@ def dutch_weather() -> Weather:
 def cnossos_obstacles(model: Model, land: Land, ground: Ground, structures: Sequence[Array]) -> Obstacles:
     _note_unused(model)
     obstacles = build_obstacles(model.with_layers(diffractors=None), land, ground, extra=structures)
+    if not land.is_flat:
+        is_terrain = np.isin(obstacles.edge["kind"], (CREST, GENTLE_CREST)) & (obstacles.edge["feature"] < 0)
+        obstacles = as_obstacles(obstacles.edge[~is_terrain], obstacles.spectra)
     edges = obstacles.edge
     for side in ("left", "right"):
         edges[side][np.abs(edges["tilt"]) >= STEEPEST_LEAN - 1e-6] = NO_MATERIAL

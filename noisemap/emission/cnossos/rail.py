@@ -29,7 +29,7 @@ class Groups(NamedTuple):
     stretch: Array
     period: Array
     vehicle: Array
-    count: Array  # vehicles per hour
+    per_hour: Array
     speed: Array
     idling: Array  # vehicle hours in the period
     rows: pd.DataFrame
@@ -63,7 +63,7 @@ def rail_power(model: Model, track: Track) -> Array:
         own = Groups._make([*(values[which] for values in groups[:-1]), groups.rows.iloc[which]])
         low, *others = (part.reshape(-1, len(BANDS), 3) for part in _vehicle_power(model, name, own, track))
         parts = np.stack([*low.transpose(2, 0, 1), *(part.sum(axis=2) for part in others)], axis=1)
-        np.add.at(power, (own.stretch, slice(None), own.period), parts)
+        np.add.at(power.swapaxes(1, 2), (own.stretch, own.period), parts)
     model.notes.raise_errors()
     return power * energy(A_WEIGHTING)
 
@@ -72,10 +72,10 @@ def _vehicle_power(model: Model, name: str, groups: Groups, track: Track) -> tup
     """Per metre as [group, third]: source A, the bridge, and traction and aerodynamic noise at source B."""
     vehicle, at = table("cnossos_rail_vehicles").set_index("vehicle").loc[name], groups.stretch
     lowest = 30.0 if name in LIGHT_VEHICLES else 50.0
-    speed, moving = np.maximum(groups.speed, lowest), groups.count > 0
+    speed, moving = np.maximum(groups.speed, lowest), groups.per_hour > 0
     wheel = wheel_roughness(model, name, speed[:, None] / 3.6 / THIRDS * 1000, moving, groups.rows)
     joints = np.where(groups.speed >= lowest, track.joints_per_metre[at], 0.0)
-    per_metre = np.divide(groups.count, 1000 * groups.speed, out=np.zeros(len(at)), where=moving)[:, None]
+    per_metre = np.divide(groups.per_hour, 1000 * groups.speed, out=np.zeros(len(at)), where=moving)[:, None]
     excitation = effective_roughness(wheel, vehicle["contact_filter"], speed, joints) * vehicle["axles"] * per_metre
 
     wheels = table("cnossos_rail_vehicle_transfer")

@@ -111,6 +111,6 @@ def wheel_roughness(model: Model, vehicle: str, needed: Array, moving: Array, ro
     for gap in np.flatnonzero(np.isnan(levels)):
         uses = moving & (np.interp(needed, wavelengths, np.arange(len(levels)) == gap) > 0).any(axis=1)
         text = f"Needs the wheel roughness of {vehicle} at {wavelengths[gap]:g} mm, which our table 2.3.m lacks."
-        remedy = "Look it up in bijlage XXXIII and add a row (vehicle, wavelength, roughness) to wheel_roughness."
+        remedy = "Look it up in bijlage XXXIII and give --wheel-roughness a table of vehicle, wavelength, roughness."
         model.notes.about(rows, uses, "error", "no-wheel-roughness", text, remedy)
     return np.nan_to_num(levels)

@@ -4,19 +4,23 @@ The section starts at the receiver (x = 0) and ends at the source.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from noisemap.model.acoustics import Array
 from noisemap.native.jit import compiled, inlined
-from noisemap.native.lanes import Bands, bits, minimum, where
-from noisemap.tracer.section import RECEIVER, Sums, sums_at
+from noisemap.native.lanes import Bands, all_bands, bits, minimum, where
+from noisemap.tracer.section import RECEIVER, Sums, at_station, strip_integrals, sums_at, sums_to
 from noisemap.transfer.cnossos.air import WAVELENGTHS
 from noisemap.transfer.cnossos.diffraction import (
     LARGEST_SCREENING,
+    Detour,
     arc,
-    chain_difference,
     chord,
     clearance,
+    detour,
+    detour_difference,
     diffracts,
     path_difference,
     screening,
@@ -36,6 +40,15 @@ from noisemap.transfer.cnossos.ground import (
 _NO_BAND_DIFFRACTS = -float(WAVELENGTHS[0]) / 20
 
 
+class Deck(NamedTuple):
+    """From `x` up to the source the ground is that of a structure. `sums` are those up to x."""
+
+    x: float
+    level: float
+    slope: float
+    sums: Sums
+
+
 class End(NamedTuple):
     """The source's end of a section. `station` is the last one before it."""
 
@@ -43,16 +56,65 @@ class End(NamedTuple):
     station: int
     sums: Sums
     ground: float  # G_s
+    deck: Deck
+
+
+class Edges(NamedTuple):
+    """The edges that diffract under one condition, from the source on; RECEIVER if there is none.
+
+    If they do not block the ray, there is one.
+    """
+
+    first: int
+    last: int
+    between: float  # e
+    block: bool
+
+
+class Stretch(NamedTuple):
+    """What A_ground needs of the ground between two points."""
+
+    zs: float
+    zr: float
+    dp: float
+    g_path: float
+
+
+class Sides(NamedTuple):
+    """All that follows from the first and the last edge, and is the same under both conditions."""
+
+    source: Stretch
+    receiver: Stretch
+    source_image: Point
+    receiver_image: Point
+    direct: Detour
+    from_image: Detour
+    to_image: Detour
 
 
 @inlined
 def end_at(stations: Array, station: int, x: float, z: float, ground: float) -> End:
-    return End(Point(x, z), station, sums_at(stations[station], x), ground)
+    no_deck = Deck(math.inf, 0.0, 0.0, Sums(0.0, 0.0, 0.0))
+    return End(Point(x, z), station, sums_at(at_station(stations, station), x), ground, no_deck)
+
+
+@inlined
+def on_deck(deck: Deck, x: float, sums: Sums) -> Sums:
+    """The section's `sums` up to x, with the deck instead of the terrain under it."""
+    if x <= deck.x:
+        return sums
+    area, moment = strip_integrals(deck.x, x, deck.level, deck.slope)
+    return Sums(deck.sums.area + area, deck.sums.moment + moment, sums.soft)
 
 
 @inlined
 def top(stations: Array, station: int) -> Point:
-    return Point(stations[station].x, stations[station].z)
+    return Point(at_station(stations, station).x, at_station(stations, station).z)
+
+
+@inlined
+def link(chain: Array, k: int) -> Any:
+    return np.int64(chain[np.uint64(k)])
 
 
 @inlined
@@ -61,105 +123,124 @@ def straight_chain(stations: Array, end: End, chain: Array) -> int:
 
     The receiver follows the last of them.
     """
-    station = stations[end.station].edge
+    station = at_station(stations, end.station).edge
     while station != RECEIVER:
-        if clearance(top(stations, stations[station].hull), end.point, top(stations, station), 0.0) > 0:
+        onwards = at_station(stations, station).hull
+        if clearance(top(stations, onwards), end.point, top(stations, station), 0.0) > 0:
             break
-        station = stations[station].hull
+        station = onwards
     count = 0
     while station != RECEIVER:
-        chain[count], station, count = station, stations[station].hull, count + 1
-    chain[count] = RECEIVER
+        chain[np.uint64(count)], station, count = station, at_station(stations, station).hull, count + 1
+    chain[np.uint64(count)] = RECEIVER
     return count
 
 
 @inlined
 def curved_chain(stations: Array, end: End, bend: float, chain: Array, count: int) -> int:
     """Turn the chain of lines into the chain of arcs, whose edges are among its own."""
-    kept = 0
-    for k in range(count + 1):
-        station = chain[k]
+    kept = 1
+    for k in range(1, count + 1):
+        station = link(chain, k)
         while kept:
-            before = top(stations, chain[kept - 2]) if kept > 1 else end.point
-            if clearance(top(stations, station), before, top(stations, chain[kept - 1]), bend) > 0:
+            before = top(stations, link(chain, kept - 2)) if kept > 1 else end.point
+            if clearance(top(stations, station), before, top(stations, link(chain, kept - 1)), bend) > 0:
                 break
             kept -= 1
-        chain[kept], kept = station, kept + 1
+        chain[np.uint64(kept)], kept = station, kept + 1
     return kept - 1
 
 
 @inlined
-def _stretch(start: float, before: Sums, stop: float, after: Sums) -> tuple[Plane, float]:
-    """The mean plane and G_path between two distances."""
-    plane = mean_plane(start, stop, after.area - before.area, after.moment - before.moment)
-    return plane, min(max((after.soft - before.soft) / max(stop - start, 1e-9), 0.0), 1.0)
+def _stretch(a: Point, to_a: Sums, b: Point, to_b: Sums) -> tuple[Stretch, Plane]:
+    """From a to b, which is nearer to the receiver."""
+    plane = mean_plane(b.x, a.x, to_a.area - to_b.area, to_a.moment - to_b.moment)
+    g_path = min(max((to_a.soft - to_b.soft) / max(a.x - b.x, 1e-9), 0.0), 1.0)
+    return Stretch(height_above(plane, a), height_above(plane, b), projected_distance(plane, a, b), g_path), plane
 
 
 @inlined
-def _ground(plane: Plane, a: Point, b: Point, g_path: float, g_source: float, favourable: bool) -> Bands:
-    zs, zr = height_above(plane, a), height_above(plane, b)
-    return ground_passed(zs, zr, projected_distance(plane, a, b), g_path, g_source, favourable)
+def _ground(stretch: Stretch, g_source: float, favourable: bool) -> Bands:
+    return ground_passed(stretch.zs, stretch.zr, stretch.dp, stretch.g_path, g_source, favourable)
 
 
-@inlined
+@compiled
 def open_ground_passed(stations: Array, end: End, favourable: bool) -> Bands:
     """A_ground with one mean plane from the source to the receiver."""
-    plane, g_path = _stretch(0.0, Sums(0.0, 0.0, 0.0), end.point.x, end.sums)
-    return _ground(plane, end.point, top(stations, RECEIVER), g_path, end.ground, favourable)
+    stretch, _ = _stretch(end.point, end.sums, top(stations, RECEIVER), Sums(0.0, 0.0, 0.0))
+    return _ground(stretch, end.ground, favourable)
 
 
-@inlined
-def _nearest_edge(stations: Array, end: End, bend: float) -> tuple[int, float]:
+@compiled
+def _nearest_edge(stations: Array, end: End, bend: float) -> int:
     """Of the edges below the ray the one with the largest δ; RECEIVER if none is near enough for any band."""
     best, largest = RECEIVER, _NO_BAND_DIFFRACTS
-    station = stations[end.station].edge
+    station = at_station(stations, end.station).edge
     while station != RECEIVER:
         difference = path_difference(end.point, top(stations, station), top(stations, RECEIVER), bend)
         if difference > largest:
             best, largest = station, difference
-        station = stations[station].previous_edge
-    return best, largest
+        station = at_station(stations, station).previous_edge
+    return best
 
 
-@compiled
-def boundary_passed(stations: Array, end: End, bend: float, chain: Array, count: int) -> tuple[Bands, float]:
-    """A_boundary by (2.5.29), for the `count` edges in `chain` that block the ray, and δ (NaN without an edge)."""
-    source, receiver, favourable = end.point, top(stations, RECEIVER), bend > 0
-    between = 0.0
-    if count:
-        first, last = int(chain[0]), int(chain[count - 1])
-        for k in range(1, count):
-            between += arc(chord(top(stations, chain[k - 1]), top(stations, chain[k])), bend)
-        difference = chain_difference(source, top(stations, first), between, top(stations, last), receiver, bend)
-    else:
-        first, difference = _nearest_edge(stations, end, bend)
-        last = first
-        if first == RECEIVER:
-            return open_ground_passed(stations, end, favourable), math.nan
-
-    near, far = top(stations, first), top(stations, last)
-    source_plane, source_g = _stretch(near.x, sums_at(stations[first], near.x), source.x, end.sums)
-    receiver_plane, receiver_g = _stretch(0.0, Sums(0.0, 0.0, 0.0), far.x, sums_at(stations[last], far.x))
-    source_image, receiver_image = mirror_image(source_plane, source), mirror_image(receiver_plane, receiver)
-    diffracting = diffracts(math.inf, 0.0)
+@inlined
+def diffracting_edges(stations: Array, end: End, bend: float, chain: Array, count: int) -> Edges:
+    """From the `count` edges in `chain` that block the ray."""
     if not count:
-        diffracting = diffracts(difference, path_difference(source_image, near, receiver_image, bend))
-        if not bits(diffracting):
-            return open_ground_passed(stations, end, favourable), difference
+        nearest = _nearest_edge(stations, end, bend)
+        return Edges(nearest, nearest, 0.0, False)
+    between = 0.0
+    for k in range(1, count):
+        between += arc(chord(top(stations, link(chain, k - 1)), top(stations, link(chain, k))), bend)
+    return Edges(link(chain, 0), link(chain, count - 1), between, True)
 
-    per_metre = sharpness(between)
+
+@inlined
+def sides_of(stations: Array, end: End, edges: Edges) -> Sides:
+    source, receiver = end.point, top(stations, RECEIVER)
+    near, far = top(stations, edges.first), top(stations, edges.last)
+    to_near = on_deck(end.deck, near.x, sums_to(at_station(stations, edges.first)))
+    to_far = on_deck(end.deck, far.x, sums_to(at_station(stations, edges.last)))
+    before, source_plane = _stretch(source, end.sums, near, to_near)
+    after, receiver_plane = _stretch(far, to_far, receiver, Sums(0.0, 0.0, 0.0))
+    source_image, receiver_image = mirror_image(source_plane, source), mirror_image(receiver_plane, receiver)
+    return Sides(
+        before,
+        after,
+        source_image,
+        receiver_image,
+        detour(source, near, far, receiver),
+        detour(source_image, near, far, receiver),
+        detour(source, near, far, receiver_image),
+    )
+
+
+@inlined
+def boundary_passed(stations: Array, end: End, edges: Edges, sides: Sides, bend: float) -> tuple[Bands, float]:
+    """A_boundary by (2.5.29), and δ (NaN without an edge)."""
+    favourable = bend > 0
+    if edges.first == RECEIVER:
+        return open_ground_passed(stations, end, favourable), math.nan
+    difference = detour_difference(sides.direct, edges.between, bend)
+    diffracting, in_the_open = diffracts(math.inf, 0.0), all_bands(0.0)
+    if not edges.block:
+        mirrored = path_difference(sides.source_image, top(stations, edges.first), sides.receiver_image, bend)
+        diffracting, in_the_open = diffracts(difference, mirrored), open_ground_passed(stations, end, favourable)
+        if not bits(diffracting):
+            return in_the_open, difference
+
+    per_metre = sharpness(edges.between)
     direct = screening(difference, per_metre)
     source_side = weighted_ground_passed(
-        _ground(source_plane, source, near, source_g, end.ground, favourable),
+        _ground(sides.source, end.ground, favourable),
         direct,
-        screening(chain_difference(source_image, near, between, far, receiver, bend), per_metre),
+        screening(detour_difference(sides.from_image, edges.between, bend), per_metre),
     )
     receiver_side = weighted_ground_passed(
-        _ground(receiver_plane, far, receiver, receiver_g, receiver_g, favourable),
+        _ground(sides.receiver, sides.receiver.g_path, favourable),
         direct,
-        screening(chain_difference(source, near, between, far, receiver_image, bend), per_metre),
+        screening(detour_difference(sides.to_image, edges.between, bend), per_metre),
     )
     share = source_side * receiver_side / minimum(direct, LARGEST_SCREENING)
-    if not count:
-        share = where(diffracting, share, open_ground_passed(stations, end, favourable))
-    return share, difference
+    return where(diffracting, share, in_the_open), difference

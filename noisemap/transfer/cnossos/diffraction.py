@@ -4,6 +4,7 @@
 """
 
 import math
+from typing import NamedTuple
 
 from noisemap.native.jit import inlined
 from noisemap.native.lanes import Bands, Mask, all_bands, bands, maximum, minimum, sqrt
@@ -12,6 +13,17 @@ from noisemap.transfer.cnossos.ground import Point
 
 LARGEST_SCREENING = 10**2.5
 _PER_WAVELENGTH = 1 / WAVELENGTHS
+MASKED = -1.0
+
+
+class Detour(NamedTuple):
+    """The chords from a point to the first edge, from the last edge to another point, and between those points."""
+
+    before: float
+    after: float
+    direct: float
+    # SA of (2.5.26) for an edge below the straight ray, else MASKED.
+    under: float
 
 
 @inlined
@@ -28,6 +40,8 @@ def chord(a: Point, b: Point) -> float:
 @inlined
 def arc(length: float, bend: float) -> float:
     """2 Γ asin(MN / 2 Γ) of (2.5.24). A chord is about d at most, where the series is right to 1e-11 of it."""
+    if bend == 0:
+        return length
     s = length * length * bend * bend
     return length * (1 + s * (1 / 6 + s * (3 / 40 + s * (15 / 336))))
 
@@ -53,24 +67,28 @@ def clearance(a: Point, b: Point, point: Point, bend: float) -> float:
 
 
 @inlined
-def path_difference(a: Point, edge: Point, b: Point, bend: float) -> float:
-    """δ over one edge: (2.5.25) if it masks the straight ray, else (2.5.26)."""
-    over, direct = arc(chord(a, edge), bend) + arc(chord(edge, b), bend), chord(a, b)
-    below = Point(edge.x, line_height(a, b, edge.x))
-    if edge.z >= below.z:
-        return over - arc(direct, bend)
-    if bend == 0:
-        return direct - over
-    first = min(chord(a, below), direct)
-    return 2 * (arc(first, bend) + arc(direct - first, bend)) - over - arc(direct, bend)
+def detour(a: Point, first: Point, last: Point, b: Point) -> Detour:
+    direct, under = chord(a, b), MASKED
+    if first.x == last.x and first.z == last.z:
+        below = Point(first.x, line_height(a, b, first.x))
+        if first.z < below.z:
+            under = min(chord(a, below), direct)
+    return Detour(chord(a, first), chord(last, b), direct, under)
 
 
 @inlined
-def chain_difference(a: Point, first: Point, between: float, last: Point, b: Point, bend: float) -> float:
-    """δ over edges whose first and last lie `between` apart along the path (2.5.27)."""
-    if between == 0:
-        return path_difference(a, first, b, bend)
-    return arc(chord(a, first), bend) + between + arc(chord(last, b), bend) - arc(chord(a, b), bend)
+def detour_difference(way: Detour, between: float, bend: float) -> float:
+    """δ of (2.5.25) to (2.5.27), where the first and the last edge lie `between` apart along the path."""
+    over, direct = arc(way.before, bend) + between + arc(way.after, bend), arc(way.direct, bend)
+    if way.under == MASKED:
+        return over - direct
+    return 2 * (arc(way.under, bend) + arc(way.direct - way.under, bend)) - over - direct
+
+
+@inlined
+def path_difference(a: Point, edge: Point, b: Point, bend: float) -> float:
+    """δ over one edge."""
+    return detour_difference(detour(a, edge, edge, b), 0.0, bend)
 
 
 @inlined

@@ -67,7 +67,7 @@ def near_source_factor(g_path: float, g_source: float, nearness: float) -> float
     return g_source + (g_path - g_source) * min(nearness, 1.0)
 
 
-@inlined
+@compiled
 def _interference_passed(zs: float, zr: float, dp: float, gw: float) -> Bands:
     """The first argument of the maximum in (2.5.15), with C_f of (2.5.16) and w of (2.5.17)."""
     g = exp2(lg(all_bands(max(gw, 1e-9))) * (1.3 * math.log2(10)))
@@ -78,15 +78,14 @@ def _interference_passed(zs: float, zr: float, dp: float, gw: float) -> Bands:
     return k * k * (4 / (dp * dp)) * (zs * (zs - root) + cf_over_k) * (zr * (zr - root) + cf_over_k)
 
 
-@compiled
+@inlined
 def ground_passed(zs: float, zr: float, dp: float, g_path: float, g_source: float, favourable: bool) -> Bands:
     """A_ground by (2.5.15) to (2.5.20). From a diffracting edge onwards, `g_source` is `g_path`."""
-    heights = max(zs + zr, SHORTEST)
-    nearness = dp / (30 * heights)
+    if not favourable and g_path < HARD:
+        return all_bands(10**0.3)
+    nearness = dp / (30 * max(zs + zr, SHORTEST))
     gm = near_source_factor(g_path, g_source, nearness)
     if not favourable:
-        if g_path < HARD:
-            return all_bands(10**0.3)
         return minimum(_interference_passed(zs, zr, dp, gm), passed(all_bands(-3 * (1 - gm))))
     most = passed(all_bands(-3 * (1 - gm) * (3 - 2 / max(nearness, 1.0))))
     if g_path < HARD:
