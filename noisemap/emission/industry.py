@@ -61,6 +61,11 @@ def running_shares(model: Model) -> Array:
     by_correction, by_hours = energy(-correction), hours / PERIOD_HOURS
     differ = (np.abs(by_correction - by_hours) > 0.02 * by_hours + 1e-4).any(axis=1)
     notes.about(rows, differ, "error", "two-times", "Its cb and its hours disagree.", "Empty one of them.", "cb_day")
+    text, remedy = (
+        "A cb of 100 dB is off; is it meant as 100%?",
+        "cb is -10 lg of the share of the time: 0 is always on.",
+    )
+    notes.about(rows, (correction == 100).any(axis=1), "warning", "cb-percent", text, remedy, "cb_day")
     shares = np.where(np.isnan(correction), by_hours, by_correction)
     unknown = np.isnan(shares) & (texts(rows, "states") == "")[:, None]
     for period, which in zip(PERIODS, unknown.T, strict=True):
@@ -90,8 +95,6 @@ def peak_power(model: Model) -> Array:
     """The power for LAmax as [row, period, band]: the spectrum raised to `lw_max`, and 0 when a source is off."""
     rows, power = model["industry"], source_power(model)
     ratio = energy(numbers(rows, "lw_max")) / power.sum(axis=1)
-    text = "Has no peak power, so LAmax takes its steady power."
-    model.notes.about(rows, np.isnan(ratio), "assumption", "no-peak", text, "", "lw_max")
     below = (ratio < energy(-0.1)) & (shapely.get_dimensions(rows.geometry.values) == 0)
     text = "Its peak power is below the sum of its bands."
     model.notes.about(rows, below, "warning", "low-peak", text, "Give the peak power itself, in dB(A).", "lw_max")

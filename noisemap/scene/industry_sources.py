@@ -40,6 +40,8 @@ LARGEST_AMONG_OBSTACLES, FARTHER_AMONG_OBSTACLES = 15.0, 4.0
 SHARED_FACES = 30.0
 # A radiating wall belongs to a facade within WALL_SEARCH; if it is drawn on or behind it, it moves out to WALL_GAP.
 WALL_SEARCH, WALL_GAP = 1.0, 0.1
+# Any source this close to a facade is drawn on it.
+ON_WALL = 0.01
 FLAT_ROOF_PITCH = 10.0
 
 
@@ -69,7 +71,9 @@ class FaceIndex:
 def build_emitters(model: Model, layer: str, land: Land, objects: Objects, zones: Zones, faces: FaceIndex) -> Emitters:
     frame = model[layer]
     leaves = split_sources(model, land, PIECE_SIZE, layer)
-    own_building = _face_own_walls(leaves, frame, objects.edge, model.notes)
+    walls = objects.edge[objects.edge["kind"] == WALL]
+    _step_off_walls(leaves, frame, walls, model.notes)
+    own_building = _face_own_walls(leaves, frame, walls, model.notes)
     first = np.flatnonzero(np.diff(leaves["source"], prepend=-1))
     row = leaves["row"][first]
     source = _radiation(frame, leaves, model.notes)[row]
@@ -89,11 +93,34 @@ def _segments(edges: Array) -> Array:
     return shapely.linestrings(np.stack(ends(edges), axis=1))
 
 
-def _face_own_walls(leaves: Array, frame: gpd.GeoDataFrame, edges: Array, notes: Notes) -> Array:
+def _step_off_walls(leaves: Array, frame: gpd.GeoDataFrame, walls: Array, notes: Notes) -> None:
+    """Move points and lines that were snapped to a facade in front of it, or it would not reflect them."""
+    may_move = (texts(frame, "type", "normal") == "normal") & ~flags(frame, "ignore_building")
+    chosen = np.flatnonzero((may_move & (shapely.get_dimensions(frame.geometry.values) < 2))[leaves["row"]])
+    if not len(chosen) or not len(walls):
+        return
+    places = shapely.points(leaves["x"][chosen], leaves["y"][chosen])
+    near, found = shapely.STRtree(_segments(walls)).query(places, "dwithin", ON_WALL)
+    leaf, wall = chosen[near], walls[found]
+    height = leaves["z"][leaf]
+    in_the_air = (np.minimum(wall["foot0"], wall["foot1"]) <= height) & (height < wall["top0"])
+    leaf, outwards = leaf[in_the_air], -left_normals(*ends(wall[in_the_air]))
+    # In a corner a source steps off both walls.
+    steps = np.bincount(leaf, minlength=len(leaves))[leaf]
+    np.add.at(leaves["x"], leaf, WALL_GAP * outwards[:, 0] / steps)
+    np.add.at(leaves["y"], leaf, WALL_GAP * outwards[:, 1] / steps)
+    moved = np.isin(np.arange(len(frame)), leaves["row"][leaf])
+    text = f"Lies on a facade, and is taken to stand {WALL_GAP} m in front of it."
+    notes.about(
+        frame, moved, "assumption", "on-facade", text, "Set ignore_reflection if its power holds the reflection."
+    )
+
+
+def _face_own_walls(leaves: Array, frame: gpd.GeoDataFrame, walls: Array, notes: Notes) -> Array:
     """Give the pieces that are not reflected by their nearest wall its normal. Returns its item if they radiate it."""
     radiates = (texts(frame, "type") == "wall")[leaves["row"]]
     chosen = np.flatnonzero(radiates | flags(frame, "ignore_reflection")[leaves["row"]])
-    walls, own_building = edges[edges["kind"] == WALL], np.zeros(len(leaves), dtype=np.int32)
+    own_building = np.zeros(len(leaves), dtype=np.int32)
     if not len(chosen) or not len(walls):
         return own_building
     xy = np.column_stack((leaves["x"], leaves["y"]))[chosen]
@@ -105,7 +132,7 @@ def _face_own_walls(leaves: Array, frame: gpd.GeoDataFrame, edges: Array, notes:
     chosen, xy, wall, on_wall = chosen[keep], xy[keep], walls[found[keep]], on_wall[keep]
     outwards = -left_normals(*ends(wall))
     gap = ((xy - ends(wall)[0]) * outwards).sum(axis=1)
-    shift = np.where(on_wall & (gap < WALL_GAP / 10), WALL_GAP - gap, 0.0)
+    shift = np.where(on_wall & (gap < ON_WALL), WALL_GAP - gap, 0.0)
     moved = np.bincount(leaves["row"][chosen], shift, len(frame)) > 0
     notes.about(frame, moved, "info", "before-wall", f"Radiates from {WALL_GAP} m in front of its facade.")
     leaves["x"][chosen], leaves["y"][chosen] = (xy + outwards * shift[:, None]).T

@@ -49,6 +49,7 @@ def test_straight_above_and_at_a_source_the_level_is_finite():
 def test_reach_limits_the_whole_path():
     model = scene(industry=[source()], screens=[line((-50, -10), (50, -10), height=8.0)])
     assert [len(paths(model, 0, 100, 4, reach=reach)) for reach in (99, 110, 121)] == [0, 1, 2]
+    assert "limited-range" in codes(model)
 
 
 def test_a_source_with_a_bottom_lies_at_two_thirds():
@@ -147,6 +148,20 @@ def test_a_wall_on_a_facade_follows_its_table_and_is_not_reflected_or_screened_b
         assert path.geometry.coords[0][1] % 1000 == approx(0.1)
 
 
+@pytest.mark.parametrize("y", [-0.004, 0, 0.004])
+def test_a_source_that_is_snapped_to_a_facade_stands_in_front_of_it(y):
+    def before_hall(y, **columns):
+        return scene(industry=[source(shapely.Point(0, y), **columns)], buildings=[HALL])
+
+    model = before_hall(y)
+    assert lday(model, 0, 90, 4) == approx(lday(alone(), 0, 90, 4) + decibels(1 + 0.8), abs=0.02)
+    assert lday(model, 0, -90, 4) == approx(lday(before_hall(0.1), 0, -90, 4), abs=0.02)
+    assert "on-facade" in codes(model) and "in-building" not in codes(model)
+    assert images(before_hall(y, ignore_reflection=True), 0, 90, 4).empty
+    above = before_hall(y, height=11.0)
+    assert images(above, 0, 90, 4).empty and "on-facade" not in codes(above)
+
+
 def test_a_wall_whose_power_holds_its_directivity_is_screened_instead():
     model = scene(industry=[source(type="wall", height=4.0, di_included=True)], buildings=[HALL])
     assert list(paths(model, 0, 90, 4)["directivity"]) == [0]
@@ -156,7 +171,7 @@ def test_a_wall_whose_power_holds_its_directivity_is_screened_instead():
 def test_a_wall_round_a_corner_radiates_each_side_outwards():
     model = scene(industry=[source(shapely.LineString([(10, 0), (30, 0), (30, -20)]), type="wall")], buildings=[HALL])
     table = paths(model, -2000, 2500, 4)
-    assert table.groupby(table["directivity"].round(0))["share"].sum().to_dict() == approx({3: 0.5, -10: 0.5})
+    assert table.groupby(table["directivity"].round(0))["power_share"].sum().to_dict() == approx({3: 0.5, -10: 0.5})
 
 
 def test_a_wall_needs_a_facade_or_a_direction():

@@ -44,6 +44,12 @@ def test_cb_and_hours_must_agree():
         running_shares(scene(industry=[source(hours_evening=3.0)]))
 
 
+def test_a_cb_that_looks_like_a_percentage_is_told():
+    model = scene(industry=[source(cb_day=100.0), source(cb_day=99.0)])
+    running_shares(model)
+    assert [note.features for note in model.notes if note.code == "cb-percent"] == [("1",)]
+
+
 def test_a_source_gets_one_penalty_at_most():
     states = [{"id": "show", "hours_evening": 1.0, "penalty": "muziek"}]
     model = scene(industry=[source(penalty="tonaal"), source()], operating_states=states)

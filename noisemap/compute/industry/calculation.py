@@ -160,5 +160,8 @@ def _rules(layer: str, model: Model, propagation: Propagation) -> Rules:
     if propagation.reflections > most:
         text = f"Sound from the layer {layer} is reflected at most {most} times, as the law prescribes."
         model.notes.add("assumption", "most-reflections", text)
+    if np.isfinite(propagation.reach):
+        text = f"Sources in the layer {layer} count up to {propagation.reach:,.0f} m, though their method has no limit."
+        model.notes.add("assumption", "limited-range", text, "Leave out max_distance to count them at any distance.")
     allowance = float(energy(propagation.max_error)) - 1
     return Rules(float(propagation.reach), min(propagation.reflections, most), allowance, layer != "industry", False)

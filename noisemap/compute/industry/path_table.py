@@ -22,7 +22,8 @@ def path_table(work: Work, power: Array, ids: Array, item_names: Array, face_ite
         ", ".join(item_names[face_items[path["face"][1 : path["reflections"] + 1]]]) for path in paths
     ]
     columns["screened_by"] = np.where(terms[:, TERMS.index("screening")].any(axis=1), item_names[paths["screen"]], "")
-    columns |= {name: paths[name] for name in ("share", "source_z", "distance", "hb", "bb", "bm", "bo", "directivity")}
+    columns["power_share"] = paths["share"]
+    columns |= {name: paths[name] for name in ("source_z", "distance", "hb", "bb", "bm", "bo", "directivity")}
     columns |= {"spreading": decibels(spreading(paths["distance"])), "meteo": paths["meteo"]}
 
     emission = decibels(power.reshape(-1, len(PERIODS), WIDE)[paths["row"]] * paths["share"][:, None, None])
