@@ -101,6 +101,9 @@ def _determination(document: Document, model: Model, job: Job) -> tuple[gpd.GeoD
         values = _reference_points(model, job.settings)
         _note_changes(model, values, "lden", "ceiling")
         values["gml_id"] = determination.write_ceilings(document, data, values)
+        # The new ceilings decide where the area needs its low grid (IVc 1.3).
+        ceilings = values[["id", "origin", "height", "geometry"]].assign(ceiling=values["lden"].fillna(0))
+        model = model.with_layers(receivers=ceilings)
     else:
         layers = base_emissions(model, job.settings).layers
         values = _sections(layers.pop("emission"), document, model)

@@ -17,6 +17,13 @@ from noisemap.read.load import load
 TOLERANCE = 0.1
 
 
+class _Untold(Notes):
+    """What is assumed in reading a delivery back would only bury the notes on the user's own input."""
+
+    def tell(self) -> None:
+        self.raise_errors()
+
+
 def check_delivery(path: Path, notes: Notes) -> None:
     """Raise an InputError if the file breaks a blocking rule of the register."""
     findings = Notes()
@@ -28,7 +35,7 @@ def check_delivery(path: Path, notes: Notes) -> None:
 def compare_with_source_data(path: Path, values: gpd.GeoDataFrame, settings: Settings, notes: Notes) -> None:
     """Warn where the delivered source data do not give the delivered levels, as IMGeluid cannot hold all input."""
     try:
-        model = load([path])
+        model = load([path], notes=_Untold())
         if "emission" in values:
             column, again = "emission", base_emissions(model, settings).layers["emission"]
         else:

@@ -169,6 +169,7 @@ def test_a_tram_shares_the_base_emission_of_its_road(tmp_path):
         "wegdeel-a",
         "spoordeel-t",
     ]
+    assert noisemap.convert(tmp_path / "out.zip")["rails"]["source_kind"].tolist() == ["gemeentewegen"]
 
 
 def test_heights_above_the_terrain_become_nap(tmp_path):
@@ -211,6 +212,18 @@ def test_the_screens_and_junctions_of_another_kind_are_no_source_data(tmp_path, 
     )
     assert found(root, "//img:Geluidschermdeel/@gml:id") == [f"NL.img.{OWNER}.provinciale-wegen-scherm-own.1"]
     assert "Belongs to no" not in caplog.text
+
+
+def test_ceilings_below_the_standard_value_bring_the_low_grid(tmp_path, caplog):
+    """At 30 m such a road stays below 50 dB. The input's own ceiling is outdated."""
+    caplog.set_level("INFO")
+    quiet = roads(**{column: count / 12 for column, count in TRAFFIC.items()})
+    points = layer([shapely.Point(60, -50)], id="p", height=4, ceiling=60)
+    values, _ = deliver(tmp_path, "provinciale-wegen", {"roads": quiet, "receivers": points})
+    assert values["lden"][0] < 50
+    assert noisemap.attention_area(tmp_path / "project.toml").area.sum() == 0
+    assert noisemap.convert(tmp_path / "out.zip")["register_areas"].intersects(quiet.geometry[0]).all()
+    assert "out.zip," not in caplog.text
 
 
 def test_junctions_find_their_roads(tmp_path):

@@ -55,9 +55,10 @@ def test_the_determination_holds_what_its_system_asks(delivered):
 
 
 def test_the_area_is_valid_and_is_that_of_the_command(delivered):
-    path = delivered[1]
+    kind, path, values, _ = delivered
     (area,) = noisemap.convert(path)["register_areas"].geometry
-    computed = noisemap.attention_area(path.with_name("project.toml")).union_all()
+    points = values[["id", "height", "geometry"]].assign(ceiling=values["lden"]) if kind.has_ceilings else None
+    computed = noisemap.attention_area(path.with_name("project.toml"), receivers=points).union_all()
     assert area.is_valid
     assert shapely.hausdorff_distance(area, computed) < 0.01
 

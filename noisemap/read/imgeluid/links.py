@@ -30,6 +30,7 @@ def resolve(
     resolver.link_parts()
     resolver.link_sections()
     resolver.link_sites()
+    resolver.name_added_sources()
     resolver.ground_points()
     return resolver.tables
 
@@ -190,6 +191,15 @@ class _Resolver:
         for which, taken in ((extra, "the ground level of the nearest point"), (lacks & ~extra, "the law's 4 m")):
             text = f"Has no hoogteReferentiepunt; {taken} is taken."
             self.note("assumption", "imgeluid-height", text, "", points["id"][which])
+
+    def name_added_sources(self) -> None:
+        """Track in a collection of municipal roads is a tram, and industry in that of a main line is a parked train."""
+        collections = self.tables.get("collections")
+        for layer, kind in (("rails", "gemeentewegen"), ("industry", "hoofdspoorwegen")):
+            if collections is not None and layer in self.tables:
+                rows = self.tables[layer]
+                is_added = rows["register_collection"].isin(collections["id"][collections["source"] == kind])
+                rows["source_kind"] = is_added.map({True: kind})
 
     def link_sites(self) -> None:
         """A collection has at most one site, which its sources and its air absorption belong to."""
