@@ -135,6 +135,11 @@ def test_a_download_with_five_collections(shared, tmp_path):
     assert joined["source_x"].tolist() == joined["source_y"].tolist()
 
 
+def test_collections_that_share_a_calculation_keep_its_air_absorption(shared):
+    layers = noisemap.convert(*(shared / f"data/imgeluid/{name}.gml" for name in ("hoofdspoor", "industrieterrein")))
+    assert layers["sites"]["air_8000"].tolist() == [67.4]
+
+
 def test_monitoring_results_name_the_points_of_their_determination(shared):
     layers = noisemap.convert(
         *(shared / "data/imgeluid" / name for name in ("rijksweg.gml", "rijksweg-monitoring.gml"))

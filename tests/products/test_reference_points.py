@@ -123,6 +123,14 @@ def test_heights_follow_the_terrain():
     assert sorted(levels["nap_height"]) == [13.5, 14.5] and (levels["height"] == 4).all()
 
 
+@pytest.mark.parametrize(("ground", "warned"), [(5.0, False), (0.0, True)])
+def test_a_raised_road_without_terrain_is_pointed_out(ground, warned):
+    raised = road(wkt="LINESTRING Z (-50 0 6, 50 0 6)", nap=True)
+    model = model_of(roads=[raised], receivers=[point(0, 50, ground_level=ground)])
+    table(model)
+    assert ("reference-flat" in codes(model)) == warned
+
+
 def test_the_rounded_level_is_compared_with_the_ceiling():
     level = lden()[0]
     ceilings = {

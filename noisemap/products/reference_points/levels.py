@@ -18,8 +18,10 @@ from noisemap.products.reference_points.scenes import HEIGHT, Scene, scenes
 from noisemap.products.result import Result
 from noisemap.products.rounding import one_decimal
 from noisemap.scene.land import Land
+from noisemap.scene.shapes import nearest_z
 
 HEIGHT_TOLERANCE = 0.1 * HEIGHT  # IVg 4
+LEVEL_ENOUGH = 2.0  # metres
 STATUSES = ("exceeded", "allowance", "within")
 _COLUMNS = ("id", "lden", "lnight", "status", "ceiling", "excess", "allowance")
 _NIGHT_COLUMNS = ("ceiling_lnight", "excess_lnight", "allowance_lnight")
@@ -73,6 +75,7 @@ def _levels(scene: Scene, settings: Settings) -> gpd.GeoDataFrame:
         energies = np.zeros((len(points), 3))
         energies[height >= 0] = sum(engine.energies(points[height >= 0], "Computing reference points").values())
         nap_height = points["z"] + _nap_of_zero(frame, engine.land)
+        _note_lost_relief(frame, engine.land, scene.model.notes)
     levels = level_columns({"all": energies})
     return frame.assign(
         lden=one_decimal(levels["lden"]),
@@ -89,6 +92,16 @@ def _nap_of_zero(frame: gpd.GeoDataFrame, land: Land) -> Array:
         return numbers(frame, "ground_level")
     xyz = shapely.get_coordinates(frame.geometry.values, include_z=True)
     return -land.place(frame.assign(nap=1.0, height=0.0), np.arange(len(frame)), xyz)
+
+
+def _note_lost_relief(frame: gpd.GeoDataFrame, land: Land, notes: Notes) -> None:
+    if land.is_flat and land.source_lines is not None:
+        source_level = nearest_z(land.source_lines, shapely.get_coordinates(frame.geometry.values))[0]
+        differs = np.abs(source_level - numbers(frame, "ground_level")) > LEVEL_ENOUGH
+        text = (
+            f"The nearest source lies over {LEVEL_ENOUGH:g} m above or below its ground, but is computed level with it."
+        )
+        notes.about(frame, differs, "warning", "reference-flat", text, "Add height lines or terrain.")
 
 
 def _note_points(points: gpd.GeoDataFrame, kind: Kind, notes: Notes) -> dict[str, int]:

@@ -211,12 +211,15 @@ class _Resolver:
         calculations = self.tables.get("register_calculations")
         if calculations is None or AIR[-1] not in calculations:
             return
-        air = calculations.dropna(subset=AIR[-1]).drop_duplicates(["register_collection", *AIR])
-        unused = air["register_collection"].duplicated() | ~air["register_collection"].isin(
-            sites["register_collection"]
-        )
+        air = calculations.dropna(subset=AIR[-1])
+        # Several collections may share one calculation, and one without sources has no use for it.
+        air = air.assign(register_collection=air["register_collection"].astype("string").str.split())
+        air = air.explode("register_collection", ignore_index=True).drop_duplicates(["register_collection", *AIR])
+        holders = air["register_collection"]
+        unused = holders.duplicated() | ~holders.isin(sites["register_collection"])
+        has_sources = holders.isin(self.tables.get("industry", sites)["register_collection"])
         text = "Its air absorption is not used: that belongs to a site, and each site has one."
-        self.note("warning", "imgeluid-air", text, "", air["id"][unused])
+        self.note("warning", "imgeluid-air", text, "", air["id"][unused & has_sources])
         by_collection = air[~unused].set_index("register_collection")
         for column in AIR:
             sites[column] = sites["register_collection"].map(by_collection[column])
