@@ -73,7 +73,7 @@ LAYERS: tuple[Layer, ...] = (
     ),
     Layer(
         "trains",
-        ("treinen", "intensiteiten"),
+        ("treinen", "treinintensiteiten"),
         (),
         (
             Column("rail_id", ("spoor_id", "spoordeel"), "text", required=True),

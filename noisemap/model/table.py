@@ -23,8 +23,9 @@ def checked_layer(
     columns: Mapping[str, str] | None = None,
     values: Mapping[str, Any] | None = None,
     decimal: str | None = None,
+    override: Mapping[str, Any] | None = None,
 ) -> gpd.GeoDataFrame:
-    """`columns` maps our names onto the user's; `values` fills absent columns and empty cells.
+    """`columns` maps our names onto the user's; `values` fills absent columns and empty cells, `override` all.
 
     The table's index numbers the features that have no id.
     """
@@ -34,19 +35,22 @@ def checked_layer(
     theirs = attribute_names(table)
     mapped, given = by_our_name(columns, layer, origin), by_our_name(values, layer, origin)
     found = match_columns(theirs, layer, mapped, origin, notes)
+    given |= override or {}
+    replaced = [found.pop(name) for name in override or {} if name in found]
     if "id" in given:
         raise InputError(f"{origin}: all features would get the same id. Name its column under 'columns' instead.")
     rows = features(table if layer.geometry else table[theirs], origin, found.get("id"))
     table = table.reset_index(drop=True)
     mark = decimal_mark([(table[found[c.name]], c) for c in layer.columns if c.name in found], decimal)
 
-    converted = {}
+    converted, idle = {}, []
     for column in layer.columns[1:]:
         errors = len(notes.errors)
         cells = (
             pd.Series(convert(table[found[column.name]], column, rows, notes, mark)) if column.name in found else None
         )
         if column.name in given:
+            idle += [f"{column.name} = {given[column.name]}"] * (cells is not None and bool(cells.notna().all()))
             cells = _filled(cells, column, given[column.name], rows, notes)
         if cells is None:
             continue
@@ -55,7 +59,11 @@ def checked_layer(
             name = found.get(column.name, column.name)
             notes.about(rows, cells.isna(), "error", "empty-value", "Is empty.", "Fill it in.", name)
     if for_all := [f"{name} = {value}" for name, value in given.items() if name not in found]:
-        notes.add("assumption", "given-value", f"All features take {', '.join(for_all)}.", origin=origin)
+        instead = f", in place of their own {listed(replaced)}" if replaced else ""
+        notes.add("assumption", "given-value", f"All features take {', '.join(for_all)}{instead}.", origin=origin)
+    if idle:
+        text = f"The given {', '.join(idle)} is not used, as every feature has its own."
+        notes.add("warning", "given-unused", text, "To replace those, give it under 'override'.", origin)
     if absent := [c.name for c in layer.columns if c.required and c.name not in converted and c.name not in mapped]:
         text = f"Lacks {', '.join(map(repr, absent))}; it has: {listed(theirs) or 'no columns'}."
         notes.add("error", "missing-column", text, f"Add or rename columns, or {how_to_map(layer)}", origin)

@@ -37,7 +37,10 @@ def validated(
         return schema.model_validate(values)
     except ValidationError as error:
         known = _keys(schema.model_json_schema())
-        texts = [_explained(problem, _place(problem, values), known, homes or {}) for problem in error.errors()]
+        # Pydantic also calls a list too short when it has refused its items.
+        holders = {problem["loc"][:end] for problem in error.errors() for end in range(len(problem["loc"]))}
+        problems = [problem for problem in error.errors() if problem["loc"] not in holders]
+        texts = [_explained(problem, _place(problem, values), known, homes or {}) for problem in problems]
         raise InputError([Note("error", "setting", text, origin=origin) for text in texts]) from None
 
 

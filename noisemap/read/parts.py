@@ -71,12 +71,13 @@ def checked_part(part: Part, crs: CRS, files: Files) -> gpd.GeoDataFrame:
         if "id" not in known and key not in known.values() and not request.preset and table[key].is_unique:
             columns["id"] = key
     values = by_our_name(traffic.stated_values(source.traffic) | source.values, layer, origin)
+    override = by_our_name(source.override, layer, origin)
     if request.preset and isinstance(request.table, Table):
         columns = {ours: require_column(attribute_names(table), name, origin) for ours, name in columns.items()}
-        reading = presets.Reading(request.table, request.siblings, columns, list(values), notes)
-        table = presets.applied(request.preset, table, reading, source.heights is not None)
+        reading = presets.Reading(request.table, request.siblings, columns, [*values, *override], notes)
+        table = presets.applied(request.preset, table, reading, source.heights is not None or "height" in override)
 
-    rows = checked_layer(table, layer, origin, notes, columns, values, source.decimal)
+    rows = checked_layer(table, layer, origin, notes, columns, values, source.decimal, override)
     if layer.name == "roads":
         rows = traffic.with_hourly_flows(rows, attribute_names(table), origin, notes)
     if layer.has_heights:

@@ -96,6 +96,7 @@ class Source(_Typed):
     decimal: Literal[".", ","] | None = None
     columns: dict[str, ColumnName] = Field(default_factory=dict)
     values: dict[str, Value] = Field(default_factory=dict)
+    override: dict[str, Value] = Field(default_factory=dict)
     where: dict[str, Annotated[tuple[Value, ...], BeforeValidator(as_list)]] = Field(default_factory=dict)
     join: Annotated[tuple[Join, ...], BeforeValidator(as_list)] = ()
     traffic: Traffic | None = None

@@ -198,6 +198,14 @@ def test_short_and_loose_ways_to_name_a_layer(tmp_path, text):
     assert_two_roads(load([project(tmp_path, text)]))
 
 
+def test_values_only_fill_gaps_and_override_replaces(tmp_path):
+    two_roads().to_file(tmp_path / "w.gpkg")
+    text = '[layers.roads]\nfile = "w.gpkg"\nvalues.speed = 70\noverride.wegdek = 17'
+    model = load([project(tmp_path, text)])
+    assert (list(model["roads"]["speed"]), list(model["roads"]["surface"])) == ([50, 30], ["17", "17"])
+    assert noted(model, "given-unused") is not None
+
+
 def test_a_padded_number_is_refused_only_where_it_could_be_thousands(tmp_path):
     text = '[settings]\nheight = 1.500\ndefault_ground = "0,5"\nmethod = "CNOSSOS"'
     assert read_project(project(tmp_path, text)).settings == {"height": 1.5, "default_ground": 0.5, "method": "cnossos"}
