@@ -4,6 +4,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
+from road_formulas import BANDS
 from shapely import LineString, Point, affinity, box
 
 import noisemap
@@ -117,3 +118,20 @@ def random_scene(seed, buildings=6, screens=2, patches=3, receivers=4, size=150)
             for _ in range(receivers)
         ],
     )
+
+
+def one_path(place=(0, 50, 4), source=None, **given):
+    """The table of paths from a source so short that it is one point, at the origin."""
+    return explained(place, roads=[road((-0.1, 0), (0.1, 0), **(source or {}))], **given)["paths"]
+
+
+def spectrum(path, term):
+    return [path[f"{term}_{band}"] for band in BANDS]
+
+
+def per_band(prefix, values):
+    return {f"{prefix}_{band}": value for band, value in zip(BANDS, values, strict=True)}
+
+
+def codes(caplog):
+    return {record.note.code for record in caplog.records if hasattr(record, "note")}

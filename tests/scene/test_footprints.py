@@ -1,0 +1,81 @@
+"""Buildings count as the solid that they form together, however they are drawn."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from road_reference import reference_levels
+from road_scenes import block, codes, frames, levels, point, road
+from shapely import MultiPolygon, box, union_all
+
+from noisemap.scene.buildings import visible_walls
+
+PLACES = [(3.3, 10.2, 4), (1.7, 60.4, 4), (55.1, 30.3, 1.5), (-9.4, 70.1, 14)]
+WHOLE = block(-30, 20, 30, 40, height=10)
+
+
+def heard(*buildings):
+    return levels(*PLACES, buildings=list(buildings))
+
+
+@pytest.mark.parametrize(
+    "parts",
+    [
+        [WHOLE, WHOLE],
+        [WHOLE, block(-30, 20, 30, 40, height=6)],
+        [block(-5, 25, 5, 35, height=8), WHOLE],
+        [block(-30, 20, 10, 40, height=10), block(-10, 20, 30, 40, height=10)],
+        [block(x, 20, x + 1, 40, height=10) for x in range(-30, 30)],
+        [{"geometry": MultiPolygon([box(-30, 20, 0, 40), box(0, 20, 30, 40)]), "height": 10}],
+    ],
+    ids=["duplicated", "duplicated lower", "nested", "overlapping", "terrace", "multipolygon"],
+)
+def test_the_same_solid_gives_the_same_level(parts):
+    assert heard(*parts) == pytest.approx(heard(WHOLE), abs=0.01)
+
+
+def test_a_tower_on_a_block_is_the_same_with_or_without_a_hole_for_it():
+    tower = block(-15, 25, 15, 35, height=30)
+    around = {"geometry": WHOLE["geometry"] - tower["geometry"], "height": 10}
+    assert heard(WHOLE, tower) == pytest.approx(heard(around, tower), abs=0.01)
+    assert heard(WHOLE, tower)[3, 0] < heard(WHOLE)[3, 0] - 1
+
+
+def test_a_courtyard_is_screened_and_reflects():
+    ring = [{"geometry": box(-30, 20, 30, 70) - box(-20, 30, 20, 60), "height": 9}]
+    expected = reference_levels(frames(roads=[road()], buildings=ring, receivers=[point(3.3, 44.1)]), 0)
+    assert levels((3.3, 44.1, 4), buildings=ring) == pytest.approx(expected, abs=0.01)
+
+
+def test_there_is_a_level_on_a_roof_but_not_under_it(caplog):
+    under, above = levels((0, 30, 4), (0, 30, 12), buildings=[WHOLE])[:, 0]
+    assert np.isnan(under) and np.isfinite(above)
+    assert "inside a building" in caplog.text
+
+
+def test_a_building_without_height_above_the_ground_is_left_out_with_a_warning(caplog):
+    assert heard(WHOLE | {"height": 0}) == pytest.approx(heard(), abs=0.01)
+    assert "below-ground" in codes(caplog)
+
+
+def test_a_road_through_a_building_is_reported(caplog):
+    heard(WHOLE, block(100, -10, 120, 10, height=10))
+    assert "road-in-building" in codes(caplog)
+
+
+def wall_length(shapes, roofs):
+    walls = visible_walls(np.array(shapes), np.array(roofs, dtype=float))
+    return np.hypot(*(walls.end - walls.start).T).sum()
+
+
+@pytest.mark.parametrize("gap", [0, 0.03])
+@pytest.mark.parametrize("depth", [6, 14])
+def test_only_the_covered_part_of_a_wall_is_hidden(gap, depth):
+    assert wall_length([box(0, 0, 5, 20), box(5 + gap, 0, 10 + gap, depth)], [9, 9]) == pytest.approx(60)
+
+
+@settings(max_examples=50)
+@given(st.lists(st.tuples(*[st.integers(0, 8)] * 2, *[st.integers(1, 5)] * 2), min_size=1, max_size=6))
+def test_walls_of_one_height_are_the_outline_of_the_union(boxes):
+    shapes = [box(x, y, x + width, y + depth) for x, y, width, depth in boxes]
+    assert wall_length(shapes, [9] * len(shapes)) == pytest.approx(union_all(shapes).length)
