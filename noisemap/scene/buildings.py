@@ -51,7 +51,7 @@ def visible_walls(footprints: Array, roof: Array) -> Walls:
     tree = shapely.STRtree(shapes)
     # The union splits sides where they meet, and keeps a shared one once.
     sides = polylines(np.array([shapely.union_all(shapely.boundary(shapes))]))
-    start, end = sides.xyz[sides.starts, :2], sides.xyz[sides.starts + 1, :2]
+    start, end = _cut_beside_corners(sides.xyz[sides.starts, :2], sides.xyz[sides.starts + 1, :2])
     middle, normal = (start + end) / 2, left_normals(start, end)
     left, right = (last_covering(tree, middle + side * JUST_BESIDE * normal) for side in (1, -1))
 
@@ -64,3 +64,25 @@ def visible_walls(footprints: Array, roof: Array) -> Walls:
     seen = level[inside] > level[outside] + 1e-6
     rows = np.append(order, -1)
     return Walls(start[seen], end[seen], rows[inside[seen]], rows[outside[seen]])
+
+
+def _cut_beside_corners(start: Array, end: Array) -> tuple[Array, Array]:
+    """Split the sides where a corner nearly touches them, as a neighbour may hide only a part of a wall."""
+    corners = np.unique(np.vstack((start, end)), axis=0)
+    low, high = np.minimum(start, end) - TOUCHING, np.maximum(start, end) + TOUCHING
+    side, corner = shapely.STRtree(shapely.points(corners)).query(shapely.box(*low.T, *high.T))
+    step, offset = (end - start)[side], corners[corner] - start[side]
+    size = np.hypot(*step.T)
+    along = (offset * step).sum(axis=1) / size
+    beside = np.abs((offset * left_normals(start, end)[side]).sum(axis=1)) <= TOUCHING
+    cuts = beside & (along > TOUCHING) & (along < size - TOUCHING)
+    side = np.concatenate((np.arange(len(start)), side[cuts]))
+    share = np.concatenate((np.zeros(len(start)), (along / size)[cuts]))
+    order = np.lexsort((share, side))
+    side, share = side[order], share[order]
+    # Two corners may lie abreast.
+    distinct = (np.diff(side, prepend=-1) != 0) | (np.diff(share, prepend=0) > 1e-6)
+    side, share = side[distinct], share[distinct]
+    begin = start[side] + share[:, None] * (end - start)[side]
+    is_last = np.diff(side, append=-1) != 0
+    return begin, np.where(is_last[:, None], end[side], np.roll(begin, -1, axis=0))

@@ -2,13 +2,14 @@
 
 import geopandas as gpd
 import numpy as np
+import shapely
 
 from noisemap.model.acoustics import Array
 from noisemap.model.model import flags, texts
 from noisemap.scene.arrays import CREST, EDGE, GENTLE_CREST
 from noisemap.scene.edges import new_edges, stand_on
-from noisemap.scene.land import Land
-from noisemap.scene.shapes import Polylines, left_normals
+from noisemap.scene.land import DRAPE_STEP, Land
+from noisemap.scene.shapes import Polylines, last_covering, left_normals, polylines
 
 # IVe table 2.9: C_p is 2 dB for top angles from 70° to 165°, and 0 for sharper ones.
 EARTHWORK_LOSS = 2.0
@@ -17,6 +18,8 @@ LEAST_BEND = 1e-4
 # Without a `structure`, a line higher than this above the ground is on a bridge.
 BRIDGE_HEIGHT = 1.0
 LEAST_STEP = 0.1
+# Less ground than this between two cuttings is a slit in the drawing.
+NARROWEST_BANK = 1.0
 
 
 def terrain_crests(land: Land) -> Array:
@@ -65,14 +68,32 @@ def structure_edges(frame: gpd.GeoDataFrame, laid: Polylines, width: Array, land
         normal[first + end] += left_normals(laid.xyz[first], laid.xyz[first + 1])
     normal /= np.maximum(np.hypot(*normal.T), 1e-9)[:, None]
     first, row, rise, structure = first[built], row[built], rise[built], structure[built]
-    sides = []
-    for side in (0.5, -0.5):
-        rim = laid.xyz[:, :2] + side * normal * width[laid.row, None]
-        edges = new_edges(CREST, rim[first], rim[first + 1], row)
-        edges["profile_loss"], edges["floating"] = EARTHWORK_LOSS, (rise > 0) & (structure != "embankment")
-        for end in (0, 1):
-            surface, ground = laid.xyz[first + end, 2], land.level(*rim[first + end].T)
-            edges[f"top{end}"], edges[f"ground{end}"] = np.maximum(surface, ground), np.minimum(surface, ground)
-            edges[f"foot{end}"] = np.where(edges["floating"], surface, edges[f"ground{end}"])
-        sides.append(edges)
-    return np.concatenate(sides)
+    rims = [laid.xyz + np.column_stack((side * normal * width[laid.row, None], 0 * above)) for side in (0.5, -0.5)]
+    # With the structure on its right.
+    start, end = np.vstack((rims[0][first], rims[1][first + 1])), np.vstack((rims[0][first + 1], rims[1][first]))
+    start, end, index = _without_inner_rims(start, end, np.tile(rise < 0, 2))
+    edges = new_edges(CREST, start, end, np.tile(row, 2)[index])
+    edges["profile_loss"] = EARTHWORK_LOSS
+    edges["floating"] = np.tile((rise > 0) & (structure != "embankment"), 2)[index]
+    for k, rim in enumerate((start, end)):
+        surface, ground = rim[:, 2], land.level(rim[:, 0], rim[:, 1])
+        edges[f"top{k}"], edges[f"ground{k}"] = np.maximum(surface, ground), np.minimum(surface, ground)
+        edges[f"foot{k}"] = np.where(edges["floating"], surface, edges[f"ground{k}"])
+    return edges
+
+
+def _without_inner_rims(start: Array, end: Array, is_sunk: Array) -> tuple[Array, Array, Array]:
+    """Lines side by side share one cutting. Returns the pieces of rim that remain, and the rim that each is of.
+
+    The first half of the rims are the left ones, and the second half those opposite them.
+    """
+    sunk, raised = np.flatnonzero(is_sunk), np.flatnonzero(~is_sunk)
+    if not len(sunk):
+        return start, end, raised
+    left, right = np.split(sunk, 2)
+    floors = shapely.polygons(np.stack((start[left], end[left], start[right], end[right]), axis=1)[..., :2])
+    pieces = polylines(shapely.linestrings(np.stack((start[sunk], end[sunk]), axis=1)), DRAPE_STEP)
+    a, b = pieces.xyz[pieces.starts], pieces.xyz[pieces.starts + 1]
+    outer = last_covering(shapely.STRtree(floors), (a + b)[:, :2] / 2 + NARROWEST_BANK * left_normals(a, b)) < 0
+    index = np.concatenate((raised, sunk[pieces.row[pieces.starts]][outer]))
+    return np.vstack((start[raised], a[outer])), np.vstack((end[raised], b[outer])), index

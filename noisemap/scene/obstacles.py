@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from noisemap.model.acoustics import Array, energy
-from noisemap.model.model import Model
+from noisemap.model.model import Model, flags
 from noisemap.scene.arrays import (
     DIFFRACTOR,
     GENTLE_CREST,
@@ -28,6 +28,8 @@ from noisemap.scene.shapes import clusters, in_range
 
 # IVe 2.11.
 BUILDING_LOSS = 1.0
+# A source line may cut a building's corner by this many metres without a warning.
+GRAZING = 1.0
 
 
 def build_obstacles(
@@ -46,6 +48,7 @@ def build_obstacles(
     solid = {}
     if "buildings" in model:
         solid["buildings"] = _wall_edges(model, land, spectra)
+        _note_lines_through_buildings(model)
     if "screens" in model:
         solid["screens"] = screen_edges(model["screens"], land, reflecting, on_ground, spectra)
     count = _number_objects(model, solid, 0)
@@ -64,6 +67,18 @@ def _wall_edges(model: Model, land: Land, spectra: Spectra) -> Array:
     edges["roof_beside"] = np.append(roof, np.nan)[walls.neighbour]
     edges["right"] = spectra.add(np.full((1, 8), energy(-BUILDING_LOSS)))[0]
     return edges
+
+
+def _note_lines_through_buildings(model: Model) -> None:
+    footprints = model["buildings"].geometry
+    for lines in (model[layer] for layer in ("roads", "rails") if layer in model):
+        shapes = np.asarray(lines.geometry.values)
+        line, building = footprints.sindex.query(shapes, "intersects")
+        inside = shapely.length(shapely.intersection(shapes[line], np.asarray(footprints.values)[building]))
+        through = (np.bincount(line, inside, len(lines)) > GRAZING) & ~flags(lines, "tunnel")
+        text = "Runs through a building, whose walls screen that part if it is below the roof."
+        remedy = "Check both; cut a canopy or a passage out of the footprint."
+        model.notes.about(lines, through, "warning", "through-building", text, remedy)
 
 
 def _number_objects(model: Model, edges: dict[str, Array], first: int) -> int:
