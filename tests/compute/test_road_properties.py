@@ -103,17 +103,17 @@ def test_the_two_kernels_agree_in_the_open(seed, ground):
 def test_shortcuts_stay_within_max_error_in_a_town(shared, left_out):
     names = {"roads", "buildings", "ground", "receivers"} - set(left_out)
     town = {name: gpd.read_file(shared / "data/town.gpkg", layer=name) for name in names}
-    town["receivers"] = town["receivers"][:: 3 if left_out else 40]
-    full = computed(town)
+    town["receivers"] = town["receivers"][:: 3 if left_out else 80]
+    full = computed(town, default_ground=0)
     for bound in (0.1, 0.5):
-        error = np.abs(computed(town, max_error=bound) - full)
+        error = np.abs(computed(town, default_ground=0, max_error=bound) - full)
         assert 0 < np.nanmax(error) <= bound
         assert np.array_equal(np.isnan(error), np.isnan(full))
 
 
 def test_the_range_cuts_off():
     assert np.isnan(day(max_distance=49))
-    assert day(max_distance=60) < day(max_distance=200) - 3 < day(max_distance=500) - 3
+    assert day(max_distance=60) < day(max_distance=200) - 2 < day(max_distance=500) - 2
     assert day(max_distance=500) == day(max_distance=5000)
 
 

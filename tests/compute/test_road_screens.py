@@ -55,7 +55,12 @@ def test_a_diffractor_on_a_screen_counts_from_65_cm_higher():
 @pytest.mark.parametrize(("median", "height"), [(5, 4), (5, 12), (5, 30), (5, 45), (1.2, 4), (1.2, 6), (1.2, 20)])
 def test_a_median_screen_adds_to_the_side_screen(median, height, caplog):
     screens = [along(6, height=median, profile="median"), along(20, height=3)]
-    paths = explained((0, 50, height), roads=[road((-0.1, 0), (0.1, 0), id="far"), road((-400, 12), (400, 12), id="near")], screens=screens, reflections=0)["paths"]
+    paths = explained(
+        (0, 50, height),
+        roads=[road((-0.1, 0), (0.1, 0), id="far"), road((-400, 12), (400, 12), id="near")],
+        screens=screens,
+        reflections=0,
+    )["paths"]
     expected = over(3, 20, height) + law.median_correction(0.75, height, 50, (6, median), (20, 3))
     assert spectrum(paths.query("source == 'far'").iloc[0], "screening") == close(expected)
     assert "median-screen" in codes(caplog)
@@ -184,5 +189,5 @@ def test_a_junction_of_no_road_is_reported(stray, caplog):
 
 
 def test_a_junction_needs_its_q():
-    with pytest.raises(InputError, match="table 2.5"):
+    with pytest.raises(InputError, match=r"table 2\.5"):
         surcharge(junction(0, q=np.nan))

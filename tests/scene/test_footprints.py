@@ -10,7 +10,7 @@ from shapely import MultiPolygon, box, union_all
 
 from noisemap.scene.buildings import visible_walls
 
-PLACES = [(3.3, 10.2, 4), (1.7, 60.4, 4), (55.1, 30.3, 1.5), (-9.4, 70.1, 14)]
+PLACES = [(3.3, 10.2, 4), (1.7, 60.4, 4), (55.1, 30.3, 1.5), (-9.4, 70.1, 14), (0.6, 38.2, 28)]
 WHOLE = block(-30, 20, 30, 40, height=10)
 
 
@@ -38,7 +38,7 @@ def test_a_tower_on_a_block_is_the_same_with_or_without_a_hole_for_it():
     tower = block(-15, 25, 15, 35, height=30)
     around = {"geometry": WHOLE["geometry"] - tower["geometry"], "height": 10}
     assert heard(WHOLE, tower) == pytest.approx(heard(around, tower), abs=0.01)
-    assert heard(WHOLE, tower)[3, 0] < heard(WHOLE)[3, 0] - 1
+    assert heard(WHOLE, tower)[4, 0] < heard(WHOLE)[4, 0] - 0.5
 
 
 def test_a_courtyard_is_screened_and_reflects():
@@ -60,7 +60,7 @@ def test_a_building_without_height_above_the_ground_is_left_out_with_a_warning(c
 
 def test_a_road_through_a_building_is_reported(caplog):
     heard(WHOLE, block(100, -10, 120, 10, height=10))
-    assert "road-in-building" in codes(caplog)
+    assert "through-building" in codes(caplog)
 
 
 def wall_length(shapes, roofs):

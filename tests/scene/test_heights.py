@@ -8,8 +8,23 @@ import rasterio
 import road_formulas as law
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from rasterio.transform import from_origin
-from road_scenes import EAST, EXACT, LEVELS, NORTH, along, block, codes, day, explained, frames, one_path, random_scene, road, spectrum
+from rasterio import Affine
+from road_scenes import (
+    EAST,
+    EXACT,
+    LEVELS,
+    NORTH,
+    along,
+    block,
+    codes,
+    day,
+    explained,
+    frames,
+    one_path,
+    random_scene,
+    road,
+    spectrum,
+)
 
 import noisemap
 from noisemap import InputError
@@ -34,7 +49,7 @@ def hills(x, y):
 
 def terrain_file(path, z):
     """`z` is [y, x] at CENTRES."""
-    grid = {"width": len(CENTRES), "height": len(CENTRES), "transform": from_origin(EAST - 250, NORTH + 250, 10, 10)}
+    grid = {"width": len(CENTRES), "height": len(CENTRES), "transform": Affine(10, 0, EAST - 250, 0, -10, NORTH + 250)}
     with rasterio.open(path, "w", count=1, dtype="float32", crs="EPSG:28992", nodata=-9999, **grid) as file:
         file.write(np.nan_to_num(z[::-1], nan=-9999), 1)
     return path
@@ -133,8 +148,8 @@ def test_the_edge_of_a_structure_screens(structure, height, top, caplog):
     assert ("bridge" in codes(caplog)) == (structure is None)
 
 
-def behind(other, place=(0, 50, 1.5), **source):
-    paths = explained(place, roads=[road((-0.1, 0), (0.1, 0), id="a", **source), other])["paths"]
+def behind(*others, **source):
+    paths = explained((0, 50, 1.5), roads=[road((-0.1, 0), (0.1, 0), id="a", **source), *others])["paths"]
     return spectrum(paths.query("source == 'a'").iloc[0], "screening")
 
 
@@ -146,7 +161,7 @@ def test_sound_passes_under_a_bridge_but_not_an_embankment():
 
 def test_carriageways_in_one_cutting_have_no_wall_between_them():
     sunk = {"structure": "cutting", "height": -4, "width": 12}
-    computed = behind(road((-400, 12), (400, 12), id="b", **sunk), **sunk)
+    computed = behind(road(id="b", **sunk), road((400, 12), (-400, 12), id="c", **sunk), **sunk)
     assert computed == close(law.screening(-3.25, 1.5, 0, 50, 32, 4, 2))
 
 

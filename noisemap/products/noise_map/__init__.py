@@ -9,12 +9,13 @@ import shapely
 from noisemap.compute.engine import Engine
 from noisemap.model.model import SOURCE_LAYERS, Model
 from noisemap.model.settings import Settings
-from noisemap.products.defaults import applied_settings, kind_of, propagation_for
+from noisemap.products.defaults import applied_settings, propagation_for
 from noisemap.products.noise_map.bands import band_layer
-from noisemap.products.noise_map.buildings import TESTS, building_levels, facade_levels
+from noisemap.products.noise_map.buildings import building_levels, facade_levels
 from noisemap.products.noise_map.exposure import map_exposure
 from noisemap.products.noise_map.grid import MapGrid, map_boundary
 from noisemap.products.noise_map.indicators import Indicators
+from noisemap.products.noise_map.limits import TESTS, tested_buildings
 from noisemap.products.receivers import Roofs
 from noisemap.products.result import Result
 
@@ -33,7 +34,10 @@ def noise_map(model: Model, settings: Settings, work: Path | None = None) -> Res
             rows = np.flatnonzero(shapely.intersects(boundary, roofs.footprints))
             height = settings.height if settings.method == "cnossos" else None
             points = facade_levels(engine, roofs, rows, settings, indicators, height)
-            layers |= building_levels(engine, rows, points, settings, indicators, kind_of(model, settings))
+            if settings.method == "cnossos":
+                layers |= building_levels(model, rows, points, indicators.names)
+            else:
+                layers |= tested_buildings(engine, rows, points, settings, indicators, work)
         elif "buildings" in model:
             layers["buildings"] = model["buildings"]
         exposure = map_exposure(engine, roofs, grid, settings, indicators, points)

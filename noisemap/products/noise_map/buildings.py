@@ -1,4 +1,4 @@
-"""The levels on buildings, and their test against the values of the Bkl."""
+"""The levels on buildings."""
 
 import geopandas as gpd
 import numpy as np
@@ -8,9 +8,7 @@ import shapely
 from noisemap.compute.calculation import points_at
 from noisemap.compute.engine import Engine
 from noisemap.model.acoustics import PERIODS, Array
-from noisemap.model.kinds import KINDS, Kind
-from noisemap.model.model import numbers, texts
-from noisemap.model.notes import Notes
+from noisemap.model.model import Model, numbers, texts
 from noisemap.model.settings import Settings
 from noisemap.products.facades import FACADE_OFFSET, facade_places
 from noisemap.products.noise_map.indicators import Indicators
@@ -23,10 +21,6 @@ SHARE_OF_STOREY = 2 / 3
 # Drawings often leave a slit between the houses of a terrace; a wall in it is no facade.
 NARROWEST_GAP = 0.5
 POINTS_PER_JOB = 256
-TESTS = ("above_standard", "above_limit_source_change", "above_limit_new_building")
-# Bkl tables 3.34, 3.35 and 5.78u: only industrial sites have values for Lnight.
-INDUSTRY_NIGHT_VALUES = (40, 50, 45)
-USUAL_KINDS = {"roads": "gemeentewegen", "rails": "hoofdspoorwegen", "industry": "industrieterreinen"}
 
 
 def facade_levels(
@@ -43,24 +37,15 @@ def facade_levels(
 
 
 def building_levels(
-    engine: Engine,
-    rows: Array,
-    points: gpd.GeoDataFrame,
-    settings: Settings,
-    indicators: Indicators,
-    kind: Kind | None,
+    model: Model, rows: Array, points: gpd.GeoDataFrame, names: list[str]
 ) -> dict[str, gpd.GeoDataFrame]:
-    """The layers `facade_points` and `buildings`, from the `facade_levels` of the buildings at `rows`."""
-    every, notes = engine.model["buildings"], engine.model.notes
-    facade_points = points.drop(columns="row")
-    highest = points.groupby("row")[indicators.names].max().reindex(rows).reset_index(drop=True)
-    buildings = every.iloc[rows].reset_index(drop=True)
+    """The layers `facade_points` and `buildings`, from the columns `names` of the `facade_levels` at `rows`."""
+    highest = points.groupby("row")[names].max().reindex(rows).reset_index(drop=True)
+    buildings = model["buildings"].iloc[rows].reset_index(drop=True)
     text = "Has no level: it has no free facade of over 2.5 m, or no sound reaches it."
-    notes.about(buildings, highest["lden"].isna(), "info", "no-facade", text)
-    columns = {**highest, **{f"{name}_rounded": whole_decibels(highest[name]) for name in highest}}
-    if settings.method == "omgevingswet":
-        columns |= _tests(columns, indicators, kind, notes)
-    return {"facade_points": facade_points, "buildings": buildings.assign(**columns)}
+    model.notes.about(buildings, highest["lden"].isna(), "info", "no-facade", text)
+    rounded = {f"{name}_rounded": whole_decibels(highest[name]) for name in names}
+    return {"facade_points": points.drop(columns="row"), "buildings": buildings.assign(**highest, **rounded)}
 
 
 def _facade_points(
@@ -100,23 +85,3 @@ def facade_energies(engine: Engine, points: Array, key: object) -> dict[str, Arr
     parts = [store.load(job) for job in jobs]
     none = np.zeros((0, len(PERIODS)))
     return {layer: np.concatenate([none, *(part[layer] for part in parts)]) for layer in engine.calculations}
-
-
-def _tests(levels: dict[str, Array], indicators: Indicators, kind: Kind | None, notes: Notes) -> dict[str, Array]:
-    """Whether the rounded level of each kind of source exceeds that kind's values; without a suffix, of any kind."""
-    columns: dict[str, Array] = {}
-    for layer in (layer for layer in indicators.layers if layer in USUAL_KINDS):
-        own = kind if kind is not None and kind.layer == layer else KINDS[USUAL_KINDS[layer]]
-        values = (own.standard_value, own.limit_source_change, own.limit_new_building)
-        if own is not kind:
-            listed = "{:g} dB (standard), {:g} dB (a change to the source) and {:g} dB (a new building)".format(*values)
-            text = f"The level of the {layer} is tested against the values for {own.name}: {listed}."
-            notes.add("assumption", "tested-as", text, "Choose with --source." if layer == "roads" else "")
-        suffix = indicators.suffix(layer)
-        for test, value, night_value in zip(TESTS, values, INDUSTRY_NIGHT_VALUES, strict=True):
-            above = levels[f"lden{suffix}_rounded"] > value
-            if layer == "industry":
-                above |= levels[f"lnight{suffix}_rounded"] > night_value
-            columns[test] = columns.get(test, False) | above
-            columns[test + suffix] = above
-    return columns

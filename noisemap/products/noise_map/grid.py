@@ -30,9 +30,7 @@ def map_boundary(model: Model, spacing: float) -> shapely.Geometry:
     if "boundary" in model:
         boundary, origin = shapely.force_2d(model["boundary"].union_all()), str(model["boundary"]["origin"].iloc[0])
     else:
-        boundary = shapely.buffer(
-            shapely.box(*model.bounds(*SOURCE_LAYERS)).envelope, DEFAULT_MARGIN, cap_style="square", join_style="mitre"
-        )
+        boundary = shapely.box(*np.add(model.bounds(*SOURCE_LAYERS), DEFAULT_MARGIN * np.array([-1, -1, 1, 1])))
         text, origin = f"The map covers the extent of the sources and {DEFAULT_MARGIN:g} m around it.", ""
         model.notes.add("assumption", "default-boundary", text, "Choose with --boundary.")
     west, south, east, north = boundary.bounds

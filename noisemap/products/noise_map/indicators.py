@@ -7,6 +7,7 @@ import numpy as np
 from noisemap.model.acoustics import PERIODS, Array
 from noisemap.model.model import Model
 from noisemap.model.settings import Settings
+from noisemap.products.cumulation import cumulation_for
 from noisemap.products.levels import level_columns
 
 
@@ -15,12 +16,7 @@ class Indicators:
 
     def __init__(self, model: Model, settings: Settings, layers: list[str]) -> None:
         self.layers = layers
-        self._cumulation = None
-        if settings.cumulation is not None:
-            from noisemap.products.cumulation import read_cumulation
-
-            self._cumulation = read_cumulation(settings.cumulation, model.notes)
-            self._cumulation.require(layers)
+        self._cumulation = cumulation_for(model, settings, layers)
         self.names = list(self.of({layer: np.zeros((0, len(PERIODS))) for layer in layers}))
 
     def of(self, energies: Mapping[str, Array]) -> dict[str, Array]:

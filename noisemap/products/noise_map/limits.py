@@ -1,0 +1,104 @@
+"""The test of buildings against the values of the Bkl, which hold for each kind of source apart (art. 3.24)."""
+
+from hashlib import sha256
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from noisemap.compute.calculation import points_at
+from noisemap.compute.engine import Engine
+from noisemap.model.acoustics import Array, decibels, energy
+from noisemap.model.kinds import KINDS, Kind
+from noisemap.model.model import Model, numbers, texts
+from noisemap.model.settings import Settings
+from noisemap.products.defaults import kind_of
+from noisemap.products.kind_sources import ADDED_LAYER
+from noisemap.products.levels import level_columns
+from noisemap.products.noise_map.buildings import building_levels, facade_energies
+from noisemap.products.noise_map.indicators import Indicators
+
+TESTS = ("above_standard", "above_limit_source_change", "above_limit_new_building")
+# Bkl tables 3.34, 3.35 and 5.78u: only industrial sites have values for Lnight.
+INDUSTRY_NIGHT_VALUES = (40, 50, 45)
+USUAL_KINDS = {"roads": "gemeentewegen", "rails": "hoofdspoorwegen", "industry": "industrieterreinen"}
+
+
+def tested_buildings(
+    engine: Engine, rows: Array, points: gpd.GeoDataFrame, settings: Settings, indicators: Indicators, work: Path | None
+) -> dict[str, gpd.GeoDataFrame]:
+    """Like `building_levels`, with the tests. Where the total mixes kinds, each gets levels and tests of its own."""
+    parts = sources_by_kind(engine.model, kind_of(engine.model, settings))
+    is_mixed = len(parts) > 1 or any(layer not in USUAL_KINDS for layer in indicators.layers)
+    suffixes = {kind: f"_{kind.name.replace('-', '_')}" if is_mixed else "" for kind in parts}
+    own = {}
+    for kind, layers in parts.items() if is_mixed else ():
+        levels = [
+            {name: points[name + indicators.suffix(layer)].to_numpy() for name in values_of(kind)}
+            if which.all()
+            else _levels_of_part(engine, layer, which, points, settings, work)
+            for layer, which in layers.items()
+        ]
+        for name in values_of(kind):
+            total = np.nansum([energy(part[name]) for part in levels], axis=0)
+            own[name + suffixes[kind]] = decibels(np.where(total > 0, total, np.nan))
+    result = building_levels(engine.model, rows, points.assign(**own), [*indicators.names, *own])
+    buildings = result["buildings"]
+    for index, test in enumerate(TESTS if parts else ()):
+        above = {
+            test + suffix: np.any(
+                [buildings[f"{name}{suffix}_rounded"] > values[index] for name, values in values_of(kind).items()], 0
+            )
+            for kind, suffix in suffixes.items()
+        }
+        buildings = buildings.assign(**{test: np.any(list(above.values()), axis=0)} | above)
+    return result | {"buildings": buildings}
+
+
+def values_of(kind: Kind) -> dict[str, tuple[float, float, float]]:
+    """For each level that is tested, its values in the order of TESTS."""
+    day = {"lden": (kind.standard_value, kind.limit_source_change, kind.limit_new_building)}
+    return day | {"lnight": INDUSTRY_NIGHT_VALUES} if kind.layer == "industry" else day
+
+
+def sources_by_kind(model: Model, chosen: Kind | None) -> dict[Kind, dict[str, Array]]:
+    """For each kind, which rows of which layers are its sources."""
+    parts: dict[Kind, dict[str, Array]] = {}
+    for layer in (layer for layer in USUAL_KINDS if layer in model):
+        named = texts(model[layer], "source_kind")
+        kinds = np.where(named == "", _kind_of_unnamed(model, layer, chosen, named == "").name, named)
+        for name in np.unique(kinds):
+            parts.setdefault(KINDS[name], {})[layer] = kinds == name
+    return parts
+
+
+def _kind_of_unnamed(model: Model, layer: str, chosen: Kind | None, unnamed: Array) -> Kind:
+    if chosen is not None and chosen.layer == layer:
+        return chosen
+    if model.kind is not None and ADDED_LAYER.get(model.kind.name) == layer and "sites" not in model:
+        return model.kind
+    kind = KINDS[USUAL_KINDS[layer]]
+    listed = "{:g} dB (standard), {:g} dB (a change to the source) and {:g} dB (a new building)"
+    text = f"Is tested against the values for {kind.name}: {listed.format(*values_of(kind)['lden'])}."
+    remedy = "Choose with --source or the column 'source_kind'."
+    model.notes.about(model[layer], unnamed, "assumption", "tested-as", text, remedy)
+    return kind
+
+
+def _levels_of_part(
+    engine: Engine, layer: str, which: Array, points: gpd.GeoDataFrame, settings: Settings, work: Path | None
+) -> dict[str, Array]:
+    """The levels at the facade points from some of a layer's sources."""
+    rows = engine.model[layer]
+    if layer == "industry":
+        rows = rows[which].reset_index(drop=True)
+    else:
+        # The other lines fall silent but stay, with their pavement and the edges of their bridges.
+        rows = rows.assign(correction=np.where(which, numbers(rows, "correction"), -np.inf))
+    x, y = shapely.get_coordinates(points.geometry.values).T
+    places = points_at(x, y, engine.land.level(x, y) + points["height"].to_numpy(), on_facade=True)
+    digest = sha256(np.stack((x, y, places["z"])).tobytes()).hexdigest()
+    model, rules = engine.model.with_layers(**{layer: rows}), {layer: engine.propagations[layer]}
+    with Engine(model, rules, settings.threads, settings.scheduler, work) as part:
+        return level_columns(facade_energies(part, places, ("facades of a kind", digest)))
