@@ -43,7 +43,7 @@ def explain(model: Model, settings: Settings) -> Result:
             f"{east:.0f},{north:.0f} in {model.crs.name}. Check the point and --max-distance."
         )
 
-    paths = _ranked(pd.concat(tables, ignore_index=True))
+    paths = _ranked(pd.concat(tables, ignore_index=True).copy())
     energies = {layer: _energies(table).sum(axis=0, keepdims=True) for layer, table in by_layer.items()}
     levels = level_columns(energies) | indicators.of(energies)
     seen = shapely.box(*paths.total_bounds + MARGIN * np.array([-1, -1, 1, 1]))

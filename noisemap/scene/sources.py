@@ -85,8 +85,10 @@ def source_lines(laid: Polylines, emitter: Array, power: Array, junction: Array 
         line["length"], line["width"] = (values[part] for values in _lengths_and_widths(laid, first))
         order = _by_place((line["xmin"] + line["xmax"]) / 2, (line["ymin"] + line["ymax"]) / 2)
         line, which, blocks = line[order], which[order], np.arange(0, len(line), BLOCK)
-        low = (np.minimum.reduceat(line[name], blocks) for name in ("xmin", "ymin"))
-        boxes = shapely.box(*low, *(np.maximum.reduceat(line[name], blocks) for name in ("xmax", "ymax")))
+        # An estimate takes a line to be as near as its spine less its width. Every tile must find it from there.
+        margin = line["width"] + 1.0
+        low = (np.minimum.reduceat(line[name] - margin, blocks) for name in ("xmin", "ymin"))
+        boxes = shapely.box(*low, *(np.maximum.reduceat(line[name] + margin, blocks) for name in ("xmax", "ymax")))
     junction = np.zeros(0, JUNCTION) if junction is None else junction
     return SourceLines(line, laid.xyz, power[which], junction, shapely.STRtree(boxes))
 

@@ -51,6 +51,17 @@ def test_threads_and_tiles_change_no_bit(model):
         assert np.array_equal(one.calculations["roads"].energies(points[:50]), expected[:50])
 
 
+def test_a_line_at_the_edge_of_the_range_counts_the_same_in_every_tile():
+    # Enough bent lines, far enough apart, for distant ones to be estimated and for tiles to find different ones.
+    starts = np.random.default_rng(1).uniform(-2500, 2500, (800, 2))
+    bent = model_of(roads=[road(start, start + np.array([60, 40]), start + np.array([120, 0])) for start in starts])
+    points = scattered(1000, 2000)
+    with Engine(bent, Propagation(ground=0.0, reach=1500)) as engine:
+        calculation = engine.calculations["roads"]
+        alone = np.concatenate([calculation.energies(point) for point in points[:, None]])
+        assert np.array_equal(calculation.energies(points), alone)
+
+
 def test_progress_rises_to_the_number_of_points(model):
     seen = []
     with Engine(model, RULES) as engine, watched_by(lambda *news: seen.append(news)):
