@@ -4,6 +4,7 @@ from pathlib import Path
 
 from noisemap.model.notes import InputError
 from noisemap.read import gis, tables
+from noisemap.read.completeness import check_shapefile, check_xml
 
 RASTER_SUFFIXES = (".tif", ".tiff")
 TABLE_SUFFIXES = (*gis.SUFFIXES, *tables.TEXT_SUFFIXES, *tables.EXCEL_SUFFIXES)
@@ -16,7 +17,7 @@ _OTHER_KINDS = {
     (".qgz", ".qgs", ".qlr", ".qml", ".mxd", ".aprx", ".lyr", ".lyrx"): (
         "describes a map and holds no data. Give the files of its layers."
     ),
-    (*RASTER_SUFFIXES,): "is a raster, which can only be the terrain. Give it with --terrain.",
+    RASTER_SUFFIXES: "is a raster, which can only be the terrain. Give it with --terrain.",
     (".asc", ".img", ".vrt", ".laz", ".las", ".xyz"): "is not read. Give terrain as a GeoTIFF of ground heights.",
 }
 _SQLITE = b"SQLite format 3"
@@ -35,13 +36,16 @@ def check_format(path: Path, origin: str) -> None:
     if suffix not in TABLE_SUFFIXES:
         unknown = f"is not a known kind of file ({' '.join(TABLE_SUFFIXES)} .zip). Export it from QGIS as a GeoPackage."
         raise InputError(f"{origin}: {next((text for of, text in _OTHER_KINDS.items() if suffix in of), unknown)}")
-    if path.is_dir():
-        return
     try:
-        with path.open("rb") as stream:
-            start = stream.read(4096)
+        if not path.is_dir():
+            _check_content(path, suffix, origin)
     except OSError as error:
         raise InputError(f"{origin}: cannot be read ({error.strerror}). Check your rights, or close it.") from None
+
+
+def _check_content(path: Path, suffix: str, origin: str) -> None:
+    with path.open("rb") as stream:
+        start = stream.read(4096)
     for marks, text in _STAND_INS.items():
         if start.lower().lstrip().startswith(marks):
             raise InputError(f"{origin}: {text}")
@@ -49,10 +53,13 @@ def check_format(path: Path, origin: str) -> None:
         raise InputError(f"{origin}: refers to data elsewhere. Export the layer from QGIS as a GeoPackage.")
     if not start.startswith(_SIGNATURES.get(suffix, b"")):
         raise InputError(f"{origin}: is damaged, or is not a {suffix} file. Copy or export it again.")
-    if suffix == ".shp":
-        present = {part.suffix.lower() for part in shapefile_parts(path)}
-        if absent := [part for part in (".shx", ".dbf") if part not in present]:
+    if suffix == ".gml":
+        check_xml(path, origin)
+    if suffix in (".shp", ".dbf"):
+        parts = {part.suffix.lower(): part for part in (path, *shapefile_parts(path))}
+        if suffix == ".shp" and (absent := [part for part in (".shx", ".dbf") if part not in parts]):
             raise InputError(f"{origin}: lacks its {' and '.join(absent)}. Copy all files named {path.stem}.* along.")
+        check_shapefile(parts, origin)
 
 
 def shapefile_parts(path: Path) -> list[Path]:

@@ -20,6 +20,7 @@ from pyproj.exceptions import CRSError
 
 from noisemap.model.acoustics import Array
 from noisemap.model.notes import InputError, Notes
+from noisemap.read.completeness import check_count
 from noisemap.read.text import NOT_UTF8, as_windows_text
 
 GEOJSON = (".geojson", ".json")
@@ -77,7 +78,9 @@ def read_gis(path: Path, layer: str, origin: str, notes: Notes) -> pd.DataFrame:
     """Indexed by the feature ids of a database, or else from 1. A GeoDataFrame if the layer has geometry."""
     with _gdal(origin, notes):
         meta, table = _read_arrow(path, layer, origin, notes)
-        if path.suffix.lower() in GEOJSON and (skipped := _geojson_features(path) - len(table)) > 0:
+        if path.suffix.lower() not in GEOJSON:
+            check_count(path, len(table), pyogrio.read_info(path, layer=layer, **_options(path))["features"], origin)
+        elif (skipped := _geojson_features(path) - len(table)) > 0:
             text, remedy = f"{skipped:,} of its features seem to be invalid and are not read.", "Export it again."
             notes.add("warning", "features-skipped", text, remedy, origin)
         fids, geometry = table.column(0), meta["geometry_name"] or "wkb_geometry"
