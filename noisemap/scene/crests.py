@@ -64,8 +64,8 @@ def structure_edges(frame: gpd.GeoDataFrame, laid: Polylines, width: Array, land
 
     # Each vertex moves aside along the mean of its segments' normals, so that the edges join.
     normal = np.zeros((len(laid.xyz), 2))
-    for end in (0, 1):
-        normal[first + end] += left_normals(laid.xyz[first], laid.xyz[first + 1])
+    for k in (0, 1):
+        normal[first + k] += left_normals(laid.xyz[first], laid.xyz[first + 1])
     normal /= np.maximum(np.hypot(*normal.T), 1e-9)[:, None]
     first, row, rise, structure = first[built], row[built], rise[built], structure[built]
     rims = [laid.xyz + np.column_stack((side * normal * width[laid.row, None], 0 * above)) for side in (0.5, -0.5)]

@@ -10,6 +10,7 @@ from noisemap.model.acoustics import BANDS, Array
 from noisemap.model.model import flags, numbers, texts
 from noisemap.model.notes import Notes
 from noisemap.scene.arrays import DIFFRACTOR, MEDIAN, NO_MATERIAL, PLAIN, SCREEN, T_TOP, TOP_DIFFRACTOR
+from noisemap.scene.buildings import TOUCHING
 from noisemap.scene.edges import Spectra, new_edges, stand_on
 from noisemap.scene.land import Land
 from noisemap.scene.shapes import Polylines, nearest_z, polylines
@@ -57,7 +58,7 @@ def screen_edges(
         reflectance = _reflectance(screens, side, reflecting, kind != "bank", land.notes)
         edges[side] = np.where(reflectance.any(axis=1), spectra.add(reflectance), NO_MATERIAL)[row]
 
-    exposed = (edges["top0"] > edges["foot0"]) | (edges["top1"] > edges["foot1"])
+    exposed = np.maximum(edges["top0"] - edges["foot0"], edges["top1"] - edges["foot1"]) > TOUCHING
     text = "Its top is at or below the ground, in whole or in part; that part is left out."
     sunk = np.isin(np.arange(len(screens)), row[~exposed])
     land.notes.about(screens, sunk, "warning", "below-ground", text, "Check its height and whether that is in NAP.")
@@ -91,7 +92,7 @@ def _top_and_foot(screens: gpd.GeoDataFrame, lines: Polylines, land: Land, on_gr
 def _foot_line_levels(screens: gpd.GeoDataFrame, lines: Polylines, notes: Notes) -> Array:
     """At each vertex the NAP level of the screen's foot line, if it has one."""
     text = texts(screens, "foot_line")
-    feet = shapely.from_wkt(np.where(text == "", None, text), on_invalid="ignore")
+    feet = shapely.from_wkt(text, on_invalid="ignore")
     usable = shapely.has_z(feet) & (shapely.get_dimensions(feet) == 1) & (shapely.length(feet) > 0)
     remedy = "Give a LINESTRING Z with heights in NAP, or leave it empty."
     notes.about(screens, (text != "") & ~usable, "error", "foot-line", "Is no line with heights.", remedy, "foot_line")

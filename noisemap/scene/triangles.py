@@ -39,7 +39,8 @@ class Surface:
     def under(self, x: Array, y: Array) -> tuple[Array, Array]:
         """The triangle and the height at each point. scipy's own search takes longer than triangulating."""
         triangle, z = np.empty(np.shape(x), dtype=np.int64), np.empty(np.shape(x))
-        look_up(self._terrain, *(np.array(v, dtype=float).ravel() for v in (x, y)), triangle.ravel(), z.ravel())
+        x, y = (np.array(values, dtype=float).ravel() for values in (x, y))
+        look_up(self._terrain, x, y, triangle.ravel(), z.ravel())
         return triangle, z
 
     def level(self, x: Array, y: Array) -> Array:

@@ -169,7 +169,7 @@ def test_what_ends_up_below_the_ground_is_reported(caplog):
     assert day(roads=[road(height=-2)]) == close(day())
     assert "lifted onto it" in caplog.text
     ground = profile((-500, 7), (500, 7))
-    sunk = {"screens": [along(6, height=3)], "buildings": [block(-9, 20, 9, 30, height=6)]}
+    sunk = {"screens": [along(6, height=3), along(8, height=7.02)], "buildings": [block(-9, 20, 9, 30, height=6)]}
     assert day(height_lines=ground, **sunk, nap=tuple(sunk)) == close(day())
     assert "top is at or below the ground" in caplog.text and "roof is at or below the ground" in caplog.text
     assert np.isnan(day(height_lines=ground, nap=("receivers",)))

@@ -69,11 +69,13 @@ def _facade_points(
         step = np.where(np.isnan(given), np.minimum(settings.storey_height, height), height / storeys)
         place, storey = np.repeat(np.arange(len(row)), storeys), ranges(np.zeros_like(storeys), storeys)
         z = floor[place] + (storey + SHARE_OF_STOREY) * step[place]
-    points = points_at(*places.xy[place].T, z, on_facade=True)
+    xy = places.xy[place]
+    points = points_at(xy[:, 0], xy[:, 1], z, on_facade=True)
     table = pd.DataFrame(
         {"row": row[place], "storey": storey, "height": z - ground[place], "length": places.length[place]}
     )
-    ahead = points_at(*(places.xy + (NARROWEST_GAP - FACADE_OFFSET) * places.outwards)[place].T, z)
+    xy = xy + (NARROWEST_GAP - FACADE_OFFSET) * places.outwards[place]
+    ahead = points_at(xy[:, 0], xy[:, 1], z)
     free = ~roofs.within(points) & ~roofs.within(ahead) & (z > ground[place])
     return points[free], table[free].reset_index(drop=True)
 

@@ -62,7 +62,8 @@ class MapGrid:
         self._store = engine.stored_energies(self._tiles, self._points, key, "Computing the grid")
         self._block = lru_cache(maxsize=32)(self._read_block)
 
-        self.computed, self.no_result = 0, {}
+        self.computed = 0
+        self.no_result: dict[str, int] = {}
         for block in self.blocks:
             levels, mapped = self._block(block)
             self.computed += int(np.count_nonzero(~np.isnan(levels["lden"])))
