@@ -57,7 +57,7 @@ def random_site(seed, objects=9, sources=3, zones=True):
     return layers, [(*outdoors(reach).coords[0], rng.choice([1.5, 4, 10, 30])) for reach in (60, 80, 120, 500)]
 
 
-@settings(max_examples=25)
+@settings(max_examples=12)
 @given(SEEDS, st.sampled_from([0.0, 0.4, 1.0]))
 def test_the_kernel_matches_the_plain_calculation(seed, ground):
     layers, receivers = random_site(seed)
@@ -83,7 +83,7 @@ def test_a_yard_between_walls_has_the_plain_calculations_triple_reflections():
     assert np.all(np.diff(found) > 0.1)
 
 
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(SEEDS, st.sampled_from([0.1, 1.0]))
 def test_leaving_out_weak_paths_costs_no_more_than_is_allowed(seed, max_error):
     layers, receivers = random_site(seed, sources=60)

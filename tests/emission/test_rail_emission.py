@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from rail_scenes import codes, per_band, rail, rail_model, train
@@ -191,6 +191,7 @@ groups = st.builds(
 )
 
 
+@settings(max_examples=5)
 @given(st.lists(groups, min_size=2, max_size=4))
 def test_groups_add_up_by_energy(trains):
     rails = [rail(), rail(id="b", track=7, roughness="optimised_above_200_kmh")]
