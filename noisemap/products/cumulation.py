@@ -45,6 +45,8 @@ TABLE = Layer(
         Column("status", (), "text"),
     ),
 )
+# The layer to whose sound a layer's own may belong (bijlage IVc 1.3), and what it is then.
+PARTS_OF_OTHERS = {"industry": ("rails", "standing trains"), "rails": ("roads", "trams in a road")}
 # A conversion rises with the level here, and stays this close to it; anything else is a slip.
 USUAL_LEVEL, LARGEST_SHIFT = 60.0, 40.0
 
@@ -116,28 +118,29 @@ def cumulation_for(
         model.notes.add("info", "given-level", f"The receivers' column {name} {use}.")
     if settings.cumulation is None:
         return None
-    counted_as = {"industry": "rails"} if _has_only_standing_trains(model, settings) else {}
-    cumulation = replace(read_cumulation(settings.cumulation, model.notes), counted_as=counted_as)
+    cumulation = replace(read_cumulation(settings.cumulation, model.notes), counted_as=_counted_as(model, settings))
     cumulation.require([*layers, *given])
     return cumulation
 
 
-def _has_only_standing_trains(model: Model, settings: Settings) -> bool:
-    """Whether the layer industry is part of a railway: by its `source_kind`, or by that of the whole input."""
-    if "industry" not in model:
-        return False
-    sources, kind = model["industry"], kind_of(model, settings)
-    unnamed = kind.name if kind is not None and "sites" not in model else ""
-    railways = [name for name, own in KINDS.items() if own.layer == "rails"]
-    standing = np.isin(texts(sources, "source_kind", unnamed), railways)
-    if standing.all():
-        text = "The layer industry is cumulated as standing trains, with the conversion for railways."
-        model.notes.add("assumption", "standing-trains", text)
-        return True
-    text = "Is a standing train, but is cumulated as industry with the rest of its layer."
-    remedy = "Compute the railway and the industry apart, and cumulate their levels."
-    model.notes.about(sources, standing, "warning", "standing-trains", text, remedy, "source_kind")
-    return False
+def _counted_as(model: Model, settings: Settings) -> dict[str, str]:
+    """The layers that are wholly part of another kind of source: by `source_kind`, or by the kind of the input."""
+    kind, counted_as = kind_of(model, settings), {}
+    for layer, (host, what) in PARTS_OF_OTHERS.items():
+        if layer not in model:
+            continue
+        is_site = layer == "industry" and "sites" in model
+        named = texts(model[layer], "source_kind", "" if kind is None or is_site else kind.name)
+        is_part = np.isin(named, [name for name, own in KINDS.items() if own.layer == host])
+        if is_part.all():
+            counted_as[layer] = host
+            text = f"The layer {layer} is cumulated as {what}, with the conversion for {host}."
+            model.notes.add("assumption", "cumulated-as", text)
+        else:
+            text = f"Belongs to the {host}, but is cumulated as {layer} with the rest of its layer."
+            remedy = f"Compute the {what} apart to convert them as {host}."
+            model.notes.about(model[layer], is_part, "warning", "cumulated-as", text, remedy, "source_kind")
+    return counted_as
 
 
 def given_levels(receivers: pd.DataFrame) -> dict[str, Array]:

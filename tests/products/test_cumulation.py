@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from industry_scenes import box, codes, point, scene, source
+from industry_scenes import box, codes, line, point, scene, source
 from pytest import approx
 
 from noisemap.model.acoustics import decibels, energy
@@ -77,7 +77,17 @@ def test_standing_trains_are_added_to_the_railway_before_its_conversion(kinds, w
     cumulation = cumulation_for(model, Settings(cumulation="draft-2019", source=whole), ["rails", "industry"])
     expected = 0.95 * decibels(2e6) - 1.4 if are_trains else decibels(energy(0.95 * 60 - 1.4) + energy(61))
     assert cumulation.level({"rails": with_lden(60), "industry": with_lden(60)}) == approx([expected])
-    assert ("standing-trains" in codes(model)) == (are_trains or "hoofdspoorwegen" in kinds)
+    assert ("cumulated-as" in codes(model)) == (are_trains or "hoofdspoorwegen" in kinds)
+
+
+@pytest.mark.parametrize(("second", "are_trams"), [("gemeentewegen", True), ("hoofdspoorwegen", False)])
+def test_trams_in_a_municipal_road_are_converted_as_that_road(second, are_trams):
+    rails = [line((0, 0), (90, 0), id=kind, track=1, joints=1, source_kind=kind) for kind in ("gemeentewegen", second)]
+    model = scene(rails=rails)
+    cumulation = cumulation_for(model, Settings(cumulation="draft-2019"), ["rails"])
+    assert cumulation.level({"rails": with_lden(60)}) == approx([60 if are_trams else 0.95 * 60 - 1.4])
+    severities = [note.severity for note in model.notes if note.code == "cumulated-as"]
+    assert severities == ["assumption" if are_trams else "warning"]
 
 
 def test_a_given_level_is_not_passed_over_in_silence():
