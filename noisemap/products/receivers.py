@@ -9,11 +9,13 @@ import shapely
 from noisemap.compute.engine import Engine
 from noisemap.model.acoustics import Array
 from noisemap.model.model import Model, numbers
+from noisemap.products.facades import FACADE_OFFSET
 from noisemap.scene.arrays import NUDGE
-from noisemap.scene.buildings import roof_levels
+from noisemap.scene.buildings import TOUCHING, roof_levels
 from noisemap.scene.land import Land
+from noisemap.scene.shapes import left_normals, outlines
 
-FACADE_DISTANCE = 0.15
+FACADE_DISTANCE, ON_THE_WALL = 0.15, 0.001
 IN_BUILDING, UNDERGROUND, SILENT = "inside a building", "below the ground", "no sound within range"
 
 
@@ -40,11 +42,33 @@ class Roofs:
             found[point[points["z"][point] < self.level[building]]] = True
         return found
 
+    def stepped_out(self, points: Array) -> Array:
+        """A copy in which points that touch the wall of a building stand in front of it, if that place is free."""
+        moved, places = points.copy(), shapely.points(points["x"], points["y"])
+        rings = outlines(self.footprints[np.unique(self._tree.query(places, "dwithin", TOUCHING)[1])])
+        start, end = rings.xyz[rings.starts, :2], rings.xyz[rings.starts + 1, :2]
+        sides = shapely.STRtree(shapely.linestrings(np.stack((start, end), axis=1)))
+        point, side = sides.query(places, "dwithin", TOUCHING)
+        tried, outwards = points[point], -left_normals(start, end)[side]
+        xy = np.column_stack((tried["x"], tried["y"]))
+        xy += outwards * (FACADE_OFFSET - ((xy - start[side]) * outwards).sum(axis=1))[:, None]
+        tried["x"], tried["y"] = xy.T
+        free = ~self.within(tried)
+        moved[point[free]] = tried[free]
+        return moved
+
 
 def located_receivers(engine: Engine, receivers: gpd.GeoDataFrame) -> tuple[Array, dict[str, Array]]:
     """The receivers as points, and by reason those that cannot have a level."""
     points, roofs = engine.receivers(receivers), Roofs(engine.model, engine.land)
     underground = points["z"] < engine.land.level(points["x"], points["y"]) - 1e-6
+    # IVe 2.1 puts a point in the plane of the facade, where rounding would decide whether it is indoors.
+    drawn, touching = points.copy(), roofs.within(points, ON_THE_WALL)
+    if touching.any():
+        points[touching] = roofs.stepped_out(points[touching])
+    text = f"Lies on a wall and is computed {FACADE_OFFSET} m in front of it."
+    moved = (points["x"] != drawn["x"]) | (points["y"] != drawn["y"])
+    engine.model.notes.about(receivers, moved, "assumption", "on-wall", text)
     at_wall = roofs.within(points, FACADE_DISTANCE)
     inside = np.zeros(len(points), dtype=bool)
     inside[at_wall] = roofs.within(points[at_wall])

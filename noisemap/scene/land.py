@@ -25,6 +25,8 @@ DRAPE_STEP = 10.0
 # In a flat model, height lines give the ground level this far beyond their extent.
 TERRAIN_MARGIN = 100.0
 FARTHEST_HEIGHT_LINE = 10_000.0
+# Surveys of one place differ by this much, which is not worth a warning.
+SURVEYS_DIFFER = 0.3
 
 
 @dataclass(frozen=True)
@@ -126,10 +128,19 @@ def _surface(model: Model, tolerance: float) -> Surface | None:
             frame, unknown, "error", "no-height", "Has no height.", "Give z or a height in NAP.", "height"
         )
         model.notes.raise_errors()
+        _note_two_heights(frame, lines, model.notes)
         points, start, end = lines.xyz, lines.xyz[lines.starts], lines.xyz[lines.starts + 1]
     if model.elevations is not None:
         points = np.vstack((points, raster_points(model.elevations, tolerance)))
     return surface_along(points, start, end)
+
+
+def _note_two_heights(frame: gpd.GeoDataFrame, lines: Polylines, notes: Notes) -> None:
+    _, first, place = np.unique(lines.xyz[:, :2].round(3), axis=0, return_index=True, return_inverse=True)
+    differs = np.abs(lines.xyz[:, 2] - lines.xyz[first[place.ravel()], 2]) > SURVEYS_DIFFER
+    text = "Shares a point with an earlier line at another height; the ground has only one of the two there."
+    remedy = "Draw the top and the foot of a wall some centimetres apart."
+    notes.about(frame, np.isin(np.arange(len(frame)), lines.row[differs]), "warning", "two-heights", text, remedy)
 
 
 def _lines_in_nap(model: Model) -> Polylines | None:

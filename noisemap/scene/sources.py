@@ -10,11 +10,9 @@ from noisemap.model.acoustics import Array
 from noisemap.model.model import flags, numbers, texts
 from noisemap.model.propagation import Propagation
 from noisemap.scene.arrays import JUNCTION, LINE, Lines, padded, ranges
-from noisemap.scene.land import Land
+from noisemap.scene.land import SURVEYS_DIFFER, Land
 from noisemap.scene.shapes import Polylines, in_range, polylines
 
-# Surveys of one road differ by this much, which is not worth a warning.
-SUNK_NOTICEABLY = 0.3
 BLOCK = 16
 
 
@@ -28,7 +26,7 @@ def lay_lines(frame: gpd.GeoDataFrame, land: Land, propagation: Propagation) -> 
         return lines
     z, ground = land.place(frame, lines.row, lines.xyz, default_height=0), land.level(*lines.xyz[:, :2].T)
     may_sink = ((texts(frame, "structure") == "cutting") | flags(frame, "tunnel"))[lines.row]
-    sunk = np.isin(np.arange(len(frame)), lines.row[~may_sink & (z < ground - SUNK_NOTICEABLY)])
+    sunk = np.isin(np.arange(len(frame)), lines.row[~may_sink & (z < ground - SURVEYS_DIFFER)])
     remedy = "Check its height and whether that is in NAP, or give it the structure 'cutting'."
     land.notes.about(frame, sunk, "warning", "below-ground", "Lies below the ground and is lifted onto it.", remedy)
     lines.xyz[:, 2] = np.where(may_sink, z, np.maximum(z, ground))

@@ -53,6 +53,19 @@ def test_there_is_a_level_on_a_roof_but_not_under_it(caplog):
     assert "inside a building" in caplog.text
 
 
+@pytest.mark.parametrize("depth", [0, 0.03])
+def test_a_receiver_on_any_wall_stands_in_front_of_it(depth):
+    def around(out):
+        return [(3, 20 - out, 4), (3, 40 + out, 4), (-30 - out, 33, 4), (30 + out, 33, 4)]
+
+    assert levels(*around(-depth), buildings=[WHOLE]) == pytest.approx(levels(*around(0.1), buildings=[WHOLE]))
+
+
+def test_a_receiver_on_a_corner_has_a_level_but_not_one_on_a_shared_wall():
+    corner, shared = levels((-30, 20, 4), (30, 33, 4), buildings=[WHOLE, block(30, 20, 40, 40, height=9)])[:, 0]
+    assert np.isfinite(corner) and np.isnan(shared)
+
+
 def test_a_building_without_height_above_the_ground_is_left_out_with_a_warning(caplog):
     assert heard(WHOLE | {"height": 0}) == pytest.approx(heard(), abs=0.01)
     assert "below-ground" in codes(caplog)

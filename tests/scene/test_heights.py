@@ -178,3 +178,8 @@ def test_what_ends_up_below_the_ground_is_reported(caplog):
 def test_height_lines_of_another_place_are_left_out(caplog):
     assert day(height_lines=profile((-500, 0), (500, 0), (11_000, 900))) == close(day())
     assert "distant-height-line" in codes(caplog)
+
+
+def test_two_heights_at_one_place_are_reported(caplog):
+    day(height_lines=profile((0, 5), (20, 5), (20, 7), (90, 7)))
+    assert "two-heights" in codes(caplog)
