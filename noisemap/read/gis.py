@@ -1,5 +1,6 @@
 """GIS files, read through GDAL."""
 
+import gc
 import re
 import tempfile
 import warnings
@@ -134,8 +135,24 @@ def _is_users_key(name: str) -> bool:
     return name.lower() not in ("fid", "ogc_fid", "objectid")
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Python would search for garbage among the geometries as they are made, which takes longer than making them."""
+    was_running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if not gc.get_freeze_count():
+            # This moves them to the oldest generation unseen.
+            gc.freeze()
+            gc.unfreeze()
+        if was_running:
+            gc.enable()
+
+
 def _from_wkb(wkb: Array) -> Array:
-    with np.errstate(invalid="ignore"):
+    with _collector_paused(), np.errstate(invalid="ignore"):
         return shapely.from_wkb(wkb, on_invalid="fix")
 
 

@@ -1,8 +1,6 @@
 """From users' files to a checked model."""
 
-import gc
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from typing import Any
@@ -39,7 +37,7 @@ def load(
     Unless `strict`, errors stay in the notes and the model holds what could be read.
     """
     notes = Notes() if notes is None else notes
-    with _collector_paused(), Files(notes) as files:
+    with Files(notes) as files:
         found = gather([inputs] if isinstance(inputs, str | PathLike) else inputs, layers or {}, nap, files)
         checked, crs = _checked_layers(found.requests, files)
         model = Model(checked, crs, notes, kind=found.kind, surfaces=found.surfaces)
@@ -59,22 +57,6 @@ def load(
     if strict:
         notes.raise_errors()
     return replace(model, files=tuple(files.used))
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Python would search for garbage among the geometries as they are made, which takes longer than making them."""
-    was_running = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if not gc.get_freeze_count():
-            # This moves them to the oldest generation unseen.
-            gc.freeze()
-            gc.unfreeze()
-        if was_running:
-            gc.enable()
 
 
 def _checked_layers(requests: list[Request], files: Files) -> tuple[dict[str, gpd.GeoDataFrame], CRS]:

@@ -179,6 +179,19 @@ def _settings(table: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     return given
 
 
+def _varied(of_project: tuple[Source, ...], of_job: tuple[Source, ...]) -> tuple[Source, ...]:
+    """A job's layer without a file is the project's, with the job's keys laid over it."""
+    if not of_project or len(of_job) != 1 or of_job[0].file:
+        return of_job
+    changes = {key: value for key, value in of_job[0] if value}
+    return tuple(
+        source.model_copy(
+            update={key: getattr(source, key) | new if isinstance(new, dict) else new for key, new in changes.items()}
+        )
+        for source in of_project
+    )
+
+
 def _job(table: Mapping[str, Any], project: Project) -> Job:
     folder, table = project.path.parent, _with_plain_keys(table, "jobs")
     job = validated(_JobTable, {key: value for key, value in table.items() if key in JOB_KEYS})
@@ -198,6 +211,6 @@ def _job(table: Mapping[str, Any], project: Project) -> Job:
         command,
         job.out and _located(job.out, folder),
         (project.path, *(_located(file, folder) for file in job.inputs)),
-        _layers(job.layers, folder),
+        {name: _varied(project.layers.get(name, ()), own) for name, own in _layers(job.layers, folder).items()},
         project.settings_for(command) | own,
     )

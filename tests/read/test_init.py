@@ -68,3 +68,15 @@ def test_the_prefix_of_a_join_in_qgis_is_seen_through(tmp_path, prefix, guessed)
     two_roads().rename(columns={name: prefix + name for name in FLOWS}).to_file(tmp_path / "net.gpkg")
     text = init(tmp_path / "net.gpkg", out=tmp_path / "project.toml").read_text(encoding="utf-8")
     assert (f'\nzv_night = "{prefix}zv_night"' in text) == guessed
+
+
+def test_the_bgt_of_delft_with_a_typed_road_needs_three_lines(tmp_path, shared):
+    road = "Straat;Etmaal;Snelheid;WKT\nSingel;8000;50;LINESTRING (84932 447626, 85047 447512)\n"
+    (tmp_path / "mijn-weg.csv").write_text(road)
+    path = init(shared / "data" / "delft-buildings-bgt.gpkg", tmp_path / "mijn-weg.csv", out=tmp_path / "project.toml")
+    assert path.read_text(encoding="utf-8").count("# MISSING") == 3
+    accept_examples(path)
+    model = load([path])
+    assert [len(model[name]) for name in ("buildings", "ground", "roads")] == [160, 513, 1]
+    assert model["roads"]["lv_day"][0] == pytest.approx(8000 * 0.92 * 0.065)
+    assert "map" in [job.command for job in read_project(path).jobs]

@@ -161,8 +161,9 @@ def test_one_odd_point_among_sound_ones(odd, code):
     assert noted(load([], {"receivers": receivers}, strict=False), code) == ["1"]
 
 
-def test_the_garbage_collector_runs_again_after_a_refusal(tmp_path):
-    refusal(tmp_path / "absent.gpkg")
+def test_the_garbage_collector_is_left_as_it_was(tmp_path):
+    two_roads().to_file(tmp_path / "wegen.gpkg")
+    load([tmp_path / "wegen.gpkg"])
     assert gc.isenabled() and not gc.get_freeze_count()
 
 

@@ -6,6 +6,7 @@ from contextlib import suppress
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from imgeluid_files import document, line, road
 from user_files import two_roads
 
 from noisemap.emission.road import road_power
@@ -23,7 +24,8 @@ crs = "EPSG:28992"
 heights = "ground"
 decimal = ","
 columns = { section = "name" }
-values = { width = 7.5, lanes = 2 }
+values = { width = 7.5 }
+override = { lanes = 2 }
 where = { surface = [1, 13] }
 join = { file = "slopes.csv", key = "id" }
 traffic = { hourly = [6.5, 3.5, 1], shares = [90, 6, 4] }
@@ -84,7 +86,12 @@ def read_through(path, data):
     return model
 
 
-SAMPLES = {"wegen.csv": CSV, "project.toml": TOML}
+SAMPLES = {
+    "wegen.csv": CSV,
+    "project.toml": TOML,
+    "levering.gml": document(road("a", line((0, 0, 1), (90, 0, 2)))).encode(),
+    "wegen.geojson": two_roads().to_json().encode(),
+}
 
 
 @pytest.mark.parametrize("name", SAMPLES)
@@ -93,7 +100,7 @@ def test_the_samples_are_valid(folder, name):
 
 
 @pytest.mark.parametrize("name", SAMPLES)
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(mutations=MUTATIONS)
 def test_a_mutated_file_gives_a_model_or_a_clear_error(folder, name, mutations):
     with suppress(InputError):

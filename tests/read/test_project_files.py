@@ -94,3 +94,14 @@ def test_own_surfaces_reach_the_model(tmp_path):
     surface = "light = [0, 0, 0, 0, -3, 0, 0, 0]\nlight_tau = 1\nheavy = [0, 0, 0, 0, 0, 0, 0, 0]\nheavy_tau = 0"
     model = load([project(tmp_path, f'[surfaces."Stil asfalt"]\n{surface}')], {"roads": two_roads()})
     assert model.surfaces["Stil asfalt"].light[4] == -3
+
+
+def test_a_job_varies_the_projects_layer(tmp_path):
+    two_roads().rename(columns={"speed": "MAXSHD"}).to_file(tmp_path / "net.gpkg")
+    text = """
+        layers.roads = { file = "net.gpkg", columns = { speed = "MAXSHD" }, override = { lanes = 2 } }
+        jobs = [{ command = "check", layers.roads.override.surface = 17 }]
+    """
+    (job,) = read_project(project(tmp_path, text)).jobs
+    roads = load(job.inputs, job.layers)["roads"]
+    assert roads[["speed", "lanes", "surface"]].to_numpy().tolist() == [[50, 2, "17"], [30, 2, "17"]]
