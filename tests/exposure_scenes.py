@@ -2,7 +2,7 @@
 
 import geopandas as gpd
 from command_line import X, Y, polygon, roads
-from shapely import box
+from shapely import Point, box
 
 # West, south, east, north, from the start of the road
 FOOTPRINTS = {
@@ -31,3 +31,10 @@ def street(**changed):
     """The arguments of `noise_map`."""
     layers = {"roads": roads(), "buildings": buildings(), "boundary": polygon(-3, -22, 124, 95)}
     return layers | {"default_ground": 0, "max_distance": 500} | changed
+
+
+def fan():
+    """North of the flats."""
+    power = {f"lw_{band}": 88.0 for band in (31, 63, 125, 250, 500, 1000, 2000, 4000, 8000)}
+    running = {f"cb_{period}": 0.0 for period in ("day", "evening", "night")}
+    return gpd.GeoDataFrame({"height": [3.0], **power, **running}, geometry=[Point(X + 45, Y + 45)], crs=28992)

@@ -39,7 +39,7 @@ class Terminal(logging.Handler):
 
     def watch(self, step: str, done: int, expected: int) -> None:
         now = time.monotonic()
-        if step != self._step:
+        if step != self._step or not done:
             self.end_bar()
             self._step, self._first, self._shown = step, 0, now
         if done and not self._first:

@@ -8,6 +8,7 @@ import click
 import pandas as pd
 
 from noisemap.cli.messages import COLOURS, printable
+from noisemap.model.model import SOURCE_LAYERS
 from noisemap.model.notes import SEVERITIES
 from noisemap.write.words import Words
 
@@ -50,6 +51,12 @@ def explain(layers: Mapping[str, pd.DataFrame], quiet: bool) -> int:
     names = ("lden", "lday", "levening", "lnight")
     levels = ", ".join(f"{name.capitalize()} {receiver[name]:.1f}" for name in names if pd.notna(receiver[name]))
     click.echo(f"{levels} dB, over {_counted(len(layers['paths']), 'path')}." if levels else "There is no level here.")
+    kinds = [name for name in SOURCE_LAYERS if pd.notna(receiver.get(f"lden_{name}"))]
+    parts = [f"{name.replace('_', ' ')} {receiver[f'lden_{name}']:.1f}" for name in kinds]
+    if parts:
+        click.echo(f"Lden of {', '.join(parts)} dB.")
+    if pd.notna(receiver.get("lcum")):
+        click.echo(f"Cumulated by annoyance: {receiver['lcum']:.1f} dB.")
     for row in shares.head(SOURCES_SHOWN).itertuples():
         click.echo(f"  {row.share:5.1f}%  {row.lden:5.1f} dB  {printable(str(row.source))}")
     if len(shares) > SOURCES_SHOWN:

@@ -11,6 +11,7 @@ from typing import Any
 import geopandas as gpd
 
 from noisemap.compute.engine import Engine
+from noisemap.jobs import deliver
 from noisemap.jobs.job import Job, Location
 from noisemap.jobs.run import inputs_of
 from noisemap.model.model import RD_NEW, SOURCE_LAYERS, Model
@@ -26,11 +27,11 @@ from noisemap.products.receivers import located_receivers
 from noisemap.read.imgeluid import is_imgeluid
 from noisemap.read.imgeluid.rules import check_file
 from noisemap.read.load import load
+from noisemap.read.project import Project
 from noisemap.write.findings import findings_table, write_findings
 
 _OWN_CHECKS: dict[str, Callable[[Model, Settings], object]] = {
     "attention-area": area.check_input,
-    "deliver": area.check_input,
     "emission": base_emissions,
     "reference-points": reference_points.check_input,
 }
@@ -58,7 +59,7 @@ def check(
                     models.append(load(paths, layers, job.nap, found, strict=False, source=settings.source))
                     job.reads(*models[-1].files)
                     _describe(models[-1])
-                    _check_methods(command, models[-1], settings)
+                    _check_methods(command, models[-1], settings, job.project)
                 notes.extend(list(found))
         findings = findings_table(notes, models[0].crs if models else RD_NEW)
         if target:
@@ -70,7 +71,8 @@ def check(
 def _cases(job: Job, notes: Notes) -> Iterator[tuple[str, Sequence[Path], Mapping[str, Any], Settings]]:
     """The command, inputs, layers and settings of each job of the project, or else of the call itself."""
     if job.project is None or not job.project.jobs:
-        yield "attention-area" if job.settings.source else "check", job.inputs, job.layers, job.settings
+        command = "attention-area" if job.settings.source else "check"
+        yield "deliver" if job.project and job.project.delivery else command, job.inputs, job.layers, job.settings
         return
     others = [path for path in job.inputs if path.absolute() != job.project.path]
     for own in job.project.jobs:
@@ -105,12 +107,14 @@ def _describe(model: Model) -> None:
         model.notes.add("info", "read", f"Coordinates are in {model.crs.name}.")
 
 
-def _check_methods(command: str, model: Model, settings: Settings) -> None:
+def _check_methods(command: str, model: Model, settings: Settings, project: Project | None) -> None:
     """Prepare each calculation, as the command would just before its work."""
     sources = [layer for layer in SOURCE_LAYERS if layer in model]
     if not sources:
         if not model.notes.errors:
             model.notes.add("info", "no-sources", "There are no sources of noise, so there is nothing to compute.")
+    elif command == "deliver":
+        _apart(model, lambda copy: deliver.check_input(copy, settings, project))
     elif command in _OWN_CHECKS:
         _apart(model, lambda copy: _OWN_CHECKS[command](copy, settings))
     elif command != "convert":

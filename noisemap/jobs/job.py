@@ -109,7 +109,7 @@ class Job:
             write_record(self._staging.new / self._record_name, record)
         self._staging.commit()
         names = ", ".join(target.name for target in self._staging.targets if target.suffix != ".qml")
-        log.info("Wrote %s in %s", names, self._staging.folder.absolute())
+        log.info("Wrote %s in %s", names, self._staging.folder.resolve())
 
     def _stage(self, staging: Staging) -> Path:
         self._staging = self._cleanup.enter_context(staging)

@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import MaxNLocator
 
 from noisemap.products.exposure.classes import ALL_SOURCES, EDGES
-from noisemap.write.exposure import class_label, decimals_of
+from noisemap.write.exposure import changed_sources, class_label, decimals_of
 from noisemap.write.sheet import DOTS_PER_INCH, MUTED
 from noisemap.write.styles import BLUE, GREY, INK, WHITE
 from noisemap.write.words import Words
@@ -36,9 +37,9 @@ def exposure_chart(path: Path, table: pd.DataFrame, words: Words) -> None:
 
 
 def change_chart(path: Path, table: pd.DataFrame, words: Words) -> None:
-    """Before beside after, a row of panels for each source."""
+    """Before beside after, a row of panels for each source that changes."""
     measure = next(name for name in MEASURES if f"{name}_change" in table)
-    sources = table["source"].unique()
+    sources = changed_sources(table)["source"].unique()
     figure, panels = _figure(words.sentence("exposure_chart", measure=words[measure]), len(sources), 1)
     for row, source in zip(panels, sources, strict=True):
         for axes, indicator in zip(row, EDGES, strict=True):
@@ -53,7 +54,9 @@ def _reported(table: pd.DataFrame, indicator: str) -> pd.DataFrame:
 
 
 def _figure(title: str, rows: int, scale: float) -> tuple[Figure, Sequence[Sequence[Axes]]]:
-    figure = Figure(figsize=(WIDTH, HEADING + rows * ROW_HEIGHT * scale), layout="constrained")
+    figure = Figure(
+        figsize=(WIDTH, HEADING + rows * ROW_HEIGHT * scale), layout=ConstrainedLayoutEngine(h_pad=0.1, w_pad=0.1)
+    )
     figure.suptitle(title, x=0.01, ha="left", size=14, weight="bold", color=INK)
     return figure, figure.subplots(rows, len(EDGES), squeeze=False, sharey="row").tolist()
 

@@ -12,6 +12,7 @@ from noisemap.write.report import Section, Table
 from noisemap.write.styles import difference_ranges
 from noisemap.write.words import Words
 
+_NO_BREAK = "\u00a0"
 _COLUMNS = ("inhabitants", "dwellings", "insulated_dwellings", "sensitive_buildings", "non_residential", "area_km2")
 
 
@@ -38,15 +39,21 @@ def exposure_section(tables: Mapping[str, pd.DataFrame], chart: Path, words: Wor
     return Section(words["exposure"], lead, [chart], [overview, *_per_source(classes, names, cell, words)])
 
 
+def changed_sources(classes: pd.DataFrame) -> pd.DataFrame:
+    """The rows of the sources for which anything changes; all if there is none."""
+    changed = classes["source"][(classes.filter(like="_change").abs() > 1e-9).any(axis=1)]
+    return classes[classes["source"].isin(changed)] if len(changed) else classes
+
+
 def change_section(tables: Mapping[str, pd.DataFrame], chart: Path, words: Words) -> Section:
-    classes = tables["exposure_change"]
+    classes, totals = changed_sources(tables["exposure_change"]), tables["totals_change"]
     rows = [
         [
             f"{words[row.source]}: {_lower_first(words[row.quantity])}",
             *(_count(value, row.quantity, words) for value in (row.before, row.after)),
             _signed(row.change, row.quantity, words),
         ]
-        for row in tables["totals_change"].itertuples()
+        for row in totals[totals["source"].isin(classes["source"])].itertuples()
         if row.before or row.after
     ]
     overview = Table(words["exposure_totals"], ["", words["before"], words["after"], words["change"]], rows)
@@ -59,7 +66,10 @@ def change_section(tables: Mapping[str, pd.DataFrame], chart: Path, words: Words
         name for name in ("inhabitants", "dwellings", "sensitive_buildings", "area_km2") if f"{name}_change" in classes
     ]
     per_source = _per_source(classes, names, cell, words)
-    return Section(words["exposure_change"], words["change_lead"], [chart], [overview, *per_source])
+    lead = words["change_lead"]
+    if same := [words[name].lower() for name in totals["source"].unique() if name not in set(classes["source"])]:
+        lead += " " + words.sentence("same_exposure", sources=words.listed(same))
+    return Section(words["exposure_change"], lead, [chart], [overview, *per_source])
 
 
 def difference_tables(tables: Mapping[str, pd.DataFrame], words: Words) -> list[Table]:
@@ -98,13 +108,14 @@ def _per_source(
         Table(
             words[source],
             [words["class"], *map(words.__getitem__, names)],
-            [
-                [f"{row['indicator'].capitalize()} {class_label(row['class'], words)}", *(cell(row, n) for n in names)]
-                for row in rows.to_dict("records")
-            ],
+            [[_row_heading(row, words), *(cell(row, name) for name in names)] for row in rows.to_dict("records")],
         )
         for source, rows in classes.groupby("source", sort=False)
     ]
+
+
+def _row_heading(row: Mapping[str, Any], words: Words) -> str:
+    return f"{row['indicator'].capitalize()} {class_label(row['class'], words)}".replace(" ", _NO_BREAK)
 
 
 def _count(value: float, quantity: str, words: Words) -> str:

@@ -115,7 +115,8 @@ def _draw_context(sheet: Sheet, layers: Mapping[str, pd.DataFrame], model: Model
     for name in _CONTEXT:
         if name in layers:
             sheet.features(layers[name].geometry, PLAIN[name], sheet.words[name])
-    if any(note.severity == "provisional" for note in model.notes):
+    # The rule for heart disease does not touch the levels.
+    if any(note.severity == "provisional" and note.code != "heart-disease" for note in model.notes):
         sheet.footnote(sheet.words["provisional_remark"])
 
 

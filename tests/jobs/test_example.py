@@ -26,6 +26,14 @@ def test_the_town_is_the_same_each_time_and_sound():
     assert not buildings.intersects(town["roads"].union_all().union(town["rails"].union_all()).buffer(4)).any()
 
 
+def test_check_finds_a_fault_in_the_delivery_table(project):
+    text = project.with_name("delivery.toml").read_text(encoding="utf-8")
+    faulty = project.with_name("faulty.toml")
+    faulty.write_text(text.replace("version = 1 ", 'version = "first" ').split("[[jobs]]")[0], encoding="utf-8")
+    (message,) = noisemap.check(faulty).query("severity == 'error'")["message"]
+    assert "version" in message
+
+
 def test_an_edited_example_is_not_replaced(project):
     with pytest.raises(noisemap.InputError, match="exists already"):
         noisemap.example(project.parent)
@@ -43,12 +51,13 @@ def test_each_config_is_valid_for_the_example(project):
     configs = Path(shutil.copytree(ROOT / "configs", project.parents[2] / "configs"))
     assert noisemap.run(configs / "deliver.toml")["status"].tolist() == ["done"]
     for config in configs.glob("*.toml"):
-        assert [job.command for job in read_project(config).jobs] == [config.stem]
+        assert read_project(config).jobs[-1].command == config.stem
         assert noisemap.check(config).query("severity == 'error'")["message"].tolist() == []
 
 
-def test_the_notebook_runs_and_draws():
-    notebook = nbformat.read(ROOT / "notebooks/attention_area.ipynb", as_version=4)
+@pytest.mark.parametrize(("name", "pictures"), [("attention_area", 2), ("before_and_after", 3)])
+def test_the_notebook_runs_and_draws(name, pictures):
+    notebook = nbformat.read(ROOT / f"notebooks/{name}.ipynb", as_version=4)
     NotebookClient(notebook, timeout=600).execute()
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
-    assert sum("image/png" in output.get("data", {}) for output in outputs) == 2
+    assert sum("image/png" in output.get("data", {}) for output in outputs) == pictures

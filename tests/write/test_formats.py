@@ -48,6 +48,12 @@ def test_csv_keeps_any_text_and_every_digit(tmp_path_factory, text, level):
     assert float(number) == level
 
 
+def test_a_long_csv_has_one_heading_and_its_rows_in_order(tmp_path):
+    frame = pd.DataFrame({"number": range(50_001)})
+    write_csv(tmp_path / "long.csv", frame)
+    assert pd.read_csv(tmp_path / "long.csv").equals(frame)
+
+
 def test_points_get_coordinates_in_csv(tmp_path):
     assert csv_rows(tmp_path, receivers("a")) == [["id", "height", "x", "y"], ["a", "4", "155060", "463010"]]
 

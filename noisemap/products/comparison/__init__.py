@@ -3,6 +3,7 @@
 from pathlib import PurePath
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import shapely
 
@@ -41,6 +42,9 @@ def compare(before: MapRun, after: MapRun, notes: Notes) -> Result:
         **exposure_change(before, after, sources, notes),
         "run_differences": _run_differences(before, after, notes),
     }
+    if not any(np.nanmax(np.abs(part), initial=0) for raster in rasters.values() for *_, part in raster.blocks()):
+        text = "The two maps have the same level at every grid point."
+        notes.add("warning", "no-difference", text, "Check that the measure is in the input of the second.")
     _carry_over(before, after, notes)
     settings = {name: value for name, value in _settings(after).items() if _settings(before).get(name) == value}
     runs = {"before": str(before.folder.absolute()), "after": str(after.folder.absolute())}

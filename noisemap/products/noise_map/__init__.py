@@ -45,7 +45,8 @@ def noise_map(model: Model, settings: Settings, work: Path | None = None) -> Res
     layers |= {name: model[name] for name in (*SOURCE_LAYERS, "screens", "boundary") if name in model}
     facade_points = len(layers.get("facade_points", ()))
     own = settings.model_dump(include={"height", "spacing", "facades", "storey_height"})
-    figures = {"points": grid.computed + facade_points, "facade_points": facade_points, "no_result": grid.no_result}
+    computed = grid.computed + facade_points + exposure.figures.pop("points")
+    figures = {"points": computed, "facade_points": facade_points, "no_result": grid.no_result}
     return Result(
         layers=layers,
         tables=exposure.tables,

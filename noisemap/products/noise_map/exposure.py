@@ -1,6 +1,7 @@
 """What a map hands to the count of exposure: facade levels at 4 m, and the area of each class."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import geopandas as gpd
 import numpy as np
@@ -36,7 +37,7 @@ def map_exposure(
     """`points` are the map's own `facade_levels`, if it has any. They serve again if they are those of 2.6."""
     notes, names = engine.model.notes, level_names(indicators.layers)
     at_height = abs(settings.height - HEIGHT) <= HEIGHT_TOLERANCE + 1e-9
-    facades = None
+    facades, computed = None, 0
     if points is not None:
         # A building on a border counts on one side only, so that neighbouring maps add up.
         middles = shapely.get_coordinates(shapely.point_on_surface(roofs.footprints)) + NUDGE
@@ -45,11 +46,13 @@ def map_exposure(
         if len(counted):
             if settings.method != "cnossos" or not at_height:
                 points = facade_levels(engine, roofs, counted.index.to_numpy(), settings, indicators, HEIGHT)
+                computed = len(points)
             facades = Facades(counted, points, list(names.values()))
             _note_departures(engine, settings, at_height)
     elif "buildings" in engine.model and amounts_of(engine.model["buildings"]):
         notes.add("info", "no-exposure", "Without facades no inhabitants or dwellings are counted.")
-    return exposure(indicators.layers, class_areas(grid, names), facades, settings.incidence, notes)
+    result = exposure(indicators.layers, class_areas(grid, names), facades, settings.incidence, notes)
+    return replace(result, figures=result.figures | {"points": computed})
 
 
 def _note_departures(engine: Engine, settings: Settings, at_height: bool) -> None:
