@@ -71,8 +71,8 @@ def shape_of(result):
 
 
 def points_of(result):
-    rows = pd.concat(result.streams["grid_points"](), ignore_index=True)
-    return rows.assign(x=rows.geometry.x - X, y=rows.geometry.y - Y)
+    parts = [part.attributes.assign(x=part.x - X, y=part.y - Y) for part in result.streams["grid_points"]()]
+    return pd.concat(parts, ignore_index=True)
 
 
 def codes(model):

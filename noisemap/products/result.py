@@ -29,6 +29,23 @@ class Raster:
 
 
 @dataclass(frozen=True)
+class Points:
+    """Rows of a layer of points as plain numbers, which take half as long to write as a geometry for each."""
+
+    x: Array
+    y: Array
+    attributes: pd.DataFrame
+    crs: CRS
+
+    def __len__(self) -> int:
+        return len(self.x)
+
+    @property
+    def columns(self) -> pd.Index:
+        return self.attributes.columns
+
+
+@dataclass(frozen=True)
 class Result:
     """`streams` are layers that may not fit in memory. `settings` are those applied, defaults included.
 
@@ -37,7 +54,7 @@ class Result:
     """
 
     layers: dict[str, gpd.GeoDataFrame] = field(default_factory=dict)
-    streams: dict[str, Callable[[], Iterator[gpd.GeoDataFrame]]] = field(default_factory=dict)
+    streams: dict[str, Callable[[], Iterator[gpd.GeoDataFrame | Points]]] = field(default_factory=dict)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     rasters: dict[str, Raster] = field(default_factory=dict)
     settings: dict[str, Any] = field(default_factory=dict)

@@ -16,16 +16,19 @@ import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
+from noisemap.products.result import Points
 from noisemap.write.qml import vector_qml
 from noisemap.write.styles import Style, style_for
 from noisemap.write.words import Words
 
-Stream: TypeAlias = Callable[[], Iterable[gpd.GeoDataFrame]]
+Stream: TypeAlias = Callable[[], Iterable[gpd.GeoDataFrame | Points]]
+_Part: TypeAlias = pd.DataFrame | Points
 
 # Later versions make the GDAL of QGIS's long-term releases warn at every opening.
 _VERSION = {"VERSION": "1.2"}
 _GEOMETRY = "geom"
 _TYPE_NAMES = ("Point", "LineString", "Polygon")
+_WKB_POINT = np.dtype([("little_endian", "u1"), ("type", "<u4"), ("x", "<f8"), ("y", "<f8")])
 _JOINERS = (shapely.multipoints, shapely.multilinestrings, shapely.multipolygons)
 _STYLE_TABLE = """
 CREATE TABLE layer_styles (
@@ -83,7 +86,9 @@ def write_geopackage(
             database.executemany(_STYLE_ROW, rows)
 
 
-def _shape_of(frame: pd.DataFrame, name: str) -> _Shape:
+def _shape_of(frame: _Part, name: str) -> _Shape:
+    if isinstance(frame, Points):
+        return _Shape((0,))
     if getattr(frame, "active_geometry_name", None) not in frame.columns:
         return _Shape()
     geometry = frame.geometry.to_numpy()
@@ -96,7 +101,7 @@ def _shape_of(frame: pd.DataFrame, name: str) -> _Shape:
     return _Shape(tuple(dimensions), bool((types >= shapely.GeometryType.MULTIPOINT).any()), bool(z.any()))
 
 
-def _write_layer(path: Path, name: str, first: pd.DataFrame, rest: Iterator[pd.DataFrame], shape: _Shape) -> None:
+def _write_layer(path: Path, name: str, first: _Part, rest: Iterator[_Part], shape: _Shape) -> None:
     table = _as_arrow(first, shape)
     failures: list[BaseException] = []
 
@@ -127,7 +132,9 @@ def _write_layer(path: Path, name: str, first: pd.DataFrame, rest: Iterator[pd.D
         raise failures[0]
 
 
-def _as_arrow(frame: pd.DataFrame, shape: _Shape) -> pa.Table:
+def _as_arrow(frame: _Part, shape: _Shape) -> pa.Table:
+    if isinstance(frame, Points):
+        return _as_arrow(frame.attributes, _Shape()).append_column(_GEOMETRY, _as_wkb(frame))
     attributes = pd.DataFrame(frame.drop(columns=frame.active_geometry_name) if shape.dimensions else frame)
     columns = {str(name): _storable(pa.array(cells, from_pandas=True)) for name, cells in attributes.items()}
     if shape.dimensions:
@@ -138,6 +145,12 @@ def _as_arrow(frame: pd.DataFrame, shape: _Shape) -> pa.Table:
             geometry[single] = _JOINERS[shape.dimensions[0]](geometry[single, np.newaxis])
         columns[_GEOMETRY] = pa.array(shapely.to_wkb(geometry, flavor="iso"), pa.binary())
     return pa.table(columns)
+
+
+def _as_wkb(points: Points) -> pa.Array:
+    records = np.ones(len(points), _WKB_POINT)
+    records["x"], records["y"] = points.x, points.y
+    return pa.array(records.view(f"S{_WKB_POINT.itemsize}"), pa.binary(_WKB_POINT.itemsize)).cast(pa.binary())
 
 
 def _storable(column: pa.Array) -> pa.Array:

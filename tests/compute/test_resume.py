@@ -6,7 +6,7 @@ import time
 import numpy as np
 import pyogrio
 import pytest
-from area_scenes import area_of, box, model_of, road, shape_of, table
+from area_scenes import X, Y, area_of, box, model_of, points_of, road, shape_of, table
 
 from noisemap.compute import resume
 from noisemap.compute.progress import watched_by
@@ -95,4 +95,9 @@ def test_the_command_goes_on_after_a_kill(tmp_path):
     assert "Went on from an earlier run" in second.stdout + second.stderr
     assert not list(out.rglob("*.tile"))
     written = pyogrio.read_dataframe(out / "attention_area.gpkg", layer="attention_area")
-    assert written.union_all().equals(shape_of(area_of(model_of(roads=roads))))
+    fresh = area_of(model_of(roads=roads))
+    assert written.union_all().equals(shape_of(fresh))
+    points = pyogrio.read_dataframe(out / "attention_area.gpkg", layer="grid_points")
+    assert points.crs == 28992
+    found = np.column_stack((points.geometry.x - X, points.geometry.y - Y, points["lden"]))
+    assert np.array_equal(found, points_of(fresh)[["x", "y", "lden"]], equal_nan=True)

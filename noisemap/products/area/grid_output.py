@@ -2,16 +2,15 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-import geopandas as gpd
 import numpy as np
-import shapely
+import pandas as pd
 from pyproj import CRS
 
 from noisemap.compute.resume import Tile
 from noisemap.model.acoustics import Array
 from noisemap.products.area.lattice import SPACING
 from noisemap.products.area.survey import Survey
-from noisemap.products.result import Raster
+from noisemap.products.result import Points, Raster
 
 POINTS_PER_BATCH = 100_000
 
@@ -41,13 +40,13 @@ def lden_raster(surveys: Sequence[Survey], crs: CRS) -> Raster:
     )
 
 
-def grid_points(surveys: Mapping[str, Survey], crs: CRS, name_sites: bool) -> Iterator[gpd.GeoDataFrame]:
+def grid_points(surveys: Mapping[str, Survey], crs: CRS, name_sites: bool) -> Iterator[Points]:
     """`lden` with the `height` at which it is highest, in batches."""
     for site, survey in surveys.items():
         for batch in _batches(survey):
             x, y, height, lden = np.concatenate([np.empty((4, 0)), *batch], axis=1)
             columns = {"lden": lden, "height": height} | ({"site": site} if name_sites else {})
-            yield gpd.GeoDataFrame(columns, geometry=shapely.points(x, y), crs=crs)
+            yield Points(x, y, pd.DataFrame(columns), crs)
 
 
 def _batches(survey: Survey) -> Iterator[list[Array]]:
