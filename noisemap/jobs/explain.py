@@ -31,7 +31,7 @@ def explain(
             from noisemap.write.pictures import paths_picture
 
             write_geopackage(folder / "explain.gpkg", layers, language=job.settings.language)
-            write_csv(folder / "paths.csv", layers["paths"])
+            write_csv(folder / "paths.csv", layers["paths"].round(4))
             write_csv(folder / "shares.csv", layers["shares"])
             paths_picture(folder / "paths.png", model, result, Words(job.settings.language))
         job.finish(result)

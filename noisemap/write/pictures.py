@@ -96,8 +96,8 @@ def paths_picture(path: Path, model: Model, result: Result, words: Words) -> Non
     paths, receiver = result.layers["paths"], result.layers["receiver"]
     energies = np.nan_to_num(energy(paths["lden"]))
     order = np.argsort(-energies)
-    # The frame holds the paths that give nearly all the sound; the weak rest may come from kilometres away.
-    strong = order[: np.searchsorted(np.cumsum(energies[order]), 0.97 * energies.sum()) + 1]
+    # The frame holds the paths that give most of the sound; the weak rest may come from kilometres away.
+    strong = order[: np.searchsorted(np.cumsum(energies[order]), 0.8 * energies.sum()) + 1]
     point, level = receiver.geometry.iloc[0], f"Lden {words.number(receiver['lden'].iloc[0], 1)} dB"
     title = words.sentence("paths_title", x=f"{point.x:.0f}", y=f"{point.y:.0f}")
     subtitle = words.sentence("paths_subtitle", level=level, count=len(paths))

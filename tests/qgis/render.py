@@ -32,7 +32,7 @@ from qgis.PyQt.QtGui import QColor, QImage, QPainter
 MAP_SIZE, LEGEND_WIDTH = QSize(1100, 800), 300
 FEATURES_CHECKED = 5000
 # They would hide the other layers, and get a picture of their own.
-APART = ("grid_points", "lnight_bands", "facade_points")
+APART = ("grid_points", "lnight_bands", "facade_points", "exposure_points", "exposure_buildings")
 NO_GEOMETRY = 4
 
 
