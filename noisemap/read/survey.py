@@ -91,7 +91,7 @@ def _look_into(path: Path, result: Survey, files: Files) -> None:
     requests = {name: found for name in LAYERS if (found := layer_requests(name, tables, Source()))}
     for name, (first, *_) in requests.items():
         assert isinstance(first.table, Table)
-        source = Source(file=path, preset=first.preset and first.preset.name)
+        source = Source(file=path, preset=first.preset.name if first.preset else None)
         result.findings.append(Finding(name, source, first.table.columns, first.preset))
         if source.preset == "cimlk":
             _choose_authority(result.findings[-1], first.table.read(Notes()), result)
