@@ -47,7 +47,7 @@ def screen(*points, height, **columns):
     return {"geometry": shapely.LineString(points), "height": height} | columns
 
 
-def calculation_of(model, layer, ground=0.0, reach=1500.0, reflections=1, max_error=0.0):
+def calculation_of(model, layer, ground=0.0, reach=1500.0, reflections=1, max_error=0.1):
     rules = Propagation(ground, reach, reflections, max_error, method="cnossos")
     return prepare(layer, model, build_land(model, 0.2), rules)
 

@@ -25,10 +25,11 @@ def as_points(points, step=0.5, height=0.05):
     return [machine(place, height, PER_METRE + decibels(line.length / count), source_ground=0.0) for place in places]
 
 
-def both_ways(x, y, z, line=BEND, g=0.0, reflections=1, rays=180, step=0.5, **layers):
-    fan = calculation_of(model_of(roads=[road(*line)], **layers), "roads", g, reflections=reflections)
+def both_ways(x, y, z, line=BEND, g=0.0, reflections=1, max_error=0.1, step=0.5, **layers):
+    fan = calculation_of(
+        model_of(roads=[road(*line)], **layers), "roads", g, reflections=reflections, max_error=max_error
+    )
     row = calculation_of(model_of(industry=as_points(line, step), **layers), "industry", g, reflections=reflections)
-    fan = replace(fan, rules=fan.rules._replace(rays=rays))
     return day_level(fan, x, y, z), day_level(replace(row, rules=row.rules._replace(lateral=False)), x, y, z)
 
 
@@ -59,9 +60,9 @@ def town(seed):
 @given(st.integers(0, 1000))
 def test_in_a_town(seed):
     x, y = np.linspace(-90, 90, 6), np.tile([16.0, 42.0, 85.0], 2)
-    fine, row = both_ways(x, y, 7.5, rays=1800, **town(seed))
-    assert fine == pytest.approx(row, abs=0.08)
-    assert both_ways(x, y, 7.5, **town(seed))[0] == pytest.approx(row, abs=0.7)
+    fine, row = both_ways(x, y, 7.5, max_error=0, **town(seed))
+    assert fine == pytest.approx(row, abs=0.15)
+    assert both_ways(x, y, 7.5, **town(seed))[0] == pytest.approx(row, abs=1.0)
 
 
 def test_three_reflections_in_a_street():

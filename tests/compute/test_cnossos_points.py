@@ -157,3 +157,27 @@ def test_an_area_is_the_sum_of_its_points():
     area = [machine(shapely.box(0, 0, 40, 20), 2)]
     levels = [day_level(calculation_of(model_of(industry=rows), "industry", 0.5), 50, 30, 4) for rows in (grid, area)]
     assert levels[1] == pytest.approx(levels[0], abs=0.05)
+
+
+@pytest.mark.parametrize("columns", [{}, {"type": "wall"}])
+def test_a_source_on_a_facade_stands_before_it_and_is_reflected_unless_its_power_holds_that(columns):
+    halls = [building(-20, -9, 0, 9, 30.0), building(60, -9, 70, 9, 30.0)]
+    free, held = (
+        paths_to(50, 0, 2, industry=[machine((0, 0), 2, ignore_reflection=flag, **columns)], buildings=halls)
+        for flag in (False, True)
+    )
+    assert free.set_index("reflected_by")["distance"].to_dict() == pytest.approx(
+        {"": 49.9, "buildings 1": 50.1, "buildings 2": 69.9}
+    )
+    assert sorted(held["reflected_by"]) == ["", "buildings 2"]
+
+
+def test_a_route_round_a_hall_is_not_merged_into_it():
+    route, hall = shapely.LineString([(-15, 15), (-15, -15), (15, -15), (15, 15)]), [building(-12, -12, 12, 12, 9.0)]
+    places = shapely.line_interpolate_point(route, np.arange(90) + 0.5)
+    row = [machine(place.buffer(0.01), 1, 100 - decibels(90)) for place in places]
+    levels = [
+        day_level(calculation_of(model_of(industry=rows, buildings=hall), "industry"), [0, 700], [-700, 90], 4)
+        for rows in (row, [machine(route, 1)])
+    ]
+    assert levels[1] == pytest.approx(levels[0], abs=0.3)

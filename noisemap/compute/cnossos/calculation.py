@@ -31,6 +31,8 @@ from noisemap.scene.sources import lay_lines
 
 # Rays need an end.
 FARTHEST = 20_000.0
+# A `max_error` below this asks for the fine division of source lines, into this many wedges.
+FINE_BELOW, FINE_RAYS = 0.1, 1800
 
 
 class LineSources:
@@ -90,12 +92,12 @@ class CnossosCalculation:
 
 
 class Emission(NamedTuple):
-    """What a layer of sources brings to the scene: `structures` are the edges of its bridges and earthworks."""
+    """What a layer of lines brings to the scene: `structures` are the edges of its bridges and earthworks."""
 
-    emitters: Array
+    segments: Array
     power: Array
     ground: Ground
-    structures: list[Array]
+    structures: Array
 
 
 def _roads(model: Model, land: Land, propagation: Propagation) -> Emission:
@@ -105,7 +107,7 @@ def _roads(model: Model, land: Land, propagation: Propagation) -> Emission:
     # Porous asphalt is hard here too (2.2.1).
     paved = pavement(model.with_layers(roads=roads.assign(surface="1"), diffractors=None), propagation)
     ground = build_ground(model, propagation.ground, paved)
-    return Emission(segments, power, ground, [structure_edges(roads, laid, widths(roads), land)])
+    return Emission(segments, power, ground, structure_edges(roads, laid, widths(roads), land))
 
 
 def _rails(model: Model, land: Land, propagation: Propagation) -> Emission:
@@ -113,27 +115,27 @@ def _rails(model: Model, land: Land, propagation: Propagation) -> Emission:
     laid = lay_lines(stretches, land, propagation)
     segments, power = rail_segments(model, stretches, laid, land)
     ground = build_ground(model, propagation.ground, track_ground(model, stretches, propagation))
-    return Emission(segments, power, ground, [formation_edges(model, stretches, laid, land)])
+    return Emission(segments, power, ground, formation_edges(model, stretches, laid, land))
 
 
 def prepare(layer: str, model: Model, land: Land, propagation: Propagation) -> CnossosCalculation:
-    if layer == "industry":
-        model = with_ground_levels(model, land, layer)
-    roofs = build_roofs(model, land)
-    if layer == "industry":
-        ground = site_ground(model, propagation.ground)
-        emission = Emission(*industry_points(model, land, ground, roofs), ground, [])
-    else:
-        emission = (_roads if layer == "roads" else _rails)(model, land, propagation)
-    model.notes.raise_errors()
-
-    obstacles = cnossos_obstacles(model, land, emission.ground, emission.structures)
     sources: LineSources | PointSources
     if layer == "industry":
-        sources = PointSources(emission.emitters, Reflectors(obstacles))
+        model = with_ground_levels(model, land, layer)
+        ground, roofs = site_ground(model, propagation.ground), build_roofs(model, land)
+        obstacles = cnossos_obstacles(model, land, ground, [])
+        points, power = industry_points(model, land, ground, roofs, obstacles.edge)
+        sources = PointSources(points, Reflectors(obstacles))
     else:
-        sources = LineSources(emission.emitters, bool(obstacles.edge["floating"].any()))
-    scene = Scene(obstacles, land.terrain, dutch_weather(), emission.power.astype(np.float32).ravel())
+        roofs = build_roofs(model, land)
+        segments, power, ground, structures = (_roads if layer == "roads" else _rails)(model, land, propagation)
+        obstacles = cnossos_obstacles(model, land, ground, [structures])
+        sources = LineSources(segments, bool(obstacles.edge["floating"].any()))
+    model.notes.raise_errors()
+
+    scene = Scene(obstacles, land.terrain, dutch_weather(), power.astype(np.float32).ravel())
     rules = Rules(float(min(propagation.reach, FARTHEST)), propagation.reflections)
+    if propagation.max_error < FINE_BELOW:
+        rules = rules._replace(rays=FINE_RAYS, screened_width=1)
     ids = {name: texts(model[name], "id") for name in (layer, "screens", "buildings") if name in model}
-    return CnossosCalculation(layer, sources, scene, emission.ground, roofs, rules, ids)
+    return CnossosCalculation(layer, sources, scene, ground, roofs, rules, ids)

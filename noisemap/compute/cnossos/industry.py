@@ -10,22 +10,26 @@ from noisemap.emission.industry import penalty_factors, running_shares, source_p
 from noisemap.model.acoustics import Array
 from noisemap.model.industry_layers import DIRECTIVITY_ANGLES
 from noisemap.model.model import Model, flags, numbers, texts
+from noisemap.scene.arrays import GROUND, WALL
 from noisemap.scene.ground import Ground
+from noisemap.scene.industry_sources import _face_own_walls, _keep_apart_near, _step_off_walls
 from noisemap.scene.land import Land
-from noisemap.scene.source_pieces import piece_tree
+from noisemap.scene.source_pieces import merged, split_sources
 
 # Lines and areas are never cut finer than this, in metres.
 SMALLEST_PIECE = 1.0
 
 
-def industry_points(model: Model, land: Land, ground: Ground, roofs: Roofs) -> tuple[Array, Array]:
+def industry_points(model: Model, land: Land, ground: Ground, roofs: Roofs, edges: Array) -> tuple[Array, Array]:
     """A tree of SOURCE for each source, and the A-weighted power as [row, period, band]."""
     rows, notes = model["industry"], model.notes
     power = source_power(model)[:, None, 1:] * running_shares(model)[:, :, None]
-    pieces = piece_tree(model, land, SMALLEST_PIECE)
+    pieces = _pieces(model, land, edges)
     points, row = np.zeros(len(pieces), SOURCE), pieces["row"]
-    for name in ("x", "y", "z", "size", "share", "row", "skip"):
+    for name in ("x", "y", "z", "size", "share", "gap", "row", "skip"):
         points[name] = pieces[name]
+    for name in ("normal_x", "normal_y"):
+        points[name] = pieces[name] * flags(rows, "ignore_reflection")[row]
     points["is_point"] = (shapely.get_dimensions(rows.geometry.values) == 0)[row]
 
     roof, given = roofs.at(points["x"], points["y"]), numbers(rows, "source_ground")
@@ -40,6 +44,16 @@ def industry_points(model: Model, land: Land, ground: Ground, roofs: Roofs) -> t
     _set_directivity(points, rows, model)
     _note_unused(rows, model)
     return points, power
+
+
+def _pieces(model: Model, land: Land, edges: Array) -> Array:
+    """Sources on a facade stand just before it, as in bijlage IVh, and pieces stay small among obstacles."""
+    leaves, walls = split_sources(model, land, SMALLEST_PIECE), edges[edges["kind"] == WALL]
+    _step_off_walls(leaves, model["industry"], walls, model.notes)
+    _face_own_walls(leaves, model["industry"], walls, model.notes)
+    tree = merged(leaves)
+    _keep_apart_near([edges[edges["kind"] != GROUND]], tree)
+    return tree
 
 
 def _set_directivity(points: Array, rows: gpd.GeoDataFrame, model: Model) -> None:
@@ -65,6 +79,6 @@ def _note_unused(rows: gpd.GeoDataFrame, model: Model) -> None:
     notes.about(rows, (penalty_factors(model) > 1.001).any(axis=1), "warning", "no-penalty", text)
     text = "Has no built-in directivity in CNOSSOS: its wall or roof screens and reflects it, as far as it is modelled."
     notes.about(rows, np.isin(texts(rows, "type"), ("wall", "roof")), "assumption", "surface-source", text, "", "type")
-    for name in ("ignore_building", "ignore_reflection", "ignore_objects"):
+    for name in ("ignore_building", "ignore_objects"):
         text = "Is not used: in CNOSSOS every object counts for every source."
         notes.about(rows, flags(rows, name), "warning", "nothing-ignored", text, "", name)

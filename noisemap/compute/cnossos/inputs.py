@@ -52,8 +52,8 @@ class Rules(NamedTuple):
     reflections: int
     # The number of rays around a receiver that cut source lines into point sources.
     rays: int = 180
-    # A face whose top the receiver cannot see gets one in this many, with a wedge that much wider.
-    screened_width: int = 3
+    # A face whose top is hidden from the receiver gets one in this many, with a wedge that much wider.
+    screened_width: int = 5
     lateral: bool = True
 
 

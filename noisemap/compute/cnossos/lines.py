@@ -35,7 +35,7 @@ from noisemap.tracer.sectors import length
 from noisemap.tracer.wedges import PIECE, Nearby, Wedge, cut_pieces, gather, new_nearby
 from noisemap.transfer.cnossos.air import divergence_passed
 from noisemap.transfer.cnossos.boundary import end_at, top
-from noisemap.transfer.cnossos.diffraction import chord
+from noisemap.transfer.cnossos.diffraction import chord, clearance, favourable_bend
 
 # A point source farther than this from its direct ray gets a section of its own.
 ON_RAY = 0.1
@@ -101,14 +101,24 @@ def line_sources(scene: Scene, lines: Lines, receivers: Array, rules: Rules, wor
 
 
 @inlined
+def _is_screened(stations: Array, index: int) -> bool:
+    """Whether an edge hides the top of a face from the receiver, even along a curved ray."""
+    station = at_station(stations, index)
+    crest, edge = top(stations, index), top(stations, station.hull)
+    return station.hull != RECEIVER and clearance(top(stations, RECEIVER), crest, edge, favourable_bend(crest.x)) > 0
+
+
+@inlined
 def _next_face(scene: Scene, work: Work, at: Any, depth: int, ray: int, wide: int) -> tuple[bool, Branch]:
     """Lay out leg `depth` + 1 from the next face on leg `depth` that reflects, if there is one."""
     leg, stations, obstacles, in_turn = work.legs[depth], work.stations, scene.obstacles, ray % wide == 0
     while leg.cursor < leg.after:
         index, leg.cursor = leg.cursor, leg.cursor + 1
         station = at_station(stations, index)
-        is_screened = station.hull != RECEIVER
-        if station.obstacle < 0 or (is_screened and not in_turn):
+        if station.obstacle < 0:
+            continue
+        is_screened = _is_screened(stations, index)
+        if is_screened and not in_turn:
             continue
         edge = obstacles.edge[np.uint64(station.obstacle)]
         material, foot = edge.right if station.cosine > 0 else edge.left, foot_at(edge, station.share)

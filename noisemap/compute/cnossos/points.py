@@ -40,12 +40,16 @@ from noisemap.transfer.cnossos.ground import Point
 LARGEST_PIECE = 0.25
 # The ground under a lateral path is read this far outside its corners, as the path runs along walls.
 CORNER_GAP = 0.01
+# Faces are one wall if they agree this well, in metres and in radians.
+SAME_WALL = 0.05
 
 # The nodes of a depth-first tree: one that is used stands for all those before `skip`.
 SOURCE = np.dtype(
     [(name, "f8") for name in ("x", "y", "z", "size", "share", "ground")]
     # The unit vector of its axis, the cosine of half its opening, and its directivity in dB by the angle to the axis.
     + [("axis_x", "f8"), ("axis_y", "f8"), ("least_cosine", "f8"), ("directivity", "f4", len(DIRECTIVITY_ANGLES))]
+    # If its power holds the reflection on a wall: that wall's normal, else 0, and its distance.
+    + [(name, "f8") for name in ("normal_x", "normal_y", "gap")]
     + [("row", "i4"), ("skip", "i4"), ("is_point", "?")],
     align=True,
 )
@@ -145,6 +149,15 @@ def _faces_reflect(scene: Scene, legs: Array, depth: int) -> bool:
 
 
 @inlined
+def _is_in_power(edges: Array, source: Any, leg: Any) -> bool:
+    """Whether the face from which a leg reaches the source is one that its power already holds (2.4.1)."""
+    edge, outwards = edges[leg.edge], leg.dx * source.normal_x + leg.dy * source.normal_y
+    east, north = edge.x1 - edge.x0, edge.y1 - edge.y0
+    is_parallel = abs(east * source.normal_x + north * source.normal_y) < SAME_WALL * length(east, north)
+    return bool(outwards > 0 and is_parallel and abs((leg.stop - leg.start) * outwards - source.gap) < SAME_WALL)
+
+
+@inlined
 def _power(scene: Scene, source: Any, leg: Any) -> Any:
     """The spectra that a source sends back along the last leg of a path."""
     cosine = min(max(-leg.dx * source.axis_x - leg.dy * source.axis_y, -1.0), 1.0)
@@ -164,7 +177,7 @@ def _add_source(
     dx, dy = (east / along, north / along) if along > 0 else (0.0, 1.0)
     if along >= rules.reach or not unfold(scene.obstacles.edge, points.beams, beam, (at.x, at.y), dx, dy, along, legs):
         return
-    if not _faces_reflect(scene, legs, depth):
+    if not _faces_reflect(scene, legs, depth) or (depth and _is_in_power(scene.obstacles.edge, source, legs[depth])):
         return
     station = follow_legs(scene, work, legs, depth, at, source.z + ON_DECK, RECEIVER + 1)
     if station == FULL:
