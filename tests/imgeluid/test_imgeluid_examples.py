@@ -10,6 +10,8 @@ import noisemap
 from noisemap.model.delivery import Delivery
 from noisemap.model.model import numbers, texts
 from noisemap.model.notes import Notes
+from noisemap.model.settings import Settings
+from noisemap.products.levels import receiver_levels
 from noisemap.read.imgeluid.rules import check_file
 from noisemap.read.load import load
 from noisemap.write.imgeluid import determination
@@ -42,9 +44,15 @@ def example(request, shared):
 
 
 @pytest.fixture(scope="module")
-def rewritten(example, tmp_path_factory):
+def converted(example, tmp_path_factory):
+    target = tmp_path_factory.mktemp("converted") / "converted.gpkg"
+    return target, noisemap.convert(example[0], out=target)
+
+
+@pytest.fixture(scope="module")
+def rewritten(example, converted, tmp_path_factory):
     """Written with the example's own levels and area, which spares computing those."""
-    path, model = example
+    model = example[1]
     target = tmp_path_factory.mktemp("rewritten") / "again.zip"
     with zipped_document(target, DELIVERY, model.kind, model.notes) as document:
         data = determination.write_source_data(document, model)
@@ -58,24 +66,32 @@ def rewritten(example, tmp_path_factory):
             sections = model["roads"].dropna(subset="section").drop_duplicates("section")
             sections = sections.assign(id=sections["section"], emission=sections["base_emission"])
             determination.write_base_emissions(document, data, sections)
-        determination.finish_determination(document, data, noisemap.convert(path)["register_areas"].geometry[0])
+        determination.finish_determination(document, data, converted[1]["register_areas"].geometry[0])
     return target
+
+
+@pytest.fixture(scope="module")
+def read_again(rewritten):
+    return load([rewritten])
 
 
 @pytest.fixture(scope="module")
 def levels_of(example):
     """At a sample of the reference points, or beside the roads where there are none."""
-    path, model = example
+    model = example[1]
     if "receivers" in model:
-        points = model["receivers"][["id", "nap", "ground_level", "geometry"]].iloc[:: len(model["receivers"]) // 8]
+        points = model["receivers"].iloc[:: len(model["receivers"]) // 8]
     else:
         beside = model["roads"].iloc[::25].centroid.translate(13, 17)
-        points = beside.to_frame("geometry").assign(height=4.0)
+        points = load([], {"receivers": beside.to_frame("geometry").assign(height=4.0)})["receivers"]
 
-    def levels(file):
-        return noisemap.levels(file, receivers=points, default_ground=0.5)[["lday", "levening", "lnight"]].to_numpy()
+    def levels(read):
+        result = receiver_levels(
+            read.with_layers(receivers=points.reset_index(drop=True)), Settings(default_ground=0.5)
+        )
+        return result.layers["levels"][["lday", "levening", "lnight"]].to_numpy()
 
-    original = levels(path)
+    original = levels(model)
     assert (original > 20).all()
     return original, levels
 
@@ -98,8 +114,8 @@ def test_it_is_written_as_a_valid_delivery(rewritten, shared):
     assert notes.errors == []
 
 
-def test_writing_keeps_every_id_geometry_and_value(example, rewritten):
-    model, again = example[1], load([rewritten])
+def test_writing_keeps_every_id_geometry_and_value(example, read_again):
+    model, again = example[1], read_again
     assert model.layers.keys() == again.layers.keys()
     for name in model.layers.keys() - {"collections"}:
         key = {"trains": "rail_id", "bridge_surcharges": "bridge_id"}.get(name, "id")
@@ -115,16 +131,16 @@ def test_writing_keeps_every_id_geometry_and_value(example, rewritten):
                 assert texts(before, column)[given].tolist() == texts(after, column)[given].tolist(), (name, column)
 
 
-def test_read_written_and_read_again_it_gives_the_same_levels(rewritten, levels_of):
+def test_read_written_and_read_again_it_gives_the_same_levels(read_again, levels_of):
     original, levels = levels_of
-    assert levels(rewritten) == pytest.approx(original, abs=1e-3)
+    assert levels(read_again) == pytest.approx(original, abs=1e-3)
 
 
-def test_its_geopackage_gives_the_same_levels(example, levels_of, tmp_path):
+def test_its_geopackage_gives_the_same_levels(example, converted, levels_of):
     original, levels = levels_of
-    noisemap.convert(example[0], out=tmp_path / "converted.gpkg")
-    assert load([tmp_path / "converted.gpkg"]).kind == example[1].kind
-    assert levels(tmp_path / "converted.gpkg") == pytest.approx(original, abs=1e-9)
+    again = load([converted[0]])
+    assert again.kind == example[1].kind
+    assert levels(again) == pytest.approx(original, abs=1e-9)
 
 
 def test_a_download_with_five_collections(shared, tmp_path):

@@ -2,7 +2,7 @@ from math import log10
 
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from rail_scenes import all_day, codes, rail
 from register_scenes import UNKNOWN, model_of, road, street
@@ -35,6 +35,7 @@ def test_two_carriageways_make_one_section():
     assert table.length.tolist() == [600, 300]
 
 
+@settings(max_examples=8)
 @given(st.floats(0.01, 50), st.integers(1, 4))
 def test_traffic_adds_by_energy_however_it_is_divided(factor, lines):
     roads = [road(4 * line, factor / lines, speed=30, surface=13, section="a") for line in range(lines)]

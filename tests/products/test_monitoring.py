@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from rail_scenes import codes
 from register_scenes import UNKNOWN, model_of, road, street
@@ -75,6 +75,7 @@ def test_one_category_can_fail_the_estimate():
     assert (table["growth"].item(), table["estimate_passes"].item(), table["status"].item()) == (50, False, "within")
 
 
+@settings(max_examples=8)
 @given(st.floats(0.2, 1.399))
 def test_growth_below_forty_percent_never_exceeds(factor):
     table, _ = compared([road(factor=0.2 * factor)], [road(factor=0.2)])

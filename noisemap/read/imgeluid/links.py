@@ -110,13 +110,14 @@ class _Resolver:
         joined = {group: " ".join(self.ids[key] for key in group) or None for group in set(self.members.values())}
         collections = {key: joined[group] for key, group in self.members.items()}
         for layer, table in self.tables.items():
-            table = table[table["key"].isin(set(self.current.values()))].copy()
+            # With a dict or a set, pandas would convert all of the file's keys again for each layer.
+            table = table[table["key"] == table["key"].map(self.current.get)].copy()
             if layer not in DETAILS:
-                table["id"], table["register_version"] = table["key"].map(self.ids), table["key"].map(versions)
+                table["id"], table["register_version"] = table["key"].map(self.ids.get), table["key"].map(versions.get)
             if layer in MONITORED:
                 table["register_id"] = table["key"]
             if layer != "collections":
-                table["register_collection"] = table["key"].map(collections)
+                table["register_collection"] = table["key"].map(collections.get)
             self.tables[layer] = table
 
     def _follow(self, layer: str, column: str, *targets: str) -> pd.Series:

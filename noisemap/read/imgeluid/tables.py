@@ -77,7 +77,7 @@ def _finished(layer: str, table: pd.DataFrame) -> pd.DataFrame:
     """Without columns that say nothing, and with whole numbers and flags typed as such."""
     columns = {column.name: column for column in LAYERS[layer].columns} if layer in LAYERS else {}
     needed = {"geometry", *(name for name, column in columns.items() if column.required)}
-    kept = [name for name in table if name in needed or (name != "key" and table[name].notna().any())]
+    kept = [name for name, filled in table.notna().any().items() if name in needed or (filled and name != "key")]
     if "nap" in table and not table["nap"].any():
         kept.remove("nap")
     table = table[sorted(kept, key=lambda name: name != "id")].reset_index(drop=True)
