@@ -63,7 +63,7 @@ class Cluster:
         except self._failures as error:
             raise ClusterError(
                 f"The cluster at {self._address} stopped computing ({type(error).__name__}: {error}). "
-                "Check its scheduler and the memory of its workers, then run the same command again."
+                "Check its scheduler and the memory of its workers, then run the same command again"
             ) from None
 
     def close(self) -> None:

@@ -184,6 +184,16 @@ def test_contour_only_keeps_every_island_and_hole(monkeypatch, source, seed):
     assert pruned.figures["points"] < full.figures["points"] * 0.8
 
 
+def test_contour_only_computes_all_near_a_screen_and_so_finds_its_small_shadow(monkeypatch):
+    spreading = point_sources([(0, 0)], [120])
+    use_levels(monkeypatch, roads=lambda x, y, z: spreading(x, y, z) - 30 * (np.hypot(x - 350, y - 350) < 10))
+    layers = {"roads": STUB, "screens": [{"geometry": line((20, 0), (0, 20)), "height": 3}]}
+    full, pruned = (area_of(model_of(**layers), "rijkswegen", contour_only=only) for only in (False, True))
+    assert not shape_of(full).intersects(point(350, 350))
+    assert shape_of(pruned).wkb == shape_of(full).wkb
+    assert pruned.figures["points"] < full.figures["points"] * 0.8
+
+
 def test_contour_only_writes_no_estimates(monkeypatch):
     use_levels(monkeypatch, roads=point_sources([(0, 0)], [105]))
     full, pruned = (area_of(model_of(roads=STUB), contour_only=only) for only in (False, True))

@@ -170,6 +170,16 @@ def test_per_boundary_divides_the_area_of_the_whole_network():
     assert points_of(result)["x"].max() < 3000
 
 
+def test_per_boundary_asks_for_boundaries_and_their_names():
+    settings = Settings(source="gemeentewegen", per_boundary=True)
+    boundary = [{"geometry": box(0, 0, 9, 9), "id": "a", "name": "Aa"}, {"geometry": box(9, 0, 18, 9), "id": "b"}]
+    without, unnamed = model_of(roads=[road(*AXIS)]), model_of(roads=[road(*AXIS)], boundary=boundary)
+    for model in (without, unnamed):
+        check_input(model, settings)
+    assert "Add --boundary FILE" in str(without.notes.errors[0])
+    assert [note.features for note in unnamed.notes if note.code == "no-name"] == [("b",)]
+
+
 def test_sound_from_beyond_a_boundary_counts_within_it():
     roads, outline = [road((-900, 0), (900, 0), lv_night=20_000)], box(-300, 700, 300, 1500)
     within = shape_of(area_of(model_of(roads=roads, boundary=[{"geometry": outline}]), per_boundary=True))

@@ -13,7 +13,9 @@ from noisemap.compute.engine import Engine, source_layers
 from noisemap.emission.road import is_emitting
 from noisemap.model.acoustics import Array
 from noisemap.model.kinds import KINDS, LOW_GRID, Kind
-from noisemap.model.model import Model, flags
+from noisemap.model.layers import LAYERS
+from noisemap.model.matching import how_to_map
+from noisemap.model.model import Model, flags, texts
 from noisemap.model.notes import InputError
 from noisemap.model.propagation import Propagation
 from noisemap.model.settings import Settings
@@ -158,6 +160,12 @@ def _grids(model: Model, kind: Kind, settings: Settings) -> dict[Grid, shapely.G
 
 def _limit(model: Model, settings: Settings) -> shapely.Geometry | None:
     if settings.per_boundary:
+        if "boundary" not in model:
+            raise InputError("--per-boundary needs polygons, such as those of municipalities. Add --boundary FILE.")
+        rows = model["boundary"]
+        remedy = f"Add a column 'name', or {how_to_map(LAYERS['boundary'])}"
+        text = "Has no name, so only its id tells it apart in the results."
+        model.notes.about(rows, texts(rows, "name") == "", "info", "no-name", text, remedy)
         text = "The area is computed from all sources together and cut at the boundaries; beyond them it is left out."
         model.notes.add("info", "per-boundary", text)
         return _outline(model, "boundary")
