@@ -154,6 +154,13 @@ class _InOrderOfUse(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
 
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.commands:
+            from noisemap.read.project import DUTCH_COMMANDS
+
+            cmd_name = DUTCH_COMMANDS.get(cmd_name.lower(), cmd_name)
+        return super().get_command(ctx, cmd_name)
+
 
 group = _InOrderOfUse(
     "noisemap",

@@ -13,8 +13,11 @@ from noisemap.model.settings import COMMAND_SETTINGS, Settings
 _HELP = {
     "source": ("KIND", f"The kind of source (geluidbronsoort): {', '.join(KINDS)}. An IMGeluid file brings its own."),
     "method": ("NAME", "omgevingswet, or cnossos for EU noise maps."),
-    "default_ground": ("0..1", "Absorption outside the ground polygons: 0 hard, 1 soft."),
-    "max_distance": ("M", "Leave out sources farther away than this."),
+    "default_ground": ("0..1", "Absorption outside the ground polygons: 0 hard, 1 soft. Default: 0."),
+    "max_distance": (
+        "M",
+        "Leave out sources farther away than this. The default depends on the source; a run states it.",
+    ),
     "reflections": ("N", "The most reflections on one path."),
     "max_error": ("DB", "What skipping weak paths may cost a level; 0 skips none."),
     "terrain_tolerance": ("M", "How far the simplified terrain may differ from the raster."),

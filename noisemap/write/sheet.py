@@ -61,7 +61,7 @@ class Sheet:
         colours = ListedColormap([step.symbol.colour for step in ranges])
         classes = BoundaryNorm([ranges[0].low, *(step.high for step in ranges)], len(ranges))
         extent = (bounds[0], bounds[2], bounds[1], bounds[3])
-        options = {"interpolation": "bilinear", "interpolation_stage": "data", "aspect": "auto"}
+        options: Any = {"interpolation": "bilinear", "interpolation_stage": "data", "aspect": "auto"}
         image = self._axes.imshow(values, cmap=colours, norm=classes, extent=extent, zorder=self._next(), **options)
         image.set_clip_path(_outline(shapely.get_parts(np.asarray(within))), self._axes.transData)
 
@@ -104,14 +104,14 @@ class Sheet:
     def remark(self, text: str) -> None:
         """A line inside the frame."""
         box = {"facecolor": WHITE, "edgecolor": MUTED, "linewidth": 0.5, "pad": 4}
-        place = {"transform": self._axes.transAxes, "va": "top", "zorder": 1000}
+        place: Any = {"transform": self._axes.transAxes, "va": "top", "zorder": 1000}
         self._axes.text(0.018, 0.975, text, size=8.5, color=INK, bbox=box, parse_math=False, **place)
 
     def save(self, path: Path) -> None:
         self._scale_bar()
         self._north_arrow()
         if self._legend:
-            place = {"loc": "upper left", "bbox_to_anchor": (1.02, 1), "borderaxespad": 0, "borderpad": 0}
+            place: Any = {"loc": "upper left", "bbox_to_anchor": (1.02, 1), "borderaxespad": 0, "borderpad": 0}
             keys, labels = zip(*self._legend, strict=True)
             legend = self._axes.legend(keys, labels, frameon=False, fontsize=9, handleheight=1.1, **place)
             for number, text in enumerate(legend.get_texts()):
@@ -145,16 +145,16 @@ class Sheet:
         for part, colour in enumerate((INK, WHITE, INK, WHITE)):
             self._figure.add_artist(Rectangle((left + part * inches / 4, 0.3), inches / 4, 0.06, fc=colour, **looks))
         unit, divisor = ("km", 1000) if length >= 1000 else ("m", 1)
-        for part, suffix in ((0, ""), (0.5, ""), (1, f" {unit}")):
-            text = self.words.number(part * length / divisor) + suffix
-            self._text(left + part * inches, 0.12, text, ha="center", size=8, color=INK)
+        for share, suffix in ((0, ""), (0.5, ""), (1, f" {unit}")):
+            text = self.words.number(share * length / divisor) + suffix
+            self._text(left + share * inches, 0.12, text, ha="center", size=8, color=INK)
 
     def _north_arrow(self) -> None:
         tip = np.subtract(self._view.bounds[2:], self._metres * np.array([0.035, 0.045]))
         arrow = tip + self._metres * 0.01 * np.array([(0, 0), (1, -3.6), (0, -2.7), (-1, -3.6)])
         self._axes.fill(*arrow.T, fc=INK, ec=WHITE, lw=0.7, zorder=1000)
         looks: Any = {"ha": "center", "va": "bottom", "size": 9, "weight": "bold", "path_effects": _HALO}
-        self._axes.text(*tip, "N", color=INK, zorder=1000, **looks)
+        self._axes.text(tip[0], tip[1], "N", color=INK, zorder=1000, **looks)
 
 
 def scale_length(most: float) -> float:

@@ -38,6 +38,10 @@ def test_every_command_has_a_function_and_help_for_each_option():
     assert all(option.help for name in names if name in COMMAND_SETTINGS for option in setting_options(name))
 
 
+def test_a_command_has_its_dutch_name_too(capsys):
+    assert "--spacing" in command(capsys, "kaart", "--help").out
+
+
 def test_levels_writes_what_the_function_returns_and_a_record(capsys, model, tmp_path):
     outcome = command(capsys, "levels", model, "--default-ground", "0,5", "--out", tmp_path / "out.csv")
     assert outcome.status == 0
