@@ -43,6 +43,8 @@ def area_picture(path: Path, model: Model, result: Result, kind: Kind, grid: Pat
         sheet.legend_of("Lden", ranges)
         symbol = replace(symbol, opacity=0)
     sheet.features(area.geometry, symbol, words["attention_area"])
+    if "boundary" in result.layers:
+        sheet.features(result.layers["boundary"].geometry, PLAIN["boundary"], words["boundary"])
     _draw_context(sheet, drawn, model)
     if area.empty:
         sheet.remark(words["area_empty"])
