@@ -72,14 +72,14 @@ def build_emitters(model: Model, layer: str, land: Land, objects: Objects, zones
     frame = model[layer]
     leaves = split_sources(model, land, PIECE_SIZE, layer)
     walls = objects.edge[objects.edge["kind"] == WALL]
-    _step_off_walls(leaves, frame, walls, model.notes)
-    own_building = _face_own_walls(leaves, frame, walls, model.notes)
+    step_off_walls(leaves, frame, walls, model.notes)
+    own_building = face_own_walls(leaves, frame, walls, model.notes)
     first = np.flatnonzero(np.diff(leaves["source"], prepend=-1))
     row = leaves["row"][first]
     source = _radiation(frame, leaves, model.notes)[row]
     tree = merged(leaves)
     crests = terrain_crests(land)
-    _keep_apart_near([objects.edge, zones.edge, crests[crests["kind"] == CREST]], tree)
+    keep_apart_near([objects.edge, zones.edge, crests[crests["kind"] == CREST]], tree)
     source["first"], source["row"] = np.searchsorted(tree["source"], np.arange(len(first))), row
 
     ignored = _ignored(model, frame, leaves, own_building, objects, zones)
@@ -93,7 +93,7 @@ def _segments(edges: Array) -> Array:
     return shapely.linestrings(np.stack(ends(edges), axis=1))
 
 
-def _step_off_walls(leaves: Array, frame: gpd.GeoDataFrame, walls: Array, notes: Notes) -> None:
+def step_off_walls(leaves: Array, frame: gpd.GeoDataFrame, walls: Array, notes: Notes) -> None:
     """Move points and lines that were snapped to a facade in front of it, or it would not reflect them."""
     may_move = (texts(frame, "type", "normal") == "normal") & ~flags(frame, "ignore_building")
     chosen = np.flatnonzero((may_move & (shapely.get_dimensions(frame.geometry.values) < 2))[leaves["row"]])
@@ -116,7 +116,7 @@ def _step_off_walls(leaves: Array, frame: gpd.GeoDataFrame, walls: Array, notes:
     )
 
 
-def _face_own_walls(leaves: Array, frame: gpd.GeoDataFrame, walls: Array, notes: Notes) -> Array:
+def face_own_walls(leaves: Array, frame: gpd.GeoDataFrame, walls: Array, notes: Notes) -> Array:
     """Give the pieces that are not reflected by their nearest wall its normal. Returns its item if they radiate it."""
     radiates = (texts(frame, "type") == "wall")[leaves["row"]]
     chosen = np.flatnonzero(radiates | flags(frame, "ignore_reflection")[leaves["row"]])
@@ -177,7 +177,7 @@ def _radiation(frame: gpd.GeoDataFrame, leaves: Array, notes: Notes) -> Array:
     return source
 
 
-def _keep_apart_near(obstacles: list[Array], tree: Array) -> None:
+def keep_apart_near(obstacles: list[Array], tree: Array) -> None:
     joined = np.flatnonzero(tree["skip"] > np.arange(len(tree)) + 1)
     segments = np.concatenate([_segments(edges) for edges in obstacles]) if len(joined) else ()
     if len(segments):

@@ -15,8 +15,7 @@ from noisemap.compute.cnossos.points import new_points, point_sources
 from noisemap.compute.cnossos.segments import in_tiling_order, rail_segments, road_segments
 from noisemap.compute.cnossos.surroundings import Roofs, build_roofs, cnossos_obstacles, dutch_weather
 from noisemap.compute.rail.pieces import open_track
-from noisemap.compute.rail.surroundings import _formation_edges as formation_edges
-from noisemap.compute.rail.surroundings import _track_ground as track_ground
+from noisemap.compute.rail.surroundings import formation_edges, track_ground
 from noisemap.compute.road.scene import pavement, widths
 from noisemap.model.acoustics import Array
 from noisemap.model.model import Model, texts

@@ -12,7 +12,7 @@ from noisemap.model.industry_layers import DIRECTIVITY_ANGLES
 from noisemap.model.model import Model, flags, numbers, texts
 from noisemap.scene.arrays import GROUND, WALL
 from noisemap.scene.ground import Ground
-from noisemap.scene.industry_sources import _face_own_walls, _keep_apart_near, _step_off_walls
+from noisemap.scene.industry_sources import face_own_walls, keep_apart_near, step_off_walls
 from noisemap.scene.land import Land
 from noisemap.scene.source_pieces import merged, split_sources
 
@@ -49,10 +49,10 @@ def industry_points(model: Model, land: Land, ground: Ground, roofs: Roofs, edge
 def _pieces(model: Model, land: Land, edges: Array) -> Array:
     """Sources on a facade stand just before it, as in bijlage IVh, and pieces stay small among obstacles."""
     leaves, walls = split_sources(model, land, SMALLEST_PIECE), edges[edges["kind"] == WALL]
-    _step_off_walls(leaves, model["industry"], walls, model.notes)
-    _face_own_walls(leaves, model["industry"], walls, model.notes)
+    step_off_walls(leaves, model["industry"], walls, model.notes)
+    face_own_walls(leaves, model["industry"], walls, model.notes)
     tree = merged(leaves)
-    _keep_apart_near([edges[edges["kind"] != GROUND]], tree)
+    keep_apart_near([edges[edges["kind"] != GROUND]], tree)
     return tree
 
 

@@ -12,6 +12,7 @@ from noisemap.model.acoustics import Array
 from noisemap.model.model import Model, flags, numbers, texts
 from noisemap.model.propagation import Propagation
 from noisemap.scene.arrays import CREST, EDGE, GENTLE_CREST, SCREEN, Obstacles
+from noisemap.scene.buildings import TOUCHING
 from noisemap.scene.crests import structure_edges
 from noisemap.scene.edges import ends
 from noisemap.scene.ground import Ground, build_ground
@@ -44,18 +45,20 @@ def build_surroundings(
     steel = shapely.STRtree(
         model["bridges"].geometry.values[flags(model["bridges"], "steel")] if "bridges" in model else []
     )
-    ground = build_ground(model, propagation.ground, _track_ground(model, pieces, propagation) if in_full else ())
+    ground = build_ground(model, propagation.ground, track_ground(model, pieces, propagation) if in_full else ())
     if "diffractors" in model:
         text = "The rail method has no sunken diffractors; it has no effect on trains."
         model.notes.about(model["diffractors"], True, "assumption", "road-diffractor", text)
     model = model.with_layers(diffractors=None, screens=_screens(model, steel) if "screens" in model else None)
-    extra = [_formation_edges(model, pieces, laid, land)]
+    extra = [formation_edges(model, pieces, laid, land)]
     obstacles = build_obstacles(model, land, ground, "by-band" if in_full else "none", flat, extra)
     set_reflection_losses(obstacles)
 
     walls = np.zeros(0, EDGE)
     if len(pieces) and (obstacles.edge["kind"] == SCREEN).any():
         screens = TrackScreens(model, obstacles.edge, pieces, laid)
+        for top in ("top0", "top1"):
+            obstacles.edge[top][screens.index] -= _rim_lift(model["screens"])[screens.row]
         screens.drop_road_extras()
         screens.limit_reflections()
         if not flat:
@@ -82,10 +85,13 @@ def _screens(model: Model, steel: shapely.STRtree) -> gpd.GeoDataFrame:
     shapes = np.array(screens.geometry.values, dtype=object)
     near = np.unique(steel.query(shapes, "dwithin", BESIDE_BRIDGE)[0])
     shapes[near] = shapely.segmentize(shapes[near], SCREEN_STEP)
-    # The rim of a trough may be level with the ground, and must not be left out as a screen without height.
-    height = numbers(screens, "height")
-    flush = (texts(screens, "part") == "trough_wall") & (height == 0)
-    return screens.assign(height=np.where(flush, 1e-3, height)).set_geometry(list(shapes), crs=screens.crs)
+    height = numbers(screens, "height") + _rim_lift(screens)
+    return screens.assign(height=height).set_geometry(list(shapes), crs=screens.crs)
+
+
+def _rim_lift(screens: gpd.GeoDataFrame) -> Array:
+    """A trough's rim may be level with the ground. It is raised while the scene is built, or it would be left out."""
+    return np.where((texts(screens, "part") == "trough_wall") & (numbers(screens, "height") >= 0), 2 * TOUCHING, 0.0)
 
 
 def _without_steel_parts(obstacles: Obstacles, screens: TrackScreens, steel: shapely.STRtree) -> Obstacles:
@@ -105,7 +111,7 @@ def on_steel(model: Model, pieces: gpd.GeoDataFrame) -> Array:
     return result
 
 
-def _formation_edges(model: Model, pieces: gpd.GeoDataFrame, laid: Polylines, land: Land) -> Array:
+def formation_edges(model: Model, pieces: gpd.GeoDataFrame, laid: Polylines, land: Land) -> Array:
     """The edges of bridges, embankments and cuttings that the terrain does not have. Steel and troughs get none."""
     without = on_steel(model, pieces) | (pieces["trough"].to_numpy() != NONE)
     depth = np.where(texts(pieces, "structure") == "embankment", FORMATION_DEPTH, BED_DEPTH)[laid.row]
@@ -117,9 +123,7 @@ def _formation_edges(model: Model, pieces: gpd.GeoDataFrame, laid: Polylines, la
     return edges
 
 
-def _track_ground(
-    model: Model, pieces: gpd.GeoDataFrame, propagation: Propagation
-) -> list[tuple[Array, Array | float]]:
+def track_ground(model: Model, pieces: gpd.GeoDataFrame, propagation: Propagation) -> list[tuple[Array, Array | float]]:
     """The track bed where it has a width, the floors of troughs and the decks of bridges (3.3.2, 3.3.6, 3.3.9)."""
     rails, width = model["rails"], numbers(pieces, "width", default=0)
     soft = np.isin(numbers(pieces, "track"), SOFT_TRACKS)
