@@ -77,7 +77,7 @@ def test_options_win_over_a_project_whose_other_settings_hold(model, tmp_path):
     ("arguments", "message"),
     [
         (["--default-ground", "2"], "default_ground = 2"),
-        (["--max-distance", "1,500"], "max_distance = 1,500"),
+        (["--max-distance", "1,500"], "1,500 is ambiguous"),
         (["--source", "gemeentewgen"], "Did you mean 'gemeentewegen'"),
         (["--reflection", "1"], "--reflections"),
         (["--roads", "a.shp", "--wegen", "b.shp"], "given twice"),

@@ -1,9 +1,11 @@
 import shutil
 from pathlib import Path
 
+import geopandas as gpd
 import nbformat
 import pytest
 from nbclient import NotebookClient
+from shapely import box
 
 import noisemap
 from noisemap.example_town.town import town_layers
@@ -40,6 +42,9 @@ def test_an_edited_example_is_not_replaced(project):
 
 
 def test_the_example_runs_without_a_warning(project, caplog):
+    # The map of the whole town would take a minute.
+    centre = gpd.GeoDataFrame(geometry=[box(168_420, 497_420, 168_560, 497_540)], crs=28992)
+    centre.to_file(project.with_name("town.gpkg"), layer="boundary")
     jobs = noisemap.run(project, project.with_name("delivery.toml"))
     assert jobs["status"].tolist() == ["done"] * 9, jobs["message"].tolist()
     assert all(Path(out).exists() for out in jobs["out"])

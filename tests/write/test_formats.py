@@ -96,7 +96,7 @@ def test_a_stream_is_written_whole_or_raises_its_own_error(tmp_path):
             raise error
 
     write_geopackage(tmp_path / "x.gpkg", {"points": parts})
-    assert gpd.read_file(tmp_path / "x.gpkg")["id"].tolist() == ["a", "b", "c"]
+    assert gpd.read_file(tmp_path / "x.gpkg", layer="points")["id"].tolist() == ["a", "b", "c"]
     with pytest.raises(KeyboardInterrupt):
         write_geopackage(tmp_path / "y.gpkg", {"points": lambda: parts(KeyboardInterrupt)})
 
