@@ -57,8 +57,8 @@ class SourceLines:
         owner = np.repeat(np.arange(len(line)), count)
         z = xyz[:, 2] + line["height"][owner]
         owner[line["last"]] = -1
-        coordinates = (padded(values, np.float64) for values in (xyz[:, 0], xyz[:, 1], z))
-        return Lines(line, *coordinates, padded(owner, np.int32, -1), self.power[chosen].ravel(), self.junction)
+        x, y, z = (padded(values, np.float64) for values in (xyz[:, 0], xyz[:, 1], z))
+        return Lines(line, x, y, z, padded(owner, np.int32, -1), self.power[chosen].ravel(), self.junction)
 
 
 def source_lines(laid: Polylines, emitter: Array, power: Array, junction: Array | None = None) -> SourceLines:

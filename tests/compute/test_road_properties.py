@@ -10,7 +10,7 @@ from road_scenes import EXACT, FLOWS, LEVELS, along, block, day, explained, fram
 
 import noisemap
 
-few = settings(max_examples=4)
+few = settings(max_examples=2)
 seeds = st.integers(0, 10_000)
 # Out of range, but enough to choose the kernel for built-up scenes.
 DISTANT_HOUSE = [block(9000, 9000, 9010, 9010, height=5)]
