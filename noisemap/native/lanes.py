@@ -64,6 +64,11 @@ def all_bands(value: float) -> Bands:
     return np.full(8, value, dtype=np.float32)
 
 
+@lowering.broadcasts(WIDE)
+def all_lanes(value: float) -> Real:
+    return np.full(WIDE, value, dtype=np.float32)
+
+
 @lowering.elementwise(lowering.llvm_call("sqrt"))
 def sqrt(x: Real) -> Real:
     return np.sqrt(x)
@@ -136,6 +141,13 @@ def bits(mask: Mask) -> int:
 @lowering.counts_zeros
 def lowest_bit(value: int) -> int:
     return (value & -value).bit_length() - 1
+
+
+@inlined
+def widened(number: int) -> int:
+    """In a kernel `int` leaves a 32-bit number as it is."""
+    wide: Any = np.int64(number)
+    return wide
 
 
 @inlined

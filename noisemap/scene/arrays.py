@@ -83,8 +83,12 @@ EDGE = np.dtype(
     align=True,
 )
 OBJECT = np.dtype([("first", "i4"), ("stop", "i4"), ("x", "f8"), ("y", "f8"), ("radius", "f8")], align=True)
+# What every path asks of an edge is repeated here, so that it seldom has to fetch the edge itself.
 CELL_ENTRY = np.dtype(
-    [("x0", "f8"), ("y0", "f8"), ("x1", "f8"), ("y1", "f8"), ("inverse_length", "f4"), ("edge", "i4")], align=True
+    [(name, "f8") for name in ("x0", "y0", "x1", "y1")]
+    + [(name, "f4") for name in ("inverse_length", "top0", "top1", "step")]
+    + [("edge", "i4")],
+    align=True,
 )
 
 

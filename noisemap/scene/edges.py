@@ -3,14 +3,14 @@
 import numpy as np
 
 from noisemap.model.acoustics import Array
-from noisemap.scene.arrays import CELL_ENTRY, EDGE, NO_MATERIAL, NO_OBJECT, PADDING, EdgeGrid, padded, ranges
+from noisemap.scene.arrays import CELL_ENTRY, EDGE, GROUND, NO_MATERIAL, NO_OBJECT, PADDING, EdgeGrid, padded, ranges
 from noisemap.scene.land import Land
 from noisemap.scene.shapes import left_normals
 
 CELL_SIZE = 48.0
 MOST_CELLS = 4_000_000
 # An edge on the border of a cell is listed on both sides.
-CELL_MARGIN = 1e-3
+CELL_MARGIN = 0.01
 # IVe 2.10: the ground at a screen is the mean of a strip of 5 m, which is the level in its middle.
 STRIP_MIDDLE = 2.5
 
@@ -76,6 +76,10 @@ def edge_grid(edges: Array) -> EdgeGrid:
 
     entry = np.zeros(len(edge), CELL_ENTRY)
     entry["edge"], entry["inverse_length"] = edge, 1 / np.maximum(np.hypot(*(end - start).T), 1e-12)[edge]
+    is_ground = edges["kind"] == GROUND
+    entry["step"] = np.where(is_ground, edges["step"], 0)[edge]
+    for name in ("top0", "top1"):
+        entry[name] = np.where(is_ground, np.nan, edges[name])[edge]
     corner = {"x": low[0] + cell % columns * size, "y": low[1] + cell // columns * size}
     in_cell = []
     for name in ("x0", "y0", "x1", "y1"):

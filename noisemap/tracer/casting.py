@@ -18,16 +18,23 @@ from noisemap.native.lanes import (
     lowest_bit,
     maximum,
     minimum,
+    where,
+    widened,
 )
 from noisemap.scene.arrays import NO_OBJECT, EdgeGrid, Obstacles
 from noisemap.tracer.sectors import cross, half_sector_left, half_sector_right
 
 # `along` is the distance from the start of the whole path, `share` the place on the edge from 0 to 1, and
-# `cosine` that of the angle to the edge's normal: positive from its right side to its left.
-HIT = np.dtype([("along", "f8"), ("share", "f4"), ("cosine", "f4"), ("edge", "i4"), ("leg", "i4")], align=True)
+# `cosine` that of the angle to the edge's normal: positive from its right side to its left. The edge of a ground
+# area has NaN for its `top`, and is the only one with a `step`: the change of absorption along the ray.
+HIT = np.dtype(
+    [("along", "f8"), *((name, "f4") for name in ("share", "cosine", "top", "step")), ("edge", "i4"), ("leg", "i4")],
+    align=True,
+)
 
 # Lets float32 rounding err on the side of a closer look.
 SLACK = 0.02
+NOTES_AT_ONCE = 5
 
 
 class Ray(NamedTuple):
@@ -67,7 +74,8 @@ def _crosses(entry: Any, ray: Ray, enter: float, stop: float, offset: float, leg
     share = side0 / (side0 - side1)
     along = (x0 + share * (x1 - x0)) * ray.dx + (y0 + share * (y1 - y0)) * ray.dy
     hit.along, hit.share, hit.edge, hit.leg = offset + along, share, entry.edge, leg
-    hit.cosine = (side0 - side1) * entry.inverse_length
+    hit.cosine, hit.top = (side0 - side1) * entry.inverse_length, top_at(entry, share)
+    hit.step = entry.step * math.copysign(1.0, side0 - side1)
     # A vertex exactly on the ray counts as right of it, for both of its edges.
     return int(((side0 > 0) != (side1 > 0)) & (enter <= along) & (along < stop))
 
@@ -82,29 +90,51 @@ def _likely(grid: EdgeGrid, block: int, ray: Ray, corner: float) -> int:
 
 @compiled
 def cast(grid: EdgeGrid, ray: Ray, reach: float, offset: float, leg: int, hits: Array, count: int) -> int:
-    """Append the crossings within `reach`, in no set order. The count goes on rising when `hits` is full.
+    """Append the crossings within `reach`, in no set order. The count is above len(hits) if there is no room."""
+    noted = _note_likely(grid, ray, reach, hits, count)
+    if noted >= len(hits):
+        return noted + 1
+    for index in range(count, noted):
+        note = hits[np.uint64(index)]
+        entry, stop = grid.entry[np.uint64(note.edge)], minimum(note.cosine, reach)
+        count += _crosses(entry, ray, note.share, stop, offset, leg, hits[np.uint64(count)])
+    return count
 
-    From len(hits) on, the last hit is spoilt.
+
+@inlined
+def _note_likely(grid: EdgeGrid, ray: Ray, reach: float, hits: Array, count: int) -> int:
+    """Walk the cells, and leave a note in `hits` for each entry that the ray may cross.
+
+    A note has the entry in `edge`, and the ray's stretch in the cell from `share` to `cosine`. Looking at all
+    of them afterwards lets the processor fetch many entries at once.
     """
     enter, leave = _clipped(grid, ray, reach)
     column, column_step, next_column, per_column = _axis(ray.x - grid.x, ray.dx, enter, grid.size, grid.columns)
     row, row_step, next_row, per_row = _axis(ray.y - grid.y, ray.dy, enter, grid.size, grid.rows)
     while enter < leave and 0 <= column < grid.columns and 0 <= row < grid.rows:
-        stop = min(next_column, next_row, leave)
+        stop = minimum(next_column, next_row)
         cell = np.uint64(row * grid.columns + column)
-        first, last = np.int64(grid.start[cell]), np.int64(grid.start[cell + np.uint64(1)])
+        first, last = widened(grid.start[cell]), widened(grid.start[cell + np.uint64(1)])
         corner = cross(ray.dx, ray.dy, grid.x + column * grid.size - ray.x, grid.y + row * grid.size - ray.y)
-        for block in range(first, last, 3 * WIDE):
-            likely = _likely(grid, block, ray, corner) | _likely(grid, block + WIDE, ray, corner) << WIDE
-            likely = (likely | _likely(grid, block + 2 * WIDE, ray, corner) << 2 * WIDE) & first_bits(last - block)
-            while likely:
-                entry = grid.entry[np.uint64(block + lowest_bit(likely))]
-                likely &= likely - 1
-                count += _crosses(entry, ray, enter, stop, offset, leg, hits[np.uint64(min(count, len(hits) - 1))])
-        enter = max(enter, stop)
-        sideways = next_column < next_row
-        column, next_column = (column + column_step, next_column + per_column) if sideways else (column, next_column)
-        row, next_row = (row, next_row) if sideways else (row + row_step, next_row + per_row)
+        while True:
+            likely = _likely(grid, first, ray, corner) | _likely(grid, first + WIDE, ray, corner) << WIDE
+            likely = (likely | _likely(grid, first + 2 * WIDE, ray, corner) << 2 * WIDE) & first_bits(last - first)
+            while True:
+                # A fixed number at a time, needed or not: a wrongly guessed branch costs more.
+                for _ in range(NOTES_AT_ONCE):
+                    note = hits[np.uint64(min(count, len(hits) - 1))]
+                    note.edge, note.share, note.cosine = first + lowest_bit(likely), enter, stop
+                    count, likely = count + int(likely != 0), likely & (likely - 1)
+                if not likely:
+                    break
+            first += 3 * WIDE
+            if first >= last:
+                break
+        enter = maximum(enter, stop)
+        sideways = int(next_column < next_row)
+        column, row = column + sideways * column_step, row + (1 - sideways) * row_step
+        next_column += where(sideways == 1, per_column, 0.0)
+        next_row += where(sideways == 1, 0.0, per_row)
     return count
 
 
@@ -138,7 +168,7 @@ def counts(obstacles: Obstacles, index: int, eye: Ray) -> bool:
     while True:
         ends, own = relative_ends(obstacles, block, eye.x, eye.y), first_bits(whole.stop - block)
         left, right = left | (_cut(ends, to_left) & own), right | (_cut(ends, to_right) & own)
-        block = block + NARROW if block + NARROW < whole.stop else np.int64(whole.first)
+        block = block + NARROW if block + NARROW < whole.stop else widened(whole.first)
         if (left != 0 and right != 0) or block == start:
             return left != 0 and right != 0
 

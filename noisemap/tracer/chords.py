@@ -24,7 +24,6 @@ from noisemap.native.lanes import (
     lane,
     load,
     load_narrow,
-    load_relative,
     lowest_bit,
     maximum,
     minimum,
@@ -32,7 +31,7 @@ from noisemap.native.lanes import (
     store,
     where,
 )
-from noisemap.scene.arrays import PADDING, Lines
+from noisemap.scene.arrays import PADDING
 from noisemap.tracer.sectors import (
     BOUNDARY_X,
     BOUNDARY_Y,
@@ -41,31 +40,15 @@ from noisemap.tracer.sectors import (
     PLANES_X,
     PLANES_Y,
     SECTORS,
-    bearing,
     cross,
 )
+from noisemap.tracer.view import View
 
 # A segment that turns less than this, in sectors, points at the receiver: the rest is float32 noise.
 IN_LINE = 3e-5
 # A receiver on the driving line itself would hear an infinite level; distances count as at least this.
 NEAREST = 0.1
 EVERY_PLANE = (-(10**6), 10**6)
-
-
-class View(NamedTuple):
-    """Vertices as the receiver sees them, and the spines of the lines in range."""
-
-    x: Array
-    y: Array
-    z: Array
-    bearing: Array
-    x0: Array
-    y0: Array
-    x1: Array
-    y1: Array
-    width: Array
-    line: Array  # the line of each spine; its last element is their number
-    picked: Array  # room for a list of lines
 
 
 class Chords(NamedTuple):
@@ -84,12 +67,6 @@ class Chords(NamedTuple):
     beam: Array
 
 
-def new_view(vertices: int) -> View:
-    return View(
-        *np.zeros((9, vertices + PADDING), dtype=np.float32), *np.zeros((2, vertices + PADDING), dtype=np.int32)
-    )
-
-
 def new_chords(count: int) -> Chords:
     return Chords(*np.zeros((8, count + PADDING), dtype=np.float32), *np.zeros((3, count + PADDING), dtype=np.int32))
 
@@ -100,36 +77,7 @@ def room(chords: Chords) -> int:
 
 
 @inlined
-def look(lines: Lines, x: float, y: float, z: float, view: View, reach: float = math.inf) -> None:
-    for i in range(0, len(lines.x) - PADDING, WIDE):
-        store(view.x, i, load_relative(lines.x, i, x))
-        store(view.y, i, load_relative(lines.y, i, y))
-        store(view.z, i, load_relative(lines.z, i, z))
-    take_bearings(view, len(lines.x) - PADDING)
-    count = 0
-    for index in range(len(lines.line)):
-        line, i = lines.line[index], np.uint64(count)
-        first, last = np.uint64(line.first), np.uint64(line.last)
-        view.x0[i], view.y0[i], view.x1[i], view.y1[i] = view.x[first], view.y[first], view.x[last], view.y[last]
-        view.width[i], view.line[i] = line.width, index
-        count += int(is_within(line, x, y, reach))
-    view.line[-1] = count
-
-
-@inlined
-def take_bearings(view: View, count: int) -> None:
-    for i in range(0, count, WIDE):
-        store(view.bearing, i, bearing(load(view.x, i), load(view.y, i)))
-
-
-@inlined
-def is_within(line: Any, x: float, y: float, reach: float) -> bool:
-    dx, dy = max(line.xmin - x, x - line.xmax, 0.0), max(line.ymin - y, y - line.ymax, 0.0)
-    return bool(dx * dx + dy * dy < reach * reach)
-
-
-@inlined
-def _put(chords: Chords, count: int, a: Any, b: Any, line: int, beam: int) -> int:
+def put_middle(chords: Chords, count: int, a: Any, b: Any, line: int, beam: int) -> int:
     """A chord with its source point in the middle."""
     i = np.uint64(min(count, room(chords)))
     chords.ax[i], chords.ay[i], chords.az[i] = a
@@ -140,13 +88,13 @@ def _put(chords: Chords, count: int, a: Any, b: Any, line: int, beam: int) -> in
 
 
 @inlined
-def _vertex(view: View, i: int) -> tuple[Any, Any, Any]:
+def vertex(view: View, i: int) -> tuple[Any, Any, Any]:
     at = np.uint64(i)
     return view.x[at], view.y[at], view.z[at]
 
 
 @inlined
-def _between(a: Any, b: Any, share: Any) -> tuple[Any, Any, Any]:
+def between(a: Any, b: Any, share: Any) -> tuple[Any, Any, Any]:
     return a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1]), a[2] + share * (b[2] - a[2])
 
 
@@ -184,7 +132,7 @@ def cut_line(view: View, first: int, last: int, planes: Any, line: int, beam: in
             end += 1
         low, high = (start, end) if sense >= 0 else (end, start)
         if abs(span) < 1:
-            _put(chords, count, _vertex(view, low), _vertex(view, high), line, beam)
+            put_middle(chords, count, vertex(view, low), vertex(view, high), line, beam)
             count += int(_is_near(planes, view.bearing[np.uint64(low)], abs(span)))
         else:
             count = _cut_run(view, low, high, abs(span), planes, line, beam, chords, count)
@@ -225,13 +173,13 @@ def _put_planes(
     """The chords of a stretch of planes, eight boundaries at a time; each ends one chord and starts the next."""
     (i, high, reached), (k, last) = run, planes
     step, offset = 1 if high > i else -1, count - k
-    a = _vertex(view, i)
+    a = vertex(view, i)
     reached += _turn(view, i, i + step)
     if not at_ends[0]:
         while reached < k - 0.5 and i + step != high:
             i += step
             reached += _turn(view, i, i + step)
-        point = _boundary_points(_vertex(view, i), _vertex(view, i + step), k - 1)
+        point = _boundary_points(vertex(view, i), vertex(view, i + step), k - 1)
         a = np.float32(lane(point[0], 0)), np.float32(lane(point[1], 0)), np.float32(lane(point[2], 0))
     chords.ax[np.uint64(count)], chords.ay[np.uint64(count)], chords.az[np.uint64(count)] = a
 
@@ -239,7 +187,7 @@ def _put_planes(
     while True:
         stop = boundaries if i + step == high else min(math.floor(reached + 0.5), boundaries)
         for block in range(k, stop, NARROW):
-            x, y, z = _boundary_points(_vertex(view, i), _vertex(view, i + step), block)
+            x, y, z = _boundary_points(vertex(view, i), vertex(view, i + step), block)
             _join(chords.ax, chords.bx, offset + block, x)
             _join(chords.ay, chords.by, offset + block, y)
             _join(chords.az, chords.bz, offset + block, z)
@@ -250,10 +198,10 @@ def _put_planes(
         reached += _turn(view, i, i + step)
     if at_ends[1]:
         end = np.uint64(offset + last)
-        chords.bx[end], chords.by[end], chords.bz[end] = _vertex(view, high)
+        chords.bx[end], chords.by[end], chords.bz[end] = vertex(view, high)
 
     for block in range(planes[0], last + 1, NARROW):
-        plane = _wrapped(block)
+        plane = wrapped(block)
         store(chords.plane, offset + block, load_narrow(PLANES_AHEAD, plane))
         store(chords.plane_x, offset + block, load_narrow(PLANES_X, plane))
         store(chords.plane_y, offset + block, load_narrow(PLANES_Y, plane))
@@ -268,16 +216,16 @@ def _join(starts: Array, stops: Array, i: int, values: Real) -> None:
 
 
 @inlined
-def _wrapped(plane: int) -> Any:
-    return np.uint32(plane + SECTORS) % np.uint32(SECTORS)
+def wrapped(plane: int) -> Any:
+    return np.uint32(plane + 2 * SECTORS) % np.uint32(SECTORS)
 
 
 @inlined
 def _boundary_points(p: Any, q: Any, plane: int) -> tuple[Real, Real, Real]:
     """Where a segment meets the boundaries clockwise of eight planes."""
-    x, y = load_narrow(BOUNDARY_X, _wrapped(plane)), load_narrow(BOUNDARY_Y, _wrapped(plane))
+    x, y = load_narrow(BOUNDARY_X, wrapped(plane)), load_narrow(BOUNDARY_Y, wrapped(plane))
     before, after = cross(x, y, p[0], p[1]), cross(x, y, q[0], q[1])
-    return _between(p, q, clamp(before / (before - after), 0.0, 1.0))
+    return between(p, q, clamp(before / (before - after), 0.0, 1.0))
 
 
 @inlined
@@ -318,11 +266,11 @@ def _halve(chords: Chords, i: int, count: int) -> int:
     line, beam = chords.line[i], chords.beam[i]
     parts, part = 2, 0
     while parts > 1:
-        p, q = _between(a, b, part / parts), _between(a, b, (part + 1) / parts)
+        p, q = between(a, b, part / parts), between(a, b, (part + 1) / parts)
         if _is_too_long(p, q):
             parts, part = parts * 2, part * 2
             continue
-        _put(chords, count if part else i, p, q, line, beam)
+        put_middle(chords, count if part else i, p, q, line, beam)
         count += int(part > 0)
         part += 1
         while part % 2 == 0:
@@ -335,7 +283,7 @@ def source_point(chords: Chords, i: int, a: Any, b: Any) -> tuple[Real, Real, Re
     """Where the sector plane cuts each of the chords i to i + 15, or its middle."""
     x, y = load(chords.plane_x, i), load(chords.plane_y, i)
     before, after = cross(x, y, a[0], a[1]), cross(x, y, b[0], b[1])
-    return _between(a, b, where(before - after > 1e-12, clamp(before / (before - after), 0.0, 1.0), 0.5))
+    return between(a, b, where(before - after > 1e-12, clamp(before / (before - after), 0.0, 1.0), 0.5))
 
 
 @inlined

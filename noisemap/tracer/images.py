@@ -11,9 +11,12 @@ from noisemap.native.lanes import (
     NARROW,
     WIDE,
     Real,
+    all_bands,
+    all_lanes,
     bits,
     clamp,
     first_bits,
+    lane,
     load,
     load_narrow,
     lowest_bit,
@@ -25,8 +28,10 @@ from noisemap.native.lanes import (
 from noisemap.scene.arrays import Lines
 from noisemap.tracer.beams import image, real_direction
 from noisemap.tracer.casting import SLACK
-from noisemap.tracer.chords import Chords, View, cut_line, take_bearings
+from noisemap.tracer.chords import Chords, cut_line
 from noisemap.tracer.sectors import SECTORS, bearing, cross, length
+from noisemap.tracer.simple_lines import MOST_PLANES, cut_simple, mirror_simple
+from noisemap.tracer.view import View
 
 # In sectors: more than the error of `bearing`.
 BEARING_SLACK = 1e-4
@@ -34,58 +39,44 @@ BEARING_SLACK = 1e-4
 
 @inlined
 def cut_images(
-    lines: Lines,
-    view: View,
-    mirrored: View,
-    beams: Array,
-    number: int,
-    at: Any,
-    reach: float,
-    chords: Chords,
-    count: int,
+    lines: Lines, view: View, mirrored: View, beams: Array, number: int, reach: float, chords: Chords, count: int
 ) -> int:
-    """Add the chords that may have their source point in beam `number`, for a receiver at `at`."""
+    """Add the chords that may have their source point in beam `number`."""
     beam = beams[number]
-    picked = _pick_lines(view, beam, reach)
-    if not picked:
-        return count
-    vertices = 0
-    for n in range(picked):
-        line = lines.line[np.uint64(view.picked[np.uint64(n)])]
-        for i in range(line.first, line.last + 1, NARROW):
-            east, north = image(beam, load_narrow(view.x, i), load_narrow(view.y, i))
-            store(mirrored.x, vertices + i - line.first, east)
-            store(mirrored.y, vertices + i - line.first, north)
-            store(mirrored.z, vertices + i - line.first, load_narrow(view.z, i))
-        vertices += line.last + 1 - line.first
-    take_bearings(mirrored, vertices)
-
-    low, high = bearing(beam.left_x, beam.left_y), bearing(beam.right_x, beam.right_y)
-    high += SECTORS if high < low - 1 else 0
-    first_plane, last_plane = math.ceil(low - BEARING_SLACK), math.floor(high + BEARING_SLACK)
-    first = 0
-    for n in range(picked):
+    planes = _planes(beam)
+    is_narrow = planes[1] - planes[0] < MOST_PLANES
+    for n in range(_pick_lines(view, beam, reach)):
         index = view.picked[np.uint64(n)]
         line = lines.line[np.uint64(index)]
-        last = first + line.last - line.first
+        last = line.last - line.first
+        if is_narrow and last < NARROW and mirror_simple(view, line.first, last, beam, mirrored):
+            count = cut_simple(mirrored, last, planes, index, number, chords, count)
+            continue
+        for i in range(0, last + 1, NARROW):
+            east, north = image(beam, load_narrow(view.x, line.first + i), load_narrow(view.y, line.first + i))
+            store(mirrored.x, i, east)
+            store(mirrored.y, i, north)
+            store(mirrored.z, i, load_narrow(view.z, line.first + i))
+            store(mirrored.bearing, i, bearing(east, north))
         # The halves of a chord can enter the wedge from the planes beside it.
-        beside = int(_may_be_halved(mirrored, first, last, line))
-        count = cut_line(
-            mirrored, first, last, (first_plane - beside, last_plane + beside), index, number, chords, count
-        )
-        first = last + 1
+        beside = int(_may_be_halved(mirrored, last, line))
+        count = cut_line(mirrored, 0, last, (planes[0] - beside, planes[1] + beside), index, number, chords, count)
     return count
 
 
 @inlined
-def _may_be_halved(view: View, first: int, last: int, line: Any) -> bool:
+def _planes(beam: Any) -> tuple[int, int]:
+    """The first and the last sector plane in the wedge."""
+    low = lane(bearing(all_bands(beam.left_x), all_bands(beam.left_y)), 0)
+    high = lane(bearing(all_bands(beam.right_x), all_bands(beam.right_y)), 0)
+    high += where(high < low - 1, SECTORS, 0.0)
+    return math.ceil(low - BEARING_SLACK), math.floor(high + BEARING_SLACK)
+
+
+@inlined
+def _may_be_halved(view: View, last: int, line: Any) -> bool:
     """A chord is seen under 3° or less, so if it is too long one end is about twice as far as the other."""
-    x0, y0, x1, y1 = (
-        view.x[np.uint64(first)],
-        view.y[np.uint64(first)],
-        view.x[np.uint64(last)],
-        view.y[np.uint64(last)],
-    )
+    x0, y0, x1, y1 = view.x[0], view.y[0], view.x[np.uint64(last)], view.y[np.uint64(last)]
     dx, dy = x1 - x0, y1 - y0
     share = clamp(-(x0 * dx + y0 * dy) / (dx * dx + dy * dy), 0.0, 1.0)
     nearest, farthest = length(x0 + share * dx, y0 + share * dy), math.sqrt(max(x0 * x0 + y0 * y0, x1 * x1 + y1 * y1))
@@ -103,21 +94,34 @@ def _pick_lines(view: View, beam: Any, reach: float) -> int:
     face = _limit(beam, back_x, back_y, back_x * beam.x0 + back_y * beam.y0)
     far = _limit(beam, middle_x * scale, middle_y * scale, reach)
     count, spines = 0, view.line[-1]
-    for block in range(0, spines, WIDE):
-        spine = load(view.x0, block), load(view.y0, block), load(view.x1, block), load(view.y1, block)
-        width = load(view.width, block)
-        sides = _outside(left, spine, width), _outside(right, spine, width)
-        found = bits((minimum(sides[0][0], sides[0][1]) < 0) & (minimum(sides[1][0], sides[1][1]) < 0)) & first_bits(
-            spines - block
-        )
-        if found:
-            part = _clipped(_clipped((width * 0.0, width * 0.0 + 1.0), sides[0]), sides[1])
-            part = _clipped(_clipped(part, _outside(face, spine, width)), _outside(far, spine, width))
-            found &= bits(part[0] <= part[1])
-        while found:
-            view.picked[np.uint64(count)] = view.line[np.uint64(block + lowest_bit(found))]
-            count, found = count + 1, found & (found - 1)
+    blocks = (spines + WIDE - 1) // WIDE
+    for first in range(0, blocks, WIDE):
+        x, y = load(view.block_x, first), load(view.block_y, first)
+        sides = maximum(_beyond(left, x, y), _beyond(right, x, y))
+        ends = maximum(_beyond(face, x, y), _beyond(far, x, y))
+        near = bits(maximum(sides, ends) < load(view.block_radius, first)) & first_bits(blocks - first)
+        while near:
+            block, near = WIDE * (first + lowest_bit(near)), near & (near - 1)
+            found = _spines_inside(view, block, (left, right, face, far)) & first_bits(spines - block)
+            while found:
+                view.picked[np.uint64(count)] = view.line[np.uint64(block + lowest_bit(found))]
+                count, found = count + 1, found & (found - 1)
     return count
+
+
+@inlined
+def _spines_inside(view: View, block: int, limits: Any) -> int:
+    spine = load(view.x0, block), load(view.y0, block), load(view.x1, block), load(view.y1, block)
+    width = load(view.width, block)
+    part = _clipped((all_lanes(0.0), all_lanes(1.0)), _outside(limits[0], spine, width))
+    part = _clipped(part, _outside(limits[1], spine, width))
+    part = _clipped(_clipped(part, _outside(limits[2], spine, width)), _outside(limits[3], spine, width))
+    return bits(part[0] <= part[1])
+
+
+@inlined
+def _beyond(limit: Any, x: Real, y: Real) -> Real:
+    return x * limit[0] + (y * limit[1] + limit[2])
 
 
 @inlined
@@ -130,8 +134,7 @@ def _limit(beam: Any, x: float, y: float, most: float) -> tuple[float, float, fl
 @inlined
 def _outside(limit: Any, spine: Any, width: Real) -> tuple[Real, Real]:
     """How far each end of a spine is outside a half-plane that is widened by the line's width."""
-    x, y, offset = limit
-    return spine[0] * x + (spine[1] * y + (offset - width)), spine[2] * x + (spine[3] * y + (offset - width))
+    return _beyond(limit, spine[0], spine[1]) - width, _beyond(limit, spine[2], spine[3]) - width
 
 
 @inlined

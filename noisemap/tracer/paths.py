@@ -7,7 +7,8 @@ import numpy as np
 from noisemap.model.acoustics import Array
 from noisemap.model.settings import MAX_REFLECTIONS
 from noisemap.native.jit import compiled, inlined
-from noisemap.scene.arrays import GROUND, NUDGE, Obstacles, Terrain
+from noisemap.native.lanes import clamp, maximum
+from noisemap.scene.arrays import NUDGE, Obstacles, Terrain
 from noisemap.tracer.beams import DIRECT, face_hit, real_direction, real_point, wins_corner
 from noisemap.tracer.casting import HIT, Ray, cast, counts, foot_at, top_at
 from noisemap.tracer.sectors import NO_PLANE, PLANE_X, PLANE_Y, SECTORS, cross, length
@@ -32,6 +33,7 @@ class Trace(NamedTuple):
 
     leg: Array
     hit: Array
+    step: Array
     plane_hit: Array
     plane_start: Array  # its last element is the number of plane hits so far
     plane_stop: Array
@@ -39,7 +41,8 @@ class Trace(NamedTuple):
 
 def new_trace(hits: int) -> Trace:
     starts, stops = np.zeros((2, SECTORS + 1), dtype=np.int64)
-    return Trace(np.zeros(MAX_REFLECTIONS + 1, LEG), np.zeros(hits, HIT), np.zeros(hits * SECTORS, HIT), starts, stops)
+    hit, step = np.zeros((2, hits), HIT)
+    return Trace(np.zeros(MAX_REFLECTIONS + 1, LEG), hit, step, np.zeros(hits * SECTORS, HIT), starts, stops)
 
 
 @inlined
@@ -139,14 +142,23 @@ def _plane_hits(obstacles: Obstacles, trace: Trace, plane: int, size: float, rea
 
 
 @inlined
-def mean_absorption(edges: Array, hits: Array, count: int, at_receiver: float, start: float, stop: float) -> float:
+def collect_steps(trace: Trace, hits: int) -> int:
+    """Copy the crossings at which the ground changes to `trace.step`, and count them."""
+    count = 0
+    for index in range(hits):
+        hit, step = trace.hit[np.uint64(index)], trace.step[np.uint64(count)]
+        step.along, step.step = hit.along, hit.step
+        count += int(hit.step != 0)
+    return count
+
+
+@inlined
+def mean_absorption(hits: Array, count: int, at_receiver: float, start: float, stop: float) -> float:
     """The mean absorption of the ground between two distances from the receiver."""
-    size, mean = max(stop - start, 1e-9), at_receiver
+    mean = at_receiver
     for index in range(count):
         hit = hits[np.uint64(index)]
-        edge = edges[np.uint64(hit.edge)]
-        if edge.kind == GROUND:
-            mean += (edge.step if hit.cosine > 0 else -edge.step) * min(max((stop - hit.along) / size, 0.0), 1.0)
+        mean += hit.step * clamp((stop - hit.along) / maximum(stop - start, 1e-9), 0.0, 1.0)
     return mean
 
 

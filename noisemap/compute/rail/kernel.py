@@ -7,13 +7,14 @@ from noisemap.compute.rail.path_level import Railway, add_route, upper_bound
 from noisemap.compute.rail.source_points import radiate, repeat_for_sources, route_stop
 from noisemap.compute.road.inputs import Rules
 from noisemap.compute.road.path_level import OUT_OF_ROOM, Work, World, follow
-from noisemap.compute.road.source_points import cut_direct, place
+from noisemap.compute.road.source_points import cut_direct, place, source_at
 from noisemap.model.acoustics import Array
 from noisemap.native.jit import compiled, kernel
 from noisemap.tracer.beams import find_beams
-from noisemap.tracer.chords import halve_long_chords, look, room
+from noisemap.tracer.chords import halve_long_chords, room
 from noisemap.tracer.images import cut_images
 from noisemap.tracer.paths import forget_planes
+from noisemap.tracer.view import look
 
 # Skipping starts after this many mirrored routes, so that a simple scene is computed in full.
 ALWAYS_COMPUTED = 200
@@ -51,7 +52,7 @@ def _find_source_points(world: World, railway: Railway, work: Work, rules: Rules
     depth = rules.reflections if count else 0
     beams = find_beams(world.obstacles, world.nearby, at.x, at.y, at.on_facade, rules.reach, depth, work.beams)
     for beam in range(1, beams):
-        count = cut_images(lines, work.seen, work.mirrored, work.beams, beam, (at.x, at.y), rules.reach, chords, count)
+        count = cut_images(lines, work.seen, work.mirrored, work.beams, beam, rules.reach, chords, count)
     count = halve_long_chords(chords, direct, repeat_for_sources(tracks, world.lines, chords, direct, count))
     if count > room(chords) or beams == len(work.beams):
         work.status[OUT_OF_ROOM] = 1
@@ -87,7 +88,9 @@ def _add_mirrored(world: World, railway: Railway, work: Work, rules: Rules, at: 
     first = span[0]
     while first < span[1]:
         stop = route_stop(work.chords, work.points, first, span[1])
-        is_open = work.points.distance[first] < rules.reach and follow(world, work, first, at)
+        is_open = work.points.distance[first] < rules.reach and follow(
+            world, work, source_at(work.chords, work.points, first), at
+        )
         for i in range(first, stop):
             work.bound[i] = 0.0
             if is_open:

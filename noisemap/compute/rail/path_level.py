@@ -17,6 +17,7 @@ from noisemap.compute.road.path_level import (
     sight_of,
 )
 from noisemap.compute.road.shielding import NONE, collect_tops, spans
+from noisemap.compute.road.source_points import source_at
 from noisemap.model.acoustics import Array
 from noisemap.native.jit import compiled, inlined
 from noisemap.native.lanes import WIDE, Bands, all_bands, bands, lane, load, maximum, passed, store, total
@@ -68,13 +69,13 @@ def _ground_levels(world: World, legs: Array, depth: int, distance: float) -> tu
 
 
 @inlined
-def _absorptions(edges: Array, hit: Array, hits: int, at: Any, distance: float) -> tuple[float, float, float]:
+def _absorptions(hit: Array, hits: int, at: Any, distance: float) -> tuple[float, float, float]:
     """B_b, B_m and B_w of 3.5.2."""
-    source = mean_absorption(edges, hit, hits, at.absorption, max(distance - SOURCE_ZONE, 0.0), distance)
+    source = mean_absorption(hit, hits, at.absorption, max(distance - SOURCE_ZONE, 0.0), distance)
     middle = 1.0
     if distance > SOURCE_ZONE + RECEIVER_ZONE:
-        middle = mean_absorption(edges, hit, hits, at.absorption, RECEIVER_ZONE, distance - SOURCE_ZONE)
-    return source, middle, mean_absorption(edges, hit, hits, at.absorption, 0.0, min(distance, RECEIVER_ZONE))
+        middle = mean_absorption(hit, hits, at.absorption, RECEIVER_ZONE, distance - SOURCE_ZONE)
+    return source, middle, mean_absorption(hit, hits, at.absorption, 0.0, min(distance, RECEIVER_ZONE))
 
 
 @inlined
@@ -117,7 +118,7 @@ def _shield(
 def upper_bound(world: World, work: Work, i: int, at: Any) -> tuple[float, float, float]:
     """What a followed path would bring over hard ground, without screening and without meteo correction."""
     depth = work.beams[work.chords.beam[i]].depth
-    sight = sight_of(work, i, at, depth)
+    sight = sight_of(work, source_at(work.chords, work.points, i), at, depth)
     heights = 0.0 if len(world.terrain.triangle) else max(at.z + work.points.z[i], 0.0) + max(at.z, 0.0)
     loss = air_loss(work.points.direct_distance[i]) + middle_loss(gamma_0(heights, sight.distance), 0.0)
     share = passed(loss) * reflection_passed(world, work.trace.leg, depth, sight)
@@ -130,14 +131,16 @@ def add_route(world: World, railway: Railway, work: Work, rules: Rules, span: An
     """Trace the route of the source points in `span` once, and add what each brings by day, evening and night."""
     first, legs, points = span[0], work.trace.leg, work.points
     depth, distance = work.beams[work.chords.beam[first]].depth, np.float64(points.distance[first])
-    if not (follow(world, work, first, at) and faces_count(world.obstacles, legs, depth)):
+    if not (
+        follow(world, work, source_at(work.chords, points, first), at) and faces_count(world.obstacles, legs, depth)
+    ):
         return
     hits = find_hits(world.obstacles, work.trace, work.chords.plane[first], depth, rules.reach)
     if hits >= len(work.trace.hit):
         work.status[OUT_OF_ROOM] = 1
         return
     source_level, receiver_level = _ground_levels(world, legs, depth, distance)
-    bb, bm, bw = _absorptions(world.obstacles.edge, work.trace.hit, hits, at, distance)
+    bb, bm, bw = _absorptions(work.trace.hit, hits, at, distance)
     hw, by_distance = max(at.z - receiver_level, 0.0), gamma_by_distance(distance)
     at_receiver = gamma(gamma_by_height(hw), by_distance)
     last = legs[depth]
@@ -145,7 +148,8 @@ def add_route(world: World, railway: Railway, work: Work, rules: Rules, span: An
     inverse = 1 / max(length(east, north), 1e-9)
 
     for i in range(first, span[1]):
-        source, sight = work.chords.line[i], sight_of(work, i, at, depth)
+        point = source_at(work.chords, points, i)
+        source, sight = point.line, sight_of(work, point, at, depth)
         hb = max(at.z + points.z[i] - source_level, 0.0)
         screening, top, sb, sw = all_bands(0.0), NONE, 1.0, 1.0
         if hits:
@@ -164,7 +168,7 @@ def add_route(world: World, railway: Railway, work: Work, rules: Rules, span: An
         energy[0], energy[1], energy[2] = energy[0] + energies[0], energy[1] + energies[1], energy[2] + energies[2]
 
         if len(work.paths):
-            path = record_geometry(world, work, i, at, depth, top)
+            path = record_geometry(world, work, point, at, depth, top)
             path.hb, path.hw, path.bb, path.bm, path.bw, path.sb, path.sw = hb, hw, bb, bm, bw, sb, sw
             for band in range(8):
                 path["air"][band], path["ground"][band] = lane(air, band), lane(ground, band)

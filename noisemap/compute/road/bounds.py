@@ -10,19 +10,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from noisemap.compute.road.source_points import SourcePoints, power, surcharge_gain
+from noisemap.compute.road.walls import Walls, new_walls, wall_off_plane, wall_on_plane
 from noisemap.model.acoustics import Array, energy
 from noisemap.native.jit import compiled, inlined
 from noisemap.native.lanes import (
-    NARROW,
     WIDE,
     all_bands,
     bands,
-    bits,
     clamp,
     lg,
     load,
-    load_narrow,
-    lowest_bit,
     maximum,
     passed,
     sqrt,
@@ -31,10 +28,11 @@ from noisemap.native.lanes import (
 )
 from noisemap.scene.arrays import DIFFRACTOR, GROUND, PADDING, PLAIN, SCREEN, WALL, Lines, Obstacles
 from noisemap.tracer.beams import DIRECT, real_point
-from noisemap.tracer.casting import Ray, counts, foot_at, ground_at, top_at
-from noisemap.tracer.chords import Chords, View
-from noisemap.tracer.paths import STAND_OFF, Trace, cast_plane
-from noisemap.tracer.sectors import NO_PLANE, PLANE_X, PLANE_Y, SECTORS, bearing, cross, length
+from noisemap.tracer.casting import Ray, foot_at, top_at
+from noisemap.tracer.chords import Chords
+from noisemap.tracer.paths import STAND_OFF
+from noisemap.tracer.sectors import NO_PLANE, cross, length
+from noisemap.tracer.view import View
 from noisemap.transfer.reflection import finite_height_passed
 from noisemap.transfer.road import AIR, MAIN_CONSTANT, gamma_0, meteo_passed, middle_loss
 from noisemap.transfer.screening import (
@@ -51,9 +49,6 @@ from noisemap.transfer.screening import (
 # The tables have a row for each step of distance, and for each step of the path difference's logarithm.
 AIR_STEP, AIR_ROWS = 8.0, 1024
 LEAST_DETOUR, ROWS_PER_DECADE, SCREEN_ROWS = 1e-4, 32, 192
-# A plane's walls fill the slots downwards, so that the lowest bit finds the last one. The top slot stays empty.
-SLOTS = NARROW
-NO_WALL = -1e4
 
 
 class Limits(NamedTuple):
@@ -79,9 +74,8 @@ def limits(obstacles: Obstacles, is_flat: bool) -> Limits:
     air = np.arange(AIR_ROWS)[:, None] * AIR_STEP * AIR + middle_loss(0.0, 0.0) - obstacles.largest_gain
     is_regular = not ((edges["extra"] != PLAIN) | (edges["tilt"] != 0)).any()
     has_walls = is_regular and bool(np.isin(edges["kind"], (WALL, SCREEN)).any())
-    return Limits(
-        *(energy(-loss).astype(np.float32).ravel() for loss in (air, screening)), is_flat, is_regular, has_walls
-    )
+    air, screening = (energy(-loss).astype(np.float32).ravel() for loss in (air, screening))
+    return Limits(air, screening, is_flat, is_regular, has_walls)
 
 
 class Bounds(NamedTuple):
@@ -89,9 +83,7 @@ class Bounds(NamedTuple):
 
     unit: Array  # per period, the energy that `bound` is a share of
     weight: Array  # [line, band]: the largest share of a unit in the line's power
-    wall_along: Array  # [plane, slot]: ever more telling walls
-    wall_top: Array
-    wall_edge: Array
+    walls: Walls
     chord: Array
     source: Array
     distance: Array
@@ -107,16 +99,8 @@ class Bounds(NamedTuple):
 
 
 def new_bounds(lines: int, chords: int) -> Bounds:
-    along, top = np.zeros((2, SECTORS * SLOTS), dtype=np.float32)
-    return Bounds(
-        np.zeros(3),
-        np.zeros(8 * lines, dtype=np.float32),
-        along,
-        top,
-        np.zeros(SECTORS * SLOTS, dtype=np.int32),
-        np.zeros(chords, dtype=np.int32),
-        *np.zeros((11, chords + PADDING), dtype=np.float32),
-    )
+    weight, chord = np.zeros(8 * lines, dtype=np.float32), np.zeros(chords, dtype=np.int32)
+    return Bounds(np.zeros(3), weight, new_walls(), chord, *np.zeros((11, chords + PADDING), dtype=np.float32))
 
 
 @compiled
@@ -143,41 +127,7 @@ def _per(unit: float) -> float:
     return MAIN_CONSTANT / unit if unit > 0 else 0.0
 
 
-@compiled
-def find_walls(obstacles: Obstacles, trace: Trace, at: Any, reach: float, has_walls: bool, bounds: Bounds) -> bool:
-    """On each sector plane, the walls that rise higher in the receiver's view than those before. False if full."""
-    for plane in range(SECTORS):
-        slot, best = (plane + 1) * SLOTS - 1, -math.inf
-        store(bounds.wall_along, plane * SLOTS, all_bands(1e30))
-        bounds.wall_along[slot], bounds.wall_top[slot], bounds.wall_edge[slot] = 0.0, NO_WALL, -1
-        if not has_walls:
-            continue
-        if not cast_plane(obstacles, trace, plane, at.x, at.y, reach):
-            return False
-        for index in range(trace.plane_start[plane], trace.plane_stop[plane]):
-            hit = trace.plane_hit[np.uint64(index)]
-            edge = obstacles.edge[np.uint64(hit.edge)]
-            top = top_at(edge, hit.share)
-            rise = top - at.z - hit.along / 40
-            score = rise * abs(rise) / (hit.along + abs(rise))
-            if (
-                score > best
-                and _is_wall(edge, hit.share)
-                and counts(obstacles, hit.edge, Ray(at.x, at.y, PLANE_X[plane], PLANE_Y[plane]))
-            ):
-                slot, best = max(slot - 1, plane * SLOTS), score
-                bounds.wall_along[slot], bounds.wall_top[slot], bounds.wall_edge[slot] = hit.along, top, hit.edge
-    return True
-
-
 @inlined
-def _is_wall(edge: Any, share: float) -> bool:
-    """Whether the edge screens as an ideal screen does."""
-    is_plain = (edge.kind == WALL or edge.kind == SCREEN) and edge.profile_loss == 0 and not edge.floating
-    return bool(is_plain and top_at(edge, share) - ground_at(edge, share) >= FULLY_EFFECTIVE)
-
-
-@compiled
 def list_candidates(
     obstacles: Obstacles, beams: Array, chords: Chords, points: SourcePoints, count: int, at: Any, bounds: Bounds
 ) -> int:
@@ -203,39 +153,15 @@ def list_candidates(
         bounds.face_along[n], bounds.face_foot[n], bounds.face_top[n] = leg, foot, top
         clear = max(leg - 2 * STAND_OFF, 1e-6)
         if chords.plane[i] == NO_PLANE:
-            bounds.along[n], bounds.top[n] = _wall_off_plane(
-                obstacles, Ray(at.x, at.y, x / distance, y / distance), clear, bounds
-            )
+            ray = Ray(at.x, at.y, x / distance, y / distance)
+            bounds.along[n], bounds.top[n] = wall_off_plane(obstacles, ray, clear, bounds.walls)
         else:
-            slot = _last_wall(bounds, chords.plane[i], clear)
-            bounds.along[n], bounds.top[n] = bounds.wall_along[slot], bounds.wall_top[slot]
+            bounds.along[n], bounds.top[n] = wall_on_plane(bounds.walls, chords.plane[i], clear)
         kept += 1
     return kept
 
 
 @inlined
-def _last_wall(bounds: Bounds, plane: int, before: float) -> Any:
-    return np.uint64(plane * SLOTS + lowest_bit(bits(load_narrow(bounds.wall_along, plane * SLOTS) < before)))
-
-
-@compiled
-def _wall_off_plane(obstacles: Obstacles, ray: Ray, before: float, bounds: Bounds) -> tuple[float, float]:
-    """The wall of a sector plane beside the ray, if that screens the ray too."""
-    beside = math.floor(bearing(ray.dx, ray.dy))
-    for plane in (beside % SECTORS, (beside + 1) % SECTORS):
-        index = bounds.wall_edge[_last_wall(bounds, plane, before)]
-        if index < 0:
-            continue
-        edge = obstacles.edge[index]
-        x, y, ex, ey = edge.x0 - ray.x, edge.y0 - ray.y, edge.x1 - edge.x0, edge.y1 - edge.y0
-        inverse = 1 / cross(ray.dx, ray.dy, ex, ey)
-        along, share = cross(x, y, ex, ey) * inverse, cross(x, y, ray.dx, ray.dy) * inverse
-        if 0.001 < along < before and 0.001 < share < 0.999 and _is_wall(edge, share) and counts(obstacles, index, ray):
-            return along, top_at(edge, share)
-    return 0.0, NO_WALL
-
-
-@compiled
 def set_bounds(
     obstacles: Obstacles,
     limits: Limits,
@@ -258,7 +184,7 @@ def set_bounds(
         day, late = meteo_passed(east * inverse, north * inverse, heights if limits.is_flat else distance, distance)
         store(bounds.bound, n, passed(-3 * gamma_0(heights, distance)) * maximum(day, late))
     for candidate in range(count):
-        n = np.uint64(candidate)
+        n: Any = np.uint64(candidate)
         i, row, distance = np.uint64(bounds.chord[n]), int(bounds.row[n]), np.float64(bounds.distance[n])
         air = bands(limits.air, 8 * min(int(distance * (1 / AIR_STEP)), AIR_ROWS - 1))
         most = bands(bounds.weight, 8 * chords.line[i]) * air * bands(limits.screening, 8 * row)
@@ -269,4 +195,3 @@ def set_bounds(
                 most *= finite_height_passed(sight, along, bounds.face_foot[n] - 0.001, bounds.face_top[n] + 0.001)
         is_open = chords.beam[i] == DIRECT and row == 0
         bounds.bound[n] = math.inf if is_open else bounds.bound[n] * points.spreading[i] * total(most)
-    store(bounds.bound, count, load(bounds.distance, 0) * 0.0)

@@ -5,24 +5,29 @@ from typing import Any
 
 import numpy as np
 
-from noisemap.compute.road.bounds import Bounds, Limits, find_walls, list_candidates, set_bounds, weigh_lines
+from noisemap.compute.road.bounds import Bounds, Limits, list_candidates, set_bounds, weigh_lines
 from noisemap.compute.road.inputs import Rules
-from noisemap.compute.road.path_level import OUT_OF_ROOM, PATH, Work, World, path_energy
+from noisemap.compute.road.path_level import OUT_OF_ROOM, PATH, Work, World, add_ray
+from noisemap.compute.road.rays import RAYS, SOURCES, Rays, add_source, forget_rays
 from noisemap.compute.road.shielding import new_tops
 from noisemap.compute.road.source_points import cut_direct, new_source_points, place
+from noisemap.compute.road.walls import find_walls
 from noisemap.model.acoustics import Array
 from noisemap.native.jit import compiled, inlined, kernel
-from noisemap.native.lanes import WIDE, bits, largest, load, lowest_bit, maximum, total
+from noisemap.native.lanes import WIDE, all_lanes, bits, largest, load, lowest_bit, maximum, store, total
 from noisemap.tracer.beams import BEAM, find_beams
-from noisemap.tracer.chords import halve_long_chords, look, new_chords, new_view, room
+from noisemap.tracer.chords import halve_long_chords, new_chords, room
 from noisemap.tracer.images import cut_images
 from noisemap.tracer.paths import forget_planes, new_trace
+from noisemap.tracer.view import look, new_view
 
 # Skipping starts after this many paths, so that a simple scene is computed in full.
 ALWAYS_COMPUTED = 500
-# Each round takes the paths whose bound is within this factor of the largest one left.
-ROUND_RATIO = 1.3
+# Each round takes the rays whose bound is within this factor of the largest one left.
+ROUND_RATIO = 1.2
 SMALLEST_BOUND = 1e-37
+# Few enough to stay in the nearest cache until they are on their rays.
+CHORDS_AT_ONCE = 128
 
 
 def new_work(world: World, scale: int, record: bool = False) -> Work:
@@ -44,59 +49,81 @@ def new_work(world: World, scale: int, record: bool = False) -> Work:
 
 @kernel
 def built_up(
-    world: World, limits: Limits, receivers: Array, rules: Rules, work: Work, bounds: Bounds, energies: Array
+    world: World,
+    limits: Limits,
+    receivers: Array,
+    rules: Rules,
+    work: Work,
+    bounds: Bounds,
+    rays: Rays,
+    energies: Array,
 ) -> int:
     """Fill `energies` as [receiver, period]. Returns how many are done: it stops where `work` is too small."""
+    lines, chords = world.lines, work.chords
     for number in range(len(receivers)):
         at = receivers[number]
-        count = _find_source_points(world, work, rules, at)
+        look(lines, at.x, at.y, at.z, work.seen, rules.reach)
+        count = cut_direct(lines, work.seen, at, rules.reach, chords)
+        depth, has_walls = (rules.reflections, limits.has_walls) if count else (0, False)
+        beams = find_beams(world.obstacles, world.nearby, at.x, at.y, at.on_facade, rules.reach, depth, work.beams)
         forget_planes(work.trace)
-        if count < 0 or not find_walls(world.obstacles, work.trace, at, rules.reach, limits.has_walls, bounds):
+        if beams == len(work.beams) or not find_walls(
+            world.obstacles, work.trace, at, rules.reach, has_walls, bounds.walls
+        ):
             return number
-        weigh_lines(world.lines, work.seen, at, bounds)
-        count = list_candidates(world.obstacles, work.beams, work.chords, work.points, count, at, bounds)
-        set_bounds(world.obstacles, limits, work.beams, work.chords, work.points, count, at.z, bounds)
-        _add_paths(world, work, rules, at, bounds, count, energies[number])
+        weigh_lines(lines, work.seen, at, bounds)
+        forget_rays(rays)
+        beam = 1
+        while count or beam < beams:
+            while beam < beams and count < CHORDS_AT_ONCE:
+                count = cut_images(lines, work.seen, work.mirrored, work.beams, beam, rules.reach, chords, count)
+                beam += 1
+            if not _add_sources(world, limits, work, rules, at, bounds, rays, count):
+                return number
+            count = 0
+        _add_rays(world, work, rules, at, bounds.unit, rays, energies[number])
         if work.status[OUT_OF_ROOM]:
             return number
     return len(receivers)
 
 
 @compiled
-def _find_source_points(world: World, work: Work, rules: Rules, at: Any) -> int:
-    """The number of source points, direct and mirrored, or -1 if there is no room for them."""
-    lines, chords = world.lines, work.chords
-    look(lines, at.x, at.y, at.z, work.seen, rules.reach)
-    count = cut_direct(lines, work.seen, at, rules.reach, chords)
-    depth = rules.reflections if count else 0
-    beams = find_beams(world.obstacles, world.nearby, at.x, at.y, at.on_facade, rules.reach, depth, work.beams)
-    for beam in range(1, beams):
-        count = cut_images(lines, work.seen, work.mirrored, work.beams, beam, (at.x, at.y), rules.reach, chords, count)
+def _add_sources(
+    world: World, limits: Limits, work: Work, rules: Rules, at: Any, bounds: Bounds, rays: Rays, count: int
+) -> bool:
+    """Put the source points of the chords in hand on their rays. False if there is no room."""
+    chords, points = work.chords, work.points
     count = halve_long_chords(chords, 0, count)
-    if count > room(chords) or beams == len(work.beams):
-        return -1
-    place(chords, 0, count, rules, True, work.points)
-    return count
+    if count > min(room(chords), len(rays.source) - rays.count[SOURCES]):
+        return False
+    place(chords, 0, count, rules, True, points)
+    count = list_candidates(world.obstacles, work.beams, chords, points, count, at, bounds)
+    set_bounds(world.obstacles, limits, work.beams, chords, points, count, at.z, bounds)
+    for candidate in range(count):
+        n = np.uint64(candidate)
+        if bounds.bound[n] >= SMALLEST_BOUND:
+            add_source(rays, chords, points, np.uint64(bounds.chord[n]), bounds.bound[n])
+    return True
 
 
 @compiled
-def _add_paths(world: World, work: Work, rules: Rules, at: Any, bounds: Bounds, count: int, energy: Array) -> None:
-    """Add paths, the strongest first, until all the others together cannot exceed `may_skip` in any period."""
+def _add_rays(world: World, work: Work, rules: Rules, at: Any, unit: Array, rays: Rays, energy: Array) -> None:
+    """Add rays, the strongest first, until all the others together cannot exceed `may_skip` in any period."""
     energy[0] = energy[1] = energy[2] = 0.0
+    store(rays.bound, rays.count[RAYS], all_lanes(0.0))
     added, threshold = 0, math.inf if rules.may_skip else SMALLEST_BOUND
     while True:
-        left = strongest = load(bounds.distance, 0) * 0.0
-        for block in range(0, count, WIDE):
-            chosen = bits(load(bounds.bound, block) >= threshold)
+        left = strongest = all_lanes(0.0)
+        for block in range(0, rays.count[RAYS], WIDE):
+            chosen = bits(load(rays.bound, block) >= threshold)
             while chosen:
                 n, chosen = block + lowest_bit(chosen), chosen & (chosen - 1)
-                day, evening, night = path_energy(world, work, rules, bounds.chord[n], at)
-                energy[0], energy[1], energy[2] = energy[0] + day, energy[1] + evening, energy[2] + night
-                bounds.bound[n], added = 0.0, added + 1
-            bound = maximum(load(bounds.bound, block), 0.0)
+                added += add_ray(world, work, rules, rays.source, rays.first[n], at, energy)
+                rays.bound[n] = 0.0
+            bound = load(rays.bound, block)
             left, strongest = left + bound, maximum(strongest, bound)
         if largest(strongest) < SMALLEST_BOUND or (
-            added >= ALWAYS_COMPUTED and total(left) <= rules.may_skip * _in_units(energy, bounds.unit)
+            added >= ALWAYS_COMPUTED and total(left) <= rules.may_skip * _in_units(energy, unit)
         ):
             return
         threshold = largest(strongest) / ROUND_RATIO

@@ -11,6 +11,7 @@ from noisemap.compute.road.bounds import Limits, limits, new_bounds
 from noisemap.compute.road.inputs import Rules, receivers_on
 from noisemap.compute.road.path_level import RECORDED, Work, World
 from noisemap.compute.road.path_table import path_table, with_estimates
+from noisemap.compute.road.rays import new_rays
 from noisemap.compute.road.scene import measure_lanes, pavement, road_lines, widths
 from noisemap.model.acoustics import Array, energy
 from noisemap.model.model import Model, numbers, texts
@@ -21,6 +22,7 @@ from noisemap.scene.ground import Ground, build_ground
 from noisemap.scene.land import Land
 from noisemap.scene.obstacles import Reflectors, build_obstacles
 from noisemap.scene.sources import SourceLines, lay_lines
+from noisemap.tracer.chords import room
 
 
 @dataclass(frozen=True)
@@ -56,7 +58,7 @@ class RoadCalculation:
         if not self.is_open_field:
             return path_table(paths, world, point[0], self.ids)
         estimates = np.column_stack(self._in_the_open(lines, point, energies).far.estimate)[: len(lines.line)]
-        table = path_table(paths[~estimates.any(axis=1)[paths["line"]]], world, point[0], self.ids)
+        table = path_table(paths[np.count_nonzero(estimates[paths["line"]], axis=1) == 0], world, point[0], self.ids)
         return with_estimates(table, lines, estimates, point[0], self.ids["roads"])
 
     def _in_the_open(self, lines: Lines, points: Array, energies: Array) -> open_field.Work:
@@ -72,8 +74,10 @@ class RoadCalculation:
         receivers, done, scale = receivers_on(self.ground, points), 0, 1
         while done < len(points):
             work = built_up.new_work(world, scale, record)
-            bounds = new_bounds(len(lines.line), len(work.chords.line))
-            done += built_up.built_up(world, self.limits, receivers[done:], self.rules, work, bounds, energies[done:])
+            bounds, rays = new_bounds(len(lines.line), len(work.chords.line)), new_rays(room(work.chords))
+            done += built_up.built_up(
+                world, self.limits, receivers[done:], self.rules, work, bounds, rays, energies[done:]
+            )
             scale *= 2
         return world, work
 

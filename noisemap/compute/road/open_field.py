@@ -25,7 +25,8 @@ from noisemap.model.acoustics import Array
 from noisemap.native.jit import compiled, inlined, kernel
 from noisemap.native.lanes import WIDE, all_bands, load, minimum, passed, store, total, where
 from noisemap.scene.arrays import PADDING, Lines
-from noisemap.tracer.chords import Chords, View, halve_long_chords, new_chords, new_view, room
+from noisemap.tracer.chords import Chords, halve_long_chords, new_chords, room
+from noisemap.tracer.view import View, new_view
 from noisemap.transfer.road import (
     MAIN_CONSTANT,
     RECEIVER_ZONE,

@@ -5,16 +5,26 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from noisemap.compute.road.inputs import Rules
-from noisemap.compute.road.shielding import NONE, Tops, shield, unfolded_height
+from noisemap.compute.road.rays import END, farthest_source
+from noisemap.compute.road.shielding import NONE, Tops, collect_tops, shield, unfolded_height
 from noisemap.compute.road.source_points import SourcePoints, power, surcharge, surcharge_gain
 from noisemap.model.acoustics import Array
 from noisemap.model.settings import MAX_REFLECTIONS
 from noisemap.native.jit import compiled, inlined
-from noisemap.native.lanes import Bands, all_bands, bands, lane, passed, total
-from noisemap.scene.arrays import GROUND, Lines, Obstacles, Terrain
-from noisemap.tracer.chords import Chords, View
-from noisemap.tracer.paths import Trace, faces_count, find_hits, mean_absorption, mean_ground_level, unfold
+from noisemap.native.lanes import Bands, all_bands, bands, lane, maximum, minimum, passed, total, where
+from noisemap.scene.arrays import Lines, Obstacles, Terrain
+from noisemap.tracer.chords import Chords
+from noisemap.tracer.paths import (
+    Trace,
+    collect_steps,
+    faces_count,
+    find_hits,
+    mean_absorption,
+    mean_ground_level,
+    unfold,
+)
 from noisemap.tracer.sectors import NO_PLANE, PLANE_X, PLANE_Y, length
+from noisemap.tracer.view import View
 from noisemap.transfer.reflection import finite_height_passed
 from noisemap.transfer.road import (
     MAIN_CONSTANT,
@@ -65,23 +75,32 @@ class Work(NamedTuple):
     status: Array
 
 
+class Found(NamedTuple):
+    """How many reflections, crossings, top edges and changes of ground a ray has."""
+
+    depth: int
+    hits: int
+    tops: int
+    steps: int
+
+
 @inlined
-def follow(world: World, work: Work, i: int, at: Any) -> bool:
-    """Lay out the legs of the path to source point i; False if it misses a face."""
-    plane, x, y = work.chords.plane[i], np.float64(work.points.x[i]), np.float64(work.points.y[i])
-    size = length(x, y)
-    if plane != NO_PLANE:
-        dx, dy = PLANE_X[plane], PLANE_Y[plane]
+def follow(world: World, work: Work, source: Any, at: Any) -> bool:
+    """Lay out the legs of the path to a source point; False if it misses a face."""
+    if source.plane != NO_PLANE:
+        dx, dy = PLANE_X[source.plane], PLANE_Y[source.plane]
     else:
+        x, y = np.float64(source.x), np.float64(source.y)
+        size = length(x, y)
         dx, dy = (x / size, y / size) if size > 0 else (0.0, 1.0)
-    distance = np.float64(work.points.distance[i])
-    return unfold(world.obstacles.edge, work.beams, work.chords.beam[i], (at.x, at.y), dx, dy, distance, work.trace.leg)
+    distance = np.float64(source.distance)
+    return unfold(world.obstacles.edge, work.beams, source.beam, (at.x, at.y), dx, dy, distance, work.trace.leg)
 
 
 @inlined
-def sight_of(work: Work, i: int, at: Any, depth: int) -> Sight:
-    distance = np.float64(work.points.distance[i])
-    return Sight(unfolded_height(work.trace.leg, depth, distance, at.z + work.points.z[i]), at.z, distance)
+def sight_of(work: Work, source: Any, at: Any, depth: int) -> Sight:
+    distance = np.float64(source.distance)
+    return Sight(unfolded_height(work.trace.leg, depth, distance, at.z + source.z), at.z, distance)
 
 
 @inlined
@@ -105,65 +124,62 @@ def by_period(lines: Lines, line: int, share: Bands, day: float, late: float) ->
 
 
 @inlined
-def upper_bound(world: World, work: Work, i: int, at: Any) -> tuple[float, float, float]:
-    """What a followed path would bring over hard ground, without screening and without meteo correction."""
-    depth, line = work.beams[work.chords.beam[i]].depth, work.chords.line[i]
-    sight = sight_of(work, i, at, depth)
-    heights = 0.0 if len(world.terrain.triangle) else max(at.z + work.points.z[i], 0.0) + max(at.z, 0.0)
-    loss = air_loss(work.points.direct_distance[i]) + middle_loss(gamma_0(heights, sight.distance), 0.0)
-    share = passed(loss - world.obstacles.largest_gain) * reflection_passed(world, work.trace.leg, depth, sight)
-    gain = MAIN_CONSTANT * work.points.spreading[i] * surcharge_gain(world.lines, world.lines.line[line], at)
-    return by_period(world.lines, line, share, gain, gain)
-
-
-@inlined
-def _heights(world: World, work: Work, i: int, at: Any, depth: int) -> tuple[float, float]:
+def _heights(world: World, work: Work, source: Any, at: Any, depth: int) -> tuple[float, float]:
     """h_b and h_w: above the mean ground level of their zones."""
-    source, receiver, distance = at.z + work.points.z[i], at.z, np.float64(work.points.distance[i])
+    hb, hw, distance = at.z + source.z, at.z, np.float64(source.distance)
     if len(world.terrain.triangle):
-        source -= mean_ground_level(world.terrain, work.trace.leg, depth, max(distance - SOURCE_ZONE, 0.0), distance)
-        receiver -= mean_ground_level(world.terrain, work.trace.leg, depth, 0.0, min(distance, RECEIVER_ZONE))
-    return max(source, 0.0), max(receiver, 0.0)
+        hb -= mean_ground_level(world.terrain, work.trace.leg, depth, max(distance - SOURCE_ZONE, 0.0), distance)
+        hw -= mean_ground_level(world.terrain, work.trace.leg, depth, 0.0, min(distance, RECEIVER_ZONE))
+    return maximum(hb, 0.0), maximum(hw, 0.0)
 
 
 @inlined
-def _crosses_ground(edges: Array, hits: Array, count: int) -> bool:
-    found = False
-    for index in range(count):
-        found |= edges[np.uint64(hits[np.uint64(index)].edge)].kind == GROUND
-    return found
-
-
-@inlined
-def _absorptions(world: World, work: Work, i: int, at: Any, hits: int) -> tuple[float, float, float]:
+def _absorptions(world: World, work: Work, source: Any, at: Any, count: int) -> tuple[float, float, float]:
     """B_b, B_m and B_w."""
-    edges, hit, distance = world.obstacles.edge, work.trace.hit, np.float64(work.points.distance[i])
-    if not _crosses_ground(edges, hit, hits):
-        hits = 0
-    zone = min(distance, SOURCE_ZONE)
-    strip = hard_strip(work.points.sine[i], zone) if world.lines.line[work.chords.line[i]].porous else 0.0
-    source = mean_absorption(edges, hit, hits, at.absorption, distance - zone, distance - strip) * (1 - strip / zone)
-    middle = 1.0
-    if distance > SOURCE_ZONE + RECEIVER_ZONE:
-        middle = mean_absorption(edges, hit, hits, at.absorption, RECEIVER_ZONE, distance - SOURCE_ZONE)
-    return source, middle, mean_absorption(edges, hit, hits, at.absorption, 0.0, min(distance, RECEIVER_ZONE))
+    steps, distance = work.trace.step, np.float64(source.distance)
+    zone = minimum(distance, SOURCE_ZONE)
+    bb = mean_absorption(steps, count, at.absorption, distance - zone, distance)
+    if world.lines.line[source.line].porous:
+        strip = hard_strip(source.sine, zone)
+        bb = mean_absorption(steps, count, at.absorption, distance - zone, distance - strip) * (1 - strip / zone)
+    middle = mean_absorption(steps, count, at.absorption, RECEIVER_ZONE, distance - SOURCE_ZONE)
+    bm = where(distance > SOURCE_ZONE + RECEIVER_ZONE, middle, 1.0)
+    return bb, bm, mean_absorption(steps, count, at.absorption, 0.0, minimum(distance, RECEIVER_ZONE))
 
 
 @inlined
-def path_energy(world: World, work: Work, rules: Rules, i: int, at: Any) -> tuple[float, float, float]:
-    """The energy of source point i by day, evening and night."""
-    depth, index, legs = work.beams[work.chords.beam[i]].depth, work.chords.line[i], work.trace.leg
-    if not (follow(world, work, i, at) and faces_count(world.obstacles, legs, depth)):
-        return 0.0, 0.0, 0.0
-    hits = find_hits(world.obstacles, work.trace, work.chords.plane[i], depth, rules.reach)
+def add_ray(world: World, work: Work, rules: Rules, sources: Array, number: int, at: Any, energy: Array) -> int:
+    """Add the paths of the chain of source points that starts at `number`, and count them."""
+    farthest, legs = farthest_source(sources, number), work.trace.leg
+    depth = work.beams[farthest.beam].depth
+    if not (follow(world, work, farthest, at) and faces_count(world.obstacles, legs, depth)):
+        return 0
+    hits = find_hits(world.obstacles, work.trace, farthest.plane, depth, rules.reach)
     if hits >= len(work.trace.hit):
         work.status[OUT_OF_ROOM] = 1
-        return 0.0, 0.0, 0.0
-    sight = sight_of(work, i, at, depth)
-    hb, hw = _heights(world, work, i, at, depth)
-    bb, bm, bw = _absorptions(world, work, i, at, hits)
+        return 0
+    tops = collect_tops(world.obstacles, work.trace, hits, sight_of(work, farthest, at, depth), work.tops)
+    found, added = Found(depth, hits, tops, collect_steps(work.trace, hits)), 0
+    while number != END:
+        source = sources[np.uint64(number)]
+        if source.distance > legs[depth].start:
+            legs[depth].stop = source.distance
+            day, evening, night = _path_energy(world, work, source, at, found)
+            energy[0], energy[1], energy[2] = energy[0] + day, energy[1] + evening, energy[2] + night
+            added += 1
+        number = source.next
+    return added
 
-    screening, top = shield(world.obstacles, work.trace, hits, sight, at.absorption, work.tops)
+
+@inlined
+def _path_energy(world: World, work: Work, source: Any, at: Any, found: Found) -> tuple[float, float, float]:
+    """By day, evening and night."""
+    depth, index, legs = found.depth, source.line, work.trace.leg
+    sight = sight_of(work, source, at, depth)
+    hb, hw = _heights(world, work, source, at, depth)
+    bb, bm, bw = _absorptions(world, work, source, at, found.steps)
+
+    screening, top = shield(world.obstacles, work.trace, found.hits, sight, at.absorption, work.tops, found.tops)
     sb = sw = 1.0
     if top != NONE:
         along = np.float64(work.tops.along[top])
@@ -176,17 +192,17 @@ def path_energy(world: World, work: Work, rules: Rules, i: int, at: Any) -> tupl
         by_distance = gamma_by_distance(sight.distance)
         ground += zone_loss(gamma(gamma_by_height(hb), by_distance), sb, bb)
         ground += zone_loss(gamma(gamma_by_height(hw), by_distance), sw, bw)
-    air, reflection = air_loss(work.points.direct_distance[i]), reflection_passed(world, legs, depth, sight)
+    air, reflection = air_loss(source.direct_distance), reflection_passed(world, legs, depth, sight)
 
     last = legs[depth]
     east, north = last.eye_x + last.stop * last.dx - at.x, last.eye_y + last.stop * last.dy - at.y
     inverse = 1 / max(length(east, north), 1e-9)
     day, late = meteo_passed(east * inverse, north * inverse, hb + hw, sight.distance)
-    gain = MAIN_CONSTANT * work.points.spreading[i] * surcharge_gain(world.lines, world.lines.line[index], at)
+    gain = MAIN_CONSTANT * source.spreading * surcharge_gain(world.lines, world.lines.line[index], at)
     energies = by_period(world.lines, index, passed(air + ground + screening) * reflection, day * gain, late * gain)
 
     if len(work.paths):
-        path = record_geometry(world, work, i, at, depth, top)
+        path = record_geometry(world, work, source, at, depth, top)
         path.hb, path.hw, path.bb, path.bm, path.bw, path.sb, path.sw = hb, hw, bb, bm, bw, sb, sw
         for band in range(8):
             path["air"][band], path["ground"][band] = lane(air, band), lane(ground, band)
@@ -197,16 +213,16 @@ def path_energy(world: World, work: Work, rules: Rules, i: int, at: Any) -> tupl
 
 
 @compiled
-def record_geometry(world: World, work: Work, i: int, at: Any, depth: int, top: int) -> Any:
+def record_geometry(world: World, work: Work, source: Any, at: Any, depth: int, top: int) -> Any:
     path = work.paths[work.status[RECORDED]]
     work.status[RECORDED] += 1
-    path.line, path.plane, path.reflections = work.chords.line[i], work.chords.plane[i], depth
+    path.line, path.plane, path.reflections = source.line, source.plane, depth
     for k in range(depth + 1):
         leg = work.trace.leg[k]
         path["x"][k], path["y"][k] = leg.eye_x + leg.stop * leg.dx, leg.eye_y + leg.stop * leg.dy
         path["face"][k] = leg.edge
-    path.z, path.spreading = at.z + work.points.z[i], work.points.spreading[i]
-    path.distance, path.direct_distance = work.points.distance[i], work.points.direct_distance[i]
+    path.z, path.spreading = at.z + source.z, source.spreading
+    path.distance, path.direct_distance = source.distance, source.direct_distance
     path.surcharge = surcharge(world.lines, world.lines.line[path.line], at)
     path.screen, path.screen_distance, path.screen_top = NONE, np.nan, np.nan
     if top != NONE:

@@ -7,11 +7,24 @@ import numpy as np
 
 from noisemap.model.acoustics import Array
 from noisemap.native.jit import compiled, inlined
-from noisemap.native.lanes import WIDE, Bands, all_bands, bands, load, maximum, store, total
+from noisemap.native.lanes import (
+    WIDE,
+    Bands,
+    all_bands,
+    all_lanes,
+    bands,
+    bits,
+    largest,
+    load,
+    lowest_bit,
+    maximum,
+    store,
+    total,
+    where,
+)
 from noisemap.scene.arrays import (
     DIFFRACTOR,
     GENTLE_CREST,
-    GROUND,
     MEDIAN,
     PADDING,
     T_TOP,
@@ -45,20 +58,22 @@ from noisemap.transfer.screening import (
 )
 
 NONE = -1
+OUT_OF_SIGHT = 1e9
 
 
 class Tops(NamedTuple):
-    """The top edges on one path, in its vertical plane. `hit` is the index in the trace."""
+    """The top edges on one ray, in its vertical plane. `hit` is the index in the trace."""
 
     along: Array
     z: Array
     detour: Array
     hit: Array
+    spans: Array  # True once it is known that the edge counts
 
 
 def new_tops(count: int) -> Tops:
     along, z, detours = np.zeros((3, count + PADDING), dtype=np.float32)
-    return Tops(along, z, detours, np.zeros(count + PADDING, dtype=np.int32))
+    return Tops(along, z, detours, np.zeros(count + PADDING, dtype=np.int32), np.zeros(count + PADDING, dtype=bool))
 
 
 @inlined
@@ -73,14 +88,18 @@ def unfolded_height(legs: Array, leg: int, along: float, z: float) -> float:
 
 @inlined
 def shield(
-    obstacles: Obstacles, trace: Trace, hits: int, sight: Sight, absorption: float, tops: Tops
+    obstacles: Obstacles, trace: Trace, hits: int, sight: Sight, absorption: float, tops: Tops, count: int
 ) -> tuple[Bands, int]:
-    """ΔL_SW of formula 2.17, and the index in `tops` of the edge that counts, or NONE."""
-    count = collect_tops(obstacles, trace, hits, sight, tops)
+    """ΔL_SW of formula 2.17, and the index in `tops` of the edge that counts, or NONE.
+
+    Without special edges the paths on a ray share its `count` tops, of which some may lie beyond their source.
+    """
+    if obstacles.has_special_edges:
+        count = collect_tops(obstacles, trace, hits, sight, tops)
     for i in range(0, count, WIDE):
-        z = load(tops.z, i)
+        along, z = load(tops.along, i), load(tops.z, i)
         lowered = Sight(lowered_source(sight.source, z), sight.receiver, sight.distance)
-        store(tops.detour, i, detour(lowered, load(tops.along, i), z))
+        store(tops.detour, i, where(along <= sight.distance, detour(lowered, along, z), NO_EFFECT_DETOUR))
     if obstacles.has_special_edges:
         return _shield_with_extras(obstacles, trace, hits, sight, absorption, tops, count)
     return _best_plain(obstacles, trace, tops, count)
@@ -91,13 +110,13 @@ def collect_tops(obstacles: Obstacles, trace: Trace, hits: int, sight: Sight, to
     count = 0
     for index in range(hits):
         hit = trace.hit[np.uint64(index)]
-        edge = obstacles.edge[np.uint64(hit.edge)]
-        along, z, is_top = hit.along, top_at(edge, hit.share), edge.kind != GROUND
+        along, z, is_top = hit.along, np.float64(hit.top), not math.isnan(hit.top)
         if obstacles.has_special_edges and is_top:
-            along, z, is_top = _special_top(edge, hit, trace.leg, sight)
+            along, z, is_top = _special_top(obstacles.edge[np.uint64(hit.edge)], hit, trace.leg, sight)
         i = np.uint64(count)
-        tops.along[i], tops.z[i], tops.hit[i] = along, z, index
+        tops.along[i], tops.z[i], tops.hit[i], tops.spans[i] = along, z, index, False
         count += int(is_top)
+    store(tops.along, count, all_lanes(OUT_OF_SIGHT))
     return count
 
 
@@ -110,7 +129,7 @@ def _special_top(edge: Any, hit: Any, legs: Array, sight: Sight) -> tuple[float,
     # A source above the foot stands on the same deck, and its sound cannot pass underneath.
     passes_under = edge.floating and max(sight.source, curved_ray(sight, along)) < foot
     passes_over = edge.kind == GENTLE_CREST and z <= straight_ray(sight, along)
-    return along, z, not (passes_under or passes_over or edge.kind == DIFFRACTOR)
+    return along, z, not (passes_under or passes_over or edge.kind == DIFFRACTOR or hit.along > sight.distance)
 
 
 @inlined
@@ -125,21 +144,38 @@ def spans(obstacles: Obstacles, trace: Trace, hit: Any) -> bool:
 
 
 @inlined
+def largest_detour(tops: Tops, count: int) -> tuple[int, float]:
+    """The top with the largest path difference, or NONE if none has an effect."""
+    most = all_lanes(NO_EFFECT_DETOUR)
+    for block in range(0, count, WIDE):
+        most = maximum(load(tops.detour, block), most)
+    value = largest(most)
+    if value <= np.float32(NO_EFFECT_DETOUR):
+        return NONE, value
+    first = 0
+    for block in range(0, count, WIDE):
+        found = bits(load(tops.detour, block) >= value)
+        first = block + lowest_bit(found)
+        if found:
+            break
+    return first, value
+
+
+@inlined
 def _best_plain(obstacles: Obstacles, trace: Trace, tops: Tops, count: int) -> tuple[Bands, int]:
     """Try the edges by falling path difference, until even an ideal screen could not do better. Spoils `detour`."""
     best, best_sum, chosen = all_bands(0.0), 0.0, NONE
     while True:
-        i, largest = NONE, np.float32(NO_EFFECT_DETOUR)
-        for other in range(count):
-            value = tops.detour[np.uint64(other)]
-            i, largest = (other, value) if value > largest else (i, largest)
+        i, path_difference = largest_detour(tops, count)
         if i == NONE:
             return best, chosen
         tops.detour[i] = NO_EFFECT_DETOUR
         hit = trace.hit[tops.hit[i]]
-        if not spans(obstacles, trace, hit):
+        if not (tops.spans[i] or spans(obstacles, trace, hit)):
+            tops.along[i] = OUT_OF_SIGHT
             continue
-        edge, ideal = obstacles.edge[hit.edge], ideal_screen(fresnel_number(largest))
+        tops.spans[i] = True
+        edge, ideal = obstacles.edge[hit.edge], ideal_screen(fresnel_number(path_difference))
         loss = maximum(effectiveness(_height(edge, hit)) * ideal - edge.profile_loss, 0.0)
         if total(loss) > best_sum:
             best, best_sum, chosen = loss, total(loss), i
@@ -212,15 +248,15 @@ def _sunken_diffractors(
     for index in range(hits):
         hit = trace.hit[index]
         edge = obstacles.edge[hit.edge]
-        if edge.kind != DIFFRACTOR or not spans(obstacles, trace, hit):
+        if edge.kind != DIFFRACTOR or hit.along > sight.distance or not spans(obstacles, trace, hit):
             continue
         cosine = max(abs(hit.cosine), 1e-6)
         near, far = (
             max(hit.along - edge.width / 2 / cosine, 0.0),
             min(hit.along + edge.width / 2 / cosine, sight.distance),
         )
-        after = mean_absorption(obstacles.edge, trace.hit, hits, absorption, max(near - 10, 0.0), near)
-        before = mean_absorption(obstacles.edge, trace.hit, hits, absorption, far, min(far + 10, sight.distance))
+        after = mean_absorption(trace.hit, hits, absorption, max(near - 10, 0.0), near)
+        before = mean_absorption(trace.hit, hits, absorption, far, min(far + 10, sight.distance))
         # The top of the screen that counts takes the place of the receiver or the source.
         seen, along = sight, hit.along
         if screen != NONE:

@@ -24,17 +24,15 @@ from noisemap.scene.arrays import PADDING, POWERS_PER_LINE, Lines
 from noisemap.tracer.chords import (
     EVERY_PLANE,
     Chords,
-    View,
     angle_over_distance,
     cut_line,
     ends,
-    is_within,
     plan_sine,
     source_point,
     squared,
-    take_bearings,
 )
 from noisemap.tracer.sectors import cross, length
+from noisemap.tracer.view import View, is_within, take_bearings
 from noisemap.transfer.road import junction_surcharge, obstacle_surcharge
 
 
@@ -48,6 +46,26 @@ class SourcePoints(NamedTuple):
     direct_distance: Array
     spreading: Array
     sine: Array
+
+
+class Source(NamedTuple):
+    """One source point; a record with these fields serves as well."""
+
+    x: float
+    y: float
+    z: float
+    distance: float
+    direct_distance: float
+    spreading: float
+    plane: int
+    line: int
+    beam: int
+
+
+@inlined
+def source_at(chords: Chords, points: SourcePoints, i: int) -> Source:
+    x, y, z, distance, direct = points.x[i], points.y[i], points.z[i], points.distance[i], points.direct_distance[i]
+    return Source(x, y, z, distance, direct, points.spreading[i], chords.plane[i], chords.line[i], chords.beam[i])
 
 
 def new_source_points(count: int) -> SourcePoints:

@@ -1,0 +1,86 @@
+"""The source lines as one receiver sees them."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from noisemap.model.acoustics import Array
+from noisemap.native.jit import inlined
+from noisemap.native.lanes import WIDE, Mask, Real, largest, load, load_relative, maximum, minimum, store, where
+from noisemap.scene.arrays import PADDING, Lines
+from noisemap.tracer.sectors import bearing, length
+
+LANE_NUMBERS = np.arange(WIDE, dtype=np.float32)
+
+
+class View(NamedTuple):
+    """Vertices as the receiver sees them, and the spines of the lines in range."""
+
+    x: Array
+    y: Array
+    z: Array
+    bearing: Array
+    x0: Array
+    y0: Array
+    x1: Array
+    y1: Array
+    width: Array
+    block_x: Array  # a circle around each sixteen spines
+    block_y: Array
+    block_radius: Array
+    line: Array  # the line of each spine; its last element is their number
+    picked: Array  # room for a list of lines
+
+
+def new_view(vertices: int) -> View:
+    return View(
+        *np.zeros((12, vertices + PADDING), dtype=np.float32), *np.zeros((2, vertices + PADDING), dtype=np.int32)
+    )
+
+
+@inlined
+def look(lines: Lines, x: float, y: float, z: float, view: View, reach: float = math.inf) -> None:
+    for i in range(0, len(lines.x) - PADDING, WIDE):
+        store(view.x, i, load_relative(lines.x, i, x))
+        store(view.y, i, load_relative(lines.y, i, y))
+        store(view.z, i, load_relative(lines.z, i, z))
+    take_bearings(view, len(lines.x) - PADDING)
+    count = 0
+    for index in range(len(lines.line)):
+        line, i = lines.line[index], np.uint64(count)
+        first, last = np.uint64(line.first), np.uint64(line.last)
+        view.x0[i], view.y0[i], view.x1[i], view.y1[i] = view.x[first], view.y[first], view.x[last], view.y[last]
+        view.width[i], view.line[i] = line.width, index
+        count += int(is_within(line, x, y, reach))
+    view.line[-1] = count
+    for block in range(0, count, WIDE):
+        _encircle(view, block, count - block)
+
+
+@inlined
+def _encircle(view: View, first: int, count: int) -> None:
+    own, width = load(LANE_NUMBERS, 0) < count, load(view.width, first)
+    x, east = _middle_and_half(load(view.x0, first), load(view.x1, first), width, own)
+    y, north = _middle_and_half(load(view.y0, first), load(view.y1, first), width, own)
+    block = first // WIDE
+    view.block_x[block], view.block_y[block], view.block_radius[block] = x, y, length(east, north)
+
+
+@inlined
+def _middle_and_half(start: Real, end: Real, width: Real, own: Mask) -> tuple[float, float]:
+    high = largest(where(own, maximum(start, end) + width, -math.inf))
+    low = -largest(where(own, width - minimum(start, end), -math.inf))
+    return (low + high) / 2, (high - low) / 2
+
+
+@inlined
+def take_bearings(view: View, count: int) -> None:
+    for i in range(0, count, WIDE):
+        store(view.bearing, i, bearing(load(view.x, i), load(view.y, i)))
+
+
+@inlined
+def is_within(line: Any, x: float, y: float, reach: float) -> bool:
+    dx, dy = max(line.xmin - x, x - line.xmax, 0.0), max(line.ymin - y, y - line.ymax, 0.0)
+    return bool(dx * dx + dy * dy < reach * reach)
