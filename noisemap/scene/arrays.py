@@ -82,20 +82,29 @@ EDGE = np.dtype(
     ],
     align=True,
 )
-OBJECT = np.dtype([("first", "i4"), ("stop", "i4"), ("x", "f8"), ("y", "f8"), ("radius", "f8")], align=True)
-# What every path asks of an edge is repeated here, so that it seldom has to fetch the edge itself.
-CELL_ENTRY = np.dtype(
-    [(name, "f8") for name in ("x0", "y0", "x1", "y1")]
-    + [(name, "f4") for name in ("inverse_length", "top0", "top1", "step")]
-    + [("edge", "i4")],
+# Its edges are first..stop - 1, within a circle. Of an object that is not `two_sided` only right sides reflect.
+OBJECT = np.dtype(
+    [
+        ("x", "f8"),
+        ("y", "f8"),
+        ("radius", "f4"),
+        ("first", "i4"),
+        ("stop", "i4"),
+        ("outline", "i4"),
+        ("two_sided", "?"),
+    ],
     align=True,
 )
+# Eight edges of an outline: their x0, y0, x1 and y1 from the object's centre, eight of each.
+OUTLINE_BLOCK = 32
+# A ground edge has NaN for `top0`, and its step in `top1`.
+CELL_ENTRY = np.dtype([("top0", "f4"), ("top1", "f4"), ("edge", "i4")])
 
 
 class EdgeGrid(NamedTuple):
     """Square cells; those of cell c = row * columns + column are entry[start[c]:start[c + 1]].
 
-    `x0` to `y1` repeat the entries' ends in float32, from the corner of their cell, to be tried sixteen at a time.
+    `x0` to `y1` are the entries' ends in float32, from the corner of their cell. `edge` settles close calls.
     """
 
     x: float
@@ -104,6 +113,7 @@ class EdgeGrid(NamedTuple):
     columns: int
     rows: int
     start: Array
+    edge: Array
     entry: Array
     x0: Array
     y0: Array
@@ -112,13 +122,19 @@ class EdgeGrid(NamedTuple):
 
 
 class Obstacles(NamedTuple):
-    """Everything that a path can cross. An object's edges are contiguous; `spectra` is flat, 8 values each."""
+    """Everything that a path can cross. An object's edges are contiguous; `spectra` is flat, 8 values each.
+
+    What most paths ask of an edge is repeated in small arrays: a kernel is only fast while the surroundings of a
+    receiver fit in the processor's cache.
+    """
 
     edge: Array
     object: Array
     spectra: Array
     grid: EdgeGrid
-    ends: tuple[Array, Array, Array, Array]  # x0, y0, x1 and y1 of the edges, padded for vector loads
+    outlines: Array  # flat blocks
+    object_of: Array  # per edge
+    is_ideal: Array  # per edge: a standing wall or screen, high enough for H = 1 and without C_p
     has_special_edges: bool  # anything but upright, standing walls and screens without an extra
     largest_gain: float  # the dB by which diffractors can make a path louder than in the open
 

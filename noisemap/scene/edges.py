@@ -10,7 +10,7 @@ from noisemap.scene.shapes import left_normals
 CELL_SIZE = 48.0
 MOST_CELLS = 4_000_000
 # An edge on the border of a cell is listed on both sides.
-CELL_MARGIN = 0.01
+CELL_MARGIN = 1e-3
 # IVe 2.10: the ground at a screen is the mean of a strip of 5 m, which is the level in its middle.
 STRIP_MIDDLE = 2.5
 
@@ -56,7 +56,9 @@ def stand_on(land: Land, edges: Array) -> None:
 def edge_grid(edges: Array) -> EdgeGrid:
     if not len(edges):
         nothing = np.zeros((4, PADDING), dtype=np.float32)
-        return EdgeGrid(0.0, 0.0, CELL_SIZE, 0, 0, np.zeros(1, dtype=np.int32), np.zeros(0, CELL_ENTRY), *nothing)
+        return EdgeGrid(
+            0.0, 0.0, CELL_SIZE, 0, 0, np.zeros(1, dtype=np.int32), edges, np.zeros(0, CELL_ENTRY), *nothing
+        )
     start, end = ends(edges)
     # An odd margin keeps edges at round coordinates off the cells' borders.
     low = np.minimum(start, end).min(axis=0) - np.pi
@@ -75,15 +77,10 @@ def edge_grid(edges: Array) -> EdgeGrid:
     cell, edge = np.divmod(np.unique(np.concatenate(corners)), len(edges))
 
     entry = np.zeros(len(edge), CELL_ENTRY)
-    entry["edge"], entry["inverse_length"] = edge, 1 / np.maximum(np.hypot(*(end - start).T), 1e-12)[edge]
     is_ground = edges["kind"] == GROUND
-    entry["step"] = np.where(is_ground, edges["step"], 0)[edge]
-    for name in ("top0", "top1"):
-        entry[name] = np.where(is_ground, np.nan, edges[name])[edge]
+    entry["edge"], entry["top0"] = edge, np.where(is_ground, np.nan, edges["top0"])[edge]
+    entry["top1"] = np.where(is_ground, edges["step"], edges["top1"])[edge]
     corner = {"x": low[0] + cell % columns * size, "y": low[1] + cell // columns * size}
-    in_cell = []
-    for name in ("x0", "y0", "x1", "y1"):
-        entry[name] = edges[name][edge]
-        in_cell.append(padded(entry[name] - corner[name[0]], np.float32))
+    in_cell = [padded(edges[name][edge] - corner[name[0]], np.float32) for name in ("x0", "y0", "x1", "y1")]
     first = np.searchsorted(cell, np.arange(columns * rows + 1)).astype(np.int32)
-    return EdgeGrid(float(low[0]), float(low[1]), size, columns, rows, first, entry, *in_cell)
+    return EdgeGrid(float(low[0]), float(low[1]), size, columns, rows, first, edges, entry, *in_cell)

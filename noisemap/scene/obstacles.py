@@ -13,10 +13,12 @@ from noisemap.scene.arrays import (
     NO_MATERIAL,
     NO_OBJECT,
     OBJECT,
+    OUTLINE_BLOCK,
     PLAIN,
+    SCREEN,
     WALL,
     Obstacles,
-    padded,
+    ranges,
 )
 from noisemap.scene.buildings import TOUCHING, roof_levels, visible_walls
 from noisemap.scene.crests import terrain_crests
@@ -28,6 +30,8 @@ from noisemap.scene.shapes import clusters, in_range
 
 # IVe 2.11.
 BUILDING_LOSS = 1.0
+# IVe formula 2.22: from this height on H is 1 in every band.
+IDEAL_HEIGHT = 4.0
 # A source line may cut a building's corner by this many metres without a warning.
 GRAZING = 1.0
 
@@ -108,12 +112,29 @@ def as_obstacles(edges: Array, spectra: Array) -> Obstacles:
         ) / 2
         objects["x"], objects["y"] = centre.T
         farthest = np.maximum(*(np.hypot(*(xy - centre[bound["object"]]).T) for xy in (start, end)))
-        objects["radius"] = np.maximum.reduceat(farthest, first)
+        objects["radius"] = np.maximum.reduceat(farthest, first) * (1 + 1e-6)
+        objects["two_sided"] = np.logical_or.reduceat(bound["kind"] != WALL, first)
     special = np.isin(edges["kind"], (GENTLE_CREST, DIFFRACTOR)) | (edges["extra"] != PLAIN) | (edges["tilt"] != 0)
     gain = -spectra.reshape(-1, 8)[edges["effect"][edges["kind"] == DIFFRACTOR]].min(initial=0)
-    x0, y0, x1, y1 = (padded(edges[name], np.float64) for name in ("x0", "y0", "x1", "y1"))
     has_special_edges = bool((special | edges["floating"]).any())
-    return Obstacles(edges, objects, spectra, edge_grid(edges), (x0, y0, x1, y1), has_special_edges, float(gain))
+    repeated = _outlines(edges, objects), edges["object"].copy(), _is_ideal(edges)
+    return Obstacles(edges, objects, spectra, edge_grid(edges), *repeated, has_special_edges, float(gain))
+
+
+def _outlines(edges: Array, objects: Array) -> Array:
+    """Also tells each object where its blocks begin. The last block is filled up with the last edge."""
+    blocks = -((objects["first"] - objects["stop"]) // 8)
+    objects["outline"] = (np.cumsum(blocks) - blocks) * OUTLINE_BLOCK
+    owner = np.repeat(objects, 8 * blocks)
+    index = np.minimum(ranges(objects["first"], 8 * blocks), owner["stop"] - 1)
+    parts = [(edges[name][index] - owner[name[0]]).reshape(-1, 8) for name in ("x0", "y0", "x1", "y1")]
+    return np.hstack(parts).astype(np.float32).ravel()
+
+
+def _is_ideal(edges: Array) -> Array:
+    height = np.minimum(edges["top0"] - edges["ground0"], edges["top1"] - edges["ground1"])
+    is_plain = np.isin(edges["kind"], (WALL, SCREEN)) & (edges["profile_loss"] == 0) & ~edges["floating"]
+    return is_plain & (height >= IDEAL_HEIGHT)
 
 
 class Reflectors:

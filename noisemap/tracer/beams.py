@@ -11,7 +11,9 @@ import numpy as np
 
 from noisemap.model.acoustics import Array
 from noisemap.native.jit import compiled, inlined
+from noisemap.native.lanes import NARROW, all_bands, bits, first_bits, largest, lowest_bit, maximum, minimum
 from noisemap.scene.arrays import NO_MATERIAL, WALL, Obstacles
+from noisemap.tracer.casting import SLACK, outline, outline_blocks
 from noisemap.tracer.sectors import HALF_SECTOR_SIN, cross, half_sector_left, half_sector_right, length
 
 DIRECT = 0
@@ -90,10 +92,15 @@ def find_beams(
             if parent != DIRECT and _misses(beam, centre_x, centre_y, whole.radius):
                 continue
             outside = whole_sector and distance > 1.001 * whole.radius
-            wedge = _inner_wedge(obstacles.edge, whole, beam, x, y, centre_x, centre_y) if outside else (0.0,) * 4
+            wedge = _inner_wedge(obstacles, whole, beam, x, y, centre_x, centre_y) if outside else (0.0,) * 4
             if cross(wedge[0], wedge[1], wedge[2], wedge[3]) > 0:
                 continue
-            for index in range(whole.first, whole.stop):
+            block, likely = 0, 0
+            while likely or block < outline_blocks(whole):
+                if not likely:
+                    block, likely = block + 1, _likely_faces(obstacles, whole, block, beam, x, y, wedge)
+                    continue
+                index, likely = whole.first + (block - 1) * NARROW + lowest_bit(likely), likely & (likely - 1)
                 child = beams[count]
                 if not _sees_face(child, beam, obstacles.edge[index], x, y, on_facade, reach):
                     continue
@@ -116,14 +123,31 @@ def _misses(beam: Any, x: float, y: float, radius: float) -> bool:
 
 
 @inlined
-def _inner_wedge(edges: Array, whole: Any, beam: Any, x: float, y: float, cx: float, cy: float) -> Any:
+def _seen_outline(obstacles: Obstacles, whole: Any, block: int, beam: Any, x: float, y: float) -> Any:
+    x0, y0, x1, y1 = outline(obstacles, whole, block, x, y)
+    return image(beam, x0, y0), image(beam, x1, y1)
+
+
+@inlined
+def _likely_faces(obstacles: Obstacles, whole: Any, block: int, beam: Any, x: float, y: float, wedge: Any) -> int:
+    """The bits of the edges in a block that may show a reflecting side within the wedge, which may be all zero."""
+    (x0, y0), (x1, y1) = _seen_outline(obstacles, whole, block, beam, x, y)
+    to_the_left = minimum(cross(wedge[0], wedge[1], x0, y0), cross(wedge[0], wedge[1], x1, y1))
+    to_the_right = minimum(cross(x0, y0, wedge[2], wedge[3]), cross(x1, y1, wedge[2], wedge[3]))
+    shows_left = cross(x0, y0, x1 - x0, y1 - y0) * (1 - 2 * (beam.depth % 2)) * int(not whole.two_sided)
+    likely = bits((maximum(to_the_left, to_the_right) < SLACK) & (shows_left < 1.0))
+    return likely & first_bits(whole.stop - whole.first - block * NARROW)
+
+
+@inlined
+def _inner_wedge(obstacles: Obstacles, whole: Any, beam: Any, x: float, y: float, cx: float, cy: float) -> Any:
     """The directions in which an object, seen from outside, still reaches 1° to either side."""
-    most, least = -math.inf, math.inf
-    for index in range(whole.first, whole.stop):
-        edge = edges[np.uint64(index)]
-        for px, py in (image(beam, edge.x0 - x, edge.y0 - y), image(beam, edge.x1 - x, edge.y1 - y)):
+    lefts, rights = all_bands(-math.inf), all_bands(-math.inf)
+    for block in range(outline_blocks(whole)):
+        for px, py in _seen_outline(obstacles, whole, block, beam, x, y):
             tangent = cross(cx, cy, px, py) / (cx * px + cy * py)
-            most, least = max(most, tangent), min(least, tangent)
+            lefts, rights = maximum(lefts, tangent), maximum(rights, -tangent)
+    most, least = largest(lefts), -largest(rights)
     left_x, left_y = half_sector_right(cx - most * cy, cy + most * cx)
     right_x, right_y = half_sector_left(cx - least * cy, cy + least * cx)
     left, right = length(left_x, left_y), length(right_x, right_y)

@@ -14,15 +14,15 @@ from noisemap.native.lanes import (
     bits,
     first_bits,
     load,
-    load_narrow_relative,
+    load_narrow,
     lowest_bit,
     maximum,
     minimum,
     where,
     widened,
 )
-from noisemap.scene.arrays import NO_OBJECT, EdgeGrid, Obstacles
-from noisemap.tracer.sectors import cross, half_sector_left, half_sector_right
+from noisemap.scene.arrays import NO_OBJECT, OUTLINE_BLOCK, EdgeGrid, Obstacles
+from noisemap.tracer.sectors import cross, half_sector_left, half_sector_right, length
 
 # `along` is the distance from the start of the whole path, `share` the place on the edge from 0 to 1, and
 # `cosine` that of the angle to the edge's normal: positive from its right side to its left. The edge of a ground
@@ -34,7 +34,6 @@ HIT = np.dtype(
 
 # Lets float32 rounding err on the side of a closer look.
 SLACK = 0.02
-NOTES_AT_ONCE = 5
 
 
 class Ray(NamedTuple):
@@ -67,17 +66,30 @@ def _axis(start: float, step: float, enter: float, size: float, cells: int) -> t
 
 
 @inlined
-def _crosses(entry: Any, ray: Ray, enter: float, stop: float, offset: float, leg: int, hit: Any) -> int:
-    """Fill in `hit`, and give 1 if it is one. An edge is listed in many cells and counts where it is crossed."""
-    x0, y0, x1, y1 = entry.x0 - ray.x, entry.y0 - ray.y, entry.x1 - ray.x, entry.y1 - ray.y
+def _crossing(ray: Ray, x0: float, y0: float, x1: float, y1: float) -> tuple[float, float, float, float]:
+    """How far the ends of an edge are left of the ray, and where it crosses: its share and the distance."""
+    x0, y0, x1, y1 = x0 - ray.x, y0 - ray.y, x1 - ray.x, y1 - ray.y
     side0, side1 = cross(ray.dx, ray.dy, x0, y0), cross(ray.dx, ray.dy, x1, y1)
     share = side0 / (side0 - side1)
-    along = (x0 + share * (x1 - x0)) * ray.dx + (y0 + share * (y1 - y0)) * ray.dy
-    hit.along, hit.share, hit.edge, hit.leg = offset + along, share, entry.edge, leg
-    hit.cosine, hit.top = (side0 - side1) * entry.inverse_length, top_at(entry, share)
-    hit.step = entry.step * math.copysign(1.0, side0 - side1)
+    return side0, side1, share, (x0 + share * (x1 - x0)) * ray.dx + (y0 + share * (y1 - y0)) * ray.dy
+
+
+@inlined
+def _crosses(grid: EdgeGrid, i: Any, ray: Ray, in_cell: Ray, stretch: Any, hit: Any) -> int:
+    """Fill in `hit`, and give 1 if it is one. An edge is listed in many cells and counts where it is crossed."""
+    x0, y0, x1, y1, entry = grid.x0[i], grid.y0[i], grid.x1[i], grid.y1[i], grid.entry[i]
+    side0, side1, share, along = _crossing(in_cell, x0, y0, x1, y1)
+    per_length = np.float32(1) / np.sqrt((x1 - x0) * (x1 - x0) + (y1 - y0) * (y1 - y0))
+    to_border = minimum(abs(along - stretch[0]), abs(along - stretch[1])) * abs(side0 - side1) * per_length
+    if not minimum(to_border, minimum(abs(side0), abs(side1))) > SLACK:
+        edge = grid.edge[np.uint64(entry.edge)]
+        side0, side1, share, along = _crossing(ray, edge.x0, edge.y0, edge.x1, edge.y1)
+        per_length = np.float32(1 / maximum(length(edge.x1 - edge.x0, edge.y1 - edge.y0), 1e-12))
+    hit.along, hit.share, hit.edge, hit.cosine = along, share, entry.edge, (side0 - side1) * per_length
+    hit.top = top_at(entry, share)
+    hit.step = where(math.isnan(entry.top0), entry.top1 * math.copysign(1.0, side0 - side1), 0.0)
     # A vertex exactly on the ray counts as right of it, for both of its edges.
-    return int(((side0 > 0) != (side1 > 0)) & (enter <= along) & (along < stop))
+    return int(((side0 > 0) != (side1 > 0)) & (stretch[0] <= along) & (along < stretch[1]))
 
 
 @inlined
@@ -90,46 +102,26 @@ def _likely(grid: EdgeGrid, block: int, ray: Ray, corner: float) -> int:
 
 @compiled
 def cast(grid: EdgeGrid, ray: Ray, reach: float, offset: float, leg: int, hits: Array, count: int) -> int:
-    """Append the crossings within `reach`, in no set order. The count is above len(hits) if there is no room."""
-    noted = _note_likely(grid, ray, reach, hits, count)
-    if noted >= len(hits):
-        return noted + 1
-    for index in range(count, noted):
-        note = hits[np.uint64(index)]
-        entry, stop = grid.entry[np.uint64(note.edge)], minimum(note.cosine, reach)
-        count += _crosses(entry, ray, note.share, stop, offset, leg, hits[np.uint64(count)])
-    return count
+    """Append the crossings within `reach`, cell by cell. The count goes on rising when `hits` is full.
 
-
-@inlined
-def _note_likely(grid: EdgeGrid, ray: Ray, reach: float, hits: Array, count: int) -> int:
-    """Walk the cells, and leave a note in `hits` for each entry that the ray may cross.
-
-    A note has the entry in `edge`, and the ray's stretch in the cell from `share` to `cosine`. Looking at all
-    of them afterwards lets the processor fetch many entries at once.
+    From len(hits) on, the last hit is spoilt.
     """
     enter, leave = _clipped(grid, ray, reach)
     column, column_step, next_column, per_column = _axis(ray.x - grid.x, ray.dx, enter, grid.size, grid.columns)
     row, row_step, next_row, per_row = _axis(ray.y - grid.y, ray.dy, enter, grid.size, grid.rows)
     while enter < leave and 0 <= column < grid.columns and 0 <= row < grid.rows:
-        stop = minimum(next_column, next_row)
+        stop = minimum(minimum(next_column, next_row), leave)
         cell = np.uint64(row * grid.columns + column)
         first, last = widened(grid.start[cell]), widened(grid.start[cell + np.uint64(1)])
-        corner = cross(ray.dx, ray.dy, grid.x + column * grid.size - ray.x, grid.y + row * grid.size - ray.y)
-        while True:
-            likely = _likely(grid, first, ray, corner) | _likely(grid, first + WIDE, ray, corner) << WIDE
-            likely = (likely | _likely(grid, first + 2 * WIDE, ray, corner) << 2 * WIDE) & first_bits(last - first)
-            while True:
-                # A fixed number at a time, needed or not: a wrongly guessed branch costs more.
-                for _ in range(NOTES_AT_ONCE):
-                    note = hits[np.uint64(min(count, len(hits) - 1))]
-                    note.edge, note.share, note.cosine = first + lowest_bit(likely), enter, stop
-                    count, likely = count + int(likely != 0), likely & (likely - 1)
-                if not likely:
-                    break
-            first += 3 * WIDE
-            if first >= last:
-                break
+        in_cell = Ray(ray.x - grid.x - column * grid.size, ray.y - grid.y - row * grid.size, ray.dx, ray.dy)
+        corner = cross(in_cell.x, in_cell.y, ray.dx, ray.dy)
+        for block in range(first, last, 2 * WIDE):
+            likely = _likely(grid, block, ray, corner) | _likely(grid, block + WIDE, ray, corner) << WIDE
+            likely &= first_bits(last - block)
+            while likely:
+                hit = hits[np.uint64(min(count, len(hits) - 1))]
+                count += _crosses(grid, np.uint64(block + lowest_bit(likely)), ray, in_cell, (enter, stop), hit)
+                hit.along, hit.leg, likely = hit.along + offset, leg, likely & (likely - 1)
         enter = maximum(enter, stop)
         sideways = int(next_column < next_row)
         column, row = column + sideways * column_step, row + (1 - sideways) * row_step
@@ -139,11 +131,21 @@ def _note_likely(grid: EdgeGrid, ray: Ray, reach: float, hits: Array, count: int
 
 
 @inlined
-def relative_ends(obstacles: Obstacles, first: int, x: float, y: float) -> tuple[Real, Real, Real, Real]:
-    """The ends of eight edges."""
-    x0, y0, x1, y1 = obstacles.ends
-    start = load_narrow_relative(x0, first, x), load_narrow_relative(y0, first, y)
-    return start[0], start[1], load_narrow_relative(x1, first, x), load_narrow_relative(y1, first, y)
+def outline(obstacles: Obstacles, whole: Any, block: int, x: float, y: float) -> tuple[Real, Real, Real, Real]:
+    """The ends of eight edges of an object, from (x, y)."""
+    values, first, east, north = obstacles.outlines, whole.outline + block * OUTLINE_BLOCK, whole.x - x, whole.y - y
+    start = load_narrow(values, first) + east, load_narrow(values, first + NARROW) + north
+    return (
+        start[0],
+        start[1],
+        load_narrow(values, first + 2 * NARROW) + east,
+        load_narrow(values, first + 3 * NARROW) + north,
+    )
+
+
+@inlined
+def outline_blocks(whole: Any) -> int:
+    return int(whole.stop - whole.first + NARROW - 1) // NARROW
 
 
 @inlined
@@ -157,18 +159,18 @@ def _cut(ends: Any, direction: Any) -> int:
 @inlined
 def counts(obstacles: Obstacles, index: int, eye: Ray) -> bool:
     """Whether the object that has this edge reaches 1° to either side of the line of sight (IVe 2.3, 2.10)."""
-    number = obstacles.edge[np.uint64(index)].object
+    number = obstacles.object_of[np.uint64(index)]
     if number == NO_OBJECT:
         return True
     whole = obstacles.object[np.uint64(number)]
     to_left, to_right = half_sector_left(eye.dx, eye.dy), half_sector_right(eye.dx, eye.dy)
     left = right = 0
-    # From just before the edge on: its neighbours nearly always settle it.
-    block = start = whole.first + (max(index - NARROW // 2 - whole.first, 0) & -NARROW)
+    # From the edge's own block on: its neighbours nearly always settle it.
+    block = start = (index - whole.first) // NARROW
     while True:
-        ends, own = relative_ends(obstacles, block, eye.x, eye.y), first_bits(whole.stop - block)
-        left, right = left | (_cut(ends, to_left) & own), right | (_cut(ends, to_right) & own)
-        block = block + NARROW if block + NARROW < whole.stop else widened(whole.first)
+        ends = outline(obstacles, whole, block, eye.x, eye.y)
+        left, right = left | _cut(ends, to_left), right | _cut(ends, to_right)
+        block = (block + 1) * int(block + 1 < outline_blocks(whole))
         if (left != 0 and right != 0) or block == start:
             return left != 0 and right != 0
 

@@ -138,6 +138,8 @@ def _plane_hits(obstacles: Obstacles, trace: Trace, plane: int, size: float, rea
         hit = trace.plane_hit[np.uint64(index)]
         trace.hit[np.uint64(count)] = hit
         count += int(hit.along < size)
+        if hit.along > size + 2 * obstacles.grid.size:
+            break
     return count
 
 

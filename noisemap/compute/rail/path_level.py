@@ -168,7 +168,7 @@ def add_route(world: World, railway: Railway, work: Work, rules: Rules, span: An
         energy[0], energy[1], energy[2] = energy[0] + energies[0], energy[1] + energies[1], energy[2] + energies[2]
 
         if len(work.paths):
-            path = record_geometry(world, work, point, at, depth, top)
+            path = record_geometry(world, work, point, at, point.plane, depth, top)
             path.hb, path.hw, path.bb, path.bm, path.bw, path.sb, path.sw = hb, hw, bb, bm, bw, sb, sw
             for band in range(8):
                 path["air"][band], path["ground"][band] = lane(air, band), lane(ground, band)

@@ -26,7 +26,7 @@ from noisemap.native.lanes import (
     store,
     total,
 )
-from noisemap.scene.arrays import DIFFRACTOR, GROUND, PADDING, PLAIN, SCREEN, WALL, Lines, Obstacles
+from noisemap.scene.arrays import DIFFRACTOR, GROUND, PADDING, PLAIN, Lines, Obstacles
 from noisemap.tracer.beams import DIRECT, real_point
 from noisemap.tracer.casting import Ray, foot_at, top_at
 from noisemap.tracer.chords import Chords
@@ -73,7 +73,7 @@ def limits(obstacles: Obstacles, is_flat: bool) -> Limits:
     )
     air = np.arange(AIR_ROWS)[:, None] * AIR_STEP * AIR + middle_loss(0.0, 0.0) - obstacles.largest_gain
     is_regular = not ((edges["extra"] != PLAIN) | (edges["tilt"] != 0)).any()
-    has_walls = is_regular and bool(np.isin(edges["kind"], (WALL, SCREEN)).any())
+    has_walls = is_regular and bool(obstacles.is_ideal.any())
     air, screening = (energy(-loss).astype(np.float32).ravel() for loss in (air, screening))
     return Limits(air, screening, is_flat, is_regular, has_walls)
 

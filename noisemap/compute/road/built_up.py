@@ -118,7 +118,7 @@ def _add_rays(world: World, work: Work, rules: Rules, at: Any, unit: Array, rays
             chosen = bits(load(rays.bound, block) >= threshold)
             while chosen:
                 n, chosen = block + lowest_bit(chosen), chosen & (chosen - 1)
-                added += add_ray(world, work, rules, rays.source, rays.first[n], at, energy)
+                added += add_ray(world, work, rules, rays.ray[n], rays.source, at, energy)
                 rays.bound[n] = 0.0
             bound = load(rays.bound, block)
             left, strongest = left + bound, maximum(strongest, bound)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from noisemap.compute.road.inputs import Rules
-from noisemap.compute.road.rays import END, farthest_source
+from noisemap.compute.road.rays import END
 from noisemap.compute.road.shielding import NONE, Tops, collect_tops, shield, unfolded_height
 from noisemap.compute.road.source_points import SourcePoints, power, surcharge, surcharge_gain
 from noisemap.model.acoustics import Array
@@ -76,8 +76,9 @@ class Work(NamedTuple):
 
 
 class Found(NamedTuple):
-    """How many reflections, crossings, top edges and changes of ground a ray has."""
+    """A ray's plane, and how many reflections, crossings, top edges and changes of ground it has."""
 
+    plane: int
     depth: int
     hits: int
     tops: int
@@ -85,16 +86,16 @@ class Found(NamedTuple):
 
 
 @inlined
-def follow(world: World, work: Work, source: Any, at: Any) -> bool:
-    """Lay out the legs of the path to a source point; False if it misses a face."""
-    if source.plane != NO_PLANE:
-        dx, dy = PLANE_X[source.plane], PLANE_Y[source.plane]
+def follow(world: World, work: Work, ray: Any, at: Any) -> bool:
+    """Lay out the legs of a ray; False if it misses a face."""
+    if ray.plane != NO_PLANE:
+        dx, dy = PLANE_X[ray.plane], PLANE_Y[ray.plane]
     else:
-        x, y = np.float64(source.x), np.float64(source.y)
+        x, y = np.float64(ray.x), np.float64(ray.y)
         size = length(x, y)
         dx, dy = (x / size, y / size) if size > 0 else (0.0, 1.0)
-    distance = np.float64(source.distance)
-    return unfold(world.obstacles.edge, work.beams, source.beam, (at.x, at.y), dx, dy, distance, work.trace.leg)
+    distance = np.float64(ray.distance)
+    return unfold(world.obstacles.edge, work.beams, ray.beam, (at.x, at.y), dx, dy, distance, work.trace.leg)
 
 
 @inlined
@@ -148,18 +149,17 @@ def _absorptions(world: World, work: Work, source: Any, at: Any, count: int) -> 
 
 
 @inlined
-def add_ray(world: World, work: Work, rules: Rules, sources: Array, number: int, at: Any, energy: Array) -> int:
-    """Add the paths of the chain of source points that starts at `number`, and count them."""
-    farthest, legs = farthest_source(sources, number), work.trace.leg
-    depth = work.beams[farthest.beam].depth
-    if not (follow(world, work, farthest, at) and faces_count(world.obstacles, legs, depth)):
+def add_ray(world: World, work: Work, rules: Rules, ray: Any, sources: Array, at: Any, energy: Array) -> int:
+    """Add the paths to the source points on a ray, and count them."""
+    depth, legs, number = work.beams[ray.beam].depth, work.trace.leg, ray.first
+    if not (follow(world, work, ray, at) and faces_count(world.obstacles, legs, depth)):
         return 0
-    hits = find_hits(world.obstacles, work.trace, farthest.plane, depth, rules.reach)
+    hits = find_hits(world.obstacles, work.trace, ray.plane, depth, rules.reach)
     if hits >= len(work.trace.hit):
         work.status[OUT_OF_ROOM] = 1
         return 0
-    tops = collect_tops(world.obstacles, work.trace, hits, sight_of(work, farthest, at, depth), work.tops)
-    found, added = Found(depth, hits, tops, collect_steps(work.trace, hits)), 0
+    tops = collect_tops(world.obstacles, work.trace, hits, Sight(at.z, at.z, np.float64(ray.distance)), work.tops)
+    found, added = Found(ray.plane, depth, hits, tops, collect_steps(work.trace, hits)), 0
     while number != END:
         source = sources[np.uint64(number)]
         if source.distance > legs[depth].start:
@@ -192,7 +192,7 @@ def _path_energy(world: World, work: Work, source: Any, at: Any, found: Found) -
         by_distance = gamma_by_distance(sight.distance)
         ground += zone_loss(gamma(gamma_by_height(hb), by_distance), sb, bb)
         ground += zone_loss(gamma(gamma_by_height(hw), by_distance), sw, bw)
-    air, reflection = air_loss(source.direct_distance), reflection_passed(world, legs, depth, sight)
+    air, reflection = air_loss(length(source.distance, source.z)), reflection_passed(world, legs, depth, sight)
 
     last = legs[depth]
     east, north = last.eye_x + last.stop * last.dx - at.x, last.eye_y + last.stop * last.dy - at.y
@@ -202,7 +202,7 @@ def _path_energy(world: World, work: Work, source: Any, at: Any, found: Found) -
     energies = by_period(world.lines, index, passed(air + ground + screening) * reflection, day * gain, late * gain)
 
     if len(work.paths):
-        path = record_geometry(world, work, source, at, depth, top)
+        path = record_geometry(world, work, source, at, found.plane, depth, top)
         path.hb, path.hw, path.bb, path.bm, path.bw, path.sb, path.sw = hb, hw, bb, bm, bw, sb, sw
         for band in range(8):
             path["air"][band], path["ground"][band] = lane(air, band), lane(ground, band)
@@ -213,16 +213,16 @@ def _path_energy(world: World, work: Work, source: Any, at: Any, found: Found) -
 
 
 @compiled
-def record_geometry(world: World, work: Work, source: Any, at: Any, depth: int, top: int) -> Any:
+def record_geometry(world: World, work: Work, source: Any, at: Any, plane: int, depth: int, top: int) -> Any:
     path = work.paths[work.status[RECORDED]]
     work.status[RECORDED] += 1
-    path.line, path.plane, path.reflections = source.line, source.plane, depth
+    path.line, path.plane, path.reflections = source.line, plane, depth
     for k in range(depth + 1):
         leg = work.trace.leg[k]
         path["x"][k], path["y"][k] = leg.eye_x + leg.stop * leg.dx, leg.eye_y + leg.stop * leg.dy
         path["face"][k] = leg.edge
     path.z, path.spreading = at.z + source.z, source.spreading
-    path.distance, path.direct_distance = source.distance, source.direct_distance
+    path.distance, path.direct_distance = source.distance, length(source.distance, source.z)
     path.surcharge = surcharge(world.lines, world.lines.line[path.line], at)
     path.screen, path.screen_distance, path.screen_top = NONE, np.nan, np.nan
     if top != NONE:

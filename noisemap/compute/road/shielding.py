@@ -175,8 +175,10 @@ def _best_plain(obstacles: Obstacles, trace: Trace, tops: Tops, count: int) -> t
             tops.along[i] = OUT_OF_SIGHT
             continue
         tops.spans[i] = True
-        edge, ideal = obstacles.edge[hit.edge], ideal_screen(fresnel_number(path_difference))
-        loss = maximum(effectiveness(_height(edge, hit)) * ideal - edge.profile_loss, 0.0)
+        loss = ideal = ideal_screen(fresnel_number(path_difference))
+        if not obstacles.is_ideal[hit.edge]:
+            edge = obstacles.edge[hit.edge]
+            loss = maximum(effectiveness(_height(edge, hit)) * ideal - edge.profile_loss, 0.0)
         if total(loss) > best_sum:
             best, best_sum, chosen = loss, total(loss), i
         if total(ideal) <= best_sum + 1e-4:

@@ -49,13 +49,12 @@ class SourcePoints(NamedTuple):
 
 
 class Source(NamedTuple):
-    """One source point; a record with these fields serves as well."""
+    """One source point, with the fields of a `rays.SOURCE` and of its `rays.RAY`."""
 
     x: float
     y: float
     z: float
     distance: float
-    direct_distance: float
     spreading: float
     plane: int
     line: int
@@ -64,8 +63,8 @@ class Source(NamedTuple):
 
 @inlined
 def source_at(chords: Chords, points: SourcePoints, i: int) -> Source:
-    x, y, z, distance, direct = points.x[i], points.y[i], points.z[i], points.distance[i], points.direct_distance[i]
-    return Source(x, y, z, distance, direct, points.spreading[i], chords.plane[i], chords.line[i], chords.beam[i])
+    x, y, z, distance = points.x[i], points.y[i], points.z[i], points.distance[i]
+    return Source(x, y, z, distance, points.spreading[i], chords.plane[i], chords.line[i], chords.beam[i])
 
 
 def new_source_points(count: int) -> SourcePoints:

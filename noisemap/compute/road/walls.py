@@ -8,11 +8,10 @@ import numpy as np
 from noisemap.model.acoustics import Array
 from noisemap.native.jit import compiled, inlined
 from noisemap.native.lanes import NARROW, all_bands, bits, load_narrow, lowest_bit, store
-from noisemap.scene.arrays import SCREEN, WALL, Obstacles
-from noisemap.tracer.casting import Ray, counts, ground_at, top_at
+from noisemap.scene.arrays import Obstacles
+from noisemap.tracer.casting import Ray, counts, top_at
 from noisemap.tracer.paths import Trace, cast_plane
 from noisemap.tracer.sectors import PLANE_X, PLANE_Y, SECTORS, bearing, cross
-from noisemap.transfer.screening import FULLY_EFFECTIVE
 
 # A plane's walls fill the slots downwards, so that the lowest bit finds the last one. The top slot stays empty.
 SLOTS = NARROW
@@ -49,19 +48,12 @@ def find_walls(obstacles: Obstacles, trace: Trace, at: Any, reach: float, has_wa
             score = rise * abs(rise) / (hit.along + abs(rise))
             if (
                 score > best
-                and _is_wall(obstacles.edge[np.uint64(hit.edge)], hit.share)
+                and obstacles.is_ideal[np.uint64(hit.edge)]
                 and counts(obstacles, hit.edge, Ray(at.x, at.y, PLANE_X[plane], PLANE_Y[plane]))
             ):
                 slot, best = max(slot - 1, plane * SLOTS), score
                 walls.along[slot], walls.top[slot], walls.edge[slot] = hit.along, hit.top, hit.edge
     return True
-
-
-@inlined
-def _is_wall(edge: Any, share: float) -> bool:
-    """Whether the edge screens as an ideal screen does."""
-    is_plain = (edge.kind == WALL or edge.kind == SCREEN) and edge.profile_loss == 0 and not edge.floating
-    return bool(is_plain and top_at(edge, share) - ground_at(edge, share) >= FULLY_EFFECTIVE)
 
 
 @inlined
@@ -88,6 +80,6 @@ def wall_off_plane(obstacles: Obstacles, ray: Ray, before: float, walls: Walls) 
         x, y, ex, ey = edge.x0 - ray.x, edge.y0 - ray.y, edge.x1 - edge.x0, edge.y1 - edge.y0
         inverse = 1 / cross(ray.dx, ray.dy, ex, ey)
         along, share = cross(x, y, ex, ey) * inverse, cross(x, y, ray.dx, ray.dy) * inverse
-        if 0.001 < along < before and 0.001 < share < 0.999 and _is_wall(edge, share) and counts(obstacles, index, ray):
+        if 0.001 < along < before and 0.001 < share < 0.999 and counts(obstacles, index, ray):
             return along, top_at(edge, share)
     return 0.0, NO_WALL
