@@ -43,12 +43,12 @@ def _define(function: Any, result: Callable[..., Any], emit: Emit, *patterns: tu
         key = staticmethod(function)
 
         def generic(self, arguments: tuple[Any, ...], keywords: Any) -> Any:
-            arguments = tuple(types.unliteral(argument) for argument in arguments)
+            arguments = tuple(types.unliteral(argument) for argument in arguments)  # type: ignore[attr-defined]
             found = result(*arguments)
             return None if found is None else signature(found, *arguments)
 
     infer_global(function, types.Function(Template))
-    for pattern in patterns or [(types.VarArg(types.Any),)]:
+    for pattern in patterns or [(types.VarArg(types.Any),)]:  # type: ignore[attr-defined]
         lower_builtin(function, *pattern)(lambda context, builder, sig, values: emit(context, builder, sig, *values))
 
 

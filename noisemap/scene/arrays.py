@@ -40,7 +40,6 @@ class Lines(NamedTuple):
     x: Array
     y: Array
     z: Array
-    owner: Array  # the line of the segment that starts at each vertex; -1 at a line's last vertex
     power: Array
     junction: Array
 
@@ -51,6 +50,8 @@ GROUND, WALL, SCREEN, CREST, GENTLE_CREST, DIFFRACTOR = range(6)
 PLAIN, T_TOP, TOP_DIFFRACTOR, MEDIAN = range(4)
 NO_OBJECT = -1
 NO_MATERIAL = -1
+# IVe formula 2.22: from this height on H is 1 in every band.
+FULLY_EFFECTIVE = 4.0
 
 EDGE = np.dtype(
     [
@@ -136,6 +137,7 @@ class Obstacles(NamedTuple):
     object_of: Array  # per edge
     is_ideal: Array  # per edge: a standing wall or screen, high enough for H = 1 and without C_p
     has_special_edges: bool  # anything but upright, standing walls and screens without an extra
+    has_extras: bool  # a tilt, a diffractor, or more than a plain top
     largest_gain: float  # the dB by which diffractors can make a path louder than in the open
 
 

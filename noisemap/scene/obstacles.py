@@ -9,6 +9,7 @@ from noisemap.model.acoustics import Array, energy
 from noisemap.model.model import Model, flags
 from noisemap.scene.arrays import (
     DIFFRACTOR,
+    FULLY_EFFECTIVE,
     GENTLE_CREST,
     NO_MATERIAL,
     NO_OBJECT,
@@ -30,8 +31,6 @@ from noisemap.scene.shapes import clusters, in_range
 
 # IVe 2.11.
 BUILDING_LOSS = 1.0
-# IVe formula 2.22: from this height on H is 1 in every band.
-IDEAL_HEIGHT = 4.0
 # A source line may cut a building's corner by this many metres without a warning.
 GRAZING = 1.0
 
@@ -114,11 +113,13 @@ def as_obstacles(edges: Array, spectra: Array) -> Obstacles:
         farthest = np.maximum(*(np.hypot(*(xy - centre[bound["object"]]).T) for xy in (start, end)))
         objects["radius"] = np.maximum.reduceat(farthest, first) * (1 + 1e-6)
         objects["two_sided"] = np.logical_or.reduceat(bound["kind"] != WALL, first)
-    special = np.isin(edges["kind"], (GENTLE_CREST, DIFFRACTOR)) | (edges["extra"] != PLAIN) | (edges["tilt"] != 0)
+    extras = (edges["kind"] == DIFFRACTOR) | (edges["extra"] != PLAIN) | (edges["tilt"] != 0)
+    special = extras | edges["floating"] | (edges["kind"] == GENTLE_CREST)
     gain = -spectra.reshape(-1, 8)[edges["effect"][edges["kind"] == DIFFRACTOR]].min(initial=0)
-    has_special_edges = bool((special | edges["floating"]).any())
     repeated = _outlines(edges, objects), edges["object"].copy(), _is_ideal(edges)
-    return Obstacles(edges, objects, spectra, edge_grid(edges), *repeated, has_special_edges, float(gain))
+    return Obstacles(
+        edges, objects, spectra, edge_grid(edges), *repeated, bool(special.any()), bool(extras.any()), float(gain)
+    )
 
 
 def _outlines(edges: Array, objects: Array) -> Array:
@@ -134,7 +135,7 @@ def _outlines(edges: Array, objects: Array) -> Array:
 def _is_ideal(edges: Array) -> Array:
     height = np.minimum(edges["top0"] - edges["ground0"], edges["top1"] - edges["ground1"])
     is_plain = np.isin(edges["kind"], (WALL, SCREEN)) & (edges["profile_loss"] == 0) & ~edges["floating"]
-    return is_plain & (height >= IDEAL_HEIGHT)
+    return is_plain & (height >= FULLY_EFFECTIVE)
 
 
 class Reflectors:

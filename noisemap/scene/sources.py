@@ -54,11 +54,9 @@ class SourceLines:
         xyz = self.xyz[ranges(line["first"], count)]
         line["last"] = np.cumsum(count) - 1
         line["first"] = line["last"] - count + 1
-        owner = np.repeat(np.arange(len(line)), count)
-        z = xyz[:, 2] + line["height"][owner]
-        owner[line["last"]] = -1
-        x, y, z = (padded(values, np.float64) for values in (xyz[:, 0], xyz[:, 1], z))
-        return Lines(line, x, y, z, padded(owner, np.int32, -1), self.power[chosen].ravel(), self.junction)
+        xyz[:, 2] += np.repeat(line["height"], count)
+        x, y, z = (padded(values, np.float64) for values in xyz.T)
+        return Lines(line, x, y, z, self.power[chosen].ravel(), self.junction)
 
 
 def source_lines(laid: Polylines, emitter: Array, power: Array, junction: Array | None = None) -> SourceLines:

@@ -12,8 +12,9 @@ import numpy as np
 from noisemap.model.acoustics import Array
 from noisemap.native.jit import compiled, inlined
 from noisemap.scene.arrays import GROUND, WALL, EdgeGrid, Terrain
+from noisemap.scene.triangle_search import height_in, locate
 from noisemap.tracer.casting import Ray, cast, foot_at, top_at
-from noisemap.tracer.terrain import height_in, leave, locate
+from noisemap.tracer.terrain import leave
 
 RECEIVER = 0
 NO_OBSTACLE = -1

@@ -41,10 +41,10 @@ def new_view(vertices: int) -> View:
 
 @inlined
 def look(lines: Lines, x: float, y: float, z: float, view: View, reach: float = math.inf) -> None:
-    for i in range(0, len(lines.x) - PADDING, WIDE):
-        store(view.x, i, load_relative(lines.x, i, x))
-        store(view.y, i, load_relative(lines.y, i, y))
-        store(view.z, i, load_relative(lines.z, i, z))
+    for block in range(0, len(lines.x) - PADDING, WIDE):
+        store(view.x, block, load_relative(lines.x, block, x))
+        store(view.y, block, load_relative(lines.y, block, y))
+        store(view.z, block, load_relative(lines.z, block, z))
     take_bearings(view, len(lines.x) - PADDING)
     count = 0
     for index in range(len(lines.line)):

@@ -56,8 +56,8 @@ class Wedge(NamedTuple):
 
 
 def new_nearby(count: int) -> Nearby:
-    floats = np.zeros((7, count + PADDING), dtype=np.float32)
-    return Nearby(*floats, np.zeros(count + PADDING, dtype=np.int64))
+    x0, y0, x1, y1, centre_x, centre_y, radius = np.zeros((7, count + PADDING), dtype=np.float32)
+    return Nearby(x0, y0, x1, y1, centre_x, centre_y, radius, np.zeros(count + PADDING, dtype=np.int64))
 
 
 @compiled

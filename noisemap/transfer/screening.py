@@ -17,8 +17,8 @@ DIFFRACTOR_LIFT = 0.65
 DIFFRACTOR_RAMP = per_band(15, 15, 15, 15, 15, 30, 30, 30)
 DIFFRACTOR_BANDS = per_band(0, 1, 1, 1, 1, 1, 0, 0)
 MEDIAN_REACH = 50.0
-# h_T counts as at least the first; from the second on H is 1 in every band.
-LOWEST_SCREEN, FULLY_EFFECTIVE = 0.5, 4.0
+# h_T counts as at least this.
+LOWEST_SCREEN = 0.5
 
 
 class Sight(NamedTuple):

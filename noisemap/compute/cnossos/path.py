@@ -10,11 +10,11 @@ from noisemap.model.acoustics import Array
 from noisemap.native.jit import compiled, inlined
 from noisemap.native.lanes import Bands, all_bands, bands, lane, total
 from noisemap.scene.arrays import NUDGE, Obstacles, Terrain
+from noisemap.scene.triangle_search import height_in, locate
 from noisemap.tracer.casting import Ray
 from noisemap.tracer.paths import STAND_OFF
 from noisemap.tracer.section import FULL, NO_OBSTACLE, RECEIVER, Limits, extend
 from noisemap.tracer.sectors import cross, length
-from noisemap.tracer.terrain import height_in, locate
 from noisemap.transfer.cnossos.air import air_passed, favourable_share
 from noisemap.transfer.cnossos.boundary import (
     End,

@@ -87,7 +87,7 @@ def _shield(
     Edges are tried by falling path difference, until even an ideal screen could not do better.
     """
     obstacles, tops = world.obstacles, work.tops
-    count = collect_tops(obstacles, work.trace, hits, sight, tops)
+    count = collect_tops(obstacles, work.trace, hits, sight, tops, True)
     for block in range(0, count, WIDE):
         store(tops.detour, block, detour(sight, load(tops.along, block), load(tops.z, block)))
     best, best_sum, chosen = all_bands(0.0), 0.0, NONE

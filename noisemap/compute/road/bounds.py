@@ -26,7 +26,7 @@ from noisemap.native.lanes import (
     store,
     total,
 )
-from noisemap.scene.arrays import DIFFRACTOR, GROUND, PADDING, PLAIN, Lines, Obstacles
+from noisemap.scene.arrays import DIFFRACTOR, FULLY_EFFECTIVE, GROUND, PADDING, PLAIN, Lines, Obstacles
 from noisemap.tracer.beams import DIRECT, real_point
 from noisemap.tracer.casting import Ray, foot_at, top_at
 from noisemap.tracer.chords import Chords
@@ -36,7 +36,6 @@ from noisemap.tracer.view import View
 from noisemap.transfer.reflection import finite_height_passed
 from noisemap.transfer.road import AIR, MAIN_CONSTANT, gamma_0, meteo_passed, middle_loss
 from noisemap.transfer.screening import (
-    FULLY_EFFECTIVE,
     LOWEST_SCREEN,
     Sight,
     detour,
@@ -173,18 +172,18 @@ def set_bounds(
     bounds: Bounds,
 ) -> None:
     """Direct paths that no wall screens get an infinite bound, so that they are always computed."""
-    for n in range(0, count, WIDE):
-        source, distance, top = load(bounds.source, n), load(bounds.distance, n), load(bounds.top, n)
-        path_difference = detour(Sight(lowered_source(source, top), z, distance), load(bounds.along, n), top)
+    for block in range(0, count, WIDE):
+        source, distance, top = load(bounds.source, block), load(bounds.distance, block), load(bounds.top, block)
+        path_difference = detour(Sight(lowered_source(source, top), z, distance), load(bounds.along, block), top)
         row = lg(maximum(path_difference * (0.999 / LEAST_DETOUR), 0.1)) * ROWS_PER_DECADE + 1
-        store(bounds.row, n, clamp(row, 0.0, SCREEN_ROWS - 1.0))
+        store(bounds.row, block, clamp(row, 0.0, SCREEN_ROWS - 1.0))
         heights = (maximum(source, 0.0) + max(z, 0.0)) * int(limits.is_flat)
-        east, north = load(bounds.east, n), load(bounds.north, n)
+        east, north = load(bounds.east, block), load(bounds.north, block)
         inverse = 1 / sqrt(east * east + north * north + 1e-12)
         day, late = meteo_passed(east * inverse, north * inverse, heights if limits.is_flat else distance, distance)
-        store(bounds.bound, n, passed(-3 * gamma_0(heights, distance)) * maximum(day, late))
+        store(bounds.bound, block, passed(-3 * gamma_0(heights, distance)) * maximum(day, late))
     for candidate in range(count):
-        n: Any = np.uint64(candidate)
+        n = np.uint64(candidate)
         i, row, distance = np.uint64(bounds.chord[n]), int(bounds.row[n]), np.float64(bounds.distance[n])
         air = bands(limits.air, 8 * min(int(distance * (1 / AIR_STEP)), AIR_ROWS - 1))
         most = bands(bounds.weight, 8 * chords.line[i]) * air * bands(limits.screening, 8 * row)

@@ -94,7 +94,7 @@ def _add_sources(
     """Put the source points of the chords in hand on their rays. False if there is no room."""
     chords, points = work.chords, work.points
     count = halve_long_chords(chords, 0, count)
-    if count > min(room(chords), len(rays.source) - rays.count[SOURCES]):
+    if count > min(room(chords), len(rays.source) - rays.used[SOURCES]):
         return False
     place(chords, 0, count, rules, True, points)
     count = list_candidates(world.obstacles, work.beams, chords, points, count, at, bounds)
@@ -110,11 +110,11 @@ def _add_sources(
 def _add_rays(world: World, work: Work, rules: Rules, at: Any, unit: Array, rays: Rays, energy: Array) -> None:
     """Add rays, the strongest first, until all the others together cannot exceed `may_skip` in any period."""
     energy[0] = energy[1] = energy[2] = 0.0
-    store(rays.bound, rays.count[RAYS], all_lanes(0.0))
+    store(rays.bound, rays.used[RAYS], all_lanes(0.0))
     added, threshold = 0, math.inf if rules.may_skip else SMALLEST_BOUND
     while True:
         left = strongest = all_lanes(0.0)
-        for block in range(0, rays.count[RAYS], WIDE):
+        for block in range(0, rays.used[RAYS], WIDE):
             chosen = bits(load(rays.bound, block) >= threshold)
             while chosen:
                 n, chosen = block + lowest_bit(chosen), chosen & (chosen - 1)

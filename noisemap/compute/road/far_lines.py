@@ -79,14 +79,22 @@ def far_lines(lines: Lines) -> FarLines:
     blocks = -(-len(line) // WIDE)
     power = np.zeros((blocks * WIDE, POWERS_PER_LINE), dtype=np.float32)
     power[: len(line)] = lines.power.reshape(-1, POWERS_PER_LINE) * HARD_GROUND
-    uneven = np.zeros(len(line), dtype=bool)
-    uneven[lines.owner[:-1][(lines.owner[:-1] >= 0) & (np.diff(lines.z) != 0)]] = True
+    z = lines.z[:-PADDING]
+    uneven = np.minimum.reduceat(z, line["first"]) < np.maximum.reduceat(z, line["first"])
     least = np.where(uneven | (line["junction_count"] > 0), np.inf, np.maximum(line["length"] / 2, NEAREST_ESTIMATED))
-    ends = [padded(values[line[end]], np.float64, 1e9) for end in ("first", "last") for values in (lines.x, lines.y)]
-    sizes = [padded(values, np.float32) for values in (line["width"], line["length"], least)]
+    x0, y0, x1, y1 = (
+        padded(values[line[end]], np.float64, 1e9) for end in ("first", "last") for values in (lines.x, lines.y)
+    )
     room = np.zeros((8, len(line) + PADDING), dtype=np.float32)
     return FarLines(
-        *(*ends, padded(lines.z[line["first"]], np.float64), *sizes),
+        x0,
+        y0,
+        x1,
+        y1,
+        z=padded(z[line["first"]], np.float64),
+        width=padded(line["width"], np.float32),
+        length=padded(line["length"], np.float32),
+        least_distance=padded(least, np.float32),
         power=power.reshape(blocks, WIDE, POWERS_PER_LINE).transpose(0, 2, 1).ravel(),
         nearest=room[0],
         estimate=(room[1], room[2], room[3]),

@@ -83,6 +83,7 @@ class Found(NamedTuple):
     hits: int
     tops: int
     steps: int
+    receiver_level: float  # of the ground in a full receiver zone
 
 
 @inlined
@@ -125,12 +126,15 @@ def by_period(lines: Lines, line: int, share: Bands, day: float, late: float) ->
 
 
 @inlined
-def _heights(world: World, work: Work, source: Any, at: Any, depth: int) -> tuple[float, float]:
+def _heights(world: World, work: Work, source: Any, at: Any, found: Found) -> tuple[float, float]:
     """h_b and h_w: above the mean ground level of their zones."""
     hb, hw, distance = at.z + source.z, at.z, np.float64(source.distance)
     if len(world.terrain.triangle):
-        hb -= mean_ground_level(world.terrain, work.trace.leg, depth, max(distance - SOURCE_ZONE, 0.0), distance)
-        hw -= mean_ground_level(world.terrain, work.trace.leg, depth, 0.0, min(distance, RECEIVER_ZONE))
+        level = mean_ground_level(
+            world.terrain, work.trace.leg, found.depth, max(distance - SOURCE_ZONE, 0.0), distance
+        )
+        # On a short path both zones are the whole of it.
+        hb, hw = hb - level, hw - (found.receiver_level if distance > RECEIVER_ZONE else level)
     return maximum(hb, 0.0), maximum(hw, 0.0)
 
 
@@ -158,8 +162,11 @@ def add_ray(world: World, work: Work, rules: Rules, ray: Any, sources: Array, at
     if hits >= len(work.trace.hit):
         work.status[OUT_OF_ROOM] = 1
         return 0
-    tops = collect_tops(world.obstacles, work.trace, hits, Sight(at.z, at.z, np.float64(ray.distance)), work.tops)
-    found, added = Found(ray.plane, depth, hits, tops, collect_steps(work.trace, hits)), 0
+    tops = collect_tops(
+        world.obstacles, work.trace, hits, Sight(at.z, at.z, np.float64(ray.distance)), work.tops, False
+    )
+    level = mean_ground_level(world.terrain, legs, depth, 0.0, RECEIVER_ZONE) if len(world.terrain.triangle) else 0.0
+    found, added = Found(ray.plane, depth, hits, tops, collect_steps(work.trace, hits), level), 0
     while number != END:
         source = sources[np.uint64(number)]
         if source.distance > legs[depth].start:
@@ -176,7 +183,7 @@ def _path_energy(world: World, work: Work, source: Any, at: Any, found: Found) -
     """By day, evening and night."""
     depth, index, legs = found.depth, source.line, work.trace.leg
     sight = sight_of(work, source, at, depth)
-    hb, hw = _heights(world, work, source, at, depth)
+    hb, hw = _heights(world, work, source, at, found)
     bb, bm, bw = _absorptions(world, work, source, at, found.steps)
 
     screening, top = shield(world.obstacles, work.trace, found.hits, sight, at.absorption, work.tops, found.tops)

@@ -26,7 +26,7 @@ class Rays(NamedTuple):
     ray: Array
     bound: Array  # the most that the ray's paths bring together
     latest: Array  # for each plane, the ray that was last started on it
-    count: Array
+    used: Array
 
 
 def new_rays(count: int) -> Rays:
@@ -36,13 +36,13 @@ def new_rays(count: int) -> Rays:
 
 @inlined
 def forget_rays(rays: Rays) -> None:
-    rays.count[SOURCES] = rays.count[RAYS] = 0
+    rays.used[SOURCES] = rays.used[RAYS] = 0
 
 
 @inlined
 def add_source(rays: Rays, chords: Chords, points: SourcePoints, i: Any, bound: float) -> None:
     """Source points must come beam by beam."""
-    number, new, plane, beam = rays.count[SOURCES], rays.count[RAYS], chords.plane[i], chords.beam[i]
+    number, new, plane, beam = rays.used[SOURCES], rays.used[RAYS], chords.plane[i], chords.beam[i]
     # The next free ray is made ready in any case, which costs less than a wrongly guessed branch.
     ray = rays.ray[np.uint64(new)]
     ray.x, ray.y, ray.distance, ray.plane, ray.beam, ray.first = points.x[i], points.y[i], 0.0, plane, beam, END
@@ -57,4 +57,4 @@ def add_source(rays: Rays, chords: Chords, points: SourcePoints, i: Any, bound: 
     ray.first, ray.distance = number, maximum(ray.distance, source.distance)
     rays.latest[np.uint64(plane + 1)] = chosen
     rays.bound[chosen] += bound
-    rays.count[SOURCES], rays.count[RAYS] = number + 1, new + 1 - joins
+    rays.used[SOURCES], rays.used[RAYS] = number + 1, new + 1 - joins

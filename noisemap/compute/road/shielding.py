@@ -10,6 +10,8 @@ from noisemap.native.jit import compiled, inlined
 from noisemap.native.lanes import (
     WIDE,
     Bands,
+    Mask,
+    Real,
     all_bands,
     all_lanes,
     bands,
@@ -66,14 +68,16 @@ class Tops(NamedTuple):
 
     along: Array
     z: Array
+    foot: Array  # of a floating one
+    is_gentle: Array  # 1 or 0
     detour: Array
     hit: Array
     spans: Array  # True once it is known that the edge counts
 
 
 def new_tops(count: int) -> Tops:
-    along, z, detours = np.zeros((3, count + PADDING), dtype=np.float32)
-    return Tops(along, z, detours, np.zeros(count + PADDING, dtype=np.int32), np.zeros(count + PADDING, dtype=bool))
+    along, z, foot, is_gentle, detours = np.zeros((5, count + PADDING), dtype=np.float32)
+    return Tops(along, z, foot, is_gentle, detours, np.zeros(len(z), dtype=np.int32), np.zeros(len(z), dtype=bool))
 
 
 @inlined
@@ -92,44 +96,59 @@ def shield(
 ) -> tuple[Bands, int]:
     """ΔL_SW of formula 2.17, and the index in `tops` of the edge that counts, or NONE.
 
-    Without special edges the paths on a ray share its `count` tops, of which some may lie beyond their source.
+    Unless there are extras, the paths on a ray share its `count` tops from `collect_tops`.
     """
-    if obstacles.has_special_edges:
-        count = collect_tops(obstacles, trace, hits, sight, tops)
+    if obstacles.has_extras:
+        count = collect_tops(obstacles, trace, hits, sight, tops, True)
     for i in range(0, count, WIDE):
         along, z = load(tops.along, i), load(tops.z, i)
         lowered = Sight(lowered_source(sight.source, z), sight.receiver, sight.distance)
-        store(tops.detour, i, where(along <= sight.distance, detour(lowered, along, z), NO_EFFECT_DETOUR))
-    if obstacles.has_special_edges:
+        detours = where(along <= sight.distance, detour(lowered, along, z), NO_EFFECT_DETOUR)
+        if obstacles.has_special_edges:
+            clear = _is_clear(sight, along, z, load(tops.foot, i), load(tops.is_gentle, i))
+            detours = where(clear, NO_EFFECT_DETOUR, detours)
+        store(tops.detour, i, detours)
+    if obstacles.has_extras:
         return _shield_with_extras(obstacles, trace, hits, sight, absorption, tops, count)
     return _best_plain(obstacles, trace, tops, count)
 
 
 @inlined
-def collect_tops(obstacles: Obstacles, trace: Trace, hits: int, sight: Sight, tops: Tops) -> int:
+def collect_tops(obstacles: Obstacles, trace: Trace, hits: int, sight: Sight, tops: Tops, one_path: bool) -> int:
+    """With `one_path` only those that can screen the path in `sight`, and else all on the ray."""
     count = 0
     for index in range(hits):
-        hit = trace.hit[np.uint64(index)]
-        along, z, is_top = hit.along, np.float64(hit.top), not math.isnan(hit.top)
+        hit, i = trace.hit[np.uint64(index)], np.uint64(count)
+        tops.along[i], tops.z[i], tops.hit[i], tops.spans[i] = hit.along, hit.top, index, False
+        is_top = not math.isnan(hit.top)
         if obstacles.has_special_edges and is_top:
-            along, z, is_top = _special_top(obstacles.edge[np.uint64(hit.edge)], hit, trace.leg, sight)
-        i = np.uint64(count)
-        tops.along[i], tops.z[i], tops.hit[i], tops.spans[i] = along, z, index, False
+            edge = obstacles.edge[np.uint64(hit.edge)]
+            along, z, foot = _special_top(edge, hit, trace.leg, sight.distance)
+            is_gentle = 1.0 if edge.kind == GENTLE_CREST else 0.0
+            tops.along[i], tops.z[i], tops.foot[i], tops.is_gentle[i] = along, z, foot, is_gentle
+            is_past = one_path and (hit.along > sight.distance or _is_clear(sight, along, z, foot, is_gentle))
+            is_top = edge.kind != DIFFRACTOR and not is_past
         count += int(is_top)
     store(tops.along, count, all_lanes(OUT_OF_SIGHT))
     return count
 
 
 @inlined
-def _special_top(edge: Any, hit: Any, legs: Array, sight: Sight) -> tuple[float, float, bool]:
+def _special_top(edge: Any, hit: Any, legs: Array, distance: float) -> tuple[float, float, float]:
+    """The distance, the top, and the foot if it floats."""
     along, z, foot = hit.along, top_at(edge, hit.share), foot_at(edge, hit.share)
     if edge.tilt != 0:
-        along = min(max(along - (z - foot) * math.tan(edge.tilt) / hit.cosine, 0.0), sight.distance)
-    z, foot = unfolded_height(legs, hit.leg, along, z), unfolded_height(legs, hit.leg, along, foot)
+        along = min(max(along - (z - foot) * math.tan(edge.tilt) / hit.cosine, 0.0), distance)
+    foot = unfolded_height(legs, hit.leg, along, foot) if edge.floating else -math.inf
+    return along, unfolded_height(legs, hit.leg, along, z), foot
+
+
+@inlined
+def _is_clear(sight: Sight, along: Real, z: Real, foot: Real, is_gentle: Real) -> Mask:
+    """Whether the path passes under a floating edge or over a gentle crest."""
     # A source above the foot stands on the same deck, and its sound cannot pass underneath.
-    passes_under = edge.floating and max(sight.source, curved_ray(sight, along)) < foot
-    passes_over = edge.kind == GENTLE_CREST and z <= straight_ray(sight, along)
-    return along, z, not (passes_under or passes_over or edge.kind == DIFFRACTOR or hit.along > sight.distance)
+    passes_under = maximum(sight.source, curved_ray(sight, along)) < foot
+    return passes_under | ((is_gentle > 0) & (z <= straight_ray(sight, along)))
 
 
 @inlined
