@@ -13,14 +13,15 @@ from noisemap.compute.road.path_level import (
     by_period,
     follow,
     record_geometry,
+    record_terms,
     reflection_passed,
     sight_of,
 )
-from noisemap.compute.road.shielding import NONE, collect_tops, spans
 from noisemap.compute.road.source_points import source_at
+from noisemap.compute.road.tops import NONE, OUT_OF_SIGHT, collect_tops, largest_detour, spans
 from noisemap.model.acoustics import Array
 from noisemap.native.jit import compiled, inlined
-from noisemap.native.lanes import WIDE, Bands, all_bands, bands, lane, load, maximum, passed, store, total
+from noisemap.native.lanes import WIDE, Bands, all_bands, bands, load, maximum, passed, store, total, where
 from noisemap.scene.arrays import TOP_DIFFRACTOR
 from noisemap.tracer.casting import ground_at, top_at
 from noisemap.tracer.paths import faces_count, find_hits, mean_absorption, mean_ground_level
@@ -89,20 +90,19 @@ def _shield(
     obstacles, tops = world.obstacles, work.tops
     count = collect_tops(obstacles, work.trace, hits, sight, tops, True)
     for block in range(0, count, WIDE):
-        store(tops.detour, block, detour(sight, load(tops.along, block), load(tops.z, block)))
+        along = load(tops.along, block)
+        detours = detour(sight, along, load(tops.z, block))
+        store(tops.detour, block, where(along < OUT_OF_SIGHT, detours, NO_EFFECT_DETOUR))
     best, best_sum, chosen = all_bands(0.0), 0.0, NONE
     while True:
-        i, largest = NONE, np.float32(NO_EFFECT_DETOUR)
-        for other in range(count):
-            value = tops.detour[np.uint64(other)]
-            i, largest = (other, value) if value > largest else (i, largest)
+        i, path_difference = largest_detour(tops, count)
         if i == NONE:
             return best, chosen
         tops.detour[i] = NO_EFFECT_DETOUR
         hit = work.trace.hit[tops.hit[i]]
         if (is_structure and railway.beside_steel[hit.edge]) or not spans(obstacles, work.trace, hit):
             continue
-        edge, number = obstacles.edge[hit.edge], fresnel_number(largest)
+        edge, number = obstacles.edge[hit.edge], fresnel_number(path_difference)
         ideal, height = ideal_screen(number), max(top_at(edge, hit.share) - ground_at(edge, hit.share), 0.0)
         loss = effectiveness(height) * ideal - edge.profile_loss
         if edge.extra == TOP_DIFFRACTOR:
@@ -170,8 +170,4 @@ def add_route(world: World, railway: Railway, work: Work, rules: Rules, span: An
         if len(work.paths):
             path = record_geometry(world, work, point, at, point.plane, depth, top)
             path.hb, path.hw, path.bb, path.bm, path.bw, path.sb, path.sw = hb, hw, bb, bm, bw, sb, sw
-            for band in range(8):
-                path["air"][band], path["ground"][band] = lane(air, band), lane(ground, band)
-                path["screening"][band], path["reflection_passed"][band] = lane(screening, band), lane(reflection, band)
-            path["meteo_passed"][0], path["meteo_passed"][1] = day, late
-            path["energy"][0], path["energy"][1], path["energy"][2] = energies
+            record_terms(path, air, ground, screening, reflection, (day, late), energies)

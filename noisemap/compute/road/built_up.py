@@ -9,8 +9,8 @@ from noisemap.compute.road.bounds import Bounds, Limits, list_candidates, set_bo
 from noisemap.compute.road.inputs import Rules
 from noisemap.compute.road.path_level import OUT_OF_ROOM, PATH, Work, World, add_ray
 from noisemap.compute.road.rays import RAYS, SOURCES, Rays, add_source, forget_rays
-from noisemap.compute.road.shielding import new_tops
 from noisemap.compute.road.source_points import cut_direct, new_source_points, place
+from noisemap.compute.road.tops import new_tops
 from noisemap.compute.road.walls import find_walls
 from noisemap.model.acoustics import Array
 from noisemap.native.jit import compiled, inlined, kernel

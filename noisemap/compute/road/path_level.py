@@ -6,8 +6,9 @@ import numpy as np
 
 from noisemap.compute.road.inputs import Rules
 from noisemap.compute.road.rays import END
-from noisemap.compute.road.shielding import NONE, Tops, collect_tops, shield, unfolded_height
+from noisemap.compute.road.shielding import shield
 from noisemap.compute.road.source_points import SourcePoints, power, surcharge, surcharge_gain
+from noisemap.compute.road.tops import NONE, Tops, collect_tops, unfolded_height
 from noisemap.model.acoustics import Array
 from noisemap.model.settings import MAX_REFLECTIONS
 from noisemap.native.jit import compiled, inlined
@@ -211,12 +212,19 @@ def _path_energy(world: World, work: Work, source: Any, at: Any, found: Found) -
     if len(work.paths):
         path = record_geometry(world, work, source, at, found.plane, depth, top)
         path.hb, path.hw, path.bb, path.bm, path.bw, path.sb, path.sw = hb, hw, bb, bm, bw, sb, sw
-        for band in range(8):
-            path["air"][band], path["ground"][band] = lane(air, band), lane(ground, band)
-            path["screening"][band], path["reflection_passed"][band] = lane(screening, band), lane(reflection, band)
-        path["meteo_passed"][0], path["meteo_passed"][1] = day, late
-        path["energy"][0], path["energy"][1], path["energy"][2] = energies
+        record_terms(path, air, ground, screening, reflection, (day, late), energies)
     return energies
+
+
+@compiled
+def record_terms(
+    path: Any, air: Bands, ground: Bands, screening: Bands, reflection: Bands, meteo: Any, energies: Any
+) -> None:
+    for band in range(8):
+        path["air"][band], path["ground"][band] = lane(air, band), lane(ground, band)
+        path["screening"][band], path["reflection_passed"][band] = lane(screening, band), lane(reflection, band)
+    path["meteo_passed"][0], path["meteo_passed"][1] = meteo
+    path["energy"][0], path["energy"][1], path["energy"][2] = energies
 
 
 @compiled
