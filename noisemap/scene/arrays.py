@@ -126,7 +126,7 @@ class Obstacles(NamedTuple):
     """Everything that a path can cross. An object's edges are contiguous; `spectra` is flat, 8 values each.
 
     What most paths ask of an edge is repeated in small arrays: a kernel is only fast while the surroundings of a
-    receiver fit in the processor's cache.
+    receiver fit in the processor's cache. After a change of places or heights, call `as_obstacles` again.
     """
 
     edge: Array

@@ -66,7 +66,8 @@ def build_surroundings(
         if in_full:
             screens.lower_reflecting_screens()
         walls = screens.hard_trough_walls()
-        obstacles = _without_steel_parts(obstacles, screens, steel)
+        # Indexed anew, for the index holds the tops.
+        obstacles = as_obstacles(_without_steel_parts(obstacles, screens, steel), obstacles.spectra)
     may_stand_by = np.isin(obstacles.edge["kind"], (SCREEN, CREST, GENTLE_CREST))
     return Surroundings(ground, obstacles, _near(obstacles.edge, may_stand_by, steel, BESIDE_BRIDGE), walls)
 
@@ -94,7 +95,7 @@ def _rim_lift(screens: gpd.GeoDataFrame) -> Array:
     return np.where((texts(screens, "part") == "trough_wall") & (numbers(screens, "height") >= 0), 2 * TOUCHING, 0.0)
 
 
-def _without_steel_parts(obstacles: Obstacles, screens: TrackScreens, steel: shapely.STRtree) -> Obstacles:
+def _without_steel_parts(obstacles: Obstacles, screens: TrackScreens, steel: shapely.STRtree) -> Array:
     """2.5.2: the surcharge of a steel bridge includes the screening by its own parts."""
     on_steel = _near(obstacles.edge, obstacles.edge["kind"] == SCREEN, steel, ON_BRIDGE)[screens.index]
     own = on_steel & (screens.part == "bridge_wall")
@@ -102,7 +103,7 @@ def _without_steel_parts(obstacles: Obstacles, screens: TrackScreens, steel: sha
     screens.note(own, "assumption", "steel-bridge-wall", text)
     text = "Stands on a steel bridge, for which IVf 2.5.2 asks for further study. It shields the trains only."
     screens.note(on_steel & ~own, "warning", "screen-on-steel", text)
-    return as_obstacles(np.delete(obstacles.edge, screens.index[own]), obstacles.spectra) if own.any() else obstacles
+    return np.delete(obstacles.edge, screens.index[own])
 
 
 def on_steel(model: Model, pieces: gpd.GeoDataFrame) -> Array:
