@@ -16,7 +16,8 @@ from noisemap.jobs.job import Job, Location
 from noisemap.jobs.run import inputs_of
 from noisemap.model.model import RD_NEW, SOURCE_LAYERS, Model
 from noisemap.model.notes import Notes, log
-from noisemap.model.settings import Settings, validated
+from noisemap.model.settings import Settings
+from noisemap.model.validation import validated
 from noisemap.products import area, reference_points
 from noisemap.products.base_emission import base_emissions
 from noisemap.products.defaults import propagation_for

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from noisemap.jobs.job import Job, Location
+from noisemap.jobs.noise_map import PICTURES
 from noisemap.model.model import Model
 from noisemap.products import comparison
 from noisemap.products.result import Result
@@ -16,7 +17,6 @@ from noisemap.write.styles import difference_ranges
 from noisemap.write.tables import write_csv
 from noisemap.write.words import Words
 
-PICTURES = {"lden": "map.png", "lnight": "map_night.png"}
 TABLES = ("differences", "exposure_change", "totals_change")
 CHART = "exposure_change.png"
 FILES = (

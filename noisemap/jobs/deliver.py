@@ -18,7 +18,8 @@ from noisemap.model.delivery import Delivery
 from noisemap.model.kinds import KINDS, Kind
 from noisemap.model.model import Model, numbers
 from noisemap.model.notes import InputError
-from noisemap.model.settings import Settings, validated
+from noisemap.model.settings import Settings
+from noisemap.model.validation import validated
 from noisemap.products.area import attention_area
 from noisemap.products.area import check_input as check_area_input
 from noisemap.products.base_emission import base_emissions

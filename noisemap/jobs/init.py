@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
+from noisemap.model.kinds import USUAL_KINDS
 from noisemap.model.matching import listed
 from noisemap.model.notes import InputError, log
 from noisemap.read.guesses import known_columns
@@ -32,7 +33,6 @@ TRAFFIC_LINES = {
     "no-shares": ("the percentages of light, medium and heavy vehicles.", "shares = [92, 5, 3]"),
 }
 EXPLAINED_ERRORS = ("missing-column", "empty-value", "partial-traffic", *TRAFFIC_LINES)
-USUAL_KINDS = {"roads": "gemeentewegen", "rails": "hoofdspoorwegen", "industry": "industrieterreinen"}
 
 
 def init(*files: str | os.PathLike[str], out: str | os.PathLike[str] = "project.toml") -> Path:

@@ -15,7 +15,8 @@ from noisemap.model.layers import LAYERS, match_layer
 from noisemap.model.model import Model
 from noisemap.model.names import suggestion
 from noisemap.model.notes import InputError, log
-from noisemap.model.settings import COMMAND_SETTINGS, Settings, validated
+from noisemap.model.settings import COMMAND_SETTINGS, Settings
+from noisemap.model.validation import validated
 from noisemap.products.result import Result
 from noisemap.read.load import load
 from noisemap.read.project import Project, is_project, read_project

@@ -12,7 +12,8 @@ from noisemap.jobs.failure import explained
 from noisemap.jobs.functions import function_of
 from noisemap.jobs.job import Location
 from noisemap.model.notes import InputError, Note, log
-from noisemap.model.settings import COMMAND_SETTINGS, Settings, validated
+from noisemap.model.settings import COMMAND_SETTINGS, Settings
+from noisemap.model.validation import validated
 from noisemap.read.project import Job, is_project, read_project
 
 DONE, BAD_INPUT, FAILED = "done", "bad input", "failed"

@@ -40,6 +40,11 @@ class Column:
         return (self.unit.lower(), *UNIT_SPELLINGS.get(self.unit, ())) if self.unit else ()
 
 
+def height_column(name: str = "height", *aliases: str) -> Column:
+    """Metres above the ground or in NAP."""
+    return Column(name, aliases or ("hoogte",), low=-500, high=9000, unit="m")
+
+
 ID = Column("id", ("identificatie", "kenmerk"), "text")
 
 
@@ -55,7 +60,7 @@ class Layer:
     def columns(self) -> tuple[Column, ...]:
         shared = [ID, Column("name", ("naam",), "text")]
         if self.has_heights:
-            shared += [Column("nap", (), "flag"), Column("ground_level", ("maaiveld",), low=-500, high=9000, unit="m")]
+            shared += [Column("nap", (), "flag"), height_column("ground_level", "maaiveld")]
         return (*shared, *self.own_columns)
 
     @cached_property

@@ -1,7 +1,7 @@
 """The industry layers, and the columns that they add to other layers."""
 
 from noisemap.model.acoustics import BANDS, DUTCH_PERIODS, PERIOD_HOURS
-from noisemap.model.columns import Column, Layer
+from noisemap.model.columns import Column, Layer, height_column
 
 INDUSTRY_BANDS = (31, *BANDS)
 DIRECTIVITY_ANGLES = (0, 30, 60, 90, 120, 150, 180)
@@ -41,10 +41,6 @@ def _per_period(name: str, dutch: str, high: float, unit: str = "", required: bo
     ]
 
 
-def _height(name: str = "height", *aliases: str) -> Column:
-    return Column(name, aliases or ("hoogte",), low=-500, high=9000, unit="m")
-
-
 _HOURS = [
     Column(f"hours_{period}", (f"uren_{dagdeel}", f"bedrijfsduur_{dagdeel}"), low=0, high=float(hours), unit="hours")
     for (period, dagdeel), hours in zip(DUTCH_PERIODS.items(), PERIOD_HOURS, strict=True)
@@ -59,9 +55,9 @@ LAYERS: tuple[Layer, ...] = (
         ("industrie", "industriebronnen"),
         ("point", "line", "polygon"),
         (
-            _height(),
-            _height("bottom", "onderkant"),
-            _height("surface_level", "reflectiepunthoogte"),
+            height_column(),
+            height_column("bottom", "onderkant"),
+            height_column("surface_level", "reflectiepunthoogte"),
             *_power(),
             Column("per_unit", ("per_eenheid",), "flag"),
             Column("lw_max", ("lwr_max", "piekvermogen"), low=0, high=200, unit="dB(A)"),
@@ -101,7 +97,11 @@ LAYERS: tuple[Layer, ...] = (
         "vegetation",
         ("vegetatie", "vegetatiegebieden"),
         ("polygon",),
-        (_height(), Column("deciduous", ("bladverliezend",), "flag"), *_per_band("damping", "demping", 100, "dB")),
+        (
+            height_column(),
+            Column("deciduous", ("bladverliezend",), "flag"),
+            *_per_band("damping", "demping", 100, "dB"),
+        ),
         has_heights=True,
     ),
     Layer(
@@ -109,7 +109,7 @@ LAYERS: tuple[Layer, ...] = (
         ("installaties", "procesinstallatiegebieden"),
         ("polygon",),
         (
-            _height(),
+            height_column(),
             Column("type", ("soort",), "choice", choices=INSTALLATION_TYPES),
             *_per_band("damping", "demping", 100, "dB/m"),
             Column("max_damping", ("max_demping",), low=0, high=100, unit="dB"),
@@ -121,7 +121,7 @@ LAYERS: tuple[Layer, ...] = (
         ("woonwijken", "woongebieden"),
         ("polygon",),
         (
-            _height(),
+            height_column(),
             Column("damping", ("demping",), low=0, high=40, unit="dB"),
             *_per_band("damping", "demping", 40, "dB"),
         ),
@@ -132,7 +132,7 @@ LAYERS: tuple[Layer, ...] = (
         ("windturbines", "windmolens"),
         ("point",),
         (
-            _height("height", "hoogte", "ashoogte", "hub_height"),
+            height_column("height", "hoogte", "ashoogte", "hub_height"),
             Column("rotor_diameter", (), low=0, high=500, unit="m"),
             *_power("le", "le"),
             *(

@@ -51,6 +51,8 @@ _KINDS = (
     Kind("industrieterreinen", "industrial sites", "industry", 50, 60, 55, True, math.inf, 0.0, ("industrieterrein",)),
 )
 KINDS = {kind.name: kind for kind in _KINDS}
+# The kind that a layer of sources is taken for when nothing says which it is.
+USUAL_KINDS = {"roads": "gemeentewegen", "rails": "hoofdspoorwegen", "industry": "industrieterreinen"}
 
 
 def find_kind(name: str) -> Kind:

@@ -12,7 +12,7 @@ from noisemap.model import (
     register_layers,
 )
 from noisemap.model.acoustics import BANDS, DUTCH_PERIODS, PERIODS
-from noisemap.model.columns import Column, Layer
+from noisemap.model.columns import Column, Layer, height_column
 from noisemap.model.names import plain, suggestion
 from noisemap.model.notes import InputError
 
@@ -29,10 +29,6 @@ def _speed(name: str, *aliases: str) -> Column:
 
 def _fraction(name: str, *aliases: str, required: bool = False) -> Column:
     return Column(name, aliases, required=required, low=0, high=1)
-
-
-def _height(name: str = "height", alias: str = "hoogte") -> Column:
-    return Column(name, (alias,), low=-500, high=9000, unit="m")
 
 
 def _traffic_columns() -> list[Column]:
@@ -86,7 +82,7 @@ _LAYERS = (
             Column("tunnel", (), "flag"),
             Column("low_traffic", ("weinig_verkeer",), "flag"),
             Column("structure", ("kunstwerk",), "choice", choices=STRUCTURES),
-            _height(),
+            height_column(),
         ),
         has_heights=True,
     ),
@@ -105,12 +101,12 @@ _LAYERS = (
         ("schermen", "geluidschermen"),
         ("line",),
         (
-            _height(),
+            height_column(),
             *_absorption_columns(),
             Column("profile", ("profiel", "profieltype"), "choice", choices=PROFILES),
             Column("type", ("soort",), "choice", choices=SCREEN_TYPES),
             Column("tilt", ("hellingshoek",), low=-45, high=45, unit="degrees"),
-            _height("bottom", "onderkant"),
+            height_column("bottom", "onderkant"),
             Column("foot_line", ("voetlijn",), "text"),
             Column("floating", ("zwevend",), "flag"),
             *_diffractor_columns(required=False),
@@ -128,7 +124,7 @@ _LAYERS = (
         ("gebouwen", "panden"),
         ("polygon",),
         (
-            _height(),
+            height_column(),
             Column("storeys", ("bouwlagen",), "whole", low=1, high=200),
             Column("inhabitants", ("inwoners", "bewoners"), low=0),
             Column("dwellings", ("woningen",), low=0),
@@ -141,13 +137,13 @@ _LAYERS = (
         ("polygon",),
         (_fraction("absorption", "absorptie", "absorptiefractie", "bodemfactor", required=True),),
     ),
-    Layer("height_lines", ("hoogtelijnen",), ("line", "point"), (_height(),)),
+    Layer("height_lines", ("hoogtelijnen",), ("line", "point"), (height_column(),)),
     Layer(
         "receivers",
         ("ontvangers", "waarneempunten", "toetspunten"),
         ("point",),
         (
-            _height(),
+            height_column(),
             Column("facade", ("gevel",), "flag"),
             Column("ceiling", ("geluidproductieplafond", "gpp"), low=0, high=150, unit="dB"),
         ),

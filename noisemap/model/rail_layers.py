@@ -1,7 +1,7 @@
 """The rail layers, and the columns that they add to other layers."""
 
 from noisemap.model.acoustics import BANDS, DUTCH_PERIODS
-from noisemap.model.columns import Column, Layer
+from noisemap.model.columns import Column, Layer, height_column
 
 # The wavelengths of bijlage IVf table 2.6, in mm.
 WAVELENGTHS = (
@@ -48,7 +48,7 @@ def _speed(required: bool) -> Column:
     return Column("speed", ("snelheid",), required=required, low=0, high=999, unit="km/h")
 
 
-_HEIGHT = Column("height", ("hoogte",), low=-500, high=9000, unit="m")
+_HEIGHT = height_column()
 
 LAYERS: tuple[Layer, ...] = (
     Layer(

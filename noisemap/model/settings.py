@@ -7,7 +7,6 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validat
 
 from noisemap.model.kinds import find_kind
 from noisemap.model.validation import typed_number
-from noisemap.model.validation import validated as validated
 
 MAX_REFLECTIONS = 4
 

@@ -13,6 +13,8 @@ ADDED_LAYER = {"gemeentewegen": "rails", "hoofdspoorwegen": "industry"}
 # The rows of another layer that refer to a source, and go with it.
 LINKED_LAYER = {"roads": ("junctions", "road_id"), "rails": ("trains", "rail_id")}
 LOCAL_RAIL_CATEGORIES = (7, 10)
+# The objects that IVc and IVg leave out around roads and railways.
+SURROUNDINGS = ("buildings", "vegetation", "installations", "housing")
 
 
 def without_layers(model: Model, layers: tuple[str, ...], reason: str) -> Model:

@@ -13,7 +13,8 @@ from noisemap.model.layers import LAYER_NAMES, LAYERS, match_layer
 from noisemap.model.matching import find_column
 from noisemap.model.names import suggestion
 from noisemap.model.notes import InputError
-from noisemap.model.settings import Surface, validated
+from noisemap.model.settings import Surface
+from noisemap.model.validation import validated
 from noisemap.read.coordinates import WKT_NAMES
 from noisemap.read.files import Files, Table, named_table
 from noisemap.read.formats import RASTER_SUFFIXES

@@ -12,8 +12,8 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from noisemap.model.notes import InputError
+from noisemap.model.version import RESULTS_FORMAT
 
-FORMAT = 1
 RECORD, GEOPACKAGE = "run.json", "noise_map.gpkg"
 _KEYS = {"version", "started", "crs", "settings", "inputs", "layers", "figures", "notes"}
 _SETTINGS = {"method", "height", "spacing", "max_distance"}
@@ -61,8 +61,8 @@ def _record(folder: Path) -> dict[str, Any]:
         raise InputError(f"{folder}: {problem}. {remedy}")
     try:
         record = json.loads(file.read_text(encoding="utf-8"))
-        if record["format"] != FORMAT:
-            raise InputError(f"{file}: has format {record['format']}, not {FORMAT}. Upgrade noisemap.")
+        if record["format"] != RESULTS_FORMAT:
+            raise InputError(f"{file}: has format {record['format']}, not {RESULTS_FORMAT}. Upgrade noisemap.")
         if record["command"] != "map":
             raise InputError(f"{folder}: holds the results of {record['command']}, not a noise map. {remedy}")
         if missing := (_KEYS - set(record)) or (_SETTINGS - set(record["settings"])):

@@ -13,7 +13,8 @@ from pydantic import BeforeValidator, Field
 from noisemap.model.layers import LAYER_NAMES, find_layer
 from noisemap.model.names import plain, suggestion
 from noisemap.model.notes import InputError, Note, Notes
-from noisemap.model.settings import COMMAND_SETTINGS, Settings, Strict, Surface, validated
+from noisemap.model.settings import COMMAND_SETTINGS, Settings, Strict, Surface
+from noisemap.model.validation import validated
 from noisemap.read.sources import TERRAIN, TERRAIN_NAMES, Source, Sources, Traffic, as_list, plain_key
 from noisemap.read.toml import read_toml
 

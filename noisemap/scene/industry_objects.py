@@ -18,7 +18,7 @@ from noisemap.scene.crests import EARTHWORK_LOSS
 from noisemap.scene.edges import Spectra, ends, new_edges, stand_on
 from noisemap.scene.industry_arrays import BAND_COUNT, FACE
 from noisemap.scene.land import Land
-from noisemap.scene.screens import DEFAULT_ABSORPTION, screen_edges
+from noisemap.scene.screens import screen_edges, with_default_absorption
 
 # Table 3.2: a wall with windows, and a hard cylinder.
 BUILDING_REFLECTANCE, CYLINDER_REFLECTANCE = 0.8, 1.0
@@ -122,9 +122,7 @@ def _side_reflectance(screens: gpd.GeoDataFrame, side: str, has_face: Array, lan
     own = f"absorption_{side}"
     by_band = np.column_stack([numbers(screens, f"{own}_{band}", own, f"absorption_{band}") for band in INDUSTRY_BANDS])
     absorption = _with_lowest_band(by_band, numbers(screens, "absorption"))
-    text = f"Takes the default absorption of {DEFAULT_ABSORPTION} where it has none."
-    land.notes.about(screens, np.isnan(absorption).any(axis=1) & has_face, "assumption", "screen-absorption", text)
-    return (1 - np.nan_to_num(absorption, nan=DEFAULT_ABSORPTION)) * has_face[:, None]
+    return (1 - with_default_absorption(screens, absorption, has_face, land.notes)) * has_face[:, None]
 
 
 def _bodies(edge: Array, shape: Array, top: Array) -> tuple[Array, Array, Array]:

@@ -110,10 +110,14 @@ def _reflectance(screens: gpd.GeoDataFrame, side: str, reflecting: Reflecting, h
             for band in (BANDS if reflecting == "by-band" else [1000] * len(BANDS))
         ]
     )
+    absorption = with_default_absorption(screens, absorption, has_face, notes)
+    return (1 - absorption if reflecting == "by-band" else simplified_reflectance(absorption)) * has_face[:, None]
+
+
+def with_default_absorption(screens: gpd.GeoDataFrame, absorption: Array, has_face: Array, notes: Notes) -> Array:
     text = f"Takes the default absorption of {DEFAULT_ABSORPTION} where it has none."
     notes.about(screens, np.isnan(absorption).any(axis=1) & has_face, "assumption", "screen-absorption", text)
-    absorption = np.nan_to_num(absorption, nan=DEFAULT_ABSORPTION)
-    return (1 - absorption if reflecting == "by-band" else simplified_reflectance(absorption)) * has_face[:, None]
+    return np.nan_to_num(absorption, nan=DEFAULT_ABSORPTION)
 
 
 def diffractor_effects(frame: gpd.GeoDataFrame) -> Array:

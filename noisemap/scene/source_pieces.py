@@ -41,10 +41,6 @@ def split_sources(model: Model, land: Land, size: float, layer: str = "industry"
     return pieces
 
 
-def piece_tree(model: Model, land: Land, size: float, layer: str = "industry") -> Array:
-    return merged(split_sources(model, land, size, layer))
-
-
 def merged(leaves: Array) -> Array:
     """For each source a binary tree, depth first, in which a piece stands for all those up to its `skip`."""
     start = np.flatnonzero(np.diff(leaves["source"], prepend=-1))

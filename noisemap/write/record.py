@@ -12,10 +12,9 @@ import numpy as np
 
 from noisemap.model.model import Model
 from noisemap.model.notes import Note
-from noisemap.model.version import __version__
+from noisemap.model.version import RESULTS_FORMAT, __version__
 from noisemap.products.result import Result
 
-FORMAT = 1
 FEATURES_RECORDED = 1000
 
 
@@ -24,7 +23,7 @@ def run_record(
 ) -> dict[str, Any]:
     figures = dict(result.figures)
     record = {
-        "format": FORMAT,
+        "format": RESULTS_FORMAT,
         "version": __version__,
         "command": command,
         "started": started.isoformat(timespec="seconds"),

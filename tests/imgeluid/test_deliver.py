@@ -33,7 +33,7 @@ from noisemap.jobs import delivery_check
 from noisemap.model.delivery import Delivery
 from noisemap.model.kinds import KINDS
 from noisemap.model.notes import InputError
-from noisemap.model.settings import validated
+from noisemap.model.validation import validated
 from noisemap.read.load import load
 from noisemap.write.imgeluid.determination import write_source_data
 from noisemap.write.imgeluid.document import zipped_document

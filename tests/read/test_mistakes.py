@@ -10,7 +10,8 @@ from user_files import X, Y, assert_two_roads, frame, line, noted, project, refu
 
 from noisemap.model.layers import FLOWS
 from noisemap.model.notes import InputError
-from noisemap.model.settings import Settings, validated
+from noisemap.model.settings import Settings
+from noisemap.model.validation import validated
 from noisemap.read.load import load
 from noisemap.read.project import read_project
 

@@ -7,9 +7,8 @@ import shapely
 
 from noisemap.model.kinds import Kind
 from noisemap.model.model import Model, flags, texts
-from noisemap.products.kind_sources import with_sources_of, without_layers
+from noisemap.products.kind_sources import SURROUNDINGS, with_sources_of, without_layers
 
-SURROUNDINGS = ("buildings", "vegetation", "installations", "housing")
 # Height lines farther than this from every source say nothing about the ground under a screen.
 TERRAIN_REACH = 500.0
 

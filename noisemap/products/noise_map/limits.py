@@ -10,7 +10,7 @@ import shapely
 from noisemap.compute.calculation import points_at
 from noisemap.compute.engine import Engine
 from noisemap.model.acoustics import Array, decibels, energy
-from noisemap.model.kinds import KINDS, Kind
+from noisemap.model.kinds import KINDS, USUAL_KINDS, Kind
 from noisemap.model.model import Model, numbers, texts
 from noisemap.model.settings import Settings
 from noisemap.products.defaults import kind_of
@@ -22,7 +22,6 @@ from noisemap.products.noise_map.indicators import Indicators
 TESTS = ("above_standard", "above_limit_source_change", "above_limit_new_building")
 # Bkl tables 3.34, 3.35 and 5.78u: only industrial sites have values for Lnight.
 INDUSTRY_NIGHT_VALUES = (40, 50, 45)
-USUAL_KINDS = {"roads": "gemeentewegen", "rails": "hoofdspoorwegen", "industry": "industrieterreinen"}
 
 
 def tested_buildings(

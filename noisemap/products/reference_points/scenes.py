@@ -14,14 +14,13 @@ from noisemap.model.kinds import Kind
 from noisemap.model.model import SOURCE_LAYERS, Model, flags, numbers, texts
 from noisemap.model.notes import InputError
 from noisemap.model.propagation import Propagation
-from noisemap.products.kind_sources import with_sources_of, without_layers
+from noisemap.products.kind_sources import SURROUNDINGS, with_sources_of, without_layers
 from noisemap.products.reference_points import placing
 from noisemap.products.sites import Site, site_models
 
 HEIGHT = 4.0  # Bkl art. 3.32 and 3.33
 REACH = 1000.0  # IVg 3.2
 SOFT = 1.0  # IVg 3.5
-_SURROUNDINGS = ("buildings", "vegetation", "installations", "housing")
 
 
 @dataclass(frozen=True)
@@ -58,7 +57,7 @@ def _placed_points(xy: Array, model: Model) -> gpd.GeoDataFrame:
 
 
 def _network_model(model: Model, kind: Kind) -> Model:
-    model = without_layers(model.with_layers(sites=None), _SURROUNDINGS, "bijlage IVg ignores the surroundings")
+    model = without_layers(model.with_layers(sites=None), SURROUNDINGS, "bijlage IVg ignores the surroundings")
     if "ground" in model:
         ground = model["ground"]
         # Ground areas from the register are the road's own pavement.

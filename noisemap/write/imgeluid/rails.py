@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from noisemap.emission.rail.track import FIRST_TRAM_TRACK
 from noisemap.model.acoustics import BANDS, DUTCH_PERIODS, Array
 from noisemap.model.model import Model, flags, numbers, texts
 from noisemap.model.names import plain
@@ -18,7 +19,6 @@ from noisemap.write.imgeluid.markup import element, link
 from noisemap.write.imgeluid.objects import Markup, Objects, Properties, group
 from noisemap.write.imgeluid.roads import line_and_correction, source_lines
 
-FIRST_TRAM_TRACK = 13
 _CLASSES = {plain(word): dutch[0] for name, dutch in ROUGHNESS_CLASSES.items() for word in (name, *dutch)}
 _WORDS = {"treintype": ("train_type", "reizigers", "goederen"), "rijrichting": ("direction", "oplopend", "aflopend")}
 # The schema asks for at least one group of trains on each part.
