@@ -98,7 +98,7 @@ def source_points(line, rise):
 
 
 def spreading(a, b, rise):
-    """Φ / (R0 sin Θ), in the plane through the receiver and the chord."""
+    """Φ / (R0 sin Θ), with both angles in three dimensions."""
     area = hypot(cross(a, b), rise * abs(b - a))
     return degrees(atan2(area, (a.conjugate() * b).real + rise**2)) * abs(b - a) / area
 

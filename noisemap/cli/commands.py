@@ -23,7 +23,7 @@ class Command(click.Command):
 
     @cached_property
     def _parameters(self) -> Sequence[click.Parameter]:
-        quiet = click.Option(["--quiet", "-q"], is_flag=True, help="Show only warnings and errors.")
+        quiet = click.Option(["--quiet", "-q"], is_flag=True, help="Leave out assumptions and information.")
         if not self._reads_model:
             return [*self._own, quiet]
         from noisemap.cli.options import layer_options, setting_options
@@ -69,7 +69,7 @@ _FOLDER = _out("DIR", "The folder for the results.")
 COMMANDS = (
     Command(
         "example",
-        "A small town to run and to copy from. Writes its data, project.toml and delivery.toml to DIR.",
+        "A made-up town to try noisemap on. Writes its data, project.toml and delivery.toml to DIR.",
         click.Argument(["folder"], metavar="DIR"),
         reads_model=False,
     ),
@@ -82,7 +82,7 @@ COMMANDS = (
     ),
     Command(
         "check",
-        "What was read and assumed, and every problem. Computes nothing.",
+        "All problems, repairs and assumptions in the input. Computes nothing.",
         _out("FILE", "Also write the findings: a .gpkg to inspect in QGIS, or a .csv.", required=False),
         click.Option(["--schema"], metavar="XSD", help="Validate IMGeluid files against this IMGeluid.xsd too."),
     ),

@@ -19,7 +19,12 @@ _HELP = {
         "Leave out sources farther away than this. The default depends on the source; a run states it.",
     ),
     "reflections": ("N", "The most reflections on one path."),
-    "max_error": ("DB", "What skipping weak paths may cost a level; 0 skips none."),
+    "max_error": (
+        "DB",
+        "What skipping weak paths may cost a level; 0 skips none. No bound with --method cnossos: there roads and "
+        "railways are divided by a fan of rays, with a measured error of up to about 1 dB. Below 0.1 that fan is "
+        "ten times finer and slower.",
+    ),
     "terrain_tolerance": ("M", "How far the simplified terrain may differ from the raster."),
     "temperature": ("CELSIUS", "The annual mean air temperature, for road emission by --method cnossos."),
     "threads": ("N", "Default: one for each core."),

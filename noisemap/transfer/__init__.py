@@ -1,1 +1,1 @@
-"""The terms of each method, a small function per formula."""
+"""The law's formulas for what sound loses between source and receiver."""

@@ -20,7 +20,7 @@ CACHE_BYTES = 64 * 2**20
 
 
 def write_geotiff(path: Path, raster: Raster, ranges: Sequence[Range] = ()) -> None:
-    """Block by block through a sparse file, so that memory does not grow with the area."""
+    """Goes through a sparse file, one block in memory at a time."""
     draft = path.with_suffix(".draft.tif")
     # Decibels must not be averaged, so overviews pick cells.
     # Level 1 takes 60% of the default's time, for files that are 4% larger.

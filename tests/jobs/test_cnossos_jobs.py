@@ -22,6 +22,12 @@ def test_trains_that_need_a_missing_value_are_refused_by_name(town):
         noisemap.levels(town, **OPTIONS)
 
 
+def test_the_refusal_tells_how_to_compute_the_roads_alone(town):
+    errors = noisemap.check(town, **OPTIONS).query("severity == 'error'")
+    assert len(errors) and errors["remedy"].str.contains("--roads FILE --buildings FILE").all()
+    assert "error" not in set(noisemap.check(roads=town, buildings=town, **OPTIONS)["severity"])
+
+
 def test_explain_adds_up_to_levels_and_both_are_provisional(town, tmp_path):
     levels = noisemap.levels(town, wheel_roughness=WHEELS, out=tmp_path / "levels.csv", **OPTIONS)
     point = levels.set_index("id").loc["Bos"]

@@ -1,4 +1,4 @@
-"""Each term of bijlage IVe against values worked out by hand, and against the formulas as printed."""
+"""Each term of bijlage IVe against values worked out from the annex, and against the formulas as printed."""
 
 import math
 

@@ -108,9 +108,11 @@ def wheel_roughness(model: Model, vehicle: str, needed: Array, moving: Array, ro
         model.notes.about(own, position < 0, "error", "unknown-wavelength", text, remedy, "wavelength")
         given = (texts(own, "vehicle") == vehicle) & (position >= 0)
         levels[position[given]] = numbers(own, "roughness")[given]
+    remedy = "Look it up in bijlage XXXIII and give --wheel-roughness a table of vehicle, wavelength, roughness."
+    if "roads" in model:
+        remedy += " For the roads alone, replace the input by single layers: --roads FILE --buildings FILE and so on."
     for gap in np.flatnonzero(np.isnan(levels)):
         uses = moving & (np.interp(needed, wavelengths, np.arange(len(levels)) == gap) > 0).any(axis=1)
         text = f"Needs the wheel roughness of {vehicle} at {wavelengths[gap]:g} mm, which our table 2.3.m lacks."
-        remedy = "Look it up in bijlage XXXIII and give --wheel-roughness a table of vehicle, wavelength, roughness."
         model.notes.about(rows, uses, "error", "no-wheel-roughness", text, remedy)
     return np.nan_to_num(levels)

@@ -55,7 +55,7 @@ def unit_parts(category: Array, speed: Array) -> Parts:
     return Parts(
         low=rolling * low + own_low,
         axle=rolling * axle + own_axle,
-        # Categories 10 and 12 have no rolling row, and the annex names no other; we take `as`.
+        # `as` stands in for the rolling row that table 2.1 lacks for categories 10 and 12.
         brake=(rolling + own_axle) * braking,
         motor=part_energy("motor", category, speed),
         cooling=part_energy("cooling", category, speed),

@@ -13,7 +13,7 @@ from noisemap.products.exposure.classes import EDGES, WIDTH
 TABLE = Path(__file__).parents[1] / "tables" / "harmful-effects.csv"
 EFFECTS = {"lden": "highly_annoyed", "lnight": "highly_sleep_disturbed"}
 SOURCES = {"roads": "road", "rails": "rail"}
-# That of Directive 2020/367. In the Dutch text it is not confirmed.
+# From Directive 2020/367; not checked against bijlage XIX.
 RISK_PER_10_DB = 1.08
 HARMLESS_LDEN = 53.0
 
