@@ -8,7 +8,8 @@ QGIS_PYTHON ?= /usr/bin/python3
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[dev]"
+	$(BIN)/python -m pip install --quiet --compile --disable-pip-version-check --editable ".[dev]"
+	$(BIN)/python -m compileall -q noisemap
 	touch $@
 
 data/town/project.toml: | $(VENV)/installed
@@ -18,7 +19,7 @@ example: $(VENV)/installed data/town/project.toml
 	$(BIN)/noisemap run data/town/project.toml
 
 test: lint
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4
 
 lint: $(VENV)/installed
 	$(BIN)/ruff check .

@@ -167,8 +167,9 @@ def exp2(x: Real) -> Real:
     x = maximum(x, _LOWEST_EXPONENT)
     whole = nearest_whole(x)
     f = x - whole
-    c = _EXP2_SERIES
-    return _power_of_two(whole) * (c[0] + f * (c[1] + f * (c[2] + f * (c[3] + f * (c[4] + f * c[5])))))
+    c, square = _EXP2_SERIES, f * f
+    # In pairs, which the processor works on side by side.
+    return _power_of_two(whole) * (c[0] + f * c[1] + square * (c[2] + f * c[3] + square * (c[4] + f * c[5])))
 
 
 @inlined

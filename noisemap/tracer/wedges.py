@@ -7,10 +7,10 @@ import numpy as np
 
 from noisemap.model.acoustics import Array
 from noisemap.native.jit import compiled, inlined
-from noisemap.native.lanes import WIDE, bits, load, lowest_bit, maximum, minimum
+from noisemap.native.lanes import WIDE, bits, first_bits, load, lowest_bit, maximum, minimum
 from noisemap.scene.arrays import PADDING
 from noisemap.tracer.casting import Ray
-from noisemap.tracer.chords import NEAREST
+from noisemap.tracer.chords import NEAREST, between
 from noisemap.tracer.sectors import cross, length
 
 # A piece is at most this share of its distance long.
@@ -92,11 +92,6 @@ def _seen(wedge: Wedge, x: Any, y: Any) -> tuple[Any, Any, Any]:
 
 
 @inlined
-def _first_lanes(count: int) -> int:
-    return (1 << min(count, WIDE)) - 1
-
-
-@inlined
 def _blocks_in(wedge: Wedge, near: Nearby, first: int) -> int:
     along, aside, before = _seen(wedge, load(near.centre_x, first), load(near.centre_y, first))
     radius = load(near.radius, first) * 1.01
@@ -133,11 +128,11 @@ def cut_pieces(segments: Array, near: Nearby, count: int, at: Any, wedge: Wedge,
     found, joins, room = 0, -1, 0.0
     blocks = (count + WIDE - 1) // WIDE
     for first_block in range(0, blocks, WIDE):
-        block_bits = _blocks_in(wedge, near, first_block) & _first_lanes(blocks - first_block)
+        block_bits = _blocks_in(wedge, near, first_block) & first_bits(blocks - first_block)
         while block_bits:
             first = WIDE * (first_block + lowest_bit(block_bits))
             block_bits &= block_bits - 1
-            segment_bits = _segments_in(wedge, near, first) & _first_lanes(count - first)
+            segment_bits = _segments_in(wedge, near, first) & first_bits(count - first)
             while segment_bits:
                 index = near.segment[np.uint64(first + lowest_bit(segment_bits))]
                 segment_bits &= segment_bits - 1
@@ -161,12 +156,6 @@ def cut_pieces(segments: Array, near: Nearby, count: int, at: Any, wedge: Wedge,
 
 
 @inlined
-def _place(ends: Any, share: float) -> tuple[float, float, float]:
-    a, b = ends
-    return a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1]), a[2] + share * (b[2] - a[2])
-
-
-@inlined
 def _distance(x: float, y: float, z: float) -> float:
     return max(math.sqrt(x * x + y * y + z * z), NEAREST)
 
@@ -178,18 +167,18 @@ def _add_parts(
     """Add a stretch of a segment; to the last piece while that has `room` for more metres."""
     a, b = ends
     size = math.sqrt((b[0] - a[0]) ** 2 + (b[1] - a[1]) ** 2 + (b[2] - a[2]) ** 2)
-    p = _place(ends, low)
+    p = between(a, b, low)
     to_p = _distance(p[0], p[1], p[2])
     while low < high and found < len(pieces):
         stop = high if (high - low) * size <= LONGEST * to_p else low + LONGEST * to_p / size
-        q = _place(ends, stop)
+        q = between(a, b, stop)
         to_q, metres = _distance(q[0], q[1], q[2]), (stop - low) * size
         if metres > room:
             new = pieces[np.uint64(found)]
             new.spreading, new.aside = 0.0, math.inf
             found, room = found + 1, LONGEST * to_p
         piece = pieces[np.uint64(found - 1)]
-        point = _place((p, q), p[1] / (p[1] - q[1]) if p[1] * q[1] < 0 else 0.5)
+        point = between(p, q, p[1] / (p[1] - q[1]) if p[1] * q[1] < 0 else 0.5)
         if abs(point[1]) < abs(piece.aside):
             piece.along, piece.aside, piece.z, piece.segment = point[0], point[1], point[2], index
         piece.spreading += metres / (to_p * to_q)

@@ -14,6 +14,7 @@ from noisemap.native.jit import compiled, inlined
 from noisemap.native.lanes import (
     WIDE,
     Real,
+    all_lanes,
     bits,
     clamp,
     exp,
@@ -48,7 +49,7 @@ MIDDLE_ZONE = SOURCE_ZONE + RECEIVER_ZONE
 # A receiver with fewer lines in range is computed in full.
 FEWEST_LINES = 100
 # No line takes more than one in so many parts of the allowed error; each round lowers that by the ratio.
-FIRST_SHARE, ROUND_RATIO = 8, 1.5
+FIRST_SHARE, ROUND_RATIO = 8, 1.2
 # The most by which ln(10^(−C_M/10)) changes per radian of direction.
 METEO_PER_RADIAN = 0.33
 # Ground and meteo together change it by at most the first × (hb + hw) / R² per metre, and the second / R.
@@ -113,7 +114,7 @@ def _spines(far: FarLines, i: int, at: Any) -> tuple[Any, Any]:
 @compiled
 def estimate_lines(far: FarLines, count: int, at: Any, reach: float, allowed: bool) -> bool:
     """Set each line's `doubt` to infinity if it must be computed, and else to 0. False if none is estimated."""
-    in_range = 0.0
+    in_range = all_lanes(0.0)
     for i in range(0, count, WIDE):
         a, b = _spines(far, i, at)
         dx, dy = b[0] - a[0], b[1] - a[1]
@@ -122,8 +123,8 @@ def estimate_lines(far: FarLines, count: int, at: Any, reach: float, allowed: bo
         nearest = sqrt(x * x + y * y) - load(far.width, i) - 0.01
         store(far.nearest, i, nearest)
         store(far.doubt, i, where(nearest < reach, math.inf, 0.0))
-        in_range += total(where(nearest < reach, 1.0, 0.0))
-    if not allowed or in_range < FEWEST_LINES:
+        in_range += where(nearest < reach, 1.0, 0.0)
+    if not allowed or total(in_range) < FEWEST_LINES:
         return False
     for i in range(0, count, WIDE):
         _estimate_block(far, i, at, reach)
@@ -185,9 +186,9 @@ def _weighted(power: Array, i: int, air: Any) -> Real:
 def weigh_errors(far: FarLines, count: int, known: Any, may_skip: float) -> float:
     """Set `doubt`, given the energies `known` so far. Returns the doubt up to which estimates may stand."""
     for i in range(0, count, WIDE):
-        store(far.doubt, i, load(far.width, i) * 0.0)
+        store(far.doubt, i, all_lanes(0.0))
     for period in range(3):
-        least = load(far.width, 0) * 0.0
+        least = all_lanes(0.0)
         for i in range(0, count, WIDE):
             least += maximum(load(far.estimate[period], i) - load(far.error[period], i), 0.0)
         inverse = 1 / (known[period] + total(least) + 1e-20)
@@ -196,7 +197,7 @@ def weigh_errors(far: FarLines, count: int, known: Any, may_skip: float) -> floa
     allowed = may_skip / (1 + may_skip)
     limit = allowed / FIRST_SHARE
     while True:
-        doubts = worst = load(far.width, 0) * 0.0
+        doubts = worst = all_lanes(0.0)
         for i in range(0, count, WIDE):
             doubt = load(far.doubt, i)
             doubt = where(doubt <= limit, doubt, 0.0)
@@ -223,7 +224,7 @@ def doubtful_lines(far: FarLines, count: int, limit: float, picked: Array) -> in
 
 @inlined
 def estimated_energy(far: FarLines, count: int, period: int) -> float:
-    energy: Real = load(far.width, 0) * 0.0
+    energy: Real = all_lanes(0.0)
     for i in range(0, count, WIDE):
         energy += load(far.estimate[period], i)
     return total(energy)

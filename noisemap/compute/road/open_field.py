@@ -12,6 +12,7 @@ from noisemap.compute.road.far_lines import (
     far_lines,
     weigh_errors,
 )
+from noisemap.compute.road.hard_ground import HardFactors, fits_air_table, hard_ground_energy, new_hard_factors
 from noisemap.compute.road.inputs import Rules
 from noisemap.compute.road.source_points import (
     SourcePoints,
@@ -60,12 +61,20 @@ class Work(NamedTuple):
     chords: Chords
     points: SourcePoints
     factors: Factors
+    hard: HardFactors
 
 
 def new_work(lines: Lines, scale: int) -> Work:
     count = scale * (4096 + 2 * len(lines.x))
     factors = Factors(*np.zeros((len(Factors._fields), count + PADDING), dtype=np.float32))
-    return Work(far_lines(lines), new_view(len(lines.x)), new_chords(count), new_source_points(count), factors)
+    return Work(
+        far_lines(lines),
+        new_view(len(lines.x)),
+        new_chords(count),
+        new_source_points(count),
+        factors,
+        new_hard_factors(count),
+    )
 
 
 @kernel
@@ -95,8 +104,11 @@ def _add_lines(lines: Lines, picked: int, rules: Rules, work: Work, at: Any, ene
     if count > room(work.chords):
         return False
     place(work.chords, 0, count, rules, at.absorption > 0, work.points)
-    _fill_factors(work.points, count, at, rules.source_zone, work.factors)
-    day, evening, night = _add_bands(lines, work, count, at)
+    if at.absorption == 0 and fits_air_table(work.points, count, at, rules):
+        day, evening, night = hard_ground_energy(lines, work.chords, work.points, count, at, work.hard)
+    else:
+        _fill_factors(work.points, count, at, rules.source_zone, work.factors)
+        day, evening, night = _add_bands(lines, work, count, at)
     energy[0], energy[1], energy[2] = energy[0] + day, energy[1] + evening, energy[2] + night
     return True
 
