@@ -111,6 +111,23 @@ def test_shortcuts_stay_within_max_error_in_a_town(shared, left_out):
         assert np.array_equal(np.isnan(error), np.isnan(full))
 
 
+@pytest.mark.parametrize("height", [1.5, 4, 30])
+def test_the_air_table_holds_at_any_distance(height):
+    places = [(3, y, height) for y in (2, 37, 139, 141, 1003, 8100, 8300)]
+    far_away = [block(90_000, 90_000, 90_010, 90_010, height=5)]
+    by_formula = levels(*places, max_distance=10_000, buildings=far_away)
+    assert levels(*places, max_distance=10_000) == pytest.approx(by_formula, abs=2e-4)
+
+
+@few
+@given(seeds)
+def test_skipping_costs_no_more_than_max_error(seed):
+    scene = random_scene(seed, buildings=120, receivers=30, size=300)
+    lost = computed(scene, reflections=2) - computed(scene, reflections=2, max_error=0.1)
+    assert lost.min() > -1e-5
+    assert 0.001 < lost.max() <= 0.1
+
+
 def test_the_range_cuts_off():
     assert np.isnan(day(max_distance=49))
     assert day(max_distance=60) < day(max_distance=200) - 2 < day(max_distance=500) - 2
