@@ -114,8 +114,7 @@ def test_shortcuts_stay_within_max_error_in_a_town(shared, left_out):
 @pytest.mark.parametrize("height", [1.5, 4, 30])
 def test_the_air_table_holds_at_any_distance(height):
     places = [(3, y, height) for y in (2, 37, 139, 141, 1003, 8100, 8300)]
-    far_away = [block(90_000, 90_000, 90_010, 90_010, height=5)]
-    by_formula = levels(*places, max_distance=10_000, buildings=far_away)
+    by_formula = levels(*places, max_distance=10_000, buildings=DISTANT_HOUSE)
     assert levels(*places, max_distance=10_000) == pytest.approx(by_formula, abs=2e-4)
 
 
