@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from noisemap.compute.road.band_sums import no_sums, period_totals, with_chord
 from noisemap.compute.road.inputs import Rules
-from noisemap.compute.road.source_points import SourcePoints, power, surcharge_gain
+from noisemap.compute.road.source_points import SourcePoints
 from noisemap.model.acoustics import Array, energy
 from noisemap.native.jit import inlined
 from noisemap.native.lanes import (
     WIDE,
-    all_bands,
     bands,
     bits,
     first_bits,
@@ -23,11 +23,10 @@ from noisemap.native.lanes import (
     nearest_whole,
     passed,
     store,
-    total,
 )
 from noisemap.scene.arrays import PADDING, Lines
 from noisemap.tracer.chords import Chords
-from noisemap.transfer.road import AIR, MAIN_CONSTANT, RECEIVER_ZONE, gamma_0, meteo_passed, middle_loss
+from noisemap.transfer.road import AIR, RECEIVER_ZONE, gamma_0, meteo_passed, middle_loss
 
 STEP, ROWS = 8.0, 1024
 # At most 200 dB, which keeps clear of float32's slow subnormal numbers.
@@ -57,7 +56,9 @@ def fits_air_table(points: SourcePoints, count: int, at: Any, rules: Rules) -> b
     unfit = 0
     for i in range(0, count, WIDE):
         distance = load(points.distance, i)
-        by_band = (distance <= rules.source_zone + RECEIVER_ZONE) & (distance > 30 * (load(points.z, i) + 2 * at.z))
+        by_band = (distance <= rules.source_zone + RECEIVER_ZONE) & (
+            gamma_0(load(points.z, i) + 2 * at.z, distance) > 0
+        )
         too_far = (load(points.direct_distance, i) > STEP * (ROWS - 1)) & (distance < rules.reach)
         unfit |= bits(by_band | too_far) & first_bits(count - i)
     return unfit == 0
@@ -77,14 +78,10 @@ def hard_ground_energy(
         store(factors.late, block, late * gain)
         store(factors.rest, block, direct - row * STEP)
         store(factors.row, block, row * 8)
-    day = evening = night = all_bands(0.0)
+    sums = no_sums()
     for position in range(count):
         i = np.uint64(position)
         index, decay = chords.line[i], bands(DECAY, 0) * factors.rest[i]
         share = bands(PASSED, factors.row[i]) * (1 + decay * (0.5 * decay - 1))
-        if len(lines.junction):
-            share *= surcharge_gain(lines, lines.line[index], at)
-        day += power(lines, index, 0) * (share * factors.day[i])
-        evening += power(lines, index, 1) * (share * factors.late[i])
-        night += power(lines, index, 2) * (share * factors.late[i])
-    return total(day) * MAIN_CONSTANT, total(evening) * MAIN_CONSTANT, total(night) * MAIN_CONSTANT
+        sums = with_chord(sums, lines, index, at, share, factors.day[i], factors.late[i])
+    return period_totals(sums)

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from noisemap.compute.road.band_sums import no_sums, period_totals, with_chord
 from noisemap.compute.road.far_lines import (
     FarLines,
     doubtful_lines,
@@ -19,17 +20,14 @@ from noisemap.compute.road.source_points import (
     cut_picked,
     new_source_points,
     place,
-    power,
-    surcharge_gain,
 )
 from noisemap.model.acoustics import Array
 from noisemap.native.jit import compiled, inlined, kernel
-from noisemap.native.lanes import WIDE, all_bands, load, minimum, passed, store, total, where
+from noisemap.native.lanes import WIDE, load, minimum, passed, store, where
 from noisemap.scene.arrays import PADDING, Lines
 from noisemap.tracer.chords import Chords, halve_long_chords, new_chords, room
 from noisemap.tracer.view import View, new_view
 from noisemap.transfer.road import (
-    MAIN_CONSTANT,
     RECEIVER_ZONE,
     air_loss,
     gamma,
@@ -134,7 +132,7 @@ def _fill_factors(points: SourcePoints, count: int, at: Any, source_zone: float,
 @inlined
 def _add_bands(lines: Lines, work: Work, count: int, at: Any) -> tuple[float, float, float]:
     factors = work.factors
-    day = evening = night = all_bands(0.0)
+    sums = no_sums()
     at_receiver = at_source = gamma_by_height(at.z)
     source_height = at.z
     for position in range(count):
@@ -150,9 +148,5 @@ def _add_bands(lines: Lines, work: Work, count: int, at: Any) -> tuple[float, fl
             loss += zone_loss(gamma(at_source, by_distance), 1.0, source_absorption)
             loss += zone_loss(gamma(at_receiver, by_distance), 1.0, at.absorption)
         share = passed(loss)
-        if len(lines.junction):
-            share *= surcharge_gain(lines, lines.line[index], at)
-        day += power(lines, index, 0) * (share * factors.day[i])
-        evening += power(lines, index, 1) * (share * factors.late[i])
-        night += power(lines, index, 2) * (share * factors.late[i])
-    return total(day) * MAIN_CONSTANT, total(evening) * MAIN_CONSTANT, total(night) * MAIN_CONSTANT
+        sums = with_chord(sums, lines, index, at, share, factors.day[i], factors.late[i])
+    return period_totals(sums)
