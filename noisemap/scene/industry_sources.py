@@ -208,19 +208,23 @@ def _list_faces(tree: Array, faces: FaceIndex) -> Array:
 def _ignored(
     model: Model, frame: gpd.GeoDataFrame, leaves: Array, own_building: Array, objects: Objects, zones: Zones
 ) -> Array:
-    """[source, item] for all that a source's sound passes through freely, in the order of the sources."""
+    """[source, item] for all that a source's sound passes through freely, in the order of the sources.
+
+    The item is negative for a building that a table of DI stands for; it comes first if it is also ignored outright.
+    """
     row, places = leaves["row"], shapely.points(leaves["x"], leaves["y"])
     kind, tree = texts(frame, "type"), shapely.STRtree(objects.shape)
     # The tables of DI, like a measured one, already hold the screening by the source's own building.
     by_table = np.isin(kind, ("wall", "roof")) & ~flags(frame, "di_included")
     frees = flags(frame, "ignore_building")[row]
     at_wall = np.flatnonzero((by_table[row] | frees) & (own_building > 0))
-    pairs = [(leaves["source"][at_wall], own_building[at_wall])]
+    sign = np.where(frees, 1, -1)
+    pairs = [(leaves["source"][at_wall], (own_building * sign)[at_wall])]
 
     leaf, item = tree.query(places, "intersects")
     leaf, item = leaf[objects.is_building[item]], item[objects.is_building[item]]
     free = (frees | (by_table & (kind == "roof"))[row])[leaf]
-    pairs.append((leaves["source"][leaf[free]], item[free]))
+    pairs.append((leaves["source"][leaf[free]], (item * sign[leaf])[free]))
 
     areas = _areas_without_objects(model, frame)
     source_row = pd.DataFrame({"source": leaves["source"], "row": row}).drop_duplicates()

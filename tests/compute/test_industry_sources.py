@@ -148,6 +148,34 @@ def test_a_wall_on_a_facade_follows_its_table_and_is_not_reflected_or_screened_b
         assert path.geometry.coords[0][1] % 1000 == approx(0.1)
 
 
+@pytest.mark.parametrize(
+    ("buildings", "at", "reflections"),
+    [
+        ([HALL | {"geometry": HALL["geometry"].union(shapely.box(20, 0, 30, 40))}], (80, 40, 2), 0),
+        ([HALL | {"geometry": HALL["geometry"].union(shapely.box(20, 0, 30, 40))}], (-40, 60, 2), 1),
+        ([HALL, box(-30, 20, 30, 40, height=12.0)], (0, -90, 2), 1),
+    ],
+    ids=["behind a wing", "mirrored in a wing", "thrown back over the hall"],
+)
+def test_in_front_of_its_facade_a_wall_is_a_point_source_of_3_db_more(buildings, at, reflections):
+    def level(**columns):
+        table = paths(scene(industry=[source(shapely.Point(0, 0.1), **columns)], buildings=buildings), *at)
+        (found,) = table["lday"][table["reflections"] == reflections]
+        return found
+
+    assert level(type="wall") == approx(level(ignore_reflection=True) + 3, abs=1e-3)
+
+
+def test_a_roof_is_screened_by_its_building_after_a_reflection():
+    def screened_by(**columns):
+        row = source(shapely.Point(0, -10), type="roof", height=10.0, **columns)
+        table = paths(scene(industry=[row], buildings=[HALL, box(-30, 20, 30, 40, height=20.0)]), 0, -60, 2)
+        return list(table.sort_values("reflections")["screened_by"])
+
+    assert screened_by() == ["", "buildings 1"]
+    assert screened_by(ignore_building=True) == ["", ""]
+
+
 @pytest.mark.parametrize("y", [-0.004, 0, 0.004])
 def test_a_source_that_is_snapped_to_a_facade_stands_in_front_of_it(y):
     def before_hall(y, **columns):

@@ -128,10 +128,15 @@ def zone_losses(
 def find_barriers(edges: Array, work: Work, count: int, ends: Ends, source: Any, user: int) -> int:
     """Turn the hits that can screen some band into barriers, and give their number."""
     sight, piece, found = ends.sight, work.piece[0], 0
+    # DI stands for the own building only on the way out, and that of a wall only behind the wall's plane.
+    is_ahead = (work.route[1].x - piece.x) * piece.normal_x + (work.route[1].y - piece.y) * piece.normal_y > 0
+    leg_in_table = -1 if source.is_facade and is_ahead else 0
     for index in range(count):
         hit = work.hits[index]
         edge = edges[hit.edge]
         if edge.kind in (GROUND, ZONE_EDGE) or hit.leg == DROPPED or work.ignored_by[edge.effect] == user:
+            continue
+        if work.ignored_by[edge.effect] == -user and hit.leg == leg_in_table:
             continue
         # What stands on a wall is outside it, and what stands on a screen is on neither side.
         enters, leaves = edge.kind == WALL and hit.cosine > 0, edge.kind == WALL and hit.cosine < 0

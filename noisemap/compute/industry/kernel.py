@@ -218,7 +218,8 @@ def levels(emitters: Emitters, world: Surroundings, tile: Tile, rules: Rules, wo
         for number in tile.sources:
             source = emitters.source[number]
             for index in range(source.first_ignored, source.stop_ignored):
-                work.ignored_by[emitters.ignored[index]] = number + 1
+                item = emitters.ignored[index]
+                work.ignored_by[abs(item)] = number + 1 if item > 0 else -number - 1
             _add_source(emitters, world, tile, rules, work, point, number, own_faces, result[point])
         if tally.is_full:
             return False

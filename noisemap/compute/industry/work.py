@@ -98,7 +98,7 @@ class Work(NamedTuple):
     barriers: Array
     candidates: Array  # faces: first the receiver's, then the source's
     face_user: Array  # per face, the last receiver that had it as a candidate
-    ignored_by: Array  # per item, the last source that ignored it
+    ignored_by: Array  # per item, the last source that ignored it; negative if its DI stands for the item
     paths: Array
     terms: Array
 
