@@ -295,3 +295,44 @@ def test_on_an_embankment_the_source_zone_has_its_mean_level():
     path = abeam(model, (0, 100, 4))
     assert path["hb"] == pytest.approx(5.5 - (4.5 * 5 + 7.5 * 2.5) / 15, abs=0.01)
     assert (path["hw"], path["screen_top"]) == pytest.approx((4, 5.5 + 1.5), abs=0.01)
+
+
+def on_embankment(*offsets, ground=0, **layers):
+    """Tracks 6 m above level ground."""
+    rails = [
+        rail(f"LINESTRING (-900 {y}, 900 {y})", id=name, height=6, structure="embankment")
+        for name, y in zip("ab", offsets, strict=False)
+    ]
+    lines = [{"wkt": f"LINESTRING Z (-1000 {y} {ground}, 1000 {y} {ground})"} for y in (-500, 500) if ground]
+    return rail_model(rails=rails, height_lines=lines, **layers)
+
+
+@pytest.mark.parametrize("ground", [0, 3])
+def test_the_standard_embankment_has_its_section_and_a_soft_top(ground):
+    model = on_embankment(0, ground=ground)
+    path, section = abeam(model, (0, 60, 4), ground=0.0), 4.5 * (5.8 + 5.5) / 2 + 8.25 * 5.5 / 2
+    assert (path["hb"], path["hw"]) == pytest.approx((6 - section / 15, 4 - section / 60), abs=0.01)
+    assert path["bb"] == pytest.approx(4.5 / 15, abs=1e-3)
+    assert "standard-embankment" in codes(model)
+    crossing = on_embankment(0, ground=ground).with_layers(ground=rail_model(ground=[box(absorption=0)])["ground"])
+    assert abeam(crossing, ground=0.0)["bb"] == 0
+
+
+def test_two_tracks_share_one_embankment():
+    section = 4 * 5.8 + 4.5 * (5.8 + 5.5) / 2 + 6.5 * (5.5 + 5.5 - 6.5 / 1.5) / 2
+    assert abeam(on_embankment(0, 4), (0, 200, 4))["hb"] == pytest.approx(6 - section / 15, abs=0.01)
+
+
+@pytest.mark.parametrize("at", [(3, 25, 1.5), (3, 100, 4), (3, 300, 4), (3, 60, 20)])
+def test_the_standard_embankment_equals_one_of_height_lines(at):
+    profile = ((-900, 0), (-12.75, 0), (-4.5, 5.5), (0, 5.8), (4.5, 5.5), (12.75, 0), (900, 0))
+    lines = [{"wkt": f"LINESTRING Z (-1000 {y} {z}, 1000 {y} {z})"} for y, z in profile]
+    drawn = rail_model(rails=[rail(height=6, nap=True)], height_lines=lines)
+    assert day_level(on_embankment(0), at) == pytest.approx(day_level(drawn, at), abs=0.02)
+
+
+@pytest.mark.parametrize(("height", "is_buried"), [(2, True), (8, False)])
+def test_a_screen_inside_an_embankment_is_told(height, is_buried):
+    model = on_embankment(0, screens=[screen(height=height)])
+    calculation_of(model)
+    assert ("in-embankment" in codes(model)) == is_buried

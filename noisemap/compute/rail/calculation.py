@@ -67,7 +67,7 @@ class RailCalculation:
         around, reach = self.surroundings, self.rules.reach
         tracks, sources = sources_on(self.tracks.near(points, reach))
         world = World(sources, around.obstacles, self.terrain, self.reflectors.near(points, reach))
-        railway, receivers = Railway(tracks, around.beside_steel), receivers_on(around.ground, points)
+        railway, receivers = Railway(tracks, around.beside_steel, around.fill), receivers_on(around.ground, points)
         done, scale = 0, 1
         while done < len(points):
             work = new_work(world, scale, record)

@@ -94,7 +94,7 @@ def _add_mirrored(world: World, railway: Railway, work: Work, rules: Rules, at: 
         for i in range(first, stop):
             work.bound[i] = 0.0
             if is_open:
-                most = upper_bound(world, work, i, at)
+                most = upper_bound(world, railway, work, i, at)
                 work.bound[first] += max(most[0] * day, most[1] * evening, most[2] * night)
         first = stop
     added = 0

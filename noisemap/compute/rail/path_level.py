@@ -22,7 +22,7 @@ from noisemap.compute.road.tops import NONE, OUT_OF_SIGHT, collect_tops, largest
 from noisemap.model.acoustics import Array
 from noisemap.native.jit import compiled, inlined
 from noisemap.native.lanes import WIDE, Bands, all_bands, bands, load, maximum, passed, store, total, where
-from noisemap.scene.arrays import TOP_DIFFRACTOR
+from noisemap.scene.arrays import TOP_DIFFRACTOR, Terrain
 from noisemap.tracer.casting import ground_at, top_at
 from noisemap.tracer.paths import faces_count, find_hits, mean_absorption, mean_ground_level
 from noisemap.tracer.sectors import length
@@ -56,16 +56,17 @@ class Railway(NamedTuple):
 
     tracks: Tracks
     beside_steel: Array
+    fill: Terrain  # what embankments add to the world's terrain
 
 
 @inlined
-def _ground_levels(world: World, legs: Array, depth: int, distance: float) -> tuple[float, float]:
+def _ground_levels(terrain: Terrain, legs: Array, depth: int, distance: float) -> tuple[float, float]:
     """The mean levels of the source zone and the receiver zone."""
-    if not len(world.terrain.triangle):
+    if not len(terrain.triangle):
         return 0.0, 0.0
     return (
-        mean_ground_level(world.terrain, legs, depth, max(distance - SOURCE_ZONE, 0.0), distance),
-        mean_ground_level(world.terrain, legs, depth, 0.0, min(distance, RECEIVER_ZONE)),
+        mean_ground_level(terrain, legs, depth, max(distance - SOURCE_ZONE, 0.0), distance),
+        mean_ground_level(terrain, legs, depth, 0.0, min(distance, RECEIVER_ZONE)),
     )
 
 
@@ -115,11 +116,12 @@ def _shield(
 
 
 @inlined
-def upper_bound(world: World, work: Work, i: int, at: Any) -> tuple[float, float, float]:
+def upper_bound(world: World, railway: Railway, work: Work, i: int, at: Any) -> tuple[float, float, float]:
     """What a followed path would bring over hard ground, without screening and without meteo correction."""
     depth = work.beams[work.chords.beam[i]].depth
     sight = sight_of(work, source_at(work.chords, work.points, i), at, depth)
-    heights = 0.0 if len(world.terrain.triangle) else max(at.z + work.points.z[i], 0.0) + max(at.z, 0.0)
+    is_flat = not (len(world.terrain.triangle) or len(railway.fill.triangle))
+    heights = max(at.z + work.points.z[i], 0.0) + max(at.z, 0.0) if is_flat else 0.0
     loss = air_loss(work.points.direct_distance[i]) + middle_loss(gamma_0(heights, sight.distance), 0.0)
     share = passed(loss) * reflection_passed(world, work.trace.leg, depth, sight)
     gain = MAIN_CONSTANT * work.points.spreading[i]
@@ -139,7 +141,11 @@ def add_route(world: World, railway: Railway, work: Work, rules: Rules, span: An
     if hits >= len(work.trace.hit):
         work.status[OUT_OF_ROOM] = 1
         return
-    source_level, receiver_level = _ground_levels(world, legs, depth, distance)
+    levels, fills = (
+        _ground_levels(world.terrain, legs, depth, distance),
+        _ground_levels(railway.fill, legs, depth, distance),
+    )
+    source_level, receiver_level = levels[0] + fills[0], levels[1] + fills[1]
     bb, bm, bw = _absorptions(work.trace.hit, hits, at, distance)
     hw, by_distance = max(at.z - receiver_level, 0.0), gamma_by_distance(distance)
     at_receiver = gamma(gamma_by_height(hw), by_distance)

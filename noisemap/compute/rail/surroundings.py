@@ -6,12 +6,13 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
+from noisemap.compute.rail.embankments import FORMATION_DEPTH, FORMATION_WIDTH, Embankments, build_embankments, on_fill
 from noisemap.compute.rail.pieces import NONE
 from noisemap.compute.rail.screens import BALLASTED_TRACKS, BED_DEPTH, TrackScreens, set_reflection_losses
 from noisemap.model.acoustics import Array
 from noisemap.model.model import Model, flags, numbers, texts
 from noisemap.model.propagation import Propagation
-from noisemap.scene.arrays import CREST, EDGE, GENTLE_CREST, SCREEN, Obstacles
+from noisemap.scene.arrays import CREST, EDGE, GENTLE_CREST, SCREEN, Obstacles, Terrain
 from noisemap.scene.buildings import TOUCHING
 from noisemap.scene.crests import structure_edges
 from noisemap.scene.edges import ends
@@ -21,8 +22,6 @@ from noisemap.scene.obstacles import as_obstacles, build_obstacles
 from noisemap.scene.shapes import Polylines, strips
 
 SOFT_TRACKS = (*BALLASTED_TRACKS, 13)
-# 3.3.4: the edge of the formation lies 4.5 m from the track and 0.5 m below the top of the rail.
-FORMATION_WIDTH, FORMATION_DEPTH = 9.0, 0.5
 # Screens within this distance of a steel bridge stand on or right next to it; the annex gives no distance.
 BESIDE_BRIDGE = 10.0
 ON_BRIDGE = 1.0
@@ -35,6 +34,7 @@ class Surroundings(NamedTuple):
     obstacles: Obstacles
     beside_steel: Array  # per edge: it does not shield the noise of a bridge's structure
     hard_trough_walls: Array  # their edges
+    fill: Terrain  # the height of the standard embankments above the ground
 
 
 def build_surroundings(
@@ -45,12 +45,21 @@ def build_surroundings(
     steel = shapely.STRtree(
         model["bridges"].geometry.values[flags(model["bridges"], "steel")] if "bridges" in model else []
     )
-    ground = build_ground(model, propagation.ground, track_ground(model, pieces, propagation) if in_full else ())
+    banks = build_embankments(pieces, laid, land)
+    text = (
+        "Lies on the standard embankment of IVf 3.3.4, which is known from a draft only. It counts for trains alone, "
+        "and the heights of screens and receivers are not measured from it."
+    )
+    on_bank = np.isin(np.arange(len(model["rails"])), banks.beds["feature"])
+    model.notes.about(model["rails"], on_bank, "provisional", "standard-embankment", text)
+    has_top = on_bank & np.isin(numbers(model["rails"], "track"), BALLASTED_TRACKS)
+    sheets = [*_soft_top(model, banks), *track_ground(model, pieces, propagation, has_top)] if in_full else []
+    ground = build_ground(model, propagation.ground, sheets)
     if "diffractors" in model:
         text = "The rail method has no sunken diffractors; it has no effect on trains."
         model.notes.about(model["diffractors"], True, "assumption", "road-diffractor", text)
     model = model.with_layers(diffractors=None, screens=_screens(model, steel) if "screens" in model else None)
-    extra = [formation_edges(model, pieces, laid, land)]
+    extra = [on_fill(edges, banks.fill) for edges in (formation_edges(model, pieces, laid, land), banks.beds)]
     obstacles = build_obstacles(model, land, ground, "by-band" if in_full else "none", flat, extra)
     set_reflection_losses(obstacles)
 
@@ -59,6 +68,7 @@ def build_surroundings(
         screens = TrackScreens(model, obstacles.edge, pieces, laid)
         for top in ("top0", "top1"):
             obstacles.edge[top][screens.index] -= _rim_lift(model["screens"])[screens.row]
+        _note_buried(screens, land, banks.fill)
         screens.drop_road_extras()
         screens.limit_reflections()
         if not flat:
@@ -69,7 +79,24 @@ def build_surroundings(
         # Indexed anew, for the index holds the tops.
         obstacles = as_obstacles(_without_steel_parts(obstacles, screens, steel), obstacles.spectra)
     may_stand_by = np.isin(obstacles.edge["kind"], (SCREEN, CREST, GENTLE_CREST))
-    return Surroundings(ground, obstacles, _near(obstacles.edge, may_stand_by, steel, BESIDE_BRIDGE), walls)
+    beside_steel = _near(obstacles.edge, may_stand_by, steel, BESIDE_BRIDGE)
+    return Surroundings(ground, obstacles, beside_steel, walls, banks.fill.terrain)
+
+
+def _soft_top(model: Model, banks: Embankments) -> list[tuple[Array, Array | float]]:
+    """3.3.4: under ballast the flat top is soft, but for the parts that the layer `ground` covers."""
+    if banks.soft_top.is_empty:
+        return []
+    drawn = np.asarray(model["ground"].geometry.values) if "ground" in model else np.empty(0, dtype=object)
+    drawn = shapely.force_2d(drawn[shapely.STRtree(drawn).query(banks.soft_top, "intersects")])
+    return [(shapely.get_parts(shapely.difference(banks.soft_top, shapely.union_all(drawn))), 1.0)]
+
+
+def _note_buried(screens: TrackScreens, land: Land, fill: Land) -> None:
+    own, depth = screens.edges[screens.index], fill.level(*screens.middle.T)
+    buried = (depth > 0) & ((own["top0"] + own["top1"]) / 2 < land.level(*screens.middle.T) + depth)
+    text, remedy = "Its top lies inside an embankment.", "Give its height from the ground beside that, or in NAP."
+    screens.note(buried, "warning", "in-embankment", text, remedy)
 
 
 def _near(edges: Array, which: Array, polygons: shapely.STRtree, distance: float) -> Array:
@@ -124,13 +151,15 @@ def formation_edges(model: Model, pieces: gpd.GeoDataFrame, laid: Polylines, lan
     return edges
 
 
-def track_ground(model: Model, pieces: gpd.GeoDataFrame, propagation: Propagation) -> list[tuple[Array, Array | float]]:
+def track_ground(
+    model: Model, pieces: gpd.GeoDataFrame, propagation: Propagation, has_top: Array | bool = False
+) -> list[tuple[Array, Array | float]]:
     """The track bed where it has a width, the floors of troughs and the decks of bridges (3.3.2, 3.3.6, 3.3.9)."""
     rails, width = model["rails"], numbers(pieces, "width", default=0)
     soft = np.isin(numbers(pieces, "track"), SOFT_TRACKS)
     differs = ("ground" in model) | (np.isin(numbers(rails, "track"), SOFT_TRACKS) != propagation.ground)
     text = "Has no width, so no track bed is laid and the ground under it is that around it."
-    unknown = np.isnan(numbers(rails, "width")) & ~flags(rails, "tunnel")
+    unknown = np.isnan(numbers(rails, "width")) & ~(flags(rails, "tunnel") | has_top)
     model.notes.about(rails, unknown & differs, "assumption", "no-track-bed", text, "", "width")
     sheets: list[tuple[Array, Array | float]] = [
         (strips(pieces[which], width[which]), absorption) for which, absorption in ((soft, 1.0), (~soft, 0.0))
