@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from noisemap.model.acoustics import Array, decibels, energy, lden
 from noisemap.model.columns import Column, Layer
 from noisemap.model.industry_layers import GIVEN_SOURCES
-from noisemap.model.kinds import KINDS
+from noisemap.model.kinds import KINDS, USUAL_KINDS
 from noisemap.model.model import Model, numbers, texts
 from noisemap.model.names import plain
 from noisemap.model.notes import InputError, Notes
@@ -19,7 +20,9 @@ from noisemap.model.settings import Settings
 from noisemap.model.table import checked_layer
 from noisemap.products.assessment import letmaal
 from noisemap.products.defaults import kind_of
+from noisemap.products.kind_sources import is_light_rail
 from noisemap.read.files import Files
+from noisemap.scene.shapes import last_covering
 
 DRAFT = "draft-2019"
 DRAFT_TABLE = Path(__file__).parent / "tables" / "cumulation-draft-2019.csv"
@@ -49,6 +52,8 @@ TABLE = Layer(
 PARTS_OF_OTHERS = {"industry": ("rails", "standing trains"), "rails": ("roads", "trams in a road")}
 # A conversion rises with the level here, and stays this close to it; anything else is a slip.
 USUAL_LEVEL, LARGEST_SHIFT = 60.0, 40.0
+# A point this close to a building is on its facade.
+ON_FACADE = 0.5
 
 
 class Conversion(NamedTuple):
@@ -73,6 +78,7 @@ class Cumulation:
     origin: str
     notes: Notes
     counted_as: dict[str, str] = field(default_factory=dict)  # layers that are part of another kind of source
+    areas: dict[str, shapely.STRtree] = field(default_factory=dict)  # a source that has these counts only in them
 
     def require(self, layers: Iterable[str]) -> None:
         sources = dict.fromkeys(self.counted_as.get(layer, layer) for layer in layers)
@@ -81,13 +87,22 @@ class Cumulation:
                 f"{self.origin}: has no row for {' and '.join(missing)}. Add it, or leave that source out."
             )
 
-    def level(self, energies: Mapping[str, Array], given: Mapping[str, Array] | None = None) -> Array:
-        """Lcum from each layer's energies [..., period], and from levels that are `given`; -inf for silence."""
+    def level(
+        self, energies: Mapping[str, Array], given: Mapping[str, Array] | None = None, points: Array | None = None
+    ) -> Array:
+        """Lcum from each layer's energies [point, period], and from levels that are `given`; -inf for silence.
+
+        With `points`, a source counts only in its attention areas.
+        """
         self.require([*energies, *(given or {})])
         by_source: dict[str, Array] = {}
         for layer, values in energies.items():
             source = self.counted_as.get(layer, layer)
             by_source[source] = by_source.get(source, 0) + values
+        if points is not None:
+            xy = np.column_stack((points["x"], points["y"]))
+            for source in by_source.keys() & self.areas.keys():
+                by_source[source] = by_source[source] * (last_covering(self.areas[source], xy) >= 0)[:, None]
         levels = {
             name: letmaal(decibels(values)) if self.conversions[name].quantity == "letmaal" else lden(values)
             for name, values in by_source.items()
@@ -120,7 +135,36 @@ def cumulation_for(
         return None
     cumulation = replace(read_cumulation(settings.cumulation, model.notes), counted_as=_counted_as(model, settings))
     cumulation.require([*layers, *given])
-    return cumulation
+    sources = {layer: cumulation.counted_as.get(layer, layer) for layer in USUAL_KINDS if layer in model}
+    return replace(cumulation, areas=_attention_areas(model, dict.fromkeys(sources.values())))
+
+
+def _attention_areas(model: Model, sources: Iterable[str]) -> dict[str, shapely.STRtree]:
+    """Where each source counts by Bkl art. 3.38(3): in its areas, and all round the buildings that reach into them."""
+    notes, found = model.notes, {}
+    areas = model.layers.get("attention_areas", pd.DataFrame({"id": [], "origin": []}))
+    kinds = texts(areas, "source")
+    text, remedy = "Does not say whose attention area it is.", f"Give one of: {', '.join(KINDS)}."
+    notes.about(areas, kinds == "", "error", "no-kind", text, remedy, "source")
+    notes.raise_errors()
+    for source in sources:
+        own = np.array([KINDS[kind].layer == source for kind in kinds], dtype=bool)
+        if not own.any():
+            text = f"In lcum the {source} count everywhere; Bkl art. 3.38 asks for them only in their attention area."
+            notes.add("assumption", "cumulated-everywhere", text, "Give that area in the layer attention_areas.")
+            continue
+        named = set(texts(model[source], "source_kind")) - {""} if source in model else set()
+        if len(named | set(kinds[own])) > 1:
+            text = f"The {source} are of several kinds; in lcum all count wherever one of them has an attention area."
+            notes.add("warning", "cumulated-kinds", text, "Give the area of each, or compute the kinds apart.")
+        shapes = shapely.force_2d(np.asarray(model["attention_areas"].geometry.values)[own])
+        if "buildings" in model:
+            footprints = model["buildings"].geometry
+            reached = np.unique(footprints.sindex.query(shapely.boundary(shapes), "intersects")[1])
+            shapes = np.append(shapes, shapely.buffer(np.asarray(footprints.values)[reached], ON_FACADE))
+        shapely.prepare(shapes)
+        found[source] = shapely.STRtree(shapes)
+    return found
 
 
 def _counted_as(model: Model, settings: Settings) -> dict[str, str]:
@@ -129,8 +173,10 @@ def _counted_as(model: Model, settings: Settings) -> dict[str, str]:
     for layer, (host, what) in PARTS_OF_OTHERS.items():
         if layer not in model:
             continue
-        is_site = layer == "industry" and "sites" in model
-        named = texts(model[layer], "source_kind", "" if kind is None or is_site else kind.name)
+        named = texts(model[layer], "source_kind")
+        if kind is not None:
+            may_be_part = is_light_rail(model) if layer == "rails" else "sites" not in model
+            named = np.where((named == "") & may_be_part, kind.name, named)
         is_part = np.isin(named, [name for name, own in KINDS.items() if own.layer == host])
         if is_part.all():
             counted_as[layer] = host

@@ -45,7 +45,7 @@ def explain(model: Model, settings: Settings) -> Result:
 
     paths = _ranked(pd.concat(tables, ignore_index=True).copy())
     energies = {layer: _energies(table).sum(axis=0, keepdims=True) for layer, table in by_layer.items()}
-    levels = level_columns(energies) | indicators.of(energies)
+    levels = level_columns(energies) | indicators.of(energies, point)
     seen = shapely.box(*paths.total_bounds + MARGIN * np.array([-1, -1, 1, 1]))
     nearby = {name: model[name][model[name].intersects(seen)] for name in SURROUNDINGS if name in model}
     layers = {"paths": paths.set_crs(model.crs, allow_override=True), "receiver": receiver.assign(**levels)}

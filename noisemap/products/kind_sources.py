@@ -52,13 +52,18 @@ def _is_of(rows: gpd.GeoDataFrame, kind: Kind) -> Array:
     return np.isin(texts(rows, "source_kind"), ("", kind.name))
 
 
+def is_light_rail(model: Model) -> Array:
+    """Which rails carry only metros and trams."""
+    trains = model["trains"]
+    is_heavy = ~np.isin(numbers(trains, "category"), LOCAL_RAIL_CATEGORIES) & (numbers(trains, "units") > 0)
+    return ~model["rails"]["id"].isin(trains["rail_id"][is_heavy]).to_numpy()
+
+
 def _belongs_with(model: Model, layer: str, kind: Kind) -> Array:
     """Which rails are trams in a municipal road, or which industrial sources are trains standing in a yard."""
     rows, named = model[layer], texts(model[layer], "source_kind")
     if layer == "rails":
-        trains = model["trains"]
-        is_heavy = ~np.isin(numbers(trains, "category"), LOCAL_RAIL_CATEGORIES) & (numbers(trains, "units") > 0)
-        seems_to = ~rows["id"].isin(trains["rail_id"][is_heavy]).to_numpy()
+        seems_to = is_light_rail(model)
         text = "Is taken to be a tram that is part of a municipal road (Bkl art. 3.27); its sound is added."
     else:
         seems_to = texts(rows, "site") == ""

@@ -36,7 +36,7 @@ def receiver_levels(model: Model, settings: Settings) -> Result:
         energies = engine.energies(points[usable])
         columns = level_columns(energies) | assessment_columns(engine, model, heard, points[usable])
     if cumulation:
-        columns["lcum"] = _without_silence(cumulation.level(energies, given_levels(heard)))
+        columns["lcum"] = _without_silence(cumulation.level(energies, given_levels(heard), points[usable]))
     columns = {name: _spread(values, usable) for name, values in columns.items()}
 
     missing[SILENT] = usable & np.isnan(columns["lden"])

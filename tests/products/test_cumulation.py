@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from industry_scenes import box, codes, line, point, scene, source
+from industry_scenes import box, codes, line, places, point, scene, source
 from pytest import approx
 
 from noisemap.model.acoustics import decibels, energy
@@ -88,6 +88,43 @@ def test_trams_in_a_municipal_road_are_converted_as_that_road(second, are_trams)
     assert cumulation.level({"rails": with_lden(60)}) == approx([60 if are_trams else 0.95 * 60 - 1.4])
     severities = [note.severity for note in model.notes if note.code == "cumulated-as"]
     assert severities == ["assumption" if are_trams else "warning"]
+
+
+@pytest.mark.parametrize(("category", "expected"), [(10, 60), (8, 0.95 * 60 - 1.4)])
+def test_a_main_line_beside_municipal_roads_is_no_tram(category, expected):
+    trains = [{"rail_id": "a", "period": "day", "category": category, "units": 1, "speed": 50}]
+    model = scene(rails=[line((0, 0), (90, 0), id="a", track=1, joints=1)], trains=trains)
+    cumulation = cumulation_for(model, Settings(cumulation="draft-2019", source="gemeentewegen"), ["rails"])
+    assert cumulation.level({"rails": with_lden(60)}) == approx([expected])
+
+
+def test_a_source_counts_in_its_attention_area_and_round_the_buildings_that_reach_into_it():
+    model = scene(
+        industry=[source()],
+        rails=[line((0, 0), (90, 0), id="a", track=1, joints=1)],
+        attention_areas=[box(-100, -100, 100, 100, source="industrieterreinen")],
+        buildings=[box(95, 0, 110, 10, height=6.0), box(105, 20, 110, 30, height=6.0)],
+    )
+    cumulation = cumulation_for(model, Settings(cumulation="draft-2019"), ["rails", "industry"])
+    at, each = places((50, 0, 4), (110.1, 5, 4), (110.1, 25, 4)), with_lden(60).repeat(3, axis=0)
+    rail = 0.95 * 60 - 1.4
+    both = decibels(energy(rail) + energy(61))
+    assert cumulation.level({"rails": each, "industry": each}, points=at) == approx([both, both, rail])
+    assert ["rails" in note.text for note in model.notes if note.code == "cumulated-everywhere"] == [True]
+
+
+def test_levels_has_no_lcum_outside_every_attention_area():
+    receivers = [point(90, 0, height=4.0), point(110, 0, height=4.0)]
+    areas = [box(-100, -100, 100, 100, geluidbronsoort="industrieterrein")]
+    model = scene(industry=[source()], receivers=receivers, attention_areas=areas)
+    rows = receiver_levels(model, Settings(cumulation="draft-2019", threads=1)).layers["levels"]
+    assert list(rows["lcum"]) == approx([rows["levening"][0] + 5 + 1, np.nan], nan_ok=True)
+
+
+def test_an_attention_area_needs_its_kind():
+    model = scene(industry=[source()], attention_areas=[box(-100, -100, 100, 100)])
+    with pytest.raises(InputError, match="whose attention area"):
+        cumulation_for(model, Settings(cumulation="draft-2019"), ["industry"])
 
 
 def test_a_given_level_is_not_passed_over_in_silence():

@@ -30,7 +30,7 @@ def facade_levels(
     every = engine.model["buildings"]
     points, table = _facade_points(engine, roofs, rows, settings, height)
     key = ("facades", settings.storey_height, height, rows.tolist())
-    levels = pd.DataFrame(indicators.of(facade_energies(engine, points, key)))
+    levels = pd.DataFrame(indicators.of(facade_energies(engine, points, key), points))
     table.insert(0, "building_id", texts(every, "id")[table["row"]])
     places = shapely.points(points["x"], points["y"])
     return gpd.GeoDataFrame(pd.concat([table, levels], axis=1), geometry=places, crs=every.crs)

@@ -104,7 +104,7 @@ class MapGrid:
                 points, computed = self._nodes(tile)
                 part = np.s_[j * TILE : (j + 1) * TILE, i * TILE : (i + 1) * TILE]
                 mapped[part] = shapely.intersects_xy(self.boundary, points["x"], points["y"]).reshape(TILE, TILE)
-                for name, level in self._indicators.of(self._store.load(tile)).items():
+                for name, level in self._indicators.of(self._store.load(tile), points[computed]).items():
                     levels[name][part][computed.reshape(TILE, TILE)] = np.where(np.isnan(level), -np.inf, level)
         return levels, mapped
 

@@ -17,13 +17,13 @@ class Indicators:
     def __init__(self, model: Model, settings: Settings, layers: list[str]) -> None:
         self.layers = layers
         self._cumulation = cumulation_for(model, settings, layers)
-        self.names = list(self.of({layer: np.zeros((0, len(PERIODS))) for layer in layers}))
+        self.names = list(self.of({layer: np.zeros((0, len(PERIODS))) for layer in layers}, None))
 
-    def of(self, energies: Mapping[str, Array]) -> dict[str, Array]:
+    def of(self, energies: Mapping[str, Array], points: Array | None) -> dict[str, Array]:
         """NaN stands for silence."""
         levels = {name: level for name, level in level_columns(energies).items() if name.startswith(("lden", "lnight"))}
         if self._cumulation is not None:
-            level = self._cumulation.level(energies)
+            level = self._cumulation.level(energies, points=points)
             levels["lcum"] = np.where(np.isfinite(level), level, np.nan)
         return levels
 
