@@ -115,7 +115,8 @@ def _layer(finding: Finding, one_of_several: bool, folder: Path) -> Iterator[str
     if "no-crs" in codes:
         yield 'crs = "EPSG:28992"  # Guess: the file names no CRS, and its coordinates fit RD New.'
     for name, (value, *_) in source.where.items():
-        yield f"where = {{ {name} = {_quoted(value)} }}  # Guess: only the roads of the most common kind of authority."
+        key = name if name.isascii() and name.isalnum() else _quoted(name)
+        yield f"where = {{ {key} = {_quoted(value)} }}  # Guess: only the roads of the most common kind of authority."
     if not finding.preset and ("z-unused" in codes or finding.layer in ("buildings", "screens")):
         yield '# heights = "nap"  # if its heights or z values are NAP, and not metres above the ground'
     for note in finding.notes:

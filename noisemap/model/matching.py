@@ -70,6 +70,10 @@ def match_columns(
 
 def _meanings(name: str, layer: Layer) -> list[str]:
     spelling = plain(name)
+    if "%" in name:
+        # '% LV dag' is a share, although its letters are those of a count.
+        spellings = {spelling, f"pct{spelling}", f"aandeel{spelling}"}
+        return [c.name for c in layer.columns if spellings & c.spellings and not c.unit.startswith("vehicles")][:1]
     if exact := [column.name for column in layer.columns if spelling in column.spellings]:
         return exact[:1]
     if split := WITH_UNIT.fullmatch(name):
@@ -87,7 +91,7 @@ def _note_use(theirs: Sequence[str], found: Mapping[str, str], layer: Layer, ori
         notes.add("info", "columns-unused", f"Columns not used: {listed(unused)}.", origin=origin)
     absent = [name for column in layer.columns if column.name not in found for name in (column.name, *column.aliases)]
     for name in unused[:200]:
-        if hint := suggestion(name, absent, closeness=0.82):
+        if "%" not in name and (hint := suggestion(name, absent, closeness=0.82)):
             notes.add("warning", "column-misspelt", "Is not used.", hint.strip(), origin, name)
 
 

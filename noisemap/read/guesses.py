@@ -82,10 +82,14 @@ def guess_columns(theirs: Sequence[str], layer: Layer) -> dict[str, str]:
         # A road's REL_HOOGTE counts levels of crossing, not metres.
         if column.name == "height" and layer.name in ("roads", "rails"):
             continue
-        similar = [name for name in free if re.fullmatch(COLUMN_PATTERNS[column.name], plain(name))]
+        similar = [name for name in free if re.fullmatch(COLUMN_PATTERNS[column.name], _spelling(name))]
         if len(similar) == 1 and similar[0] not in guesses.values():
             guesses[column.name] = similar[0]
     return guesses
+
+
+def _spelling(name: str) -> str:
+    return "pct" * ("%" in name) + plain(name)
 
 
 def _behind_a_prefix(theirs: Sequence[str], layer: Layer) -> dict[str, str]:

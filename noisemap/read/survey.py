@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from noisemap.model.layers import FLOWS, LAYERS
+from noisemap.model.matching import find_column
 from noisemap.model.model import SOURCE_LAYERS, numbers
 from noisemap.model.notes import InputError, Note, Notes
 from noisemap.model.table import attribute_names, has_geometry
@@ -93,8 +94,7 @@ def _look_into(path: Path, result: Survey, files: Files) -> None:
         assert isinstance(first.table, Table)
         source = Source(file=path, preset=first.preset.name if first.preset else None)
         result.findings.append(Finding(name, source, first.table.columns, first.preset))
-        if source.preset == "cimlk":
-            _choose_authority(result.findings[-1], first.table.read(Notes()), result)
+        _choose_authority(result.findings[-1], first.table, result)
     used = [request.table for found in requests.values() for request in found]
     of_preset = any(found[0].preset for found in requests.values())
     for table in (table for table in tables if table not in used):
@@ -105,6 +105,7 @@ def _look_into(path: Path, result: Survey, files: Files) -> None:
         else:
             source = Source(file=path, layer=table.name if len(tables) > 1 else None)
             result.findings.append(Finding(layer, source, attribute_names(frame), is_guess=True))
+            _choose_authority(result.findings[-1], table, result)
 
 
 def _with_shapes(table: Table) -> pd.DataFrame | None:
@@ -114,12 +115,13 @@ def _with_shapes(table: Table) -> pd.DataFrame | None:
     return with_geometry(frame, {}, None, table.origin, Notes()) if geometry_columns(frame, {}, table.origin) else None
 
 
-def _choose_authority(finding: Finding, roads: pd.DataFrame, result: Survey) -> None:
-    """An attention area is of one kind of road, and CIMLK holds those of every authority."""
-    if "typeOverheid" in roads and len(counts := roads["typeOverheid"].value_counts()):
+def _choose_authority(finding: Finding, table: Table, result: Survey) -> None:
+    """An attention area is of one kind of road, and CIMLK and the NWB hold those of every authority."""
+    column = find_column(finding.names, "typeOverheid", "WEGBEHSRT") if finding.layer == "roads" else None
+    if column and len(counts := table.read(Notes())[column].value_counts()):
         result.kind = ROAD_AUTHORITIES.get(counts.index[0])
         if len(counts) > 1:
-            finding.update(where={"typeOverheid": (counts.index[0],)})
+            finding.update(where={column: (counts.index[0],)})
 
 
 def _joins(path: Path, table: Table, result: Survey, files: Files) -> bool:

@@ -153,6 +153,12 @@ def _table(rows: list[Row], origin: str, notes: Notes, separator: str = "") -> p
     body = [row for row in rows[start + 1 :] if row[1] != header]
     if separator:
         _check_widths(body, width, len(header), separator, origin)
+    unnamed = [position for position, name in enumerate(names[:width]) if not name]
+    for line, row in body:
+        if any(map(_is_filled, [*row[width:], *(row[position] for position in unnamed if position < len(row))])):
+            text = f"Cells without a column name above them, as on line {line}, are not used."
+            notes.add("info", "unnamed-column", text, origin=origin)
+            break
     cells = [row[:width] if len(row) >= width else [*row, *[None] * (width - len(row))] for _, row in body]
     table = pd.DataFrame(cells, columns=names[:width], index=pd.RangeIndex(1, len(cells) + 1), dtype=object)
     return table.loc[:, table.columns != ""]
@@ -169,7 +175,17 @@ def _header_position(rows: list[Row], origin: str) -> int:
             break
     if not named:
         raise InputError(f"{origin}: has no row of column names. Add one above the data.")
-    return max(named, key=lambda position: filled[position])
+    widest = max(named, key=lambda position: filled[position])
+    # A row of words with a remark beside it is wider than the header, which still names the columns in common use.
+    near = (position for position in named if position < widest and filled[position] >= max(2, filled[widest] - 1))
+    return next((position for position in near if _names_common_columns(rows[position:SAMPLE_LINES])), widest)
+
+
+def _names_common_columns(rows: list[Row]) -> bool:
+    """Whether the first row fills each column that most rows below it do. A first column of row numbers has no name."""
+    first, *below = ({column for column, cell in enumerate(cells) if _is_filled(cell)} for _, cells in rows)
+    counts = Counter(column for columns in below for column in columns)
+    return all(column in first for column, count in counts.items() if column and 2 * count > len(below))
 
 
 def _check_widths(rows: list[Row], width: int, header_width: int, separator: str, origin: str) -> None:

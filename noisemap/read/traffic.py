@@ -17,6 +17,8 @@ from noisemap.read.sources import Traffic
 # Percentages with one decimal can miss 100 by 1.2 over 24 hours.
 ROUNDING = 1.5
 WRONG = 5
+# Hourly flows in whole vehicles can miss a day's total by half a vehicle for each of 24 hours and 3 categories.
+WHOLE_VEHICLES = 36
 
 
 def _total(name: str, *aliases: str) -> Column:
@@ -68,6 +70,7 @@ def with_hourly_flows(roads: gpd.GeoDataFrame, theirs: list[str], origin: str, n
             notes.add("error", "missing-column", text, remedy, origin)
         return _without_daily(roads)
     open_rows = np.isnan(numbers(roads, *FLOWS))
+    _check_against_totals(roads, ~open_rows, notes)
     per_category = open_rows & ~np.isnan(numbers(roads, *(f"{c}_daily" for c in MAIN_CATEGORIES)))
     from_total = open_rows & ~per_category & ~np.isnan(numbers(roads, "daily"))
     totals = np.where(
@@ -92,6 +95,19 @@ def with_hourly_flows(roads: gpd.GeoDataFrame, theirs: list[str], origin: str, n
 
 def _without_daily(roads: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     return roads.drop(columns=[column.name for column in DAILY_COLUMNS], errors="ignore")
+
+
+def _check_against_totals(roads: gpd.GeoDataFrame, has_flows: Array, notes: Notes) -> None:
+    """Traffic models put percentages in columns that are named like hourly flows."""
+    counted = {
+        c: np.column_stack([numbers(roads, f"{c}_{p}", default=0) for p in PERIODS]) @ PERIOD_HOURS for c in CATEGORIES
+    }
+    totals = {"daily": sum(counted.values()), "lv_daily": counted["lv"], "zv_daily": counted["zv"]}
+    text = "Differs from the sum of the hourly flows, which are used."
+    remedy = "If those are percentages, name them share_lv_day and so on under [layers.roads.columns]."
+    for name, total in totals.items():
+        differs = has_flows & (np.abs(numbers(roads, name) - total) > 0.02 * total + WHOLE_VEHICLES)
+        notes.about(roads, differs, "warning", "daily-differs", text, remedy, name)
 
 
 def _category_totals(roads: gpd.GeoDataFrame, used: Array, notes: Notes) -> Array:

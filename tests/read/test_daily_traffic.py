@@ -43,6 +43,23 @@ def test_hourly_flows_win_where_a_road_has_them(tmp_path):
     assert flows(path)[:, 0] == pytest.approx([7, 65])
 
 
+def test_hourly_flows_that_contradict_the_total_are_said(tmp_path):
+    percentages = {name: [{"lv": 92, "mv": 5, "zv": 3}[name[:2]]] * 2 for name in FLOWS}
+    path = daily(tmp_path, id=["shares", "counts"], etmaal=[5000, 2410], **percentages)
+    assert noted(load([path]), "daily-differs") == ["shares"]
+
+
+@pytest.mark.parametrize("form", ["% {} {}", "{}_{} (%)"])
+def test_a_percent_sign_makes_a_share_of_a_count(tmp_path, form):
+    shares = {
+        form.format(category, period): [share]
+        for category, share in (("LV", 90), ("MV", 6), ("ZV", 4))
+        for period in ("dag", "avond", "nacht")
+    }
+    path = daily(tmp_path, etmaal=[1000], **{"daguur %": [6.5], "avonduur %": [3.5], "nachtuur %": [1]}, **shares)
+    assert flows(path)[0] == pytest.approx([58.5, 31.5, 9, 3.9, 2.1, 0.6, 2.6, 1.4, 0.4])
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [

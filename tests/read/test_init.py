@@ -42,6 +42,14 @@ def test_a_network_and_a_traffic_table_are_joined_and_nothing_is_assumed(tmp_pat
     assert (list(roads["id"]), list(roads["speed"]), "height" in roads) == (["601", "602"], [50, 30], False)
 
 
+def test_of_the_nwb_one_authority_is_taken_and_percent_signs_are_understood(tmp_path):
+    shares = {"% dag": 6.5, "% avond": 3.5, "% nacht": 1, "% licht": 90, "% middel": 6, "% zwaar": 4}
+    shapes = [line((0, y), (99, y)) for y in (0, 50, 100)]
+    frame(shapes, wegbehsrt=list("PGG"), etmaal=[9000, 1000, 2000], **shares).to_file(tmp_path / "nwb.gpkg")
+    roads = load([init(tmp_path / "nwb.gpkg", out=tmp_path / "project.toml")])["roads"]
+    assert list(roads["mv_night"]) == pytest.approx([0.6, 1.2])
+
+
 def test_names_from_the_files_stay_text(tmp_path):
     frame([line((0, 0), (99, 0))], **{'a"\nformat = 2': [1]}).to_file(tmp_path / "a.gpkg", layer="weg\\1")
     frame([square()], b=[1]).to_file(tmp_path / "a.gpkg", layer="x\n[settings]")

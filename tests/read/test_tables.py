@@ -173,3 +173,12 @@ def test_where_chooses_rows(tmp_path):
     two_roads(beheer=["G", "P"]).to_file(tmp_path / "roads.gpkg")
     model = load([project(tmp_path, '[layers.roads]\nfile = "roads.gpkg"\nwhere = { Beheer = ["g", "w"] }')])
     assert (list(model["roads"]["id"]), noted(model, "not-selected")) == (["a"], ["b"])
+
+
+@pytest.mark.parametrize("title", ["", "Project;Dorp\n"])
+def test_a_remark_beside_a_row_of_words_does_not_make_it_the_header(tmp_path, title):
+    two_roads().drop(columns=["name", "surface"]).to_file(tmp_path / "roads.gpkg")
+    (tmp_path / "dek.csv").write_text(f"{title}id;wegdek;naam;\na;SMA 0/8;Dijk;\nb;SMA 0/5;Brink;nakijken\n")
+    model = load([project(tmp_path, '[layers.roads]\nfile = "roads.gpkg"\njoin = [{ file = "dek.csv", key = "id" }]')])
+    assert list(model["roads"]["surface"]) == ["SMA 0/8", "SMA 0/5"]
+    assert noted(model, "unnamed-column") is not None
