@@ -71,6 +71,8 @@ def check_input(model: Model, settings: Settings, project: Project | None) -> No
     delivery = _delivery(project)
     model, _, kind = _input(model, settings, delivery)
     if delivery.type == "determination":
+        if not kind.has_ceilings:
+            base_emissions(model, settings)
         with Path(os.devnull).open("w", encoding="utf-8") as nowhere:
             determination.write_source_data(Document(nowhere, delivery, kind, model.notes), model)
         check_area_input(model, settings)

@@ -32,8 +32,8 @@ _ALONGSIDE = 2 / 3
 
 @dataclass(frozen=True)
 class Sections:
-    """`table` has a row per section: COLUMNS, `name`, `origin`, `silent`, the `unrounded` and the `registered`
-    emission, and the vehicles per day of each main category. `sources` have `section` filled."""
+    """`table` has a row per section: COLUMNS, `name`, `origin`, `silent`, `staggered`, the `unrounded` and the
+    `registered` emission, and the vehicles per day of each main category. `sources` have `section` filled."""
 
     table: gpd.GeoDataFrame
     sources: dict[str, gpd.GeoDataFrame]
@@ -74,6 +74,11 @@ def sections(model: Model, settings: Settings) -> Sections:
     model = _selected(model, kind)
     sources = _with_sections({layer: model[layer] for layer in _LAYERS if layer in model}, model.notes)
     model = model.with_layers(**sources)
+    for rows in sources.values():
+        text = "Has separate parts. Its traffic counts once here, but once per part when computed from a delivery."
+        remedy = "Split it: carriageways share a section, and consecutive stretches get one each."
+        in_parts = shapely.get_num_geometries(unbroken_lines(rows)) > 1
+        model.notes.about(rows, in_parts, "warning", "bge-parts", text, remedy)
     readers = {"roads": _road_lines, "rails": _rail_lines}
     lines = pd.concat([readers[name](model) for name in sources], ignore_index=True)
     model.notes.raise_errors()
@@ -102,6 +107,7 @@ def sections(model: Model, settings: Settings) -> Sections:
             "origin": groups["origin"].first().to_numpy(),
             "unrounded": unrounded,
             "silent": ~unknown & ~known_level,
+            "staggered": _is_staggered(lines, section),
             "registered": groups["registered"].max().to_numpy(),
             **{category: groups[category].sum().to_numpy() for category in MAIN_CATEGORIES},
         },
@@ -110,6 +116,14 @@ def sections(model: Model, settings: Settings) -> Sections:
     )
     _note_sections(table, lines, section, unknown, model.notes)
     return Sections(table, sources, kind)
+
+
+def unbroken_lines(rows: gpd.GeoDataFrame) -> Array:
+    """In 2D, with the parts of a feature joined where they meet: IVd would add the emission of each loose part."""
+    shapes = shapely.force_2d(rows.geometry.to_numpy())
+    several = shapely.get_num_geometries(shapes) > 1
+    shapes[several] = shapely.line_merge(shapes[several])
+    return shapes
 
 
 def _selected(model: Model, kind: Kind | None) -> Model:
@@ -239,7 +253,7 @@ def _note_sections(table: gpd.GeoDataFrame, lines: pd.DataFrame, section: Array,
     notes.about(table, table["type"] == "tram", "warning", "bge-lone-tram", text, remedy, "section")
     text = "Its lines do not all run side by side, but IVd adds their emission and traffic as if they did."
     remedy = "Give consecutive stretches a section each."
-    notes.about(table, _is_staggered(lines, section), "warning", "bge-staggered", text, remedy, "section")
+    notes.about(table, table["staggered"], "warning", "bge-staggered", text, remedy, "section")
     disputed = lines.groupby(section)["registered"].nunique() > 1
     text, remedy = "Its lines have different base emissions.", "Give each line the value of the whole section."
     notes.about(table, disputed, "error", "bge-disputed", text, remedy, "base_emission")

@@ -82,6 +82,8 @@ def _base_sections(base: Model, model: Model, settings: Settings) -> gpd.GeoData
     text = "The registered base emission, which is used, is not what the base year's traffic gives."
     differs = np.abs(one_decimal(table["registered"] - table["emission"])) > 0.1
     model.notes.about(table, differs, "warning", "bge-differs", text, "Check both.", "base_emission")
+    # Consecutive lines count the same vehicles again, which would hide their growth.
+    table.loc[differs & table["staggered"], "unrounded"] = np.nan
     return table.assign(base_emission=one_decimal(table["registered"].fillna(table["emission"])))
 
 

@@ -146,6 +146,33 @@ def test_a_road_in_parts_stays_one_section(tmp_path):
     ]
 
 
+def test_parts_that_meet_are_one_line_with_the_same_emission(tmp_path):
+    parts = shapely.MultiLineString([[(0, 0), (50, 0)], [(90, 0), (50, 0)]])
+    values, root = deliver(tmp_path, layers={"roads": layer([parts], id="a", **TRAFFIC, speed=50, surface="1")})
+    assert types_in(root)["WegdeelBGE"] == 1
+    assert noisemap.base_emission(tmp_path / "out.zip")["emission"].tolist() == values["emission"].tolist()
+
+
+def test_separate_parts_are_said_and_hide_no_growth(tmp_path):
+    parts = shapely.MultiLineString([[(0, 0), (50, 0)], [(60, 0), (90, 0)]])
+    rows = layer([parts], id="a", **{name: count / 4 for name, count in TRAFFIC.items()}, speed=50, surface="1")
+    deliver(tmp_path, layers={"roads": rows})
+    assert "bge-parts" in noisemap.check(tmp_path / "project.toml")["code"].tolist()
+    rows[list(TRAFFIC)] *= 2
+    later = noisemap.base_emission(roads=rows, base=tmp_path / "out.zip")
+    assert later["status"].item() == "exceeded"
+    assert later[["growth", "estimate_passes"]].isna().all(axis=None)
+
+
+def test_a_wall_loses_its_directivity_and_the_size_is_said(tmp_path, caplog):
+    given = industry()
+    given["industry"] = given["industry"][:1].assign(type="wall", geometry=layer([shapely.Point(40, 24.9)]).geometry)
+    deliver(tmp_path, "industrieterreinen", given | {"receivers": layer([shapely.Point(40, -50)], id="p", height=4)})
+    assert "the delivered source lacks that of a wall or roof" in caplog.text
+    # IVh table 2.18 gives 3 dB straight ahead.
+    assert "feature p: Computed from the delivery itself, its level differs by up to 3.0 dB" in caplog.text
+
+
 def test_tunnels_unknown_traffic_and_quiet_sections(tmp_path):
     lines = [line((0, 40 * number), (60, 40 * number)) for number in range(4)]
     rows = layer(

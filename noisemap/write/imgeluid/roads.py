@@ -17,6 +17,7 @@ from noisemap.emission.road import (
 from noisemap.model.acoustics import PERIODS, Array
 from noisemap.model.layers import MAIN_CATEGORIES
 from noisemap.model.model import flags, numbers, texts
+from noisemap.products.base_emission import unbroken_lines
 from noisemap.read.imgeluid import terms
 from noisemap.write.imgeluid.document import Document
 from noisemap.write.imgeluid.heights import Heights
@@ -32,8 +33,7 @@ def source_lines(document: Document, frame: gpd.GeoDataFrame, label: str, height
     in_tunnel = flags(frame, "tunnel")
     document.notes.about(frame, in_tunnel, "info", "delivery-tunnel", "Is silent in its tunnel and is not delivered.")
     frame = frame[~in_tunnel]
-    shapes = heights.lifted(frame, 0.0) if heights else shapely.force_2d(frame.geometry.to_numpy())
-    return Objects(document, frame, label, shapes)
+    return Objects(document, frame, label, heights.lifted(frame, 0.0) if heights else unbroken_lines(frame))
 
 
 def line_and_correction(parts: Objects, flat_name: str) -> Markup:
