@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ import geopandas as gpd
 from noisemap.jobs.base_year import under_own_names
 from noisemap.jobs.job import Job, Location
 from noisemap.model.model import Model
+from noisemap.model.notes import InputError
 from noisemap.products.base_emission import base_emissions
 from noisemap.products.monitoring import has_base_emissions, monitor
 from noisemap.products.result import Result
@@ -30,7 +32,7 @@ def emission(
         target = job.output_file(out, ".csv", ".gpkg")
         job.reads(*base_files)
         model = job.load()
-        base_model = load(base_files, source=job.settings.source) if base_files else None
+        base_model = _base_year(base_files, job.settings.source) if base_files else None
         job.reads(*(base_model.files if base_model else ()))
         if base_model or has_base_emissions(model):
             base_model = base_model and under_own_names(base_model, model, job.settings)
@@ -43,6 +45,16 @@ def emission(
             _write_with_sources(target, result, model)
         job.finish(result)
     return result.layers[name]
+
+
+def _base_year(files: Sequence[Location], source: str | None) -> Model:
+    try:
+        return load(files, source=source)
+    except InputError as error:
+        # The usual remedy, --roads FILE, would replace the later year.
+        remedy = "Run noisemap emission on the base year's input with --out base.gpkg, and give that as the base."
+        notes = [replace(note, remedy=remedy) if note.code == "no-input" else note for note in error.notes]
+        raise InputError(notes) from None
 
 
 def _write_with_sources(path: Path, result: Result, model: Model) -> None:

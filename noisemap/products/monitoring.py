@@ -113,6 +113,11 @@ def _note_changes(table: gpd.GeoDataFrame, before: gpd.GeoDataFrame, notes: Note
     text = "Cannot be compared: one of the years gives it no emission."
     notes.about(table, status == "unknown", "warning", "section-unknown", text)
     later = table.iloc[: len(before)]
-    moved = shapely.hausdorff_distance(later.geometry.values, before.geometry.values) > _MOVED
+    distance = shapely.hausdorff_distance(later.geometry.values, before.geometry.values)
     text = f"Lies or ends more than {_MOVED:g} m from the section of that name in the base year."
-    notes.about(later, moved, "warning", "section-moved", text, "Check that the names mean the same in both years.")
+    remedy = "Check that the names mean the same in both years."
+    notes.about(later, distance > _MOVED, "warning", "section-moved", text, remedy)
+    # Sections named by their row number change places when a file is sorted.
+    swapped = (distance > 0) & (distance <= _MOVED) & later.geometry.to_wkb().isin(before.geometry.to_wkb())
+    text = "Has the very line that another section has in the base year."
+    notes.about(later, swapped, "warning", "section-swapped", text, remedy)

@@ -10,7 +10,7 @@ from pyproj import CRS
 
 from noisemap.model.columns import Layer
 from noisemap.model.layers import LAYERS
-from noisemap.model.matching import by_our_name, match_columns, require_column
+from noisemap.model.matching import by_our_name, listed, match_columns, require_column
 from noisemap.model.model import flags, numbers
 from noisemap.model.notes import Notes
 from noisemap.model.table import attribute_names, checked_layer, has_geometry, with_distinct_names
@@ -80,11 +80,20 @@ def checked_part(part: Part, crs: CRS, files: Files) -> gpd.GeoDataFrame:
     rows = checked_layer(table, layer, origin, notes, columns, values, source.decimal, override)
     if layer.name == "roads":
         rows = traffic.with_hourly_flows(rows, attribute_names(table), origin, notes)
+        if "speed" in override:
+            _note_own_speeds(rows, override, notes)
     if layer.has_heights:
         rows = _with_datum(rows, part, notes)
     if layer.has_heights or layer.name == "height_lines":
         _check_z(rows, flags(rows, "nap") | (layer.name == "height_lines"), notes)
     return rows
+
+
+def _note_own_speeds(roads: gpd.GeoDataFrame, override: dict[str, object], notes: Notes) -> None:
+    """A road from the register has all nine, so that overriding `speed` changes nothing."""
+    own = [name for name in roads if name.startswith("speed_") and name not in override and roads[name].notna().any()]
+    text = f"Keeps its {listed(own, 9)} in spite of the override of 'speed'."
+    notes.about(roads, roads[own].notna().any(axis=1), "warning", "own-speeds", text, "Override those too.")
 
 
 def _with_datum(rows: gpd.GeoDataFrame, part: Part, notes: Notes) -> gpd.GeoDataFrame:

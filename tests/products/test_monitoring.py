@@ -92,3 +92,9 @@ def test_the_base_must_exist_and_be_of_the_same_kind():
     now, base = (replace(model_of(roads=[road()]), kind=KINDS[name]) for name in ("gemeentewegen", "waterschapswegen"))
     with pytest.raises(InputError, match="like with like"):
         monitor(now, base, Settings())
+
+
+def test_carriageways_that_changed_places_are_said():
+    base = [road(0, id="1"), road(8, factor=3, id="2")]
+    assert "section-swapped" in compared([road(8, factor=3, id="1"), road(0, id="2")], base)[1]
+    assert "section-swapped" not in compared([road(1, id="1"), base[1]], base)[1]

@@ -8,6 +8,7 @@ import pytest
 import shapely
 from user_files import X, Y, assert_two_roads, frame, line, noted, project, refusal, roads_along, square, two_roads
 
+import noisemap
 from noisemap.model.layers import FLOWS
 from noisemap.model.notes import InputError
 from noisemap.model.settings import Settings
@@ -213,3 +214,16 @@ def test_a_padded_number_is_refused_only_where_it_could_be_thousands(tmp_path):
     assert read_project(project(tmp_path, text)).settings == {"height": 1.5, "default_ground": 0.5, "method": "cnossos"}
     with pytest.raises(InputError, match="ambiguous"):
         validated(Settings, {"max_distance": "1,500"})
+
+
+def test_an_override_of_the_speed_names_the_speeds_that_stay(tmp_path):
+    two_roads(speed_lv=[None, 50]).to_file(tmp_path / "roads.gpkg")
+    text = '[layers.roads]\nfile = "roads.gpkg"\noverride = {{ speed = 30{} }}'
+    assert noted(load([project(tmp_path, text.format(""))]), "own-speeds") == ["b"]
+    assert noted(load([project(tmp_path, text.format(", speed_lv = 30"))]), "own-speeds") is None
+
+
+def test_a_base_year_without_a_named_layer_gets_a_remedy_that_works(tmp_path):
+    two_roads().to_file(tmp_path / "2026.gpkg")
+    with pytest.raises(InputError, match=r"2026\.gpkg: Nothing in it .* --out base\.gpkg"):
+        noisemap.base_emission(roads=two_roads(), base=tmp_path / "2026.gpkg")
