@@ -16,6 +16,8 @@ from noisemap.scene.land import Land
 from noisemap.scene.shapes import left_normals, outlines
 
 FACADE_DISTANCE, ON_THE_WALL = 0.15, 0.001
+# A point that is marked as a facade point and lies this close to a wall is probably meant for that wall.
+NEAR_A_WALL = 2.5
 IN_BUILDING, UNDERGROUND, SILENT = "inside a building", "below the ground", "no sound within range"
 
 
@@ -76,4 +78,9 @@ def located_receivers(engine: Engine, receivers: gpd.GeoDataFrame) -> tuple[Arra
     points["on_facade"] |= guessed
     text = f"Lies within {FACADE_DISTANCE} m of a wall, so that wall's reflection is left out (incident sound)."
     engine.model.notes.about(receivers, guessed, "assumption", "on-facade", text, "Set the column to decide.", "facade")
+    astray = points["on_facade"] & ~at_wall
+    astray[astray] = roofs.within(points[astray], NEAR_A_WALL)
+    text = f"Is a facade point, but lies over {FACADE_DISTANCE} m from the nearest wall, whose reflection then counts."
+    remedy = f"Move it to {FACADE_OFFSET} m in front of the wall."
+    engine.model.notes.about(receivers, astray, "warning", "off-facade", text, remedy, "facade")
     return points, {UNDERGROUND: underground, IN_BUILDING: inside & ~underground}

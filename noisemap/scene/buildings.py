@@ -12,6 +12,8 @@ from noisemap.scene.shapes import last_covering, left_normals, outlines, polylin
 
 # Things this close together touch: drawings of a terrace often leave centimetres between the houses.
 TOUCHING = 0.05
+# A gap up to this wide may well be a flaw in the drawing.
+SLIT = 0.5
 JUST_BESIDE = 1e-5
 
 

@@ -61,12 +61,10 @@ def structure_edges(frame: gpd.GeoDataFrame, laid: Polylines, width: Array, land
     text = "Lies above the ground and is taken to be on a bridge, whose edges screen."
     unnamed = np.isin(np.arange(len(frame)), row[built & (structure == "")])
     land.notes.about(frame, unnamed, "assumption", "bridge", text, "Give 'structure' if it is an embankment.")
+    if not built.any():
+        return np.zeros(0, EDGE)
 
-    # Each vertex moves aside along the mean of its segments' normals, so that the edges join.
-    normal = np.zeros((len(laid.xyz), 2))
-    for k in (0, 1):
-        normal[first + k] += left_normals(laid.xyz[first], laid.xyz[first + 1])
-    normal /= np.maximum(np.hypot(*normal.T), 1e-9)[:, None]
+    normal = _vertex_normals(laid)
     first, row, rise, structure = first[built], row[built], rise[built], structure[built]
     rims = [laid.xyz + np.column_stack((side * normal * width[laid.row, None], 0 * above)) for side in (0.5, -0.5)]
     # With the structure on its right.
@@ -80,6 +78,25 @@ def structure_edges(frame: gpd.GeoDataFrame, laid: Polylines, width: Array, land
         edges[f"top{k}"], edges[f"ground{k}"] = np.maximum(surface, ground), np.minimum(surface, ground)
         edges[f"foot{k}"] = np.where(edges["floating"], surface, edges[f"ground{k}"])
     return edges
+
+
+def _vertex_normals(laid: Polylines) -> Array:
+    """The mean of the normals on either side of each vertex, also where one line goes on as another: rims then join."""
+    first, normal = laid.starts, np.zeros((len(laid.xyz), 2))
+    for k in (0, 1):
+        normal[first + k] += left_normals(laid.xyz[first], laid.xyz[first + 1])
+    is_start = np.diff(laid.part, prepend=-1) != 0
+    tip = np.flatnonzero(is_start | np.roll(is_start, -1))
+    _, place, count = np.unique(laid.xyz[tip, 0] + 1j * laid.xyz[tip, 1], return_inverse=True, return_counts=True)
+    order = np.argsort(place)
+    a, b = tip[order[count[place[order]] == 2]].reshape(-1, 2).T
+    sign = np.where(is_start[a] == is_start[b], -1, 1)[:, None]
+    # Two carriageways that fork from one point do not continue each other.
+    goes_on = (normal[a] * sign * normal[b]).sum(axis=1) > -1e-9
+    a, b, sign = a[goes_on], b[goes_on], sign[goes_on]
+    normal[a] += sign * normal[b]
+    normal[b] = sign * normal[a]
+    return normal / np.maximum(np.hypot(*normal.T), 1e-9)[:, None]
 
 
 def _without_inner_rims(start: Array, end: Array, is_sunk: Array) -> tuple[Array, Array, Array]:

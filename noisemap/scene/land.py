@@ -129,6 +129,7 @@ def _surface(model: Model, tolerance: float) -> Surface | None:
         )
         model.notes.raise_errors()
         _note_two_heights(frame, lines, model.notes)
+        _note_crossings(frame, lines, model.notes)
         points, start, end = lines.xyz, lines.xyz[lines.starts], lines.xyz[lines.starts + 1]
     if model.elevations is not None:
         points = np.vstack((points, raster_points(model.elevations, tolerance)))
@@ -141,6 +142,19 @@ def _note_two_heights(frame: gpd.GeoDataFrame, lines: Polylines, notes: Notes) -
     text = "Shares a point with an earlier line at another height; the ground has only one of the two there."
     remedy = "Draw the top and the foot of a wall some centimetres apart."
     notes.about(frame, np.isin(np.arange(len(frame)), lines.row[differs]), "warning", "two-heights", text, remedy)
+
+
+def _note_crossings(frame: gpd.GeoDataFrame, lines: Polylines, notes: Notes) -> None:
+    first = lines.starts
+    sides = shapely.linestrings(np.stack((lines.xyz[first, :2], lines.xyz[first + 1, :2]), axis=1))
+    pairs = shapely.STRtree(sides).query(sides, "crosses")
+    crossing = shapely.centroid(shapely.intersection(*sides[pairs]))
+    share = shapely.line_locate_point(sides[pairs], crossing, normalized=True)
+    z = lines.xyz[first[pairs], 2] * (1 - share) + lines.xyz[first[pairs] + 1, 2] * share
+    rows = lines.row[first[pairs[0, np.abs(z[0] - z[1]) > SURVEYS_DIFFER]]]
+    text = "Crosses a line at another height, so the ground has a ridge or a trench there."
+    remedy = "Leave out the lines on a bridge: height lines describe the ground under it."
+    notes.about(frame, np.isin(np.arange(len(frame)), rows), "warning", "crossing-heights", text, remedy)
 
 
 def _lines_in_nap(model: Model) -> Polylines | None:

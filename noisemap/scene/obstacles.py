@@ -21,13 +21,14 @@ from noisemap.scene.arrays import (
     Obstacles,
     ranges,
 )
-from noisemap.scene.buildings import TOUCHING, roof_levels, visible_walls
+from noisemap.scene.buildings import SLIT, TOUCHING, roof_levels, visible_walls
 from noisemap.scene.crests import terrain_crests
 from noisemap.scene.edges import Spectra, edge_grid, ends, new_edges, stand_on
 from noisemap.scene.ground import Ground
 from noisemap.scene.land import Land
 from noisemap.scene.screens import Reflecting, diffractor_edges, screen_edges
 from noisemap.scene.shapes import clusters, in_range
+from noisemap.scene.stacks import Solids, segments
 
 # IVe 2.11.
 BUILDING_LOSS = 1.0
@@ -42,27 +43,32 @@ def build_obstacles(
     reflecting: Reflecting = "by-band",
     on_ground: bool = False,
     extra: Sequence[Array] = (),
+    by_sectors: bool = True,
 ) -> Obstacles:
     """Buildings, screens, diffractors, the terrain's crests, the ground's steps and `extra` edges.
 
-    `reflecting` and `on_ground` are about the screens: see `screen_edges`.
+    `reflecting` and `on_ground` are about the screens: see `screen_edges`. `by_sectors` says that an object counts
+    only where it fills a sector.
     """
     spectra = Spectra()
     solid = {}
+    earthworks = [rims[~rims["floating"]] for rims in extra]
+    supports = [Solids(segments(rims), np.maximum(rims["top0"], rims["top1"])) for rims in earthworks]
     if "buildings" in model:
-        solid["buildings"] = _wall_edges(model, land, spectra)
+        roof = roof_levels(model["buildings"], land)
+        solid["buildings"] = _wall_edges(model, roof, land, spectra)
+        supports.append(Solids(np.asarray(model["buildings"].geometry.values), roof))
         _note_lines_through_buildings(model)
     if "screens" in model:
-        solid["screens"] = screen_edges(model["screens"], land, reflecting, on_ground, spectra)
-    count = _number_objects(model, solid, 0)
+        solid["screens"] = screen_edges(model["screens"], land, reflecting, on_ground, spectra, supports)
+    count = _number_objects(model, solid, 0, by_sectors)
     if "diffractors" in model:
         solid["diffractors"] = diffractor_edges(model["diffractors"], land, spectra)
-        _number_objects(model, {"diffractors": solid["diffractors"]}, count)
+        _number_objects(model, {"diffractors": solid["diffractors"]}, count, by_sectors)
     return as_obstacles(np.concatenate([*solid.values(), terrain_crests(land), ground.edges, *extra]), spectra.flat())
 
 
-def _wall_edges(model: Model, land: Land, spectra: Spectra) -> Array:
-    roof = roof_levels(model["buildings"], land)
+def _wall_edges(model: Model, roof: Array, land: Land, spectra: Spectra) -> Array:
     walls = visible_walls(model["buildings"].geometry.values, roof)
     edges = new_edges(WALL, walls.start, walls.end, walls.building)
     stand_on(land, edges)
@@ -84,16 +90,32 @@ def _note_lines_through_buildings(model: Model) -> None:
         model.notes.about(lines, through, "warning", "through-building", text, remedy)
 
 
-def _number_objects(model: Model, edges: dict[str, Array], first: int) -> int:
+def _number_objects(model: Model, edges: dict[str, Array], first: int, by_sectors: bool) -> int:
     """Give features that touch one object number (IVe 8.2.3), from `first` on. Returns the next free one."""
     if not edges:
         return first
-    label = clusters(np.concatenate([np.asarray(model[name].geometry.values) for name in edges]), TOUCHING)
+    shapes = np.concatenate([np.asarray(model[name].geometry.values) for name in edges])
+    label = clusters(shapes, TOUCHING)
+    at_slit = _at_slit(shapes, label) if by_sectors else np.zeros(len(shapes), dtype=bool)
+    text = (
+        f"Stands {100 * TOUCHING:g} to {100 * SLIT:g} cm from its neighbour, so the two are separate objects. "
+        "Each screens and reflects only where it fills a sector of 2° by itself."
+    )
     offset = 0
     for name, own in edges.items():
         own["object"] = first + label[offset + own["feature"]]
+        rows = at_slit[offset : offset + len(model[name])]
+        model.notes.about(model[name], rows, "warning", "slit", text, "Close the gap if they touch in reality.")
         offset += len(model[name])
     return first + len(label)
+
+
+def _at_slit(shapes: Array, label: Array) -> Array:
+    """Which shapes nearly touch one with another label."""
+    reach = shapely.bounds(shapes) + SLIT * np.array([-1, -1, 1, 1])
+    pairs = shapely.STRtree(shapes).query(shapely.box(*reach.T))
+    pairs = pairs[:, label[pairs[0]] < label[pairs[1]]]
+    return np.isin(np.arange(len(shapes)), pairs[:, shapely.dwithin(*shapes[pairs], SLIT)])
 
 
 def as_obstacles(edges: Array, spectra: Array) -> Obstacles:

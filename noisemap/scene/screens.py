@@ -1,5 +1,6 @@
 """Screens, banks and diffractors as edges."""
 
+from collections.abc import Sequence
 from typing import Literal, TypeAlias
 
 import geopandas as gpd
@@ -12,8 +13,9 @@ from noisemap.model.notes import Notes
 from noisemap.scene.arrays import DIFFRACTOR, MEDIAN, NO_MATERIAL, PLAIN, SCREEN, T_TOP, TOP_DIFFRACTOR
 from noisemap.scene.buildings import TOUCHING
 from noisemap.scene.edges import Spectra, new_edges, stand_on
-from noisemap.scene.land import Land
+from noisemap.scene.land import DRAPE_STEP, SURVEYS_DIFFER, Land
 from noisemap.scene.shapes import Polylines, nearest_z, polylines
+from noisemap.scene.stacks import Solids, doubled, openings
 
 # By the absorption in each band; by that at 1000 Hz (IVc 2.5.1, IVg 3.3.1); or not at all.
 Reflecting: TypeAlias = Literal["by-band", "simplified", "none"]
@@ -30,18 +32,36 @@ def simplified_reflectance(absorption: Array) -> Array:
 
 
 def screen_edges(
-    screens: gpd.GeoDataFrame, land: Land, reflecting: Reflecting, on_ground: bool, spectra: Spectra
+    screens: gpd.GeoDataFrame,
+    land: Land,
+    reflecting: Reflecting,
+    on_ground: bool,
+    spectra: Spectra,
+    solids: Sequence[Solids] = (),
 ) -> Array:
     """With `on_ground` a screen keeps its construction height and stands at 0, as in IVc 2.4.1."""
-    lines = polylines(screens.geometry.values, land.drape_step)
+    # A screen with a lower edge may rest on something for a part of its length only.
+    has_bottom = ~np.isnan(numbers(screens, "bottom"))
+    lines = polylines(screens.geometry.values, DRAPE_STEP if has_bottom.any() else land.drape_step)
     top, foot = _top_and_foot(screens, lines, land, on_ground)
     first, row = lines.starts, lines.row[lines.starts]
     edges = new_edges(SCREEN, lines.xyz[first], lines.xyz[first + 1], row)
     stand_on(land, edges)
+    clearance = np.column_stack([np.fmax(foot[first + end] - edges[f"foot{end}"], 0) for end in (0, 1)])
     for end in (0, 1):
         edges[f"top{end}"] = top[first + end]
-        edges["floating"] |= foot[first + end] > edges[f"foot{end}"] + 1e-3
-        edges[f"foot{end}"] = np.fmax(foot[first + end], edges[f"foot{end}"])
+        edges[f"foot{end}"] += clearance[:, end]
+    gap = openings(edges, clearance, solids)
+    if on_ground:
+        for end in (0, 1):
+            # A lower edge under the ground counts too: the construction is that much higher.
+            edges[f"top{end}"] -= gap[:, end] + np.fmin(foot[first + end], 0)
+            edges[f"foot{end}"] -= gap[:, end]
+    else:
+        edges["floating"] = gap.max(axis=1) > SURVEYS_DIFFER
+    text = "Rests on another screen, a bank or a roof, so no sound passes between the two."
+    resting = np.isin(np.arange(len(screens)), row[(gap < clearance - SURVEYS_DIFFER).any(axis=1)])
+    land.notes.about(screens, resting, "assumption", "stacked-screen", text)
 
     kind = texts(screens, "type", "screen")
     profile = np.where(
@@ -62,7 +82,11 @@ def screen_edges(
     text = "Its top is at or below the ground, in whole or in part; that part is left out."
     sunk = np.isin(np.arange(len(screens)), row[~exposed])
     land.notes.about(screens, sunk, "warning", "below-ground", text, "Check its height and whether that is in NAP.")
-    return edges[exposed]
+    edges = edges[exposed]
+    twice = doubled(edges[(edges["left"] != NO_MATERIAL) | (edges["right"] != NO_MATERIAL)])
+    text, remedy = "Lies on top of another screen; both reflect.", "Remove one, or give the upper part a 'bottom'."
+    land.notes.about(screens, np.isin(np.arange(len(screens)), twice), "warning", "duplicate", text, remedy)
+    return edges
 
 
 def _top_and_foot(screens: gpd.GeoDataFrame, lines: Polylines, land: Land, on_ground: bool) -> tuple[Array, Array]:
@@ -86,7 +110,7 @@ def _top_and_foot(screens: gpd.GeoDataFrame, lines: Polylines, land: Land, on_gr
     standing = flags(screens, "floating") & np.isin(np.arange(len(screens)), lines.row[np.isnan(foot)])
     text = "Floats, but its height above the ground is not known; it is taken to stand on the ground."
     land.notes.about(screens, standing & (not on_ground), "assumption", "floating", text, "Give 'bottom', or terrain.")
-    return (top - np.nan_to_num(foot), np.full(len(top), np.nan)) if on_ground else (top, foot)
+    return top, foot
 
 
 def _foot_line_levels(screens: gpd.GeoDataFrame, lines: Polylines, notes: Notes) -> Array:

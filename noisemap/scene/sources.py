@@ -29,8 +29,26 @@ def lay_lines(frame: gpd.GeoDataFrame, land: Land, propagation: Propagation) -> 
     sunk = np.isin(np.arange(len(frame)), lines.row[~may_sink & (z < ground - SURVEYS_DIFFER)])
     remedy = "Check its height and whether that is in NAP, or give it the structure 'cutting'."
     land.notes.about(frame, sunk, "warning", "below-ground", "Lies below the ground and is lifted onto it.", remedy)
+    _note_structures(frame, lines.row, z - ground, land)
     lines.xyz[:, 2] = np.where(may_sink, z, np.maximum(z, ground))
     return lines
+
+
+def _note_structures(frame: gpd.GeoDataFrame, row: Array, above: Array, land: Land) -> None:
+    """Those that the heights of their vertices contradict."""
+    structure = np.where(flags(frame, "tunnel"), "", texts(frame, "structure"))
+    rises, sinks = (np.bincount(row, sign * above > SURVEYS_DIFFER, len(frame)) > 0 for sign in (1, -1))
+    text, remedy = (
+        "Is in a cutting, but lies above the ground and is computed there.",
+        "Give a depth as a negative height.",
+    )
+    land.notes.about(
+        frame, (structure == "cutting") & rises & ~sinks, "warning", "raised-cutting", text, remedy, "height"
+    )
+    # Terrain may hold an embankment or a cutting, but no bridge.
+    needs_height = (structure != "") if land.is_flat else (structure == "bridge")
+    text = "Has a structure, but no height above or below the ground; it is computed at ground level."
+    land.notes.about(frame, needs_height & ~rises & ~sinks, "assumption", "level-structure", text, "", "height")
 
 
 @dataclass(frozen=True)

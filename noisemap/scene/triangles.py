@@ -11,7 +11,8 @@ from noisemap.scene.triangle_search import look_up
 # Beyond its data the terrain runs on nearly level, to a frame this far away.
 FRAME_DISTANCE = 50_000.0
 FRAME_POINTS = 64
-SPLIT_ROUNDS = 8
+# Where height lines cross, no halving makes both follow the sides.
+SHORTEST_SIDE, SPLIT_ROUNDS = 0.25, 16
 MOST_SEEDS = 512
 
 
@@ -84,7 +85,7 @@ def surface_along(points: Array, start: Array, end: Array) -> Surface:
         a, b = index[: len(start)], index[len(start) : 2 * len(start)]
         corners, count = surface.triangle["corner"].astype(np.int64), len(surface.point)
         sides = (corners * count + np.roll(corners, 1, axis=1)).ravel()
-        missing = (a != b) & ~np.isin(a * count + b, sides)
+        missing = (np.hypot(*(end - start)[:, :2].T) > SHORTEST_SIDE) & ~np.isin(a * count + b, sides)
         if not missing.any():
             break
         middle = (start[missing] + end[missing]) / 2

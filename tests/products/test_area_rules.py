@@ -80,6 +80,27 @@ def test_a_screen_keeps_its_construction_height_and_a_flyover_side_goes():
         height_lines=[{"geometry": line((-500, y), (500, y)), "height": 7} for y in (-50, 50)],
     )
     assert raised.hausdorff_distance(screened) < 0.01
+    # Two parts on a bridge of 7 m are one construction of 5 m.
+    parts = [SCREEN | {"bottom": 7, "height": 9}, SCREEN | {"bottom": 9, "height": 12}]
+    silent = {"absorption": 1}
+    stacked = area(screens=[part | silent for part in parts])
+    assert stacked.hausdorff_distance(area(screens=[SCREEN | silent])) < 0.1
+
+
+@pytest.mark.parametrize(
+    ("columns", "reported"), [({"height": 9}, True), ({"height": 9, "bottom": 6}, False), ({}, False)]
+)
+def test_a_screen_whose_height_may_include_a_bridge_is_reported(columns, reported):
+    model = model_of(roads=[road(*AXIS, height=6)], screens=[SCREEN | columns])
+    check_input(model, Settings(source="rijkswegen"))
+    assert ("screen-on-structure" in codes(model)) == reported
+
+
+def test_a_site_says_that_its_terrain_is_flattened():
+    bank = [{"geometry": line((-50, y), (50, y)), "height": z} for y, z in ((10, 0), (20, 5), (30, 0))]
+    model = model_of(industry=[plant(0, 0)], height_lines=bank)
+    check_input(model, Settings(source="industrieterreinen"))
+    assert "flat-ground" in codes(model)
 
 
 @pytest.mark.parametrize(

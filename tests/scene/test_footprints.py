@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from road_reference import reference_levels
 from road_scenes import block, codes, frames, levels, point, road
-from shapely import MultiPolygon, box, union_all
+from shapely import LineString, MultiPolygon, box, union_all
 
 from noisemap.scene.buildings import visible_walls
 
@@ -92,3 +92,25 @@ def test_only_the_covered_part_of_a_wall_is_hidden(gap, depth):
 def test_walls_of_one_height_are_the_outline_of_the_union(boxes):
     shapes = [box(x, y, x + width, y + depth) for x, y, width, depth in boxes]
     assert wall_length(shapes, [9] * len(shapes)) == pytest.approx(union_all(shapes).length)
+
+
+@pytest.mark.parametrize(("gap", "reported"), [(0.04, False), (0.08, True), (0.45, True), (0.6, False)])
+@pytest.mark.parametrize("layer", ["buildings", "screens"])
+def test_a_slit_that_parts_two_objects_is_reported(layer, gap, reported, caplog):
+    def part(west, east):
+        shape = box(west, 20, east, 30) if layer == "buildings" else LineString([(west, 20), (east, 20)])
+        return {"geometry": shape, "height": 6}
+
+    levels((3, 60, 4), **{layer: [part(-20, 0), part(gap, 20)]})
+    assert ("slit" in codes(caplog)) == reported
+
+
+def test_a_slit_within_one_object_is_not_reported(caplog):
+    heard(block(-20, 20, 0, 30, height=6), block(0.2, 20, 20, 30, height=6), block(-20, 30, 20, 33, height=3))
+    assert "slit" not in codes(caplog)
+
+
+@pytest.mark.parametrize(("distance", "reported"), [(0.1, False), (0.3, True), (8, False)])
+def test_a_facade_point_that_gets_the_reflection_of_its_wall_is_reported(distance, reported, caplog):
+    levels(point(3, 20 - distance, facade=True), buildings=[WHOLE])
+    assert ("off-facade" in codes(caplog)) == reported

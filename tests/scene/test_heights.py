@@ -25,11 +25,12 @@ from road_scenes import (
     road,
     spectrum,
 )
+from shapely import LineString
 
 import noisemap
 from noisemap import InputError
 from noisemap.model.model import Elevations
-from noisemap.scene.triangles import Surface, raster_points
+from noisemap.scene.triangles import Surface, raster_points, surface_along
 
 CENTRES = np.arange(-245.0, 250, 10)
 
@@ -183,3 +184,37 @@ def test_height_lines_of_another_place_are_left_out(caplog):
 def test_two_heights_at_one_place_are_reported(caplog):
     day(height_lines=profile((0, 5), (20, 5), (20, 7), (90, 7)))
     assert "two-heights" in codes(caplog)
+
+
+@pytest.mark.parametrize(("z", "reported"), [(0.1, False), (7, True)])
+def test_lines_that_cross_at_two_heights_are_reported(z, reported, caplog):
+    day(height_lines=[*profile((-100, 0), (20, 0), (100, 0)), {"geometry": LineString([(9, 5, z), (9, 40, z)])}])
+    assert ("crossing-heights" in codes(caplog)) == reported
+
+
+def test_a_narrow_dike_between_long_straight_lines_keeps_its_shape():
+    lines = [(17, 0, 1013), (20, 3, 977), (22, 3, 1041), (25, 0, 960)]
+    start, end = (np.array([(side * half, y, z) for y, z, half in lines], dtype=float) for side in (-1, 1))
+    x, y = np.meshgrid(np.arange(-900.0, 900), [18.5, 21, 23.5])
+    expected = np.interp(y, [17, 20, 22, 25], [0, 3, 3, 0])
+    assert surface_along(np.zeros((0, 3)), start, end).level(x, y) == close(expected)
+
+
+@pytest.mark.parametrize("backwards", [False, True])
+def test_the_rim_of_a_cutting_has_no_gap_where_two_roads_meet(backwards):
+    # The roads bend by 2 × 11.3°, and the rim's corner lies 10 m from theirs, straight towards the receiver.
+    sunk = {"structure": "cutting", "height": -4, "width": 20}
+    bend = [road((-100, -20), (0, 0), **sunk), road(*[(0, 0), (100, -20)][:: -1 if backwards else 1], **sunk)]
+    assert behind(*bend, **sunk | {"width": 1}) == close(law.screening(-3.25, 1.5, 0, 50, 40, 4, 2))
+
+
+@pytest.mark.parametrize(
+    ("structure", "height", "code"),
+    [("cutting", 4, "raised-cutting"), ("cutting", None, "level-structure"), ("bridge", 0, "level-structure")],
+)
+def test_a_structure_that_its_height_contradicts_is_reported(structure, height, code, caplog):
+    caplog.set_level(logging.INFO)
+    day(roads=[road(structure="cutting", height=-4), road((0, -90), (0, -9), structure="bridge", height=5)])
+    assert code not in codes(caplog)
+    day(roads=[road(structure=structure, height=height)])
+    assert code in codes(caplog)

@@ -55,7 +55,7 @@ def dutch_weather() -> Weather:
 
 def cnossos_obstacles(model: Model, land: Land, ground: Ground, structures: Sequence[Array]) -> Obstacles:
     _note_unused(model)
-    obstacles = build_obstacles(model.with_layers(diffractors=None), land, ground, extra=structures)
+    obstacles = build_obstacles(model.with_layers(diffractors=None), land, ground, extra=structures, by_sectors=False)
     if not land.is_flat:
         is_terrain = np.isin(obstacles.edge["kind"], (CREST, GENTLE_CREST)) & (obstacles.edge["feature"] < 0)
         obstacles = as_obstacles(obstacles.edge[~is_terrain], obstacles.spectra)

@@ -6,17 +6,23 @@ import numpy as np
 import shapely
 
 from noisemap.model.kinds import Kind
-from noisemap.model.model import Model, flags, texts
+from noisemap.model.model import Model, flags, numbers, texts
 from noisemap.products.kind_sources import SURROUNDINGS, with_sources_of, without_layers
+from noisemap.scene.crests import BRIDGE_HEIGHT
 
 # Height lines farther than this from every source say nothing about the ground under a screen.
 TERRAIN_REACH = 500.0
+# A screen this close to a raised road or track may stand on its bridge or embankment.
+ON_STRUCTURE = 15.0
+FLAT_GROUND = "The ground is flat (IVc 2.4); the terrain only turns heights in NAP into heights above the ground."
 
 
 def selected(model: Model, kind: Kind) -> Model:
     """The model without what the law leaves out, of which each part is noted."""
     model = with_sources_of(model, kind)
     if kind.layer == "industry":
+        if "height_lines" in model or model.elevations is not None:
+            model.notes.add("info", "flat-ground", FLAT_GROUND, "Give a bank on the site as a screen.")
         return model
     model = without_layers(model, SURROUNDINGS, "IVc 1.2 counts no buildings or other objects in the surroundings")
     pavement = ", apart from the pavement" if kind.has_ceilings and kind.layer == "roads" else ""
@@ -31,7 +37,22 @@ def selected(model: Model, kind: Kind) -> Model:
     if "screens" in model:
         text = "The screens are taken to be part of the registered source data; IVc 1.2 counts no others."
         model.notes.add("assumption", "registered-screens", text)
+        _note_screens_on_structures(model, kind)
     return _with_useful_terrain(model.with_layers(sites=None), kind)
+
+
+def _note_screens_on_structures(model: Model, kind: Kind) -> None:
+    """A height above the ground includes the bridge, which is no part of the construction height (IVc 2.4.1)."""
+    screens, sources = model["screens"], model[kind.layer]
+    deck = numbers(sources, "height") - np.where(flags(sources, "nap"), numbers(sources, "ground_level"), 0)
+    top = numbers(screens, "height") - np.where(flags(screens, "nap"), numbers(screens, "ground_level"), 0)
+    has_foot = ~np.isnan(numbers(screens, "bottom")) | (flags(screens, "nap") & (texts(screens, "foot_line") != ""))
+    raised = np.flatnonzero(deck > BRIDGE_HEIGHT)
+    source, screen = screens.sindex.query(sources.geometry.values[raised], "dwithin", distance=ON_STRUCTURE)
+    beside = np.isin(np.arange(len(screens)), screen[top[screen] > deck[raised[source]]])
+    text = "Stands along a raised line that is laid at ground level, but keeps its whole height above the ground."
+    remedy = "If it stands on the bridge or embankment, give its foot in 'bottom'."
+    model.notes.about(screens, beside & ~has_foot, "warning", "screen-on-structure", text, remedy)
 
 
 def _with_useful_terrain(model: Model, kind: Kind) -> Model:
@@ -42,8 +63,7 @@ def _with_useful_terrain(model: Model, kind: Kind) -> Model:
     if not any(flags(rows, "nap").any() for rows in standing):
         model.notes.add("info", "left-out", "The terrain is left out: IVc 2.4.1 makes the ground flat.")
         return replace(model.with_layers(height_lines=None), elevations=None)
-    text = "The ground is flat (IVc 2.4.1); the terrain only turns heights in NAP into heights above the ground."
-    model.notes.add("info", "flat-ground", text)
+    model.notes.add("info", "flat-ground", FLAT_GROUND)
     if "height_lines" not in model:
         return model
     lines = model["height_lines"]

@@ -15,11 +15,10 @@ from noisemap.products.noise_map.indicators import Indicators
 from noisemap.products.receivers import Roofs
 from noisemap.products.rounding import whole_decibels
 from noisemap.scene.arrays import ranges
+from noisemap.scene.buildings import SLIT
 
 # Or art. 3.2.
 SHARE_OF_STOREY = 2 / 3
-# Drawings often leave a slit between the houses of a terrace; a wall in it is no facade.
-NARROWEST_GAP = 0.5
 POINTS_PER_JOB = 256
 
 
@@ -74,7 +73,8 @@ def _facade_points(
     table = pd.DataFrame(
         {"row": row[place], "storey": storey, "height": z - ground[place], "length": places.length[place]}
     )
-    xy = xy + (NARROWEST_GAP - FACADE_OFFSET) * places.outwards[place]
+    # A wall in a slit between two houses is no facade.
+    xy = xy + (SLIT - FACADE_OFFSET) * places.outwards[place]
     ahead = points_at(xy[:, 0], xy[:, 1], z)
     free = ~roofs.within(points) & ~roofs.within(ahead) & (z > ground[place])
     return points[free], table[free].reset_index(drop=True)
