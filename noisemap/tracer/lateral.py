@@ -13,6 +13,12 @@ from noisemap.tracer.casting import Ray
 from noisemap.tracer.sectors import cross
 
 NO_WAY = 0
+RECEIVER, SOURCE = range(2)
+HALF_TURN, FULL_TURN = 2.0, 4.0
+# Corners whose angles differ less than this lie in one line.
+IN_LINE = 1e-6
+# Drawings of a terrace leave slits between the houses, in metres.
+NARROWEST_OPENING = 0.1
 
 
 class LateralPlane(NamedTuple):
@@ -44,37 +50,68 @@ def _cut(plane: LateralPlane, edge: Any) -> tuple[bool, Any, Any]:
 
 
 @inlined
-def _turn(a: Any, b: Any, c: Any) -> float:
-    return float(cross(b[0] - a[0], b[1] - a[1], c[0] - a[0], c[1] - a[1]))
+def _angle(along: float, aside: float) -> float:
+    """Rises from 0 to FULL_TURN with the true angle, and never faster than that in radians."""
+    share = aside / max(abs(along) + abs(aside), 1e-12)
+    return HALF_TURN - share if along < 0 else share if share >= 0 else FULL_TURN + share
 
 
 @inlined
-def _is_wider(here: Any, best: Any, other: Any) -> bool:
-    """Whether `other` lies outside the line from `here` to `best`, or farther along it."""
-    turn = _turn(here, best, other)
-    onwards = (other[0] - best[0]) * (best[0] - here[0]) + (other[1] - best[1]) * (best[1] - here[1])
-    return bool(turn > 1e-7 or (turn > -1e-7 and onwards > 1e-7))
+def _seen(plane: LateralPlane, point: Any, end: int) -> tuple[float, float]:
+    """A corner from either end of the direct ray, looking at the other end."""
+    return plane.distance - point[0] if end == SOURCE else point[0], point[1]
 
 
 @compiled
-def _open_range(
-    obstacles: Obstacles, objects: Array, count: int, plane: LateralPlane, end: float, outwards: float
-) -> float:
-    """How far beyond an end of the direct ray obstacles count: without limit, or not at all if they stand behind it.
+def _first_opening(obstacles: Obstacles, objects: Array, count: int, plane: LateralPlane, end: int) -> float:
+    """The angle by which an end must turn away from the direct ray to look past the objects; FULL_TURN if it cannot.
 
-    NaN if they stand both behind it and beside it, as around a courtyard.
+    What lies beyond that opening is not in the way: the far side of a recess, or a building behind a low neighbour.
     """
-    behind = beside = False
-    for k in range(count):
-        whole = obstacles.object[objects[k]]
-        for index in range(whole.first, whole.stop):
-            stands, a, b = _cut(plane, obstacles.edge[index])
-            past_a, past_b = (a[0] - end) * outwards, (b[0] - end) * outwards
-            if stands and (a[1] > 0) != (b[1] > 0):
-                behind |= past_a + (past_b - past_a) * a[1] / (a[1] - b[1]) > 0
-            if stands and (past_a > 0) != (past_b > 0):
-                beside |= a[1] + (b[1] - a[1]) * past_a / (past_a - past_b) > 0
-    return math.inf if not behind else math.nan if beside else 0.0
+    opening, before, is_plain = 0.0, -1.0, True
+    while before < opening < FULL_TURN:
+        before = opening
+        for k in range(count):
+            whole = obstacles.object[objects[k]]
+            first = obstacles.edge[whole.first]
+            for index in range(whole.first, whole.stop):
+                edge = obstacles.edge[index]
+                stands, a, b = _cut(plane, edge)
+                if not stands:
+                    continue
+                a, b = _seen(plane, a, end), _seen(plane, b, end)
+                if cross(a[0], a[1], b[0], b[1]) < 0:
+                    a, b = b, a
+                start, stop = _angle(a[0], a[1]), _angle(b[0], b[1])
+                is_plain &= edge.feature == first.feature and edge.kind == first.kind and not start <= HALF_TURN <= stop
+                reached = start <= opening + NARROWEST_OPENING / max(abs(a[0]) + abs(a[1]), 1.0)
+                if stop < start - 1e-9:
+                    opening = FULL_TURN if reached else max(opening, stop)
+                elif reached:
+                    opening = max(opening, stop)
+        # The plane may cut one obstacle into several areas, and the way goes round all of them.
+        if is_plain:
+            return HALF_TURN
+    return opening
+
+
+@inlined
+def _angles_in_the_way(plane: LateralPlane, point: Any, openings: Any) -> tuple[float, float]:
+    """The angle of a corner from each end, or -1 if the way need not go round it for that end."""
+    here, there = _angle(point[0], point[1]), _angle(plane.distance - point[0], point[1])
+    near, far = here <= openings[RECEIVER] + 1e-9, there <= openings[SOURCE] + 1e-9
+    if point[1] > 1e-9:
+        return (here, there) if near and far else (-1.0, -1.0)
+    # On the other side of the direct ray lies only what an end in a recess has behind it.
+    return here if near and here > 1 else -1.0, there if far and there > 1 else -1.0
+
+
+@inlined
+def _turn(before: Any, here: Any, point: Any) -> float:
+    """The angle by which the way bends towards the direct ray, if it goes on to `point`."""
+    dx, dy, px, py = here[0] - before[0], here[1] - before[1], point[0] - here[0], point[1] - here[1]
+    turn = _angle(dx * px + dy * py, -cross(dx, dy, px, py))
+    return turn if turn < FULL_TURN - 10 * IN_LINE else turn - FULL_TURN
 
 
 @compiled
@@ -83,24 +120,36 @@ def way_around(obstacles: Obstacles, objects: Array, count: int, plane: LateralP
 
     Returns how many points it has: len(corners) if it is full, and NO_WAY if the objects close off this side.
     """
-    low = -_open_range(obstacles, objects, count, plane, 0.0, -1.0)
-    high = plane.distance + _open_range(obstacles, objects, count, plane, plane.distance, 1.0)
-    if not low < high:
+    openings = (
+        _first_opening(obstacles, objects, count, plane, RECEIVER),
+        _first_opening(obstacles, objects, count, plane, SOURCE),
+    )
+    if max(openings[RECEIVER], openings[SOURCE]) >= FULL_TURN:
         return NO_WAY
-    source, here = (plane.distance, 0.0), (0.0, 0.0)
-    corners[0, 0], corners[0, 1], size = 0.0, 0.0, 1
-    while here[1] > 0 or size == 1:
-        best = source
+    before = here = (0.0, 0.0)
+    corners[0, 0], corners[0, 1] = here
+    for size in range(1, len(corners) - 1):
+        best, least, from_source, widest, candidates = here, math.inf, 0.0, 0.0, 0
         for k in range(count):
             whole = obstacles.object[objects[k]]
             for index in range(whole.first, whole.stop):
                 stands, a, b = _cut(plane, obstacles.edge[index])
                 for point in (a, b):
-                    if stands and point[1] > 1e-9 and low <= point[0] <= high and _is_wider(here, best, point):
-                        best = point
-        here = best
+                    near, far = _angles_in_the_way(plane, point, openings) if stands else (-1.0, -1.0)
+                    step = abs(point[0] - here[0]) + abs(point[1] - here[1])
+                    if max(near, far) < 0:
+                        continue
+                    # Of corners in one line the farthest is next.
+                    turn = (-near if size == 1 else _turn(before, here, point)) - 0.01 * IN_LINE * step
+                    widest, candidates = max(widest, far), candidates + 1
+                    if turn < least and step > 1e-6:
+                        best, least, from_source = point, turn, far
+        # No chain has more corners than there are.
+        if size > candidates:
+            return NO_WAY
+        before, here = here, best
         corners[size, 0], corners[size, 1] = here
-        size += 1
-        if size == len(corners):
-            return size
-    return size if size > 2 else NO_WAY
+        if from_source > widest - IN_LINE:
+            corners[size + 1, 0], corners[size + 1, 1] = plane.distance, 0.0
+            return size + 2
+    return len(corners)

@@ -24,6 +24,7 @@ from cnossos_scenes import (
 )
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.sparse.csgraph import dijkstra
 
 from noisemap.compute.calculation import points_at
 from noisemap.model.acoustics import decibels, energy
@@ -88,6 +89,56 @@ def test_lateral_paths_go_round_a_building_with_the_receiver_in_its_yard():
         assert np.array(path.geometry.coords) == pytest.approx(np.array(route), abs=0.011)
         expected = plain_screening(ray_length(route) - 60, ray_length(route[1:-1])) - 3
         assert term(path, "boundary_h") == pytest.approx(expected, abs=0.002)
+
+
+def shortest_way(start, end, obstacle):
+    """By Dijkstra's search over all the corners that see each other."""
+    points = np.vstack(([start, end], shapely.get_coordinates(obstacle)))
+    pairs = np.stack(np.broadcast_arrays(points[:, None], points[None]), axis=2)
+    blocked = shapely.intersects(shapely.linestrings(pairs), obstacle.buffer(-1e-6))
+    return dijkstra(np.where(blocked, np.inf, np.linalg.norm(points[:, None] - points, axis=2)), indices=0)[1]
+
+
+@pytest.mark.parametrize("turn", [-130, -90, -45, 0, 20, 45, 70, 90, 135])
+@pytest.mark.parametrize("source_inside", [False, True])
+def test_lateral_paths_leave_a_recess_whichever_way_it_opens(turn, source_inside):
+    def turned(shape):
+        return shapely.affinity.rotate(shape, turn, origin=(0, 0))
+
+    shape = turned(shapely.box(-10, -10, 14, 12).difference(shapely.box(-2, -4, 14, 5)))
+    source, receiver = ((0, 0), (-80, 0)) if source_inside else ((-80, 0), (0, 0))
+    blocks = [{"geometry": shape, "height": 9.0}]
+    paths = paths_to(*receiver, 2, reflections=0, industry=[machine(source, 2)], buildings=blocks)
+    # A long wall from the tip of either wing leaves only the way round the other.
+    walled = [shape.union(turned(shapely.box(13, y, 900, y + 1))) for y in (-8, 8)]
+    expected = sorted(shortest_way(source, receiver, obstacle) for obstacle in walled)
+    assert sorted(paths.query("way != 'top'")["distance"]) == pytest.approx(expected, abs=1e-3)
+
+
+@pytest.mark.parametrize(("link", "widest"), [(3.0, 8), (9.0, 40)])
+def test_a_lateral_path_passes_over_a_low_neighbour_but_not_through_a_high_one(link, widest):
+    blocks = [building(40, -8, 50, 8, 9.0), building(40, 8.03, 50, 25, link), building(40, 25, 50, 40, 9.0)]
+    paths = paths_to(90, 0, 5, reflections=0, industry=[machine((0, 0), 5)], buildings=blocks)
+    assert paths.query("way == 'left'").geometry.item().bounds[3] == pytest.approx(widest, abs=0.011)
+
+
+@pytest.mark.parametrize("obstacle", [building(40, 0, 60, 20, 9.0), screen((30, 0), (50, 20), height=9.0)])
+def test_a_ray_that_grazes_an_obstacle_has_the_level_of_one_just_beside_it(obstacle):
+    layer = "buildings" if obstacle["geometry"].area else "screens"
+    levels = [
+        day_level(calculation_of(model_of(industry=[machine((0, y), 2)], **{layer: [obstacle]}), "industry"), 90, y, 2)
+        for y in (0, 0.002)
+    ]
+    assert levels[0] == pytest.approx(levels[1], abs=0.02)
+
+
+def test_lateral_paths_go_round_only_the_part_of_a_building_that_stands_above_their_plane():
+    """The plane rises by 1 in 10, and meets the roof at x = 45."""
+    blocks = [building(40, -6, 60, 9, 5.5)]
+    paths = paths_to(100, 0, 11, reflections=0, industry=[machine((0, 0), 1)], buildings=blocks).set_index("way")
+    for way, y in (("left", 9), ("right", -6)):
+        route = [(0, 0), (40, y), (45, y), (100, 0)]
+        assert np.array(paths.geometry[way].coords) == pytest.approx(np.array(route), abs=0.011)
 
 
 def test_no_lateral_path_enters_a_closed_courtyard_or_leaves_an_area_source():

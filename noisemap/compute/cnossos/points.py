@@ -23,7 +23,7 @@ from noisemap.model.acoustics import Array
 from noisemap.model.industry_layers import DIRECTIVITY_ANGLES
 from noisemap.native.jit import compiled, inlined, kernel
 from noisemap.native.lanes import WIDE, all_bands, bits, load, lowest_bit, passed, total
-from noisemap.scene.arrays import NO_OBJECT, PADDING
+from noisemap.scene.arrays import NO_OBJECT, NUDGE, PADDING
 from noisemap.tracer.beams import BEAM, DIRECT, find_beams, image
 from noisemap.tracer.casting import Ray
 from noisemap.tracer.chords import NEAREST
@@ -192,7 +192,8 @@ def _add_source(
     ):
         record_path(work, legs, depth, (source.x, source.y, source.z), source.row, OVER_THE_TOP, depth)
     if depth == 0 and source.is_point and rules.lateral and along > 0:
-        _add_lateral(scene, points, work, at, source, end, Ray(at.x, at.y, dx, dy), energy)
+        # The very ray of the section, or one that grazes a corner would be blocked and have no way past it.
+        _add_lateral(scene, points, work, at, source, end, Ray(at.x + NUDGE[0], at.y + NUDGE[1], dx, dy), energy)
 
 
 @inlined
