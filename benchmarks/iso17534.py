@@ -22,8 +22,12 @@ from noisemap.compute.calculation import points_at
 from noisemap.compute.cnossos.calculation import prepare
 from noisemap.emission.cnossos.spectra import A_WEIGHTING
 from noisemap.model.acoustics import BANDS, PERIODS, Array, decibels, energy
+from noisemap.model.geometry import checked_geometry
+from noisemap.model.layers import LAYERS
 from noisemap.model.model import RD_NEW, Model
+from noisemap.model.notes import Notes
 from noisemap.model.propagation import Propagation
+from noisemap.model.settings import MAX_REFLECTIONS
 from noisemap.scene.land import build_land
 from noisemap.transfer.cnossos.air import Weather, favourable_row
 
@@ -81,12 +85,17 @@ def model_of(case: Case) -> Model:
         for name, rows in layers.items()
         if rows
     }
-    return Model(frames, RD_NEW)
+    notes = Notes()
+    model = Model({name: checked_geometry(frame, LAYERS[name], notes) for name, frame in frames.items()}, RD_NEW)
+    notes.raise_errors()
+    return model
 
 
 def paths_of(case: Case) -> pd.DataFrame:
     """The product's table of paths for a case."""
     model, meteo, options = model_of(case), case["meteo"], case["options"]
+    if not 0 <= options["reflection_order"] <= MAX_REFLECTIONS:
+        raise ValueError(f"reflection_order must be from 0 to {MAX_REFLECTIONS}")
     propagation = Propagation(case["ground"]["default_g"], np.inf, options["reflection_order"], 0.0, method="cnossos")
     land = build_land(model, propagation.terrain_tolerance)
     calculation = prepare("industry", model, land, propagation)
