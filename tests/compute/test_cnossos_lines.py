@@ -60,9 +60,19 @@ def town(seed):
 @given(st.integers(0, 1000))
 def test_in_a_town(seed):
     x, y = np.linspace(-90, 90, 6), np.tile([16.0, 42.0, 85.0], 2)
-    fine, row = both_ways(x, y, 7.5, max_error=0, **town(seed))
-    assert fine == pytest.approx(row, abs=0.15)
-    assert both_ways(x, y, 7.5, **town(seed))[0] == pytest.approx(row, abs=1.0)
+    fine, row = both_ways(x, y, 7.5, max_error=0, step=0.05, **town(seed))
+    assert fine == pytest.approx(row, abs=0.03)
+    usual = calculation_of(model_of(roads=[road(*BEND)], **town(seed)), "roads")
+    assert day_level(usual, x, y, 7.5) == pytest.approx(row, abs=0.2)
+
+
+@pytest.mark.parametrize("gap", [0.15, 0.4, 1.0])
+def test_a_gap_narrower_than_a_wedge_counts_for_its_true_width(gap):
+    """The wedges begin 1.4 m wide at the gap, which lets through much of what is heard."""
+    blocks = [building(-150, 10, 0, 12, 20.0), building(gap, 10, 150, 12, 20.0)]
+    x = np.linspace(-1, 1, 7)
+    fan, row = both_ways(x, 50, 4, ((-10, 0), (10, 0)), reflections=0, step=0.005, buildings=blocks)
+    assert fan == pytest.approx(row, abs=0.15)
 
 
 def test_three_reflections_in_a_street():

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from noisemap.compute.cnossos.industry import industry_points
-from noisemap.compute.cnossos.inputs import RECEIVER, RECORDED, Rules, Scene, Work, new_work
+from noisemap.compute.cnossos.inputs import RECEIVER, RECORDED, Division, Rules, Scene, Work, new_work
 from noisemap.compute.cnossos.lines import line_sources, new_lines
 from noisemap.compute.cnossos.path_table import path_table
 from noisemap.compute.cnossos.points import new_points, point_sources
@@ -30,8 +30,9 @@ from noisemap.scene.sources import lay_lines
 
 # Rays need an end.
 FARTHEST = 20_000.0
-# A `max_error` below this asks for the fine division of source lines, into this many wedges.
-FINE_BELOW, FINE_RAYS = 0.1, 1800
+# A `max_error` below this asks for the fine division of source lines.
+FINE_BELOW = 0.1
+FINE = Division(rays=900, hidden_rays=180, doubt=0.001, most_splits=900)
 
 
 class LineSources:
@@ -42,7 +43,8 @@ class LineSources:
         self._lowest = float(np.minimum(segments["z0"], segments["z1"]).min(initial=0))
 
     def trace(self, scene: Scene, receivers: Array, rules: Rules, work: Work, energies: Array, scale: int) -> bool:
-        lines = new_lines(self._segments, in_range(self._tree, receivers, rules.reach), self._lowest, scale)
+        candidates = in_range(self._tree, receivers, rules.reach)
+        lines = new_lines(self._segments, candidates, self._lowest, rules.division, scale)
         return line_sources(scene, lines, receivers, rules, work, energies)
 
 
@@ -135,6 +137,6 @@ def prepare(layer: str, model: Model, land: Land, propagation: Propagation) -> C
     scene = Scene(obstacles, land.terrain, dutch_weather(), power.astype(np.float32).ravel())
     rules = Rules(float(min(propagation.reach, FARTHEST)), propagation.reflections)
     if propagation.max_error < FINE_BELOW:
-        rules = rules._replace(rays=FINE_RAYS, screened_width=1)
+        rules = rules._replace(division=FINE)
     ids = {name: texts(model[name], "id") for name in (layer, "screens", "buildings") if name in model}
     return CnossosCalculation(layer, sources, scene, ground, roofs, rules, ids)

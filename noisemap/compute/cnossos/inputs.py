@@ -15,10 +15,11 @@ from noisemap.transfer.cnossos.air import Weather
 # `absorption` and `roof` (NaN in the open) are those under the receiver.
 RECEIVER = np.dtype([(name, "f8") for name in ("x", "y", "z", "absorption", "roof")] + [("on_facade", "?")], align=True)
 # A leg with its stations first..after - 1, of which those before `cursor` have been tried as a reflector.
-# Its wedge is as wide as `width` rays.
+# It is `hidden` if it follows a face whose top the receiver cannot see.
 LEG = np.dtype(
     [(name, paths.LEG[name]) for name in paths.LEG.names or ()]
-    + [(name, "i8") for name in ("first", "after", "cursor", "width")],
+    + [(name, "i8") for name in ("first", "after", "cursor")]
+    + [("hidden", "?")],
     align=True,
 )
 SPECTRUM = 3 * 8
@@ -47,13 +48,22 @@ class Scene(NamedTuple):
     power: Array  # flat: A-weighted 10^(L_W/10) as [spectrum, period, band]
 
 
+class Division(NamedTuple):
+    """How the wedges around a receiver cut source lines into point sources."""
+
+    # The wedges to begin with, in each ring.
+    rays: int = 180
+    hidden_rays: int = 36
+    # A wedge is halved while it may be wrong by more than this share of the receiver's energy.
+    doubt: float = 0.009
+    # This bounds the time for one receiver.
+    most_splits: int = 300
+
+
 class Rules(NamedTuple):
     reach: float
     reflections: int
-    # The number of rays around a receiver that cut source lines into point sources.
-    rays: int = 180
-    # A face whose top is hidden from the receiver gets one in this many, with a wedge that much wider.
-    screened_width: int = 5
+    division: Division = Division()
     lateral: bool = True
 
 

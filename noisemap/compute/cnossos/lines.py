@@ -1,7 +1,7 @@
 """The kernel for source lines.
 
-Rays leave the receiver at equal angles and branch at every face that can reflect. The wedge around a ray cuts the
-source lines into point sources, which share the ray's section.
+A fan of rays leaves the receiver, and each branches at every face that can reflect. The wedge around a ray cuts the
+source lines into point sources, which share the ray's section. Wedges in doubt are halved and traced again.
 """
 
 import math
@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from noisemap.compute.cnossos.decks import with_deck
-from noisemap.compute.cnossos.inputs import LEG, OUT_OF_ROOM, OVER_THE_TOP, Rules, Scene, Work
+from noisemap.compute.cnossos.fan import NONE, halve, lay_ring, most_doubtful, new_fan, weigh
+from noisemap.compute.cnossos.inputs import LEG, OUT_OF_ROOM, OVER_THE_TOP, RECORDED, Division, Rules, Scene, Work
 from noisemap.compute.cnossos.path import (
     ON_DECK,
     add_energy,
@@ -21,11 +22,11 @@ from noisemap.compute.cnossos.path import (
     record_path,
 )
 from noisemap.compute.cnossos.radiation import ALL_AROUND, rail_spectrum, spectrum
-from noisemap.model.acoustics import Array
+from noisemap.model.acoustics import Array, lden
 from noisemap.model.settings import MAX_REFLECTIONS
-from noisemap.native.jit import inlined, kernel
+from noisemap.native.jit import compiled, inlined, kernel
 from noisemap.native.lanes import total
-from noisemap.scene.arrays import NO_MATERIAL, NUDGE, WALL
+from noisemap.scene.arrays import NO_MATERIAL, NO_OBJECT, NUDGE, WALL
 from noisemap.tracer.beams import FACADE_REACH
 from noisemap.tracer.casting import Ray, foot_at
 from noisemap.tracer.chords import NEAREST
@@ -43,8 +44,7 @@ ON_RAY = 0.1
 SAME_OBSTACLE = 1.0
 # A road or rail head this far above the ground may lie on a structure.
 LEAST_STEP = 0.1
-# The rays are turned by this share of their spacing, so that none runs along a line drawn on the axes or at 45°.
-TURN = 0.4871
+_DAY, _EVENING, _NIGHT = (10 ** (lden(np.eye(3)) / 10)).tolist()
 
 
 class Lines(NamedTuple):
@@ -56,11 +56,12 @@ class Lines(NamedTuple):
     near: Nearby
     pieces: Array
     own_legs: Array
+    fan: Array
 
 
-def new_lines(segments: Array, candidates: Array, lowest: float, scale: int) -> Lines:
+def new_lines(segments: Array, candidates: Array, lowest: float, division: Division, scale: int) -> Lines:
     pieces, own_legs = np.zeros(scale * 1024, PIECE), np.zeros(MAX_REFLECTIONS + 1, LEG)
-    return Lines(segments, candidates, lowest, new_nearby(len(candidates)), pieces, own_legs)
+    return Lines(segments, candidates, lowest, new_nearby(len(candidates)), pieces, own_legs, new_fan(division))
 
 
 class Branch(NamedTuple):
@@ -75,29 +76,88 @@ class Branch(NamedTuple):
 @kernel
 def line_sources(scene: Scene, lines: Lines, receivers: Array, rules: Rules, work: Work, energies: Array) -> bool:
     """Fill `energies` as [receiver, period]. False if there is too little room to work in."""
-    narrow, wide = math.tan(math.pi / rules.rays), math.tan(math.pi * rules.screened_width / rules.rays)
+    fan, division = lines.fan, rules.division
     for number in range(len(receivers)):
         at, energy = receivers[number], energies[number]
         energy[0] = energy[1] = energy[2] = 0.0
         count = gather(lines.segments, lines.candidates, at.x, at.y, rules.reach, lines.near)
+        if not count:
+            continue
         begin(work.stations, at)
-        work.legs[0].first, work.legs[0].width = RECEIVER + 1, 1
-        for ray in range(rules.rays if count else 0):
-            angle, leg = (ray + TURN) * 2 * math.pi / rules.rays, work.legs[0]
-            leg.eye_x, leg.eye_y, leg.start = at.x + NUDGE[0], at.y + NUDGE[1], 0.0
-            leg.dx, leg.dy = math.sin(angle), math.cos(angle)
-            branch, depth = Branch(Ray(leg.eye_x, leg.eye_y, 0.0, 0.0), RECEIVER, math.inf, 0.0), 0
-            while depth >= 0:
-                tangent = narrow if work.legs[depth].width == 1 else wide
-                _add_leg(scene, lines, count, rules, work, at, depth, branch, tangent, energy)
-                if work.status[OUT_OF_ROOM]:
-                    return False
-                found = False
-                while depth >= 0 and not found:
-                    if depth < rules.reflections:
-                        found, branch = _next_face(scene, work, at, depth, ray, rules.screened_width)
-                    depth += 1 if found else -1
+        size, heard = lay_ring(fan, 0, division.rays, False), 0.0
+        size = lay_ring(fan, size, division.hidden_rays if rules.reflections else 0, True)
+        for index in range(size):
+            _trace(scene, lines, count, rules, work, at, fan[index])
+            heard += fan[index].direct + fan[index].reflected
+        for index in range(size):
+            weigh(fan, index)
+        for _ in range(division.most_splits):
+            worst = most_doubtful(fan, size, division.doubt * heard)
+            if worst == NONE:
+                break
+            heard -= fan[worst].direct + fan[worst].reflected
+            _forget_paths(work, fan[worst])
+            halve(fan, worst, size)
+            for index in (worst, size):
+                _trace(scene, lines, count, rules, work, at, fan[index])
+                heard += fan[index].direct + fan[index].reflected
+            for changed in (np.int64(fan[worst].before), worst, size, np.int64(fan[size].after)):
+                weigh(fan, int(changed))
+            size += 1
+        if work.status[OUT_OF_ROOM]:
+            return False
+        for index in range(size):
+            for period in range(3):
+                energy[period] += fan[index]["energy"][period]
     return True
+
+
+@inlined
+def _forget_paths(work: Work, wedge: Any) -> None:
+    """A recorded path without energy is left out of the table."""
+    for index in range(wedge.first_path, wedge.stop_path):
+        for period in range(3):
+            work.paths[index]["energy"][period] = 0.0
+
+
+@inlined
+def _as_lden(day: Any, evening: Any, night: Any) -> Any:
+    return day * _DAY + evening * _EVENING + night * _NIGHT
+
+
+@compiled
+def _trace(scene: Scene, lines: Lines, count: int, rules: Rules, work: Work, at: Any, wedge: Any) -> None:
+    """Fill in the energies of a wedge, by following its ray and all the branches of that."""
+    leg, energy, tangent = work.legs[0], wedge["energy"], math.tan(wedge.width / 2)
+    energy[0] = energy[1] = energy[2] = wedge.free_reflected = 0.0
+    wedge.first_path = work.status[RECORDED]
+    leg.eye_x, leg.eye_y, leg.start = at.x + NUDGE[0], at.y + NUDGE[1], 0.0
+    leg.dx, leg.dy = math.sin(wedge.bearing), math.cos(wedge.bearing)
+    leg.first, leg.hidden = RECEIVER + 1, False
+    branch, depth = Branch(Ray(leg.eye_x, leg.eye_y, 0.0, 0.0), RECEIVER, math.inf, 0.0), 0
+    while depth >= 0 and not work.status[OUT_OF_ROOM]:
+        _add_leg(scene, lines, count, rules, work, at, depth, branch, tangent, wedge)
+        if depth == 0:
+            # All that is added from here on is reflected.
+            wedge.direct = _as_lden(energy[0], energy[1], energy[2])
+            wedge.free_direct, wedge.free_reflected = wedge.free_reflected, 0.0
+            wedge.horizon = _horizon(scene.obstacles.edge, work.stations, leg.after - 1)
+        found = False
+        while depth >= 0 and not found:
+            if depth < rules.reflections:
+                found, branch = _next_face(scene, work, at, depth, wedge.hidden, depth + 1 == rules.reflections)
+            depth += 1 if found else -1
+    wedge.reflected = _as_lden(energy[0], energy[1], energy[2]) - wedge.direct
+    wedge.stop_path = work.status[RECORDED]
+
+
+@inlined
+def _horizon(edges: Array, stations: Array, last: int) -> int:
+    """The object whose top the receiver sees highest, on the section up to station `last`."""
+    station = at_station(stations, at_station(stations, max(last, RECEIVER)).edge)
+    while station.hull != RECEIVER:
+        station = at_station(stations, station.hull)
+    return int(edges[station.obstacle].object) if station.obstacle >= 0 else NO_OBJECT
 
 
 @inlined
@@ -109,16 +169,19 @@ def _is_screened(stations: Array, index: int) -> bool:
 
 
 @inlined
-def _next_face(scene: Scene, work: Work, at: Any, depth: int, ray: int, wide: int) -> tuple[bool, Branch]:
-    """Lay out leg `depth` + 1 from the next face on leg `depth` that reflects, if there is one."""
-    leg, stations, obstacles, in_turn = work.legs[depth], work.stations, scene.obstacles, ray % wide == 0
+def _next_face(scene: Scene, work: Work, at: Any, depth: int, hidden: bool, is_last: bool) -> tuple[bool, Branch]:
+    """Lay out leg `depth` + 1 from the next face on leg `depth` that reflects, if there is one.
+
+    It must be, or lead to, a leg that is `hidden` as asked.
+    """
+    leg, stations, obstacles = work.legs[depth], work.stations, scene.obstacles
     while leg.cursor < leg.after:
         index, leg.cursor = leg.cursor, leg.cursor + 1
         station = at_station(stations, index)
         if station.obstacle < 0:
             continue
-        is_screened = _is_screened(stations, index)
-        if is_screened and not in_turn:
+        is_hidden = leg.hidden or _is_screened(stations, index)
+        if is_hidden != hidden and (is_hidden or is_last):
             continue
         edge = obstacles.edge[np.uint64(station.obstacle)]
         material, foot = edge.right if station.cosine > 0 else edge.left, foot_at(edge, station.share)
@@ -138,7 +201,7 @@ def _next_face(scene: Scene, work: Work, at: Any, depth: int, ray: int, wide: in
         new.eye_x, new.eye_y = x - station.x * new.dx, y - station.x * new.dy
         new.top, new.foot = station.z, lowest_reflection(scene.terrain, edge, foot, x, y)
         new.edge, new.material, new.first = station.obstacle, material, leg.after
-        new.width = wide if is_screened else leg.width
+        new.hidden = is_hidden
         before = top(stations, station.hull)
         rise = (station.z - before.z) / max(station.x - before.x, 1e-6)
         parent = station_before(stations, leg.first, index, station.x - STAND_OFF)
@@ -157,7 +220,7 @@ def _add_leg(
     depth: int,
     branch: Branch,
     tangent: float,
-    energy: Array,
+    wedge: Any,
 ) -> None:
     """Build the section of leg `depth` and add the sources in its wedge."""
     leg, origin, obstacles = work.legs[depth], branch.origin, scene.obstacles
@@ -171,8 +234,8 @@ def _add_leg(
         obstacles.edge, obstacles.grid, scene.terrain, ray, limits, branch.parent, work.hits, work.stations, leg.first
     )
     axis = Ray(leg.eye_x - at.x, leg.eye_y - at.y, leg.dx, leg.dy)
-    wedge = Wedge(axis, tangent, Ray(origin.x - at.x, origin.y - at.y, origin.dx, origin.dy), reach)
-    found = cut_pieces(lines.segments, lines.near, count, at, wedge, lines.pieces)
+    shape = Wedge(axis, tangent, Ray(origin.x - at.x, origin.y - at.y, origin.dx, origin.dy), reach)
+    found = cut_pieces(lines.segments, lines.near, count, at, shape, lines.pieces) if leg.hidden == wedge.hidden else 0
     if leg.after == FULL or found == len(lines.pieces):
         work.status[OUT_OF_ROOM] = 1
         return
@@ -180,7 +243,7 @@ def _add_leg(
         piece = lines.pieces[np.uint64(i)]
         piece.along = max(piece.along, leg.start + 2 * STAND_OFF)
         if at.z + piece.z < branch.ceiling + branch.rise * (piece.along - leg.start):
-            _add_piece(scene, lines, work, at, depth, piece, energy)
+            _add_piece(scene, lines, work, at, depth, piece, wedge)
 
 
 @inlined
@@ -199,7 +262,7 @@ def _needs_own_ray(stations: Array, leg: Any, piece: Any) -> bool:
 
 
 @inlined
-def _add_piece(scene: Scene, lines: Lines, work: Work, at: Any, depth: int, piece: Any, energy: Array) -> None:
+def _add_piece(scene: Scene, lines: Lines, work: Work, at: Any, depth: int, piece: Any, wedge: Any) -> None:
     segment, legs, stations = lines.segments[np.uint64(piece.segment)], work.legs, work.stations
     leg, along, z = legs[depth], piece.along, at.z + piece.z
     is_aside = depth == 0 and _needs_own_ray(stations, leg, piece)
@@ -233,5 +296,7 @@ def _add_piece(scene: Scene, lines: Lines, work: Work, at: Any, depth: int, piec
     metres = piece.spreading * distance * distance
     power = power[0] * metres, power[1] * metres, power[2] * metres
     x, y = leg.eye_x + along * leg.dx, leg.eye_y + along * leg.dy
-    if add_energy(scene, work, way, power, divergence_passed(distance), distance, (x - at.x, y - at.y), energy):
+    divergence = divergence_passed(distance)
+    wedge.free_reflected += total(_as_lden(power[0], power[1], power[2])) * divergence
+    if add_energy(scene, work, way, power, divergence, distance, (x - at.x, y - at.y), wedge["energy"]):
         record_path(work, legs, depth, (x, y, z), segment.row, OVER_THE_TOP, depth)
