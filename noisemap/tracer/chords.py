@@ -186,11 +186,16 @@ def _put_planes(
     boundaries = last + 1 - int(at_ends[1])
     while True:
         stop = boundaries if i + step == high else min(math.floor(reached + 0.5), boundaries)
-        for block in range(k, stop, NARROW):
+        # Once even if the segment has no boundary: that is overwritten, and costs less than a wrongly guessed branch.
+        block = k
+        while True:
             x, y, z = _boundary_points(vertex(view, i), vertex(view, i + step), block)
             _join(chords.ax, chords.bx, offset + block, x)
             _join(chords.ay, chords.by, offset + block, y)
             _join(chords.az, chords.bz, offset + block, z)
+            block += NARROW
+            if block >= stop:
+                break
         k = max(k, stop)
         if k >= boundaries:
             break

@@ -3,9 +3,10 @@
 import math
 
 import numpy as np
+from numpy.polynomial import chebyshev
 
 from noisemap.native.jit import inlined
-from noisemap.native.lanes import Bands, Real, bands, exp, exp2, lg, maximum, minimum, passed
+from noisemap.native.lanes import Bands, Real, bands, exp, maximum, minimum, passed
 
 # The constant of formula 2.2, as a share of the energy.
 MAIN_CONSTANT = 10 ** (-58.6 / 10)
@@ -60,7 +61,7 @@ def air_passed(direct_distance: Real) -> tuple[Real, ...]:
 @inlined
 def gamma_0(heights: Real, distance: Real) -> Real:
     """Formula 2.15a."""
-    return maximum(1 - 30 * heights / distance, 0.0)
+    return maximum(1 - 30 * (heights / distance), 0.0)
 
 
 @inlined
@@ -102,17 +103,34 @@ def hard_strip(sine: Real, zone: Real) -> Real:
     return minimum(POROUS_STRIP / sine, zone)
 
 
+def _meteo_series(mean: float, square: float) -> tuple[float, ...]:
+    """−10 lg(mean − 0.1 s + square s²) − 0.67 as a power series in the sine s, within 0.00002 dB."""
+    terms = chebyshev.chebinterpolate(lambda s: -10 * np.log10(mean - 0.1 * s + square * s * s) - 0.67, 6)
+    return tuple(chebyshev.cheb2poly(terms).round(8).tolist())
+
+
+METEO_DAY, METEO_LATE = _meteo_series(0.34, 0.045), _meteo_series(0.40, 0.035)
+
+
 @inlined
-def meteo_passed(east: Real, north: Real, heights: Real, distance: Real) -> tuple[Real, Real]:
-    """10^(−C_M/10) by day, and in the evening and night: formulas 2.16a and 2.16b.
+def meteo_loss(east: Real, north: Real, heights: Real, distance: Real) -> tuple[Real, Real]:
+    """C_M by day, and in the evening and night: formulas 2.16a and 2.16b.
 
     (east, north) is the unit vector from the receiver to the real source point.
     """
-    reach = maximum(1 - 10 * heights / distance, 0.0)
+    reach = maximum(1 - 10 * (heights / distance), 0.0)
     day, late = east * COS_35 + north * SIN_35, east * COS_60 + north * SIN_60
-    return _meteo(0.34 - 0.1 * day + 0.045 * day * day, reach), _meteo(0.40 - 0.1 * late + 0.035 * late * late, reach)
+    return _series(METEO_DAY, day) * reach, _series(METEO_LATE, late) * reach
 
 
 @inlined
-def _meteo(favourable: Real, reach: Real) -> Real:
-    return exp2((lg(favourable) + 0.067) * reach * math.log2(10))
+def meteo_passed(east: Real, north: Real, heights: Real, distance: Real, gain: Real = 0.0) -> tuple[Real, Real]:
+    """The share of the energy that is left after `meteo_loss` and a gain in dB."""
+    day, late = meteo_loss(east, north, heights, distance)
+    return passed(day - gain), passed(late - gain)
+
+
+@inlined
+def _series(c: tuple[float, ...], s: Real) -> Real:
+    square = s * s
+    return c[0] + s * c[1] + square * (c[2] + s * c[3] + square * (c[4] + s * c[5] + square * c[6]))

@@ -156,17 +156,16 @@ def _estimate_block(far: FarLines, i: int, at: Any, reach: float) -> None:
 
     x, y = a[0] + b[0], a[1] + b[1]
     inverse = 1 / sqrt(x * x + y * y)
-    day, late = meteo_passed(x * inverse, y * inverse, heights, middle)
+    day, late = meteo_passed(x * inverse, y * inverse, heights, middle, 3 * gamma_0(heights, middle))
     slope = minimum(SLOPE_PER_HEIGHT * heights * per_metre, STEEPEST_SLOPE)
     most_spreading *= exp((METEO_PER_RADIAN * (spine * 0.5 + width) + slope * (middle - nearest)) * per_metre)
-    gain = passed(-3 * gamma_0(heights, middle)) * MAIN_CONSTANT
     inside = clamp((reach - nearest) / (farthest - nearest), 0.0, 1.0)
 
     air, best_air = air_passed(sqrt(middle * middle + a[2] * a[2])), air_passed(sqrt(nearest * nearest + a[2] * a[2]))
     for period in range(3):
         first = i * POWERS_PER_LINE + period * 8 * WIDE
         likely, most = _weighted(far.power, first, air), _weighted(far.power, first, best_air)
-        factor = gain * (day if period == 0 else late)
+        factor = MAIN_CONSTANT * (day if period == 0 else late)
         likely, most = likely * spreading * factor, most * most_spreading * factor
         store(far.estimate[period], i, where(usable, likely * inside, 0.0))
         store(far.error[period], i, where(usable, where(inside < 1, most, most - likely), 0.0))
@@ -185,15 +184,14 @@ def _weighted(power: Array, i: int, air: Any) -> Real:
 @compiled
 def weigh_errors(far: FarLines, count: int, known: Any, may_skip: float) -> float:
     """Set `doubt`, given the energies `known` so far. Returns the doubt up to which estimates may stand."""
+    day, evening, night = (
+        _per_least(far, count, known, 0),
+        _per_least(far, count, known, 1),
+        _per_least(far, count, known, 2),
+    )
     for i in range(0, count, WIDE):
-        store(far.doubt, i, all_lanes(0.0))
-    for period in range(3):
-        least = all_lanes(0.0)
-        for i in range(0, count, WIDE):
-            least += maximum(load(far.estimate[period], i) - load(far.error[period], i), 0.0)
-        inverse = 1 / (known[period] + total(least) + 1e-20)
-        for i in range(0, count, WIDE):
-            store(far.doubt, i, maximum(load(far.doubt, i), load(far.error[period], i) * inverse))
+        doubt = maximum(load(far.error[0], i) * day, load(far.error[1], i) * evening)
+        store(far.doubt, i, maximum(doubt, load(far.error[2], i) * night))
     allowed = may_skip / (1 + may_skip)
     limit = allowed / FIRST_SHARE
     while True:
@@ -208,14 +206,21 @@ def weigh_errors(far: FarLines, count: int, known: Any, may_skip: float) -> floa
 
 
 @inlined
-def doubtful_lines(far: FarLines, count: int, limit: float, picked: Array) -> int:
-    """List the lines whose doubt is above the limit, and withdraw their estimates."""
-    found = 0
+def _per_least(far: FarLines, count: int, known: Any, period: int) -> float:
+    """One over the least that the receiver's energy can be."""
+    least = all_lanes(0.0)
     for i in range(0, count, WIDE):
-        above = load(far.doubt, i) > limit
-        for period in range(3):
-            store(far.estimate[period], i, where(above, 0.0, load(far.estimate[period], i)))
-        left = bits(above) & first_bits(count - i)
+        least += maximum(load(far.estimate[period], i) - load(far.error[period], i), 0.0)
+    return float(1 / (known[period] + total(least) + 1e-20))
+
+
+@inlined
+def doubtful_lines(far: FarLines, count: int, limit: float, picked: Array) -> int:
+    """List the lines whose doubt is above the limit."""
+    found = 0
+    for i in range(0, count, 3 * WIDE):
+        left = bits(load(far.doubt, i) > limit) | bits(load(far.doubt, i + WIDE) > limit) << WIDE
+        left = (left | bits(load(far.doubt, i + 2 * WIDE) > limit) << 2 * WIDE) & first_bits(count - i)
         while left:
             picked[np.uint64(found)] = i + lowest_bit(left)
             found, left = found + 1, left & (left - 1)
@@ -223,8 +228,11 @@ def doubtful_lines(far: FarLines, count: int, limit: float, picked: Array) -> in
 
 
 @inlined
-def estimated_energy(far: FarLines, count: int, period: int) -> float:
+def settle_estimates(far: FarLines, count: int, limit: float, period: int) -> float:
+    """Withdraw the estimates whose doubt is above the limit, and add up the others."""
     energy: Real = all_lanes(0.0)
     for i in range(0, count, WIDE):
-        energy += load(far.estimate[period], i)
+        estimate = where(load(far.doubt, i) > limit, 0.0, load(far.estimate[period], i))
+        store(far.estimate[period], i, estimate)
+        energy += estimate
     return total(energy)

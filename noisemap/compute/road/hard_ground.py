@@ -21,7 +21,6 @@ from noisemap.native.lanes import (
     load,
     minimum,
     nearest_whole,
-    passed,
     store,
 )
 from noisemap.scene.arrays import PADDING, Lines
@@ -71,8 +70,9 @@ def hard_ground_energy(
     for block in range(0, count, WIDE):
         distance, direct = load(points.distance, block), load(points.direct_distance, block)
         heights, inverse = load(points.z, block) + 2 * at.z, 1 / distance
-        by_day, late = meteo_passed(load(points.x, block) * inverse, load(points.y, block) * inverse, heights, distance)
-        gain = load(points.spreading, block) * passed(-3 * gamma_0(heights, distance))
+        east, north = load(points.x, block) * inverse, load(points.y, block) * inverse
+        by_day, late = meteo_passed(east, north, heights, distance, 3 * gamma_0(heights, distance))
+        gain = load(points.spreading, block)
         row = minimum(nearest_whole(direct * (1 / STEP)), ROWS - 1.0)
         store(factors.day, block, by_day * gain)
         store(factors.late, block, late * gain)

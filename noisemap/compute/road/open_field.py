@@ -9,8 +9,8 @@ from noisemap.compute.road.far_lines import (
     FarLines,
     doubtful_lines,
     estimate_lines,
-    estimated_energy,
     far_lines,
+    settle_estimates,
     weigh_errors,
 )
 from noisemap.compute.road.hard_ground import HardFactors, fits_air_table, hard_ground_energy, new_hard_factors
@@ -91,7 +91,7 @@ def open_field(lines: Lines, receivers: Array, rules: Rules, work: Work, energie
             if not _add_lines(lines, doubtful_lines(far, count, limit, work.seen.picked), rules, work, at, energy):
                 return False
             for period in range(3):
-                energy[period] += estimated_energy(far, count, period)
+                energy[period] += settle_estimates(far, count, limit, period)
     return True
 
 
