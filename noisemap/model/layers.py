@@ -140,7 +140,7 @@ _LAYERS = (
     Layer("height_lines", ("hoogtelijnen",), ("line", "point"), (height_column(),)),
     Layer(
         "receivers",
-        ("ontvangers", "waarneempunten", "toetspunten"),
+        ("ontvangers", "waarneempunten", "toetspunten", "referentiepunten", "geluidreferentiepunten"),
         ("point",),
         (
             height_column(),
