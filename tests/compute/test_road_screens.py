@@ -191,3 +191,10 @@ def test_a_junction_of_no_road_is_reported(stray, caplog):
 def test_a_junction_needs_its_q():
     with pytest.raises(InputError, match=r"table 2\.5"):
         surcharge(junction(0, q=np.nan))
+
+
+@pytest.mark.parametrize(("speed", "noted"), [(30, False), (40, True), (50, False), (70, True)])
+def test_a_surcharge_at_another_speed_than_50_is_noted(speed, noted, caplog):
+    caplog.set_level(logging.INFO)
+    surcharge(junction(0), speed=speed)
+    assert ("surcharge-speed" in codes(caplog)) == noted

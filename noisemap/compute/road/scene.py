@@ -97,9 +97,10 @@ def _junctions(model: Model) -> tuple[Array, Array]:
     notes.about(points, named == "", "assumption", "junction-roads", text)
     unused = ~np.isin(np.arange(len(points)), point)
     notes.about(points, unused, "warning", "junction-unused", "Belongs to no road and has no effect.", "", "road_id")
-    faster = np.isin(np.arange(len(roads)), road) & (np.nan_to_num(speeds(roads)[:, 1:3]) > 50).any(axis=(1, 2))
-    text = "Gets the surcharge for 50 km/h; at its higher speed IVe 2.5 asks for further study."
-    notes.about(roads, faster, "assumption", "surcharge-speed", text)
+    speed = speeds(roads)[:, 1:3]
+    other = np.isin(np.arange(len(roads)), road) & ((speed > SLOW_ROAD) & (speed != 50)).any(axis=(1, 2))
+    text = "Gets the surcharge for 50 km/h; at another speed IVe 2.5 asks for further study."
+    notes.about(roads, other, "assumption", "surcharge-speed", text)
 
     order = np.lexsort((point, road))
     point = point[order]
