@@ -70,7 +70,7 @@ def mapped(**given):
     return noisemap.noise_map(**_arguments(given))
 
 
-def random_scene(seed, buildings=6, screens=2, patches=3, receivers=4, size=150):
+def random_scene(seed, buildings=6, screens=2, patches=3, receivers=4, size=150, vertices=(2, 4, 7)):
     """Winding roads among objects that stand clear of them and of each other, on patchy ground."""
     random = np.random.default_rng(seed)
 
@@ -90,7 +90,7 @@ def random_scene(seed, buildings=6, screens=2, patches=3, receivers=4, size=150)
         taken.append(shape)
         return shape
 
-    taken = [winding(vertices, size) for vertices in (2, 4, 7)]
+    taken = [winding(count, size * min(7 / count, 1)) for count in vertices]
     roads = [
         road(*line.coords, speed=random.choice([30, 50, 80, 100]), surface=random.choice([1, 2, 4, 9, 13]))
         for line in taken

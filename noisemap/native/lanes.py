@@ -143,6 +143,11 @@ def lowest_bit(value: int) -> int:
     return (value & -value).bit_length() - 1
 
 
+@lowering.finds_highest
+def highest_bit(value: int) -> int:
+    return value.bit_length() - 1
+
+
 @inlined
 def widened(number: int) -> int:
     """In a kernel `int` leaves a 32-bit number as it is."""

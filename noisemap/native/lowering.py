@@ -204,6 +204,10 @@ packs = _defines(
     lambda context, builder, sig, mask: builder.zext(builder.bitcast(mask, ir.IntType(mask.type.count)), INT64),
 )
 counts_zeros = _defines(lambda value: value, lambda context, builder, sig, value: builder.cttz(value, ir.IntType(1)(0)))
+finds_highest = _defines(
+    lambda value: types.int64 if value == types.int64 else None,
+    lambda context, builder, sig, value: builder.sub(INT64(63), builder.ctlz(value, ir.IntType(1)(0))),
+)
 
 
 def _define_operator(function: Any, operation: Emit, gives_mask: bool = False) -> None:

@@ -23,8 +23,11 @@ ON_PLANE = IN_LINE / SECTORS_PER_RADIAN
 
 
 @inlined
-def mirror_simple(view: View, first: int, last: int, beam: Any, mirrored: View) -> bool:
-    """Put the image of a line of up to eight vertices in `mirrored`, and tell whether it is simple."""
+def mirror_simple(view: View, first: int, last: int, beam: Any, mirrored: View) -> tuple[bool, bool]:
+    """Put the image of a line of up to eight vertices in `mirrored`.
+
+    Tells whether it is one run, and whether it lies so far across the view that no chord is halved.
+    """
     x, y = image(beam, load_narrow(view.x, first), load_narrow(view.y, first))
     next_x, next_y = image(beam, load_narrow(view.x, first + 1), load_narrow(view.y, first + 1))
     z = load_narrow(view.z, first)
@@ -37,7 +40,7 @@ def mirror_simple(view: View, first: int, last: int, beam: Any, mirrored: View) 
     segments, vertices = first_bits(last), first_bits(last + 1)
     clockwise = bits(turn < 0) & segments
     is_one_run = (clockwise == 0) | (clockwise == segments)
-    return bool(is_one_run & ((bits(across) & segments) == segments) & ((bits(ahead) & vertices) == vertices))
+    return is_one_run & ((bits(ahead) & vertices) == vertices), (bits(across) & segments) == segments
 
 
 @inlined

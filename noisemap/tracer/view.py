@@ -7,11 +7,25 @@ import numpy as np
 
 from noisemap.model.acoustics import Array
 from noisemap.native.jit import inlined
-from noisemap.native.lanes import WIDE, Mask, Real, largest, load, load_relative, maximum, minimum, store, where
+from noisemap.native.lanes import (
+    NARROW,
+    WIDE,
+    Mask,
+    Real,
+    largest,
+    load,
+    load_narrow,
+    load_relative,
+    maximum,
+    minimum,
+    sqrt,
+    store,
+    where,
+)
 from noisemap.scene.arrays import PADDING, Lines
 from noisemap.tracer.sectors import bearing, length
 
-LANE_NUMBERS = np.arange(WIDE, dtype=np.float32)
+LANE_NUMBERS = np.arange(NARROW, dtype=np.float32)
 
 
 class View(NamedTuple):
@@ -26,7 +40,10 @@ class View(NamedTuple):
     x1: Array
     y1: Array
     width: Array
-    block_x: Array  # a circle around each sixteen spines
+    normal_x: Array  # a point lies normal_x x + normal_y y + offset beside the spine
+    normal_y: Array
+    offset: Array
+    block_x: Array  # a circle around each eight spines
     block_y: Array
     block_radius: Array
     line: Array  # the line of each spine; its last element is their number
@@ -35,7 +52,7 @@ class View(NamedTuple):
 
 def new_view(vertices: int) -> View:
     return View(
-        *np.zeros((12, vertices + PADDING), dtype=np.float32), *np.zeros((2, vertices + PADDING), dtype=np.int32)
+        *np.zeros((15, vertices + PADDING), dtype=np.float32), *np.zeros((2, vertices + PADDING), dtype=np.int32)
     )
 
 
@@ -54,17 +71,28 @@ def look(lines: Lines, x: float, y: float, z: float, view: View, reach: float = 
         view.width[i], view.line[i] = line.width, index
         count += int(is_within(line, x, y, reach))
     view.line[-1] = count
-    for block in range(0, count, WIDE):
+    for block in range(0, count, NARROW):
         _encircle(view, block, count - block)
+        _set_normals(view, block)
 
 
 @inlined
 def _encircle(view: View, first: int, count: int) -> None:
-    own, width = load(LANE_NUMBERS, 0) < count, load(view.width, first)
-    x, east = _middle_and_half(load(view.x0, first), load(view.x1, first), width, own)
-    y, north = _middle_and_half(load(view.y0, first), load(view.y1, first), width, own)
-    block = first // WIDE
+    own, width = load_narrow(LANE_NUMBERS, 0) < count, load_narrow(view.width, first)
+    x, east = _middle_and_half(load_narrow(view.x0, first), load_narrow(view.x1, first), width, own)
+    y, north = _middle_and_half(load_narrow(view.y0, first), load_narrow(view.y1, first), width, own)
+    block = first // NARROW
     view.block_x[block], view.block_y[block], view.block_radius[block] = x, y, length(east, north)
+
+
+@inlined
+def _set_normals(view: View, first: int) -> None:
+    x0, y0 = load_narrow(view.x0, first), load_narrow(view.y0, first)
+    dx, dy = load_narrow(view.x1, first) - x0, load_narrow(view.y1, first) - y0
+    inverse = 1 / sqrt(dx * dx + dy * dy + 1e-12)
+    store(view.normal_x, first, dy * inverse)
+    store(view.normal_y, first, -dx * inverse)
+    store(view.offset, first, (dx * y0 - dy * x0) * inverse)
 
 
 @inlined

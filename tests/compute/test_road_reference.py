@@ -28,6 +28,12 @@ def test_one_reflection(seed):
     assert_matches(random_scene(seed), default_ground=0.5, max_distance=(250, 1500)[seed % 2], reflections=1)
 
 
+@pytest.mark.parametrize("seed", range(40, 44))
+def test_narrow_beams_on_roads_of_many_bends(seed):
+    scene = random_scene(seed, buildings=10, patches=0, receivers=2, vertices=(9, 20, 55, 70))
+    assert_matches(scene, default_ground=0, max_distance=(300, 1500)[seed % 2], reflections=1)
+
+
 @pytest.mark.parametrize(("seed", "reflections"), [(30, 2), (31, 2), (32, 3)])
 def test_more_reflections(seed, reflections):
     scene = random_scene(seed, buildings=5 - reflections, screens=1, receivers=2, size=50)

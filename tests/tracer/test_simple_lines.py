@@ -27,7 +27,7 @@ def test_a_simple_line_has_the_chords_of_any_line(seed, segments):
     view.z[: len(walk)] = random.uniform(-4, -3, len(walk))
     quick, general = new_chords(64), new_chords(64)
     with np.errstate(all="ignore"):
-        assume(mirror_simple(view, 0, segments, UNMIRRORED, mirrored))
+        assume(all(mirror_simple(view, 0, segments, UNMIRRORED, mirrored)))
         take_bearings(view, 16)
         count = cut_simple(mirrored, segments, PLANES, 0, 1, quick, 0)
         assert halve_long_chords(general, 0, cut_line(view, 0, segments, PLANES, 0, 1, general, 0)) == count
