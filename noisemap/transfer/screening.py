@@ -38,7 +38,7 @@ def lowered_source(source: Real, top: Real) -> Real:
 @inlined
 def straight_ray(sight: Sight, to_receiver: Real) -> Real:
     """z_K."""
-    return sight.receiver + (sight.source - sight.receiver) * (to_receiver / sight.distance)
+    return sight.receiver + (sight.source - sight.receiver) * (1 / sight.distance) * to_receiver
 
 
 @inlined
@@ -54,22 +54,24 @@ def curved_ray(sight: Sight, to_receiver: Real) -> Real:
 
 
 @inlined
-def _beyond_plan(along: Real, rise: Real) -> Real:
-    """The length of a slope less its length in plan, in a form that loses no digits."""
-    return rise * rise / (sqrt(along * along + rise * rise) + along + 1e-12)
+def _beyond_plan(along: Real, rise: Real) -> tuple[Real, Real]:
+    """The length of a slope less its length in plan, as a fraction that loses no digits."""
+    return rise * rise, sqrt(along * along + rise * rise) + along + 1e-12
 
 
 @inlined
 def _via(sight: Sight, to_receiver: Real, z: Real) -> Real:
-    return _beyond_plan(sight.distance - to_receiver, z - sight.source) + _beyond_plan(to_receiver, z - sight.receiver)
+    a, b = _beyond_plan(sight.distance - to_receiver, z - sight.source)
+    c, d = _beyond_plan(to_receiver, z - sight.receiver)
+    return (a * d + c * b) / (b * d)
 
 
 @inlined
 def detour(sight: Sight, to_receiver: Real, top: Real) -> Real:
     """ε of formula 2.24."""
-    straight = _beyond_plan(sight.distance, sight.receiver - sight.source)
+    a, b = _beyond_plan(sight.distance, sight.receiver - sight.source)
     over_top, curved = _via(sight, to_receiver, top), _via(sight, to_receiver, curved_ray(sight, to_receiver))
-    return where(top >= straight_ray(sight, to_receiver), over_top, 2 * straight - over_top) - curved
+    return where(top >= straight_ray(sight, to_receiver), over_top, 2 * a / b - over_top) - curved
 
 
 @inlined

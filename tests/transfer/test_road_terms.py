@@ -72,7 +72,8 @@ def test_meteo_is_least_with_the_source_in_the_south_west():
 def test_meteo_is_formula_2_16(bearing, height, r):
     east, north = math.sin(math.radians(bearing)), math.cos(math.radians(bearing))
     expected = law.meteo(bearing, 0, height, r)[:2]
-    assert loss(road.meteo_passed(east, north, height, r)) == pytest.approx(expected, abs=1e-3)
+    assert road.meteo_loss(east, north, height, r) == pytest.approx(expected, abs=2e-5)
+    assert loss(road.meteo_passed(east, north, height, r, 1.0)) + 1 == pytest.approx(expected, abs=1e-3)
 
 
 @pytest.mark.parametrize(("top", "expected"), [(3, 0.1), (1, 0.1), (0.75, 0.2875), (0.5, 0.475), (0, 0.75)])

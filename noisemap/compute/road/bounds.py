@@ -21,6 +21,7 @@ from noisemap.native.lanes import (
     lg,
     load,
     maximum,
+    minimum,
     passed,
     sqrt,
     store,
@@ -34,7 +35,7 @@ from noisemap.tracer.paths import STAND_OFF
 from noisemap.tracer.sectors import NO_PLANE, cross, length
 from noisemap.tracer.view import View
 from noisemap.transfer.reflection import finite_height_passed
-from noisemap.transfer.road import AIR, MAIN_CONSTANT, gamma_0, meteo_passed, middle_loss
+from noisemap.transfer.road import AIR, MAIN_CONSTANT, gamma_0, meteo_loss, middle_loss
 from noisemap.transfer.screening import (
     LOWEST_SCREEN,
     Sight,
@@ -48,6 +49,8 @@ from noisemap.transfer.screening import (
 # The tables have a row for each step of distance, and for each step of the path difference's logarithm.
 AIR_STEP, AIR_ROWS = 8.0, 1024
 LEAST_DETOUR, ROWS_PER_DECADE, SCREEN_ROWS = 1e-4, 32, 192
+# In radians: far more than float32's rounding of a source point.
+WEDGE_SLACK = 1e-4
 
 
 class Limits(NamedTuple):
@@ -130,19 +133,20 @@ def _per(unit: float) -> float:
 def list_candidates(
     obstacles: Obstacles, beams: Array, chords: Chords, points: SourcePoints, count: int, at: Any, bounds: Bounds
 ) -> int:
-    """Keep the source points that are in range and behind their face, with that face and the wall before it."""
+    """Keep the source points in range, in their beam and behind its face; note that face and the wall before it."""
     kept = 0
     for index in range(count):
         i, n = np.uint64(index), np.uint64(kept)
         x, y, distance = np.float64(points.x[i]), np.float64(points.y[i]), np.float64(points.distance[i])
         leg, foot, top, exists = distance, -1e6, 1e6, points.spreading[i] > 0
         number = chords.beam[i]
+        exists &= (number == DIRECT) | _in_wedge(beams[np.uint64(number)], x, y, distance)
         while number != DIRECT:
             beam = beams[np.uint64(number)]
             ex, ey = beam.x1 - beam.x0, beam.y1 - beam.y0
             inverse = 1 / cross(x, y, ex, ey)
             part, share = cross(beam.x0, beam.y0, ex, ey) * inverse, cross(beam.x0, beam.y0, x, y) * inverse
-            exists &= (part > 0) & (part < 1.0001) & (share > -0.01) & (share < 1.01)
+            exists &= (part > 0) & (part < 1.0001)
             edge = obstacles.edge[np.uint64(beam.edge)]
             leg, foot, top, number = part * distance, foot_at(edge, share), top_at(edge, share), beam.parent
         if not exists:
@@ -158,6 +162,12 @@ def list_candidates(
             bounds.along[n], bounds.top[n] = wall_on_plane(bounds.walls, chords.plane[i], clear)
         kept += 1
     return kept
+
+
+@inlined
+def _in_wedge(beam: Any, x: float, y: float, distance: float) -> bool:
+    beside = maximum(cross(beam.left_x, beam.left_y, x, y), cross(x, y, beam.right_x, beam.right_y))
+    return bool(beside < WEDGE_SLACK * distance)
 
 
 @inlined
@@ -180,8 +190,8 @@ def set_bounds(
         heights = (maximum(source, 0.0) + max(z, 0.0)) * int(limits.is_flat)
         east, north = load(bounds.east, block), load(bounds.north, block)
         inverse = 1 / sqrt(east * east + north * north + 1e-12)
-        day, late = meteo_passed(east * inverse, north * inverse, heights if limits.is_flat else distance, distance)
-        store(bounds.bound, block, passed(-3 * gamma_0(heights, distance)) * maximum(day, late))
+        day, late = meteo_loss(east * inverse, north * inverse, heights if limits.is_flat else distance, distance)
+        store(bounds.bound, block, passed(minimum(day, late) - 3 * gamma_0(heights, distance)))
     for candidate in range(count):
         n = np.uint64(candidate)
         i, row, distance = np.uint64(bounds.chord[n]), int(bounds.row[n]), np.float64(bounds.distance[n])

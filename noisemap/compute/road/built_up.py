@@ -8,7 +8,7 @@ import numpy as np
 from noisemap.compute.road.bounds import Bounds, Limits, list_candidates, set_bounds, weigh_lines
 from noisemap.compute.road.inputs import Rules
 from noisemap.compute.road.path_level import OUT_OF_ROOM, PATH, Work, World, add_ray
-from noisemap.compute.road.rays import RAYS, SOURCES, Rays, add_source, forget_rays
+from noisemap.compute.road.rays import END, RAYS, SOURCES, Rays, add_source, forget_rays, take_sources
 from noisemap.compute.road.source_points import cut_direct, new_source_points, place
 from noisemap.compute.road.tops import new_tops
 from noisemap.compute.road.walls import find_walls
@@ -26,6 +26,8 @@ ALWAYS_COMPUTED = 500
 # Each round takes the rays whose bound is within this factor of the largest one left.
 ROUND_RATIO = 1.2
 SMALLEST_BOUND = 1e-37
+# A source point waits for its ray's next turn if its bound is under these shares of the allowed error and of the ray's.
+WEAK_IN_ALLOWED, WEAK_ON_RAY = 1 / 2000, 1 / 3
 # Few enough to stay in the nearest cache until they are on their rays.
 CHORDS_AT_ONCE = 128
 
@@ -118,8 +120,11 @@ def _add_rays(world: World, work: Work, rules: Rules, at: Any, unit: Array, rays
             chosen = bits(load(rays.bound, block) >= threshold)
             while chosen:
                 n, chosen = block + lowest_bit(chosen), chosen & (chosen - 1)
-                added += add_ray(world, work, rules, rays.ray[n], rays.source, at, energy)
-                rays.bound[n] = 0.0
+                allowed = rules.may_skip * _in_units(energy, unit)
+                first = take_sources(rays, n, min(allowed * WEAK_IN_ALLOWED, rays.bound[n] * WEAK_ON_RAY))
+                if first == END:
+                    first = take_sources(rays, n, 0.0)
+                added += add_ray(world, work, rules, rays.ray[n], rays.source, first, at, energy)
             bound = load(rays.bound, block)
             left, strongest = left + bound, maximum(strongest, bound)
         if largest(strongest) < SMALLEST_BOUND or (

@@ -154,9 +154,11 @@ def _absorptions(world: World, work: Work, source: Any, at: Any, count: int) -> 
 
 
 @inlined
-def add_ray(world: World, work: Work, rules: Rules, ray: Any, sources: Array, at: Any, energy: Array) -> int:
-    """Add the paths to the source points on a ray, and count them."""
-    depth, legs, number = work.beams[ray.beam].depth, work.trace.leg, ray.first
+def add_ray(
+    world: World, work: Work, rules: Rules, ray: Any, sources: Array, number: int, at: Any, energy: Array
+) -> int:
+    """Add the paths to the source points that are chained from `number`, and count them."""
+    depth, legs = work.beams[ray.beam].depth, work.trace.leg
     if not (follow(world, work, ray, at) and faces_count(world.obstacles, legs, depth)):
         return 0
     hits = find_hits(world.obstacles, work.trace, ray.plane, depth, rules.reach)

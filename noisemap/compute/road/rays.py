@@ -7,12 +7,14 @@ import numpy as np
 from noisemap.compute.road.source_points import SourcePoints
 from noisemap.model.acoustics import Array
 from noisemap.native.jit import inlined
-from noisemap.native.lanes import maximum
+from noisemap.native.lanes import maximum, where, widened
 from noisemap.scene.arrays import PADDING
 from noisemap.tracer.chords import Chords
 from noisemap.tracer.sectors import NO_PLANE, SECTORS
 
-SOURCE = np.dtype([*((name, "f4") for name in ("z", "distance", "spreading", "sine")), ("line", "i4"), ("next", "i4")])
+SOURCE = np.dtype(
+    [*((name, "f4") for name in ("z", "distance", "spreading", "sine", "bound")), ("line", "i4"), ("next", "i4")]
+)
 # Its source points are chained from `first` by their `next`. One off the planes has a ray to itself, towards (x, y).
 RAY = np.dtype(
     [*((name, "f4") for name in ("x", "y", "distance")), *((name, "i4") for name in ("plane", "beam", "first"))]
@@ -45,7 +47,7 @@ def add_source(rays: Rays, chords: Chords, points: SourcePoints, i: Any, bound: 
     number, new, plane, beam = rays.used[SOURCES], rays.used[RAYS], chords.plane[i], chords.beam[i]
     # The next free ray is made ready in any case, which costs less than a wrongly guessed branch.
     ray = rays.ray[np.uint64(new)]
-    ray.x, ray.y, ray.distance, ray.plane, ray.beam, ray.first = points.x[i], points.y[i], 0.0, plane, beam, END
+    ray.x, ray.y, ray.plane, ray.beam, ray.first = points.x[i], points.y[i], plane, beam, END
     rays.bound[np.uint64(new)] = 0.0
     latest = min(rays.latest[np.uint64(plane + 1)], new)
     ray = rays.ray[np.uint64(latest)]
@@ -54,7 +56,26 @@ def add_source(rays: Rays, chords: Chords, points: SourcePoints, i: Any, bound: 
     ray, source = rays.ray[chosen], rays.source[np.uint64(number)]
     source.z, source.distance, source.spreading = points.z[i], points.distance[i], points.spreading[i]
     source.sine, source.line, source.next = points.sine[i], chords.line[i], ray.first
-    ray.first, ray.distance = number, maximum(ray.distance, source.distance)
+    ray.first, source.bound = number, bound
     rays.latest[np.uint64(plane + 1)] = chosen
     rays.bound[chosen] += bound
     rays.used[SOURCES], rays.used[RAYS] = number + 1, new + 1 - joins
+
+
+@inlined
+def take_sources(rays: Rays, n: int, least: float) -> int:
+    """Unchain the source points of ray n whose bound is at least `least`; returns the first of their own chain.
+
+    The ray's `distance` becomes that of the farthest, and its bound that of the others.
+    """
+    ray = rays.ray[n]
+    number, taken, kept, left, farthest = widened(ray.first), END, END, 0.0, 0.0
+    while number != END:
+        source = rays.source[np.uint64(number)]
+        following, is_taken = widened(source.next), source.bound >= least
+        source.next = taken if is_taken else kept
+        taken, kept = (number, kept) if is_taken else (taken, number)
+        left += where(is_taken, 0.0, source.bound)
+        farthest, number = maximum(farthest, where(is_taken, source.distance, 0.0)), following
+    ray.first, ray.distance, rays.bound[n] = kept, farthest, left
+    return taken
