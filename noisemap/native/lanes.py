@@ -18,6 +18,8 @@ Real: TypeAlias = Any  # a number, or lanes of them
 Mask: TypeAlias = Any  # what comparing two Reals gives
 
 NARROW, WIDE = 8, 16
+# The `bits` of so many lanes fit side by side in one number.
+MOST_BITS = 56
 LOG2_PER_DECIBEL = math.log2(10) / 10
 _EXP2_SERIES = tuple(math.log(2) ** power / math.factorial(power) for power in range(6))
 # Well above float32's subnormal numbers, which are slow, and 300 dB below anything audible.
@@ -157,7 +159,7 @@ def widened(number: int) -> int:
 
 @inlined
 def first_bits(count: int) -> int:
-    """Leaves, of the `bits` of up to three vectors, those of the first `count` lanes."""
+    """Leaves, of the `bits` of up to MOST_BITS lanes, those of the first `count` lanes."""
     return (1 << min(count, 62)) - 1
 
 

@@ -50,6 +50,7 @@ GROUND, WALL, SCREEN, CREST, GENTLE_CREST, DIFFRACTOR = range(6)
 PLAIN, T_TOP, TOP_DIFFRACTOR, MEDIAN = range(4)
 NO_OBJECT = -1
 NO_MATERIAL = -1
+NO_WALL = np.inf
 # IVe formula 2.22: from this height on H is 1 in every band.
 FULLY_EFFECTIVE = 4.0
 
@@ -115,6 +116,7 @@ class EdgeGrid(NamedTuple):
     rows: int
     start: Array
     edge: Array
+    roof_beside: Array  # per edge, or NO_WALL; a section then need not fetch the whole edge
     entry: Array
     x0: Array
     y0: Array

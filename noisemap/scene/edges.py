@@ -3,7 +3,19 @@
 import numpy as np
 
 from noisemap.model.acoustics import Array
-from noisemap.scene.arrays import CELL_ENTRY, EDGE, GROUND, NO_MATERIAL, NO_OBJECT, PADDING, EdgeGrid, padded, ranges
+from noisemap.scene.arrays import (
+    CELL_ENTRY,
+    EDGE,
+    GROUND,
+    NO_MATERIAL,
+    NO_OBJECT,
+    NO_WALL,
+    PADDING,
+    WALL,
+    EdgeGrid,
+    padded,
+    ranges,
+)
 from noisemap.scene.land import Land
 from noisemap.scene.shapes import left_normals
 
@@ -57,7 +69,7 @@ def edge_grid(edges: Array) -> EdgeGrid:
     if not len(edges):
         nothing = np.zeros((4, PADDING), dtype=np.float32)
         return EdgeGrid(
-            0.0, 0.0, CELL_SIZE, 0, 0, np.zeros(1, dtype=np.int32), edges, np.zeros(0, CELL_ENTRY), *nothing
+            0.0, 0.0, CELL_SIZE, 0, 0, np.zeros(1, dtype=np.int32), edges, nothing[0], np.zeros(0, CELL_ENTRY), *nothing
         )
     start, end = ends(edges)
     # An odd margin keeps edges at round coordinates off the cells' borders.
@@ -82,5 +94,6 @@ def edge_grid(edges: Array) -> EdgeGrid:
     entry["top1"] = np.where(is_ground, edges["step"], edges["top1"])[edge]
     corner = {"x": low[0] + cell % columns * size, "y": low[1] + cell // columns * size}
     in_cell = [padded(edges[name][edge] - corner[name[0]], np.float32) for name in ("x0", "y0", "x1", "y1")]
+    beside = np.where(edges["kind"] == WALL, edges["roof_beside"], NO_WALL)
     first = np.searchsorted(cell, np.arange(columns * rows + 1)).astype(np.int32)
-    return EdgeGrid(float(low[0]), float(low[1]), size, columns, rows, first, edges, entry, *in_cell)
+    return EdgeGrid(float(low[0]), float(low[1]), size, columns, rows, first, edges, beside, entry, *in_cell)

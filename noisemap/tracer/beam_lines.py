@@ -6,7 +6,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from noisemap.native.jit import inlined
-from noisemap.native.lanes import NARROW, Real, bits, first_bits, highest_bit, load_narrow, lowest_bit, maximum, minimum
+from noisemap.native.lanes import (
+    MOST_BITS,
+    NARROW,
+    Real,
+    bits,
+    first_bits,
+    highest_bit,
+    load_narrow,
+    lowest_bit,
+    maximum,
+    minimum,
+)
 from noisemap.tracer.beams import real_direction, real_point
 from noisemap.tracer.casting import SLACK
 from noisemap.tracer.sectors import cross, length
@@ -14,8 +25,6 @@ from noisemap.tracer.view import View
 
 # No chord spans more than 4°, so what lies farther beside a wedge has no part in its source points.
 MARGIN = math.tan(math.radians(4.1))
-# So many vertices or blocks are told apart by the bits of one number.
-MOST_BITS = 56
 # Stands for a range without limit.
 FARTHEST = 1e6
 

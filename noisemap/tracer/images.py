@@ -7,9 +7,9 @@ import numpy as np
 
 from noisemap.model.acoustics import Array
 from noisemap.native.jit import inlined
-from noisemap.native.lanes import NARROW, all_bands, lane, load_narrow, store, where, widened
+from noisemap.native.lanes import MOST_BITS, NARROW, all_bands, lane, load_narrow, store, where, widened
 from noisemap.scene.arrays import Lines
-from noisemap.tracer.beam_lines import MOST_BITS, margins_of, next_picked, pick_lines, region_of, stretch_in
+from noisemap.tracer.beam_lines import margins_of, next_picked, pick_lines, region_of, stretch_in
 from noisemap.tracer.beams import image
 from noisemap.tracer.chords import Chords, cut_line
 from noisemap.tracer.sectors import SECTORS, bearing

@@ -11,16 +11,17 @@ import numpy as np
 
 from noisemap.model.acoustics import Array
 from noisemap.native.jit import compiled, inlined
-from noisemap.scene.arrays import GROUND, WALL, EdgeGrid, Terrain
+from noisemap.native.lanes import where
+from noisemap.scene.arrays import NO_WALL, EdgeGrid, Terrain
 from noisemap.scene.triangle_search import height_in, locate
-from noisemap.tracer.casting import Ray, cast, foot_at, top_at
+from noisemap.tracer.casting import Ray, cast, foot_at
 from noisemap.tracer.terrain import leave
 
 RECEIVER = 0
 NO_OBSTACLE = -1
 FULL = -1
 # A ray is cast in stretches, in metres. Under a ceiling they start short, as most such rays are soon blocked.
-FIRST_STRETCH, LONGEST_STRETCH = 40.0, 320.0
+FIRST_STRETCH, LONGEST_STRETCH = 40.0, 160.0
 
 STATION = np.dtype(
     # The distance from the receiver, the top of what stands here, and the sums up to here.
@@ -136,17 +137,38 @@ def _set_top(stations: Array, index: int, z: float, diffracts: bool) -> None:
 
 
 @inlined
-def _sort(hits: Array, count: int) -> None:
-    """By insertion, as only the hits within one cell are out of order. The last element is scratch."""
-    spare = np.uint64(len(hits) - 1)
-    for i in range(1, count):
-        j = np.uint64(i)
-        if hits[j].along < hits[j - np.uint64(1)].along:
-            hits[spare] = hits[j]
-            while j > 0 and hits[spare].along < hits[j - np.uint64(1)].along:
-                hits[j] = hits[j - np.uint64(1)]
-                j -= np.uint64(1)
-            hits[j] = hits[spare]
+def _rank(hits: Array, count: int) -> None:
+    """Note in the `leg` of hit k, which a section does not use, the index of the k-th nearest.
+
+    For so few hits, counting the nearer ones is quicker than a sort with its wrongly guessed branches.
+    """
+    for i in range(count):
+        along, rank = hits[np.uint64(i)].along, 0
+        for j in range(count):
+            other = hits[np.uint64(j)].along
+            rank += int((other < along) | ((other == along) & (j < i)))
+        hits[np.uint64(rank)].leg = i
+
+
+@inlined
+def _in_order(hits: Array, k: int) -> Any:
+    return hits[np.uint64(hits[np.uint64(k)].leg)]
+
+
+@inlined
+def _cross(stations: Array, index: int, hit: Any, edges: Array, grid: EdgeGrid, floor: float) -> None:
+    """Make the new station `index` that of a crossing."""
+    station = at_station(stations, index)
+    if math.isnan(hit.top):
+        station.absorption += hit.step
+        return
+    station.obstacle, station.share, station.cosine = hit.edge, hit.share, hit.cosine
+    edge, beside = edges[np.uint64(hit.edge)], np.float64(grid.roof_beside[np.uint64(hit.edge)])
+    is_wall = beside != NO_WALL
+    passes_under = not is_wall and edge.floating and foot_at(edge, hit.share) > floor
+    _set_top(stations, index, float(np.float64(hit.top)), not passes_under)
+    if is_wall:
+        station.roof = where(hit.cosine > 0, station.z, beside)
 
 
 @compiled
@@ -200,10 +222,10 @@ def extend(
             hit_count, next_hit = cast(grid, onwards, stretch, cast_to, 0, hits, 0), 0
             if hit_count >= len(hits):
                 return FULL, start
-            _sort(hits, hit_count)
+            _rank(hits, hit_count)
             cast_to = cast_to + stretch if stretch < size - cast_to else size
             continue
-        along = hits[np.uint64(next_hit)].along if next_hit < hit_count else math.inf
+        along = _in_order(hits, next_hit).along if next_hit < hit_count else math.inf
         if count == len(stations):
             return FULL, start
         if triangle >= 0 and until < along:
@@ -214,18 +236,9 @@ def extend(
             if slope < before - 1e-5 and not station.roof > level:
                 _set_top(stations, count, level, True)
         elif next_hit < hit_count:
-            hit = hits[np.uint64(next_hit)]
-            edge = edges[np.uint64(hit.edge)]
-            next_hit += 1
             station = _follow(stations, count, count - 1, start + along)
-            if edge.kind == GROUND:
-                station.absorption += edge.step if hit.cosine > 0 else -edge.step
-            else:
-                station.obstacle, station.share, station.cosine = hit.edge, hit.share, hit.cosine
-                passes_under = edge.floating and foot_at(edge, hit.share) > limits.floor
-                _set_top(stations, count, top_at(edge, hit.share), not passes_under)
-                if edge.kind == WALL:
-                    station.roof = station.z if hit.cosine > 0 else edge.roof_beside
+            _cross(stations, count, _in_order(hits, next_hit), edges, grid, limits.floor)
+            next_hit += 1
         else:
             return count, limits.stop
         _set_surface(station, level + slope * (station.x - start - since), slope)

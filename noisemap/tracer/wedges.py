@@ -7,7 +7,7 @@ import numpy as np
 
 from noisemap.model.acoustics import Array
 from noisemap.native.jit import compiled, inlined
-from noisemap.native.lanes import WIDE, bits, first_bits, load, lowest_bit, maximum, minimum
+from noisemap.native.lanes import MOST_BITS, NARROW, bits, first_bits, load_narrow, lowest_bit, maximum, minimum, where
 from noisemap.scene.arrays import PADDING
 from noisemap.tracer.casting import Ray
 from noisemap.tracer.chords import NEAREST, between
@@ -33,7 +33,7 @@ PIECE = np.dtype([(name, "f8") for name in ("along", "aside", "z", "spreading")]
 
 
 class Nearby(NamedTuple):
-    """The segments in range of one receiver, and a circle around each block of sixteen."""
+    """The segments in range of one receiver, and a circle around each block of eight."""
 
     x0: Array
     y0: Array
@@ -71,12 +71,12 @@ def gather(segments: Array, candidates: Array, x: float, y: float, reach: float,
         if east * east + north * north < reach * reach:
             near.x0[count], near.y0[count], near.x1[count], near.y1[count] = x0, y0, x1, y1
             near.segment[count], count = index, count + 1
-    for first in range(0, count, WIDE):
+    for first in range(0, count, NARROW):
         west, south, east, north = math.inf, math.inf, -math.inf, -math.inf
-        for i in range(first, min(first + WIDE, count)):
+        for i in range(first, min(first + NARROW, count)):
             west, east = min(west, near.x0[i], near.x1[i]), max(east, near.x0[i], near.x1[i])
             south, north = min(south, near.y0[i], near.y1[i]), max(north, near.y0[i], near.y1[i])
-        block = first // WIDE
+        block = first // NARROW
         near.centre_x[block], near.centre_y[block] = (west + east) / 2, (south + north) / 2
         near.radius[block] = length(east - west, north - south) / 2 + SLACK
     return count
@@ -93,16 +93,16 @@ def _seen(wedge: Wedge, x: Any, y: Any) -> tuple[Any, Any, Any]:
 
 @inlined
 def _blocks_in(wedge: Wedge, near: Nearby, first: int) -> int:
-    along, aside, before = _seen(wedge, load(near.centre_x, first), load(near.centre_y, first))
-    radius = load(near.radius, first) * 1.01
+    along, aside, before = _seen(wedge, load_narrow(near.centre_x, first), load_narrow(near.centre_y, first))
+    radius = load_narrow(near.radius, first) * 1.01
     inside = maximum(aside, -aside) - along * wedge.tangent < radius
     return bits(inside & (before > -radius) & (along - radius < wedge.reach) & (along > -radius))
 
 
 @inlined
 def _segments_in(wedge: Wedge, near: Nearby, first: int) -> int:
-    along0, aside0, before0 = _seen(wedge, load(near.x0, first), load(near.y0, first))
-    along1, aside1, before1 = _seen(wedge, load(near.x1, first), load(near.y1, first))
+    along0, aside0, before0 = _seen(wedge, load_narrow(near.x0, first), load_narrow(near.y0, first))
+    along1, aside1, before1 = _seen(wedge, load_narrow(near.x1, first), load_narrow(near.y1, first))
     half0, half1 = along0 * wedge.tangent, along1 * wedge.tangent
     inside = (minimum(aside0 - half0, aside1 - half1) < SLACK) & (maximum(aside0 + half0, aside1 + half1) > -SLACK)
     return bits(inside & (maximum(before0, before1) > -SLACK) & (minimum(along0, along1) < wedge.reach))
@@ -111,12 +111,8 @@ def _segments_in(wedge: Wedge, near: Nearby, first: int) -> int:
 @inlined
 def _clip(low: float, high: float, first: float, last: float) -> tuple[float, float]:
     """Narrow a range of shares of a segment to where a linear function, given at its ends, is not negative."""
-    if first >= 0 and last >= 0:
-        return low, high
-    if first < 0 and last < 0:
-        return 1.0, 0.0
     zero = first / (first - last)
-    return (max(low, zero), high) if first < 0 else (low, min(high, zero))
+    return maximum(low, where(first < 0, where(last < 0, 1.0, zero), 0.0)), minimum(high, where(last < 0, zero, 1.0))
 
 
 @compiled
@@ -126,11 +122,14 @@ def cut_pieces(segments: Array, near: Nearby, count: int, at: Any, wedge: Wedge,
     A piece's point source is where it crosses the axis, or else as near to that as the middle of a part comes.
     """
     found, joins, room = 0, -1, 0.0
-    blocks = (count + WIDE - 1) // WIDE
-    for first_block in range(0, blocks, WIDE):
-        block_bits = _blocks_in(wedge, near, first_block) & first_bits(blocks - first_block)
+    blocks = (count + NARROW - 1) // NARROW
+    for first_block in range(0, blocks, MOST_BITS):
+        block_bits = 0
+        for i in range(0, min(blocks - first_block, MOST_BITS), NARROW):
+            block_bits |= _blocks_in(wedge, near, first_block + i) << i
+        block_bits &= first_bits(blocks - first_block)
         while block_bits:
-            first = WIDE * (first_block + lowest_bit(block_bits))
+            first = NARROW * (first_block + lowest_bit(block_bits))
             block_bits &= block_bits - 1
             segment_bits = _segments_in(wedge, near, first) & first_bits(count - first)
             while segment_bits:
