@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import shapely
 from cnossos_scenes import calculation_of, machine, model_of, term
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from noisemap.compute.calculation import points_at
@@ -58,6 +58,7 @@ def loss(paths, condition):
 
 @settings(max_examples=15)
 @given(st.integers(0, 10_000))
+@example(1024)  # A lateral path that grazes another building.
 def test_direct_lateral_and_reflected_paths(seed):
     site, source, receiver = random_site(seed)
     paths = traced(site, source, receiver)

@@ -84,12 +84,14 @@ def leg_start(leg: Any) -> tuple[float, float]:
 
 
 @inlined
-def follow_legs(scene: Scene, work: Work, legs: Array, depth: int, at: Any, floor: float, count: int) -> int:
+def follow_legs(
+    scene: Scene, work: Work, legs: Array, depth: int, at: Any, floor: float, count: int, at_faces: bool = True
+) -> int:
     """Add the stations under legs 0 to `depth` after the first `count`. Returns the last, or FULL."""
     x, y, parent = at.x + NUDGE[0], at.y + NUDGE[1], RECEIVER
     for k in range(depth + 1):
         leg = legs[k]
-        stop = leg.stop - (STAND_OFF if k < depth else 0.0)
+        stop = leg.stop - (STAND_OFF if at_faces and k < depth else 0.0)
         east, north = leg.eye_x + NUDGE[0] + stop * leg.dx - x, leg.eye_y + NUDGE[1] + stop * leg.dy - y
         size = length(east, north)
         ray = Ray(x, y, east / size, north / size) if size > 1e-6 else Ray(x, y, leg.dx, leg.dy)

@@ -39,7 +39,7 @@ from noisemap.transfer.cnossos.ground import Point
 # 2.4.1: a piece of a line or an area is smaller than half its distance. This is on the safe side of that.
 LARGEST_PIECE = 0.25
 # The ground under a lateral path is read this far outside its corners, as the path runs along walls.
-CORNER_GAP = 0.01
+CORNER_GAP = 0.001
 # Faces are one wall if they agree this well, in metres and in radians.
 SAME_WALL = 0.05
 
@@ -234,7 +234,7 @@ def _add_lateral(
                 continue
             travelled, between = _lay_legs(plane, points.corners, size, points.legs)
             last = points.legs[size - 2]
-            station = follow_legs(scene, work, points.legs, size - 2, at, -math.inf, end.station + 1)
+            station = follow_legs(scene, work, points.legs, size - 2, at, -math.inf, end.station + 1, False)
             if station == FULL:
                 return
             bent = end_at(stations, station, last.stop, source.z, source.ground)
