@@ -1,10 +1,18 @@
+import importlib
+import pkgutil
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
+import noisemap
+
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
+# Hypothesis draws from the constants in the loaded modules, so its examples would depend on which tests ran before.
+for module in pkgutil.walk_packages(noisemap.__path__, "noisemap."):
+    if module.name != "noisemap.__main__":
+        importlib.import_module(module.name)
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
 
