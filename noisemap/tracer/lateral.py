@@ -68,14 +68,15 @@ def _first_opening(obstacles: Obstacles, objects: Array, count: int, plane: Late
 
     What lies beyond that opening is not in the way: the far side of a recess, or a building behind a low neighbour.
     """
-    opening, before, is_plain = 0.0, -1.0, True
+    opening, before, is_plain, is_forwards = 0.0, -1.0, True, False
     while before < opening < FULL_TURN:
-        before = opening
+        # Back and forth, or a long screen that runs the other way would take a round for each of its edges.
+        before, is_forwards = opening, not is_forwards
         for k in range(count):
             whole = obstacles.object[objects[k]]
             first = obstacles.edge[whole.first]
             for index in range(whole.first, whole.stop):
-                edge = obstacles.edge[index]
+                edge = obstacles.edge[index if is_forwards else whole.first + whole.stop - 1 - index]
                 stands, a, b = _cut(plane, edge)
                 if not stands:
                     continue
