@@ -42,7 +42,7 @@ def screen_edges(
     """With `on_ground` a screen keeps its construction height and stands at 0, as in IVc 2.4.1."""
     # A screen with a lower edge may rest on something for a part of its length only.
     has_bottom = ~np.isnan(numbers(screens, "bottom"))
-    lines = polylines(screens.geometry.values, DRAPE_STEP if has_bottom.any() else land.drape_step)
+    lines = polylines(screens.geometry.values, np.where(has_bottom, DRAPE_STEP, land.drape_step or np.inf))
     top, foot = _top_and_foot(screens, lines, land, on_ground)
     first, row = lines.starts, lines.row[lines.starts]
     edges = new_edges(SCREEN, lines.xyz[first], lines.xyz[first + 1], row)

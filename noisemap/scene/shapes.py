@@ -28,14 +28,15 @@ class Polylines(NamedTuple):
         return np.flatnonzero((self.part[1:] == self.part[:-1]) & has_length)
 
 
-def polylines(lines: Array, longest: float | None = None) -> Polylines:
-    """Lines and multi-lines, with extra vertices where a segment is longer than `longest`."""
+def polylines(lines: Array, longest: float | Array | None = None) -> Polylines:
+    """Lines and multi-lines, with extra vertices where a segment is longer than `longest`, for all or for each."""
     parts, feature = shapely.get_parts(np.asarray(lines), return_index=True)
     drawn = ~shapely.is_empty(parts)
     xyz, part = shapely.get_coordinates(parts[drawn], include_z=True, return_index=True)
     if longest is not None and len(xyz):
         step = np.diff(xyz, axis=0, append=xyz[-1:])
         step[np.diff(part, append=-1) != 0] = 0
+        longest = np.broadcast_to(longest, len(lines))[feature[drawn][part]]
         pieces = np.maximum(np.ceil(np.hypot(step[:, 0], step[:, 1]) / longest - 1e-6), 1).astype(int)
         vertex = np.repeat(np.arange(len(xyz)), pieces)
         share = ((np.arange(len(vertex)) - (np.cumsum(pieces) - pieces)[vertex]) / pieces[vertex])[:, None]
