@@ -1,6 +1,7 @@
 """Making edges, and the grid in which a ray finds them."""
 
 import numpy as np
+import shapely
 
 from noisemap.model.acoustics import Array
 from noisemap.scene.arrays import (
@@ -53,6 +54,10 @@ def new_edges(kind: int, start: Array, end: Array, feature: Array | int = -1) ->
 
 def ends(edges: Array) -> tuple[Array, Array]:
     return np.column_stack((edges["x0"], edges["y0"])), np.column_stack((edges["x1"], edges["y1"]))
+
+
+def segments(edges: Array) -> Array:
+    return shapely.linestrings(np.stack(ends(edges), axis=1))
 
 
 def stand_on(land: Land, edges: Array) -> None:

@@ -11,7 +11,7 @@ from noisemap.model.model import Model, flags, numbers, texts
 from noisemap.model.notes import Notes
 from noisemap.scene.arrays import CREST, WALL
 from noisemap.scene.crests import terrain_crests
-from noisemap.scene.edges import ends
+from noisemap.scene.edges import ends, segments
 from noisemap.scene.industry_arrays import (
     INSTALLATION,
     NO_SURFACE,
@@ -89,10 +89,6 @@ def build_emitters(model: Model, layer: str, land: Land, objects: Objects, zones
     return Emitters(source, tree, _list_faces(tree, faces), np.ascontiguousarray(ignored[1]), air)
 
 
-def _segments(edges: Array) -> Array:
-    return shapely.linestrings(np.stack(ends(edges), axis=1))
-
-
 def step_off_walls(leaves: Array, frame: gpd.GeoDataFrame, walls: Array, notes: Notes) -> None:
     """Move points and lines that were snapped to a facade in front of it, or it would not reflect them."""
     may_move = (texts(frame, "type", "normal") == "normal") & ~flags(frame, "ignore_building")
@@ -100,7 +96,7 @@ def step_off_walls(leaves: Array, frame: gpd.GeoDataFrame, walls: Array, notes: 
     if not len(chosen) or not len(walls):
         return
     places = shapely.points(leaves["x"][chosen], leaves["y"][chosen])
-    near, found = shapely.STRtree(_segments(walls)).query(places, "dwithin", ON_WALL)
+    near, found = shapely.STRtree(segments(walls)).query(places, "dwithin", ON_WALL)
     leaf, wall = chosen[near], walls[found]
     height = leaves["z"][leaf]
     in_the_air = (np.minimum(wall["foot0"], wall["foot1"]) <= height) & (height < wall["top0"])
@@ -124,7 +120,7 @@ def face_own_walls(leaves: Array, frame: gpd.GeoDataFrame, walls: Array, notes: 
     if not len(chosen) or not len(walls):
         return own_building
     xy = np.column_stack((leaves["x"], leaves["y"]))[chosen]
-    (_, found), distance = shapely.STRtree(_segments(walls)).query_nearest(
+    (_, found), distance = shapely.STRtree(segments(walls)).query_nearest(
         shapely.points(xy), return_distance=True, all_matches=False
     )
     on_wall = radiates[chosen] & (distance <= WALL_SEARCH)
@@ -137,6 +133,10 @@ def face_own_walls(leaves: Array, frame: gpd.GeoDataFrame, walls: Array, notes: 
     notes.about(frame, moved, "info", "before-wall", f"Radiates from {WALL_GAP} m in front of its facade.")
     leaves["x"][chosen], leaves["y"][chosen] = (xy + outwards * shift[:, None]).T
     leaves["normal_x"][chosen], leaves["normal_y"][chosen], leaves["gap"][chosen] = *outwards.T, gap + shift
+    # A stretch that was drawn askew would reach into the building, which screens it.
+    askew = (leaves["long_x"][chosen] * outwards[:, 0] + leaves["long_y"][chosen] * outwards[:, 1]) * on_wall
+    leaves["long_x"][chosen] -= askew * outwards[:, 0]
+    leaves["long_y"][chosen] -= askew * outwards[:, 1]
     own_building[chosen[on_wall]] = wall["effect"][on_wall]
     return own_building
 
@@ -179,10 +179,10 @@ def _radiation(frame: gpd.GeoDataFrame, leaves: Array, notes: Notes) -> Array:
 
 def keep_apart_near(obstacles: list[Array], tree: Array) -> None:
     joined = np.flatnonzero(tree["skip"] > np.arange(len(tree)) + 1)
-    segments = np.concatenate([_segments(edges) for edges in obstacles]) if len(joined) else ()
-    if len(segments):
+    sides = np.concatenate([segments(edges) for edges in obstacles]) if len(joined) else ()
+    if len(sides):
         places = shapely.points(tree["x"][joined], tree["y"][joined])
-        clearance = shapely.STRtree(segments).query_nearest(places, return_distance=True, all_matches=False)[1]
+        clearance = shapely.STRtree(sides).query_nearest(places, return_distance=True, all_matches=False)[1]
         near = joined[tree["size"][joined] > SIZE_PER_CLEARANCE * clearance]
         tree["size"][near] *= np.where(tree["size"][near] <= LARGEST_AMONG_OBSTACLES, FARTHER_AMONG_OBSTACLES, np.inf)
 

@@ -23,12 +23,12 @@ from noisemap.scene.arrays import (
 )
 from noisemap.scene.buildings import SLIT, TOUCHING, roof_levels, visible_walls
 from noisemap.scene.crests import terrain_crests
-from noisemap.scene.edges import Spectra, edge_grid, ends, new_edges, stand_on
+from noisemap.scene.edges import Spectra, edge_grid, ends, new_edges, segments, stand_on
 from noisemap.scene.ground import Ground
 from noisemap.scene.land import Land
 from noisemap.scene.screens import Reflecting, diffractor_edges, screen_edges
 from noisemap.scene.shapes import clusters, in_range
-from noisemap.scene.stacks import Solids, segments
+from noisemap.scene.stacks import Solids
 
 # IVe 2.11.
 BUILDING_LOSS = 1.0

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from noisemap.model.acoustics import Array
-from noisemap.scene.edges import ends
+from noisemap.scene.edges import ends, segments
 from noisemap.scene.land import SURVEYS_DIFFER
 from noisemap.scene.shapes import left_normals
 
@@ -57,10 +57,6 @@ def doubled(edges: Array) -> Array:
     parallel = np.abs((left_normals(*ends(a)) * left_normals(*ends(b))).sum(axis=1)) > 0.999
     twice = (a["feature"] != b["feature"]) & parallel & (shared > SURVEYS_DIFFER) & (share > 0) & (share < 1)
     return np.union1d(a["feature"][twice], b["feature"][twice])
-
-
-def segments(edges: Array) -> Array:
-    return shapely.linestrings(np.stack(ends(edges), axis=1))
 
 
 def _middles(edges: Array) -> Array:

@@ -166,6 +166,23 @@ def test_in_front_of_its_facade_a_wall_is_a_point_source_of_3_db_more(buildings,
     assert level(type="wall") == approx(level(ignore_reflection=True) + 3, abs=1e-3)
 
 
+def test_a_wall_that_is_drawn_askew_is_not_screened_by_its_own_facade():
+    def level(depth):
+        row = source(shapely.LineString([(-2, -depth), (2, 0)]), type="wall")
+        return lday(scene(industry=[row], buildings=[HALL]), 0, 8, 2)
+
+    assert level(0.9) == approx(level(0), abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("columns", "reflections"), [({"type": "wall"}, [0]), ({"ignore_reflection": True}, [0]), ({}, [0, 1])]
+)
+def test_a_cylinder_is_a_sources_own_facade_as_a_flat_wall_is(columns, reflections):
+    tank = HALL | {"geometry": shapely.Point(0, -10).buffer(10), "cylinder": True}
+    table = paths(scene(industry=[source(shapely.Point(0, 0.1), **columns)], buildings=[tank]), 0, 30, 2)
+    assert sorted(table["reflections"]) == reflections
+
+
 def test_a_roof_is_screened_by_its_building_after_a_reflection():
     def screened_by(**columns):
         row = source(shapely.Point(0, -10), type="roof", height=10.0, **columns)

@@ -37,6 +37,14 @@ def _is_own_wall(face: Any, piece: Any, distance: float) -> bool:
 
 
 @inlined
+def _is_own_cylinder(face: Any, piece: Any) -> bool:
+    x, y = piece.x - face.x, piece.y - face.y
+    return bool(
+        x * piece.normal_x + y * piece.normal_y > 0 and length(x, y) - face.radius <= piece.gap + OWN_WALL_MARGIN
+    )
+
+
+@inlined
 def _is_own_facade(face: Any, at: Any) -> bool:
     if not (at.on_facade and face.is_wall):
         return False
@@ -105,7 +113,7 @@ def _add_point(
         face = world.face[index]
         tried += 1
         if face.radius > 0:
-            if depth > 0:
+            if depth > 0 or _is_own_cylinder(face, piece):
                 continue
             stop.face, arrives = index, meets_cylinder(stop, face, piece, at.x, at.y)
         else:
