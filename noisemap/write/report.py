@@ -56,7 +56,6 @@ def write_report(
     settings = record["settings"]
     sources = [layer for layer in SOURCE_LAYERS if layer in (settings.get("max_distance") or record["layers"])]
     figures = {**record["figures"], "points": record["points"] or None, "no_result": record["no_result"]}
-    notes = {severity: [note for note in record["notes"] if note["severity"] == severity] for severity in SEVERITIES}
     has_facades = bool(settings.get("facades")) and "buildings" in record["layers"]
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
@@ -76,7 +75,7 @@ def write_report(
         files=[{**file, "name": _file_name(file["file"], record["command"])} for file in record["inputs"]],
         settings=list(_entries(settings, words)),
         rules=[words[key].split(": ", 1) for key in applied_rules(record, sources, has_facades)],
-        notes={severity: group for severity, group in notes.items() if group},
+        notes={severity: items for severity in SEVERITIES if (items := _note_items(record, severity, words))},
     )
     path.write_text(page, encoding="utf-8", errors="xmlcharrefreplace")
 
@@ -95,6 +94,18 @@ def _opening(record: Mapping[str, Any], sources: list[str], words: Words) -> dic
     named = words.listed([words[layer].lower() for layer in sources])
     lead = words.sentence("map_lead", sources=named, height=settings["height"], method=words[settings["method"]])
     return {"title": words["map_report_title"], "lead": lead}
+
+
+def _note_items(record: Mapping[str, Any], severity: str, words: Words) -> list[tuple[str, list[str]]]:
+    """Each item is a gloss with the messages that it explains, or one message without a gloss."""
+    items: dict[str, tuple[str, list[str]]] = {}
+    for note in record["notes"]:
+        if note["severity"] == severity:
+            # A remedy is advice to whoever ran the calculation; only with a warning does it concern the reader too.
+            message = note["message"] if severity == "warning" else note["message"].removesuffix(note["remedy"])
+            gloss = words.gloss(severity, note["code"])
+            items.setdefault(gloss or message, (gloss, []))[1].append(message)
+    return list(items.values())
 
 
 def _file_name(path: str, command: str) -> str:

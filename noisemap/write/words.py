@@ -9,8 +9,8 @@ _DUTCH_DIGITS = str.maketrans(",.", ".,")
 
 
 @cache
-def _table() -> dict[str, list[str]]:
-    return tomllib.loads(files("noisemap.write").joinpath("words.toml").read_text(encoding="utf-8"))
+def _table(name: str = "words.toml") -> dict[str, Any]:
+    return tomllib.loads(files("noisemap.write").joinpath(name).read_text(encoding="utf-8"))
 
 
 class Words:
@@ -28,6 +28,10 @@ class Words:
     def known(self, key: str) -> str:
         """For text that may be the user's own, which stays as it is."""
         return self[key] if key in _table() else key
+
+    def gloss(self, severity: str, code: str) -> str:
+        """What a kind of note means, for a reader of Dutch; empty where its English message has to do."""
+        return _table("notes_nl.toml").get(severity, {}).get(code, "") if self.language == "nl" else ""
 
     def listed(self, names: list[str]) -> str:
         return f" {self['and']} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
