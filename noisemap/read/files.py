@@ -84,8 +84,10 @@ class Files(ExitStack):
     def _scratch(self) -> Path:
         return Path(self.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True)))
 
-    def _plain_copy(self, path: Path) -> Path:
-        """pyogrio reads a path as a URL, in which ! and ; have a meaning, as in a share's folder '!Projecten'."""
+    def for_pyogrio(self, path: Path) -> Path:
+        """The path or a copy: pyogrio reads it as a URL, in which ! and ; have a meaning, as in '!Projecten'."""
+        if vsi_path(path) == str(path):
+            return path
         copy = self._scratch() / re.sub("[!;?]", "_", path.name)
         for part in (path, *shapefile_parts(path)):
             (shutil.copytree if part.is_dir() else shutil.copyfile)(part, copy.with_suffix(part.suffix))
@@ -106,7 +108,7 @@ class Files(ExitStack):
         if suffix in tables.EXCEL_SUFFIXES:
             names = tables.sheet_names(path, origin)
         else:
-            path = path if vsi_path(path) == str(path) else self._plain_copy(path)
+            path = self.for_pyogrio(path)
             if suffix in gis.GEOJSON and not is_plain_utf8(path):
                 text, path = read_text(path, origin, self.notes), self._scratch() / path.name
                 path.write_text(text, encoding="utf-8")

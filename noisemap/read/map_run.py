@@ -11,8 +11,9 @@ import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
-from noisemap.model.notes import InputError
+from noisemap.model.notes import InputError, Notes
 from noisemap.model.version import RESULTS_FORMAT
+from noisemap.read.files import Files
 
 RECORD, GEOPACKAGE = "run.json", "noise_map.gpkg"
 _KEYS = {"version", "started", "crs", "settings", "inputs", "layers", "figures", "notes"}
@@ -42,16 +43,21 @@ class MapRun:
 def read_map_run(folder: Path) -> MapRun:
     record, file = _record(folder), folder / GEOPACKAGE
     try:
-        present = pyogrio.list_layers(file)[:, 0]
-        names = [*_NEEDED, *(name for name in _SHOWN if name in present)]
-        layers = {name: pyogrio.read_dataframe(file, layer=name) for name in names}
-    except (DataLayerError, DataSourceError) as error:
+        with Files(Notes()) as files:
+            return MapRun(folder, record, _layers(files.for_pyogrio(file)))
+    except (DataLayerError, DataSourceError, FileNotFoundError) as error:
         raise InputError(f"{file}: is missing or damaged ({error}). {AGAIN}") from None
+
+
+def _layers(file: Path) -> dict[str, gpd.GeoDataFrame | pd.DataFrame]:
+    present = pyogrio.list_layers(file)[:, 0]
+    names = [*_NEEDED, *(name for name in _SHOWN if name in present)]
+    layers = {name: pyogrio.read_dataframe(file, layer=name) for name in names}
     if "boundary" not in layers:
         # The bands cover the extent that was taken instead, which is a rectangle.
         bands = pyogrio.read_dataframe(file, layer="lden_bands")
         layers["boundary"] = gpd.GeoDataFrame(geometry=[shapely.box(*bands.total_bounds)], crs=bands.crs)
-    return MapRun(folder, record, layers)
+    return layers
 
 
 def _record(folder: Path) -> dict[str, Any]:

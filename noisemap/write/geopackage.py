@@ -1,6 +1,9 @@
 """GeoPackages that open styled in QGIS."""
 
+import re
+import shutil
 import sqlite3
+import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass
@@ -15,6 +18,7 @@ import pyarrow as pa
 import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
+from pyogrio.util import vsi_path
 
 from noisemap.products.result import Points
 from noisemap.write.qml import vector_qml
@@ -68,7 +72,20 @@ def write_geopackage(
     language: str = "en",
 ) -> None:
     """A layer is a table, or a function that yields it in parts. `styles` replace those that go with the names."""
-    words, stored = Words(language), {}
+    if vsi_path(path) == str(path):
+        _write_layers(path, layers, styles or {}, Words(language))
+        return
+    # pyogrio reads a path as a URL, in which ! and ; have a meaning, and would write somewhere else.
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        draft = Path(folder) / re.sub("[!;?]", "_", path.name)
+        _write_layers(draft, layers, styles or {}, Words(language))
+        shutil.copyfile(draft, path)
+
+
+def _write_layers(
+    path: Path, layers: Mapping[str, pd.DataFrame | Stream], styles: Mapping[str, Style], words: Words
+) -> None:
+    stored = {}
     for name, layer in layers.items():
         parts = iter([layer] if isinstance(layer, pd.DataFrame) else layer())
         first = next((part for part in parts if len(part) or part is layer), None)
@@ -76,7 +93,7 @@ def write_geopackage(
             continue
         shape = _shape_of(first, name)
         _write_layer(path, name, first, parts, shape)
-        style = (styles or {}).get(name) or style_for(name, first.columns, words)
+        style = styles.get(name) or style_for(name, first.columns, words)
         if shape.dimensions:
             stored[name] = vector_qml(style, shape.dimensions)
     if stored:

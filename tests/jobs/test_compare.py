@@ -4,6 +4,7 @@ import shutil
 import lxml.html
 import numpy as np
 import pandas as pd
+import pyogrio
 import pytest
 import rasterio
 from command_line import command, contents, model_file, polygon, roads
@@ -148,3 +149,12 @@ def test_a_map_is_not_overwritten_by_its_comparison(maps):
     with pytest.raises(noisemap.InputError, match="would be overwritten"):
         noisemap.compare(now, quiet, out=quiet)
     assert contents(quiet) == before
+
+
+def test_maps_are_read_and_written_in_a_folder_that_looks_like_an_archive(maps, tmp_path):
+    folder = tmp_path / "!Projecten; 2025"
+    before, after = (shutil.copytree(run, folder / run.name) for run in maps[0][:2])
+    noisemap.compare(before, after, out=folder / "change")
+    (written,) = (folder / "change").glob("*.gpkg")
+    change = pyogrio.read_dataframe(shutil.copyfile(written, tmp_path / "plain.gpkg"), layer="buildings")
+    assert change["lden_difference"].tolist() == pytest.approx([DROP] * 5, abs=0.01)
