@@ -4,7 +4,8 @@ import sqlite3
 import struct
 from collections.abc import Mapping
 from contextlib import closing
-from pathlib import Path
+from pathlib import Path, PurePath
+from urllib.parse import quote
 from xml.parsers import expat
 
 from noisemap.model.notes import InputError
@@ -43,9 +44,15 @@ def check_count(path: Path, read: int, stated: int, origin: str) -> None:
         raise InputError(f"{origin}: is damaged: only {read:,} of its {stated:,} features can be read. {COPY_AGAIN}")
 
 
+def read_only_uri(path: PurePath) -> str:
+    """SQLite refuses a URI that names a host, as `Path.as_uri` makes of a file on a Windows share."""
+    text = path.as_posix()
+    return f"file://{'' if text.startswith('/') else '/'}{quote(text, safe='/:', errors='surrogateescape')}?mode=ro"
+
+
 def _is_sound_database(path: Path) -> bool:
     try:
-        with closing(sqlite3.connect(f"{path.absolute().as_uri()}?mode=ro", uri=True)) as database:
+        with closing(sqlite3.connect(read_only_uri(path.absolute()), uri=True)) as database:
             return bool(database.execute("PRAGMA quick_check(1)").fetchone() == ("ok",))
     except sqlite3.Error:
         return False

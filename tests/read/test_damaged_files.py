@@ -3,10 +3,12 @@
 import shutil
 import sqlite3
 from contextlib import closing
+from pathlib import PureWindowsPath
 
 import pytest
 from user_files import line, refusal, roads_along
 
+from noisemap.read.completeness import read_only_uri
 from noisemap.read.load import load
 
 PAGE = 4096
@@ -47,6 +49,14 @@ def test_a_stale_count_in_a_geopackage_is_no_damage(tmp_path, roads):
     with closing(sqlite3.connect(path)) as database, database:
         database.execute("UPDATE gpkg_ogr_contents SET feature_count = 400")
     assert len(load([], {"roads": path})["roads"]) == 300
+
+
+@pytest.mark.parametrize(
+    ("path", "uri"),
+    [(r"\\server\gis\a b.gpkg", "file:////server/gis/a%20b.gpkg"), (r"C:\gis\#1.gpkg", "file:///C:/gis/%231.gpkg")],
+)
+def test_a_windows_path_names_no_host_to_sqlite(path, uri):
+    assert read_only_uri(PureWindowsPath(path)) == f"{uri}?mode=ro"
 
 
 def test_a_shapefile_whose_table_lost_rows_is_refused(tmp_path, roads):
