@@ -142,12 +142,12 @@ def bits(mask: Mask) -> int:
 
 @lowering.counts_zeros
 def lowest_bit(value: int) -> int:
-    return (value & -value).bit_length() - 1
+    return int(value & -value).bit_length() - 1
 
 
 @lowering.finds_highest
 def highest_bit(value: int) -> int:
-    return value.bit_length() - 1
+    return int(value).bit_length() - 1
 
 
 @inlined

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 import shapely
 
-from noisemap.native.lanes import highest_bit, lowest_bit
 from noisemap.scene.arrays import JUNCTION, LINE, Lines, padded
 from noisemap.tracer.beams import BEAM, image
 from noisemap.tracer.chords import EVERY_PLANE, cut_line, halve_long_chords, new_chords
@@ -51,11 +50,7 @@ def shown(chords, count, beam, reach):
 
 @pytest.mark.parametrize("reach", [150.0, np.inf])
 @pytest.mark.parametrize("width", [1, 8, 40, 3000])
-def test_a_beam_loses_no_source_point(width, reach, monkeypatch):
-    # Outside a kernel, only plain integers have their bits counted.
-    for name in ("noisemap.tracer.beam_lines", "noisemap.tracer.simple_lines"):
-        monkeypatch.setattr(f"{name}.lowest_bit", lambda value: lowest_bit(int(value)))
-    monkeypatch.setattr("noisemap.tracer.beam_lines.highest_bit", lambda value: highest_bit(int(value)))
+def test_a_beam_loses_no_source_point(width, reach):
     random, found = np.random.default_rng(width), 0
     for _ in range(5):
         lines, beams = wandering_lines(random), beam_through(-0.3 * width, 0.7 * width, 25)
