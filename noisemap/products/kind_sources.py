@@ -20,7 +20,8 @@ SURROUNDINGS = ("buildings", "vegetation", "installations", "housing")
 def without_layers(model: Model, layers: tuple[str, ...], reason: str) -> Model:
     for layer in layers:
         if layer in model:
-            text = f"The layer {layer} ({len(model[layer]):,} features) is left out: {reason}."
+            count = len(model[layer])
+            text = f"The layer {layer} ({count:,} feature{'s' * (count != 1)}) is left out: {reason}."
             model.notes.add("info", "left-out", text)
     return model.with_layers(**dict.fromkeys(layers))
 
@@ -73,7 +74,8 @@ def _belongs_with(model: Model, layer: str, kind: Kind) -> Array:
     belongs = np.where(named == "", seems_to, named == kind.name)
     remedy = "Name each feature's kind of source in the column 'source_kind' to decide."
     model.notes.about(rows, belongs & (named == ""), "assumption", "added-source", text, remedy)
-    model.notes.about(rows, ~belongs, "info", "other-kind", f"Is left out: it is no part of the {kind.name}.", remedy)
+    text, is_guess = f"Is left out: it is no part of the {kind.name}.", (~belongs & (named == "")).any()
+    model.notes.about(rows, ~belongs, "info", "other-kind", text, remedy if is_guess else "")
     return belongs
 
 
