@@ -23,7 +23,7 @@ _HELP = {
         "DB",
         "What skipping weak paths may cost a level; 0 skips none. No bound with --method cnossos: there roads and "
         "railways are divided by a fan of rays, with a measured error of up to about 0.6 dB. Below 0.1 that fan is "
-        "ten times finer and slower.",
+        "five times finer and slower.",
     ),
     "terrain_tolerance": ("M", "How far the simplified terrain may differ from the raster."),
     "temperature": ("CELSIUS", "The annual mean air temperature, for road emission by --method cnossos."),
