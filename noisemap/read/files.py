@@ -21,6 +21,11 @@ from noisemap.read.formats import TABLE_SUFFIXES, check_format, shapefile_parts
 from noisemap.read.text import is_plain_utf8, read_text
 
 
+def name_of_copy(path: Path) -> str | None:
+    """None if pyogrio can use the path. It reads one as a URL, in which ! and ; have a meaning, as in '!Projecten'."""
+    return None if vsi_path(path) == str(path) else re.sub("[!;?]", "_", path.name)
+
+
 @dataclass(frozen=True)
 class Table:
     """A layer of a GIS file, a sheet or a CSV file. `origin` names it in messages."""
@@ -85,10 +90,10 @@ class Files(ExitStack):
         return Path(self.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True)))
 
     def for_pyogrio(self, path: Path) -> Path:
-        """The path or a copy: pyogrio reads it as a URL, in which ! and ; have a meaning, as in '!Projecten'."""
-        if vsi_path(path) == str(path):
+        """The path, or a copy where pyogrio would misread it."""
+        if (name := name_of_copy(path)) is None:
             return path
-        copy = self._scratch() / re.sub("[!;?]", "_", path.name)
+        copy = self._scratch() / name
         for part in (path, *shapefile_parts(path)):
             (shutil.copytree if part.is_dir() else shutil.copyfile)(part, copy.with_suffix(part.suffix))
         return copy

@@ -60,14 +60,22 @@ def segments(edges: Array) -> Array:
     return shapely.linestrings(np.stack(ends(edges), axis=1))
 
 
+def middles(edges: Array) -> Array:
+    return shapely.points(np.mean(ends(edges), axis=0))
+
+
 def stand_on(land: Land, edges: Array) -> None:
     """Put each edge's foot on the ground, and note the lower of the ground levels beside it."""
     if land.is_flat:
         return
+    edges["foot0"], edges["foot1"] = (land.level(*xy.T) for xy in ends(edges))
+    edges["ground0"], edges["ground1"] = ground_beside(land, edges)
+
+
+def ground_beside(land: Land, edges: Array) -> list[Array]:
+    """At the edges' starts and at their ends, the lower of the ground levels on their two sides."""
     aside = left_normals(*ends(edges)) * STRIP_MIDDLE
-    for end, xy in enumerate(ends(edges)):
-        edges[f"foot{end}"] = land.level(*xy.T)
-        edges[f"ground{end}"] = np.minimum(land.level(*(xy + aside).T), land.level(*(xy - aside).T))
+    return [np.minimum(land.level(*(xy + aside).T), land.level(*(xy - aside).T)) for xy in ends(edges)]
 
 
 def edge_grid(edges: Array) -> EdgeGrid:

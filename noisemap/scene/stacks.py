@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from noisemap.model.acoustics import Array
-from noisemap.scene.edges import ends, segments
+from noisemap.scene.edges import ends, middles, segments
 from noisemap.scene.land import SURVEYS_DIFFER
 from noisemap.scene.shapes import left_normals
 
@@ -32,12 +32,12 @@ def openings(edges: Array, clearance: Array, solids: Sequence[Solids]) -> Array:
     gap, raised = clearance.copy(), np.flatnonzero(clearance.max(axis=1) > 0)
     if not len(raised):
         return gap
-    middles, foot = _middles(edges[raised]), _level(edges[raised], "foot", 0.5)
+    places, foot = middles(edges[raised]), _level(edges[raised], "foot", 0.5)
     for shapes, top in solids:
-        upper, solid = shapely.STRtree(shapes).query(middles, "dwithin", SUPPORT_REACH)
+        upper, solid = shapely.STRtree(shapes).query(places, "dwithin", SUPPORT_REACH)
         gap[raised[upper[top[solid] >= foot[upper] - SURVEYS_DIFFER]]] = 0
 
-    upper, lower, share = _near(middles, edges, SUPPORT_REACH)
+    upper, lower, share = _near(places, edges, SUPPORT_REACH)
     carries = _level(edges[lower], "top", share) >= foot[upper] - SURVEYS_DIFFER
     # The next stretch of the same screen, whose foot may be a little lower, is no support.
     carries &= _level(edges[lower], "foot", share) < foot[upper] - SURVEYS_DIFFER
@@ -50,17 +50,13 @@ def openings(edges: Array, clearance: Array, solids: Sequence[Solids]) -> Array:
 
 def doubled(edges: Array) -> Array:
     """The features of the edges that share a part of their face with another screen."""
-    one, other, share = _near(_middles(edges), edges, SAME_LINE)
+    one, other, share = _near(middles(edges), edges, SAME_LINE)
     a, b = edges[one], edges[other]
     shared = np.minimum(_level(a, "top", 0.5), _level(b, "top", share))
     shared -= np.maximum(_level(a, "foot", 0.5), _level(b, "foot", share))
     parallel = np.abs((left_normals(*ends(a)) * left_normals(*ends(b))).sum(axis=1)) > 0.999
     twice = (a["feature"] != b["feature"]) & parallel & (shared > SURVEYS_DIFFER) & (share > 0) & (share < 1)
     return np.union1d(a["feature"][twice], b["feature"][twice])
-
-
-def _middles(edges: Array) -> Array:
-    return shapely.points(np.mean(ends(edges), axis=0))
 
 
 def _near(points: Array, edges: Array, distance: float) -> tuple[Array, Array, Array]:

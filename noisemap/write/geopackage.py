@@ -1,6 +1,5 @@
 """GeoPackages that open styled in QGIS."""
 
-import re
 import shutil
 import sqlite3
 import tempfile
@@ -18,9 +17,9 @@ import pyarrow as pa
 import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
-from pyogrio.util import vsi_path
 
 from noisemap.products.result import Points
+from noisemap.read.files import name_of_copy
 from noisemap.write.qml import vector_qml
 from noisemap.write.styles import Style, style_for
 from noisemap.write.words import Words
@@ -72,12 +71,11 @@ def write_geopackage(
     language: str = "en",
 ) -> None:
     """A layer is a table, or a function that yields it in parts. `styles` replace those that go with the names."""
-    if vsi_path(path) == str(path):
+    if (name := name_of_copy(path)) is None:
         _write_layers(path, layers, styles or {}, Words(language))
         return
-    # pyogrio reads a path as a URL, in which ! and ; have a meaning, and would write somewhere else.
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        draft = Path(folder) / re.sub("[!;?]", "_", path.name)
+        draft = Path(folder) / name
         _write_layers(draft, layers, styles or {}, Words(language))
         shutil.copyfile(draft, path)
 

@@ -11,7 +11,7 @@ from noisemap.model.acoustics import Array
 from noisemap.model.model import numbers, texts
 from noisemap.scene.arrays import CREST, EDGE
 from noisemap.scene.crests import EARTHWORK_LOSS, LEAST_STEP
-from noisemap.scene.edges import STRIP_MIDDLE, ends, new_edges
+from noisemap.scene.edges import ground_beside, new_edges
 from noisemap.scene.land import Land
 from noisemap.scene.shapes import Polylines, left_normals, nearest_z, polylines
 
@@ -73,7 +73,6 @@ def _land_along(*lines: Polylines) -> Land:
 
 def on_fill(edges: Array, fill: Land) -> Array:
     """The edges with the fill added to the lower ground beside them, from which h_T counts (3.3.3)."""
-    aside = left_normals(*ends(edges)) * STRIP_MIDDLE
-    for end, xy in enumerate(ends(edges)):
-        edges[f"ground{end}"] += np.minimum(fill.level(*(xy + aside).T), fill.level(*(xy - aside).T))
+    for end, level in enumerate(ground_beside(fill, edges)):
+        edges[f"ground{end}"] += level
     return edges

@@ -15,7 +15,7 @@ from noisemap.model.propagation import Propagation
 from noisemap.scene.arrays import CREST, EDGE, GENTLE_CREST, SCREEN, Obstacles, Terrain
 from noisemap.scene.buildings import TOUCHING
 from noisemap.scene.crests import structure_edges
-from noisemap.scene.edges import ends
+from noisemap.scene.edges import middles
 from noisemap.scene.ground import Ground, build_ground
 from noisemap.scene.land import Land
 from noisemap.scene.obstacles import as_obstacles, build_obstacles
@@ -103,8 +103,7 @@ def _near(edges: Array, which: Array, polygons: shapely.STRtree, distance: float
     """Of these edges, those with their middle near a polygon."""
     near = np.zeros(len(edges), dtype=bool)
     if len(polygons.geometries):
-        middles = shapely.points(np.mean(ends(edges[which]), axis=0))
-        near[np.flatnonzero(which)[polygons.query(middles, "dwithin", distance)[0]]] = True
+        near[np.flatnonzero(which)[polygons.query(middles(edges[which]), "dwithin", distance)[0]]] = True
     return near
 
 
