@@ -7,7 +7,7 @@ import math
 import sys
 import time
 
-from noisemap.compute.engine import Engine
+from noisemap.engine.engine import Engine
 from noisemap.model.acoustics import decibels, lden
 from noisemap.model.propagation import Propagation
 from noisemap.products.sites import site_models

@@ -18,9 +18,10 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from noisemap.compute.calculation import points_at
-from noisemap.compute.cnossos.calculation import prepare
-from noisemap.emission.cnossos.spectra import A_WEIGHTING
+from noisemap.methods.calculation import points_at
+from noisemap.methods.cnossos.calculation import prepare
+from noisemap.methods.cnossos.emission.spectra import A_WEIGHTING
+from noisemap.methods.cnossos.terms.air import Weather, favourable_row
 from noisemap.model.acoustics import BANDS, PERIODS, Array, decibels, energy
 from noisemap.model.geometry import checked_geometry
 from noisemap.model.layers import LAYERS
@@ -29,7 +30,6 @@ from noisemap.model.notes import Notes
 from noisemap.model.propagation import Propagation
 from noisemap.model.settings import MAX_REFLECTIONS
 from noisemap.scene.land import build_land
-from noisemap.transfer.cnossos.air import Weather, favourable_row
 
 TOLERANCE = 0.1
 Case = dict[str, Any]

@@ -10,7 +10,7 @@ from typing import Any
 
 import click
 
-from noisemap.compute.progress import watched_by
+from noisemap.engine.progress import watched_by
 from noisemap.jobs.failure import explained
 from noisemap.model.notes import InputError, log
 

@@ -8,8 +8,8 @@ import numpy as np
 from noisemap.model.model import Model, texts
 from noisemap.model.settings import Settings
 from noisemap.products.base_emission import sections
-from noisemap.read.imgeluid.links import own_part
-from noisemap.write.imgeluid.ids import SECTION_LABEL, safe
+from noisemap.register.read.links import own_part
+from noisemap.register.write.ids import SECTION_LABEL, safe
 
 _BEFORE_LABEL = re.compile(f"(?=-{SECTION_LABEL}-)")
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import geopandas as gpd
 
-from noisemap.compute.engine import Engine
+from noisemap.engine.engine import Engine
 from noisemap.jobs import deliver
 from noisemap.jobs.job import Job, Location
 from noisemap.jobs.run import inputs_of
@@ -25,10 +25,10 @@ from noisemap.products.exposure.residents import residents
 from noisemap.products.levels import REMEDIES
 from noisemap.products.noise_map.grid import map_boundary
 from noisemap.products.receivers import located_receivers
-from noisemap.read.imgeluid import is_imgeluid
-from noisemap.read.imgeluid.rules import check_file
 from noisemap.read.load import load
 from noisemap.read.project import Project
+from noisemap.register.read import is_imgeluid
+from noisemap.register.rules import check_file
 from noisemap.write.findings import findings_table, write_findings
 
 _OWN_CHECKS: dict[str, Callable[[Model, Settings], object]] = {

@@ -8,8 +8,8 @@ from noisemap.jobs.job import Location
 from noisemap.model.kinds import find_kind
 from noisemap.model.model import texts
 from noisemap.model.notes import InputError, Notes, log
-from noisemap.read.imgeluid.selection import only_collections
-from noisemap.read.imgeluid.tables import read_tables
+from noisemap.register.read.selection import only_collections
+from noisemap.register.read.tables import read_tables
 from noisemap.write.geopackage import write_geopackage
 from noisemap.write.staging import staged_file
 

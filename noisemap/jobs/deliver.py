@@ -29,9 +29,9 @@ from noisemap.products.reference_points import reference_levels
 from noisemap.products.result import Result
 from noisemap.products.rounding import one_decimal
 from noisemap.read.project import Project
-from noisemap.write.imgeluid import determination
-from noisemap.write.imgeluid.document import Document, zipped_document
-from noisemap.write.imgeluid.monitoring import write_monitoring
+from noisemap.register.write import determination
+from noisemap.register.write.document import Document, zipped_document
+from noisemap.register.write.monitoring import write_monitoring
 
 # CVGG005 allows 40 characters, the ending included.
 _FILE_NAME = re.compile(r"[A-Za-z0-9_-]{1,36}")

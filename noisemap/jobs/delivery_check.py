@@ -10,8 +10,8 @@ from noisemap.model.settings import Settings
 from noisemap.products.base_emission import base_emissions
 from noisemap.products.reference_points import reference_levels
 from noisemap.products.rounding import one_decimal
-from noisemap.read.imgeluid.rules import check_file
 from noisemap.read.load import load
+from noisemap.register.rules import check_file
 
 # One step of the rounding.
 TOLERANCE = 0.1

@@ -15,8 +15,8 @@ from noisemap.model.names import suggestion
 from noisemap.model.notes import InputError, Notes
 from noisemap.products.kind_sources import with_sources_of
 from noisemap.products.sites import site_models
-from noisemap.read.imgeluid.selection import only_collections
 from noisemap.read.load import load
+from noisemap.register.read.selection import only_collections
 
 
 def base_for(delivery: Delivery, kind: Kind, model: Model) -> Model:

@@ -3,7 +3,7 @@
 import geopandas as gpd
 import numpy as np
 
-from noisemap.compute.engine import Engine
+from noisemap.engine.engine import Engine
 from noisemap.model.acoustics import PERIOD_PENALTIES, PERIODS, Array, decibels
 from noisemap.model.model import Model, flags, numbers
 from noisemap.products.rounding import one_decimal, whole_decibels

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from noisemap.emission.rail import rail_power
-from noisemap.emission.road import flows, has_unknown_traffic, road_power
+from noisemap.methods.rail.emission import rail_power
+from noisemap.methods.road.emission import flows, has_unknown_traffic, road_power
 from noisemap.model.acoustics import PERIOD_HOURS, PERIOD_PENALTIES, Array, decibels, energy, lden
 from noisemap.model.kinds import KINDS, Kind
 from noisemap.model.layers import CATEGORIES, MAIN_CATEGORIES

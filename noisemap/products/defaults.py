@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from noisemap.compute.engine import source_layers
+from noisemap.engine.engine import source_layers
 from noisemap.model.kinds import Kind, find_kind
 from noisemap.model.model import Model
 from noisemap.model.propagation import Propagation

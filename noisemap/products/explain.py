@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from noisemap.compute.engine import Engine
+from noisemap.engine.engine import Engine
 from noisemap.model.acoustics import PERIODS, Array, decibels, energy, lden
 from noisemap.model.model import SOURCE_LAYERS, Model
 from noisemap.model.notes import InputError

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import geopandas as gpd
 import numpy as np
 
-from noisemap.compute.engine import Engine
+from noisemap.engine.engine import Engine
 from noisemap.model.acoustics import PERIODS, Array, decibels, lden
 from noisemap.model.model import Model
 from noisemap.model.settings import Settings

@@ -6,7 +6,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from noisemap.compute.engine import Engine
+from noisemap.engine.engine import Engine
 from noisemap.model.acoustics import Array
 from noisemap.model.model import Model, numbers
 from noisemap.products.facades import FACADE_OFFSET

@@ -6,10 +6,10 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
+from noisemap.methods.sources.sites import OBJECT_LAYERS, site_of_sources
 from noisemap.model.acoustics import Array
 from noisemap.model.model import SOURCE_LAYERS, Model, texts
 from noisemap.scene.buildings import TOUCHING
-from noisemap.scene.industry_sites import OBJECT_LAYERS, site_of_sources
 
 ONLY_SITE = "industry"
 

@@ -11,12 +11,12 @@ from pathlib import Path
 import pandas as pd
 from pyogrio.util import vsi_path
 
+from noisemap.model.archives import unpack
 from noisemap.model.matching import listed
 from noisemap.model.names import plain, suggestion
 from noisemap.model.notes import InputError, Notes
 from noisemap.model.table import with_distinct_names
 from noisemap.read import gis, tables
-from noisemap.read.archives import unpack
 from noisemap.read.formats import TABLE_SUFFIXES, check_format, shapefile_parts
 from noisemap.read.text import is_plain_utf8, read_text
 

@@ -120,7 +120,7 @@ def _add_input(path: Path, found: Found, files: Files) -> None:
 def _imgeluid(path: Path, found: Found, files: Files) -> list[Request] | None:
     if path.suffix.lower() not in IMGELUID_SUFFIXES:
         return None
-    from noisemap.read import imgeluid
+    from noisemap.register import read as imgeluid
 
     if not imgeluid.is_imgeluid(path := files.use(path)):
         return None

@@ -42,7 +42,7 @@ def load(
         checked, crs = _checked_layers(found.requests, files)
         model = Model(checked, crs, notes, kind=found.kind, surfaces=found.surfaces)
         if "collections" in model:
-            from noisemap.read.imgeluid import select_collections
+            from noisemap.register.read import select_collections
 
             with notes.collecting():
                 model = select_collections(model, source)

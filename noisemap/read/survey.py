@@ -83,7 +83,7 @@ def _look_into(path: Path, result: Survey, files: Files) -> None:
         result.terrain.append(path)
         return
     if path.suffix.lower() in IMGELUID_SUFFIXES:
-        from noisemap.read.imgeluid import is_imgeluid
+        from noisemap.register.read import is_imgeluid
 
         if is_imgeluid(path):
             result.imgeluid.append(path)

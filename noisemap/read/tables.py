@@ -13,8 +13,8 @@ from typing import Any
 
 import pandas as pd
 
+from noisemap.model.archives import checked_members
 from noisemap.model.notes import InputError, Notes
-from noisemap.read.archives import checked_members
 from noisemap.read.text import read_text
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")

@@ -1,9 +1,9 @@
 import geopandas as gpd
 import pytest
-from command_line import command, model_file, polygon, receivers, roads
+from helpers.command_line import command, model_file, polygon, receivers, roads
 
 import noisemap
-from noisemap.compute import engine
+from noisemap.engine import engine
 
 
 @pytest.fixture

@@ -6,13 +6,13 @@ import sys
 import geopandas as gpd
 import pandas as pd
 import pytest
-from command_line import command, contents, model_file, receivers, roads
+from helpers.command_line import command, contents, model_file, receivers, roads
 
 import noisemap
 from noisemap.cli import messages
 from noisemap.cli.commands import COMMANDS
 from noisemap.cli.options import setting_options
-from noisemap.compute import engine
+from noisemap.engine import engine
 from noisemap.jobs.functions import function_of
 from noisemap.model.settings import COMMAND_SETTINGS
 

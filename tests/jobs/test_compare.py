@@ -7,8 +7,8 @@ import pandas as pd
 import pyogrio
 import pytest
 import rasterio
-from command_line import command, contents, model_file, polygon, roads
-from exposure_scenes import buildings, fan, street
+from helpers.command_line import command, contents, model_file, polygon, roads
+from helpers.exposure_scenes import buildings, fan, street
 from matplotlib.image import imread
 
 import noisemap

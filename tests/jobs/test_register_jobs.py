@@ -3,7 +3,7 @@ import json
 import geopandas as gpd
 import pandas as pd
 import pytest
-from register_scenes import model_of, road
+from helpers.register_scenes import model_of, road
 
 import noisemap
 

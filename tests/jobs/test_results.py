@@ -12,7 +12,7 @@ import pandas as pd
 import pyogrio
 import pytest
 import rasterio
-from command_line import HOSTILE, X, Y, command, contents, model_file, polygon, receivers, roads
+from helpers.command_line import HOSTILE, X, Y, command, contents, model_file, polygon, receivers, roads
 from matplotlib.image import imread
 
 import noisemap

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from industry_scenes import ORIGIN, PERIODS, SPECTRUM, box, line, per_band, point, scene, source
+from helpers.industry_scenes import ORIGIN, PERIODS, SPECTRUM, box, line, per_band, point, scene, source
 from pytest import approx
 
 from noisemap.model.acoustics import decibels, energy

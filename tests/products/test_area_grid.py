@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 import shapely
-from area_scenes import (
+from helpers.area_scenes import (
     X,
     Y,
     area_of,

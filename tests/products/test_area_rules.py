@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import shapely
-from area_scenes import (
+from helpers.area_scenes import (
     UNKNOWN,
     X,
     Y,

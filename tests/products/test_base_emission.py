@@ -2,10 +2,10 @@ from math import log10
 
 import pandas as pd
 import pytest
+from helpers.rail_scenes import all_day, codes, rail
+from helpers.register_scenes import UNKNOWN, model_of, road, street
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from rail_scenes import all_day, codes, rail
-from register_scenes import UNKNOWN, model_of, road, street
 
 from noisemap.model.notes import InputError
 from noisemap.model.settings import Settings

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 import pytest
+from helpers.industry_scenes import box, codes, line, places, point, scene, source
 from hypothesis import given
 from hypothesis import strategies as st
-from industry_scenes import box, codes, line, places, point, scene, source
 from pytest import approx
 
 from noisemap.model.acoustics import decibels, energy

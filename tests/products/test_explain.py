@@ -1,8 +1,8 @@
 import geopandas as gpd
 import numpy as np
 import pytest
-from road_formulas import BANDS
-from road_scenes import EXACT, LEVELS, along, block, explained, one_path, random_scene, road
+from helpers.road_formulas import BANDS
+from helpers.road_scenes import EXACT, LEVELS, along, block, explained, one_path, random_scene, road
 
 import noisemap
 from noisemap import InputError

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 import rasterio
-from command_line import X, Y, polygon, roads
-from exposure_scenes import buildings, fan, street
+from helpers.command_line import X, Y, polygon, roads
+from helpers.exposure_scenes import buildings, fan, street
 from shapely import box
 
 import noisemap

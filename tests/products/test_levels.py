@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from area_scenes import box, codes, model_of, plant, point, rail, road, trains, use_levels
+from helpers.area_scenes import box, codes, model_of, plant, point, rail, road, trains, use_levels
 
 from noisemap.model.notes import InputError
 from noisemap.model.settings import Settings

@@ -2,10 +2,10 @@ from dataclasses import replace
 
 import pandas as pd
 import pytest
+from helpers.rail_scenes import codes
+from helpers.register_scenes import UNKNOWN, model_of, road, street
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from rail_scenes import codes
-from register_scenes import UNKNOWN, model_of, road, street
 
 from noisemap.model.kinds import KINDS
 from noisemap.model.notes import InputError

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 import rasterio
-import road_formulas as law
 import shapely
-from rail_scenes import all_day
-from road_scenes import EAST, NORTH, along, block, codes, levels, mapped, point, road
+from helpers import road_formulas as law
+from helpers.rail_scenes import all_day
+from helpers.road_scenes import EAST, NORTH, along, block, codes, levels, mapped, point, road
 
 from noisemap import InputError
 from noisemap.products.noise_map.bands import filled

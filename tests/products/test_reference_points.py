@@ -2,8 +2,8 @@ from math import log10
 
 import numpy as np
 import pytest
-from rail_scenes import all_day, codes, rail
-from register_scenes import model_of, point, road, square
+from helpers.rail_scenes import all_day, codes, rail
+from helpers.register_scenes import model_of, point, road, square
 
 from noisemap.model.notes import InputError
 from noisemap.model.settings import Settings

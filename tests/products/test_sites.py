@@ -2,9 +2,9 @@
 
 import numpy as np
 import shapely
-from industry_scenes import SPECTRUM, box, codes, per_band, point, scene, source
+from helpers.industry_scenes import SPECTRUM, box, codes, per_band, point, scene, source
 
-from noisemap.compute.engine import Engine
+from noisemap.engine.engine import Engine
 from noisemap.model.acoustics import lden
 from noisemap.model.propagation import Propagation
 from noisemap.products.sites import site_models

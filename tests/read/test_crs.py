@@ -1,6 +1,18 @@
 import pytest
 import shapely
-from user_files import X, Y, assert_two_roads, frame, line, noted, project, refusal, roads_along, square, two_roads
+from helpers.user_files import (
+    X,
+    Y,
+    assert_two_roads,
+    frame,
+    line,
+    noted,
+    project,
+    refusal,
+    roads_along,
+    square,
+    two_roads,
+)
 
 from noisemap.read.load import load
 

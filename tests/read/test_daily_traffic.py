@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from user_files import frame, line, noted, project, refusal
+from helpers.user_files import frame, line, noted, project, refusal
 
 from noisemap.model.layers import FLOWS
 from noisemap.read.load import load

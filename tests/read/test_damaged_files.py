@@ -6,7 +6,7 @@ from contextlib import closing
 from pathlib import PureWindowsPath
 
 import pytest
-from user_files import line, refusal, roads_along
+from helpers.user_files import line, refusal, roads_along
 
 from noisemap.read.completeness import read_only_uri
 from noisemap.read.load import load

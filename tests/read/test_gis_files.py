@@ -7,9 +7,9 @@ import pandas as pd
 import pyogrio
 import pytest
 import shapely
-from user_files import X, Y, assert_two_roads, frame, line, noted, project, refusal, square, two_roads
+from helpers.user_files import X, Y, assert_two_roads, frame, line, noted, project, refusal, square, two_roads
 
-from noisemap.read import archives
+from noisemap.model import archives
 from noisemap.read.load import load
 
 

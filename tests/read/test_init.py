@@ -1,7 +1,7 @@
 import re
 
 import pytest
-from user_files import X, Y, frame, line, square, two_roads
+from helpers.user_files import X, Y, frame, line, square, two_roads
 
 from noisemap.jobs.init import init
 from noisemap.model.layers import FLOWS

@@ -6,7 +6,19 @@ import zipfile
 import openpyxl
 import pytest
 import shapely
-from user_files import X, Y, assert_two_roads, frame, line, noted, project, refusal, roads_along, square, two_roads
+from helpers.user_files import (
+    X,
+    Y,
+    assert_two_roads,
+    frame,
+    line,
+    noted,
+    project,
+    refusal,
+    roads_along,
+    square,
+    two_roads,
+)
 
 import noisemap
 from noisemap.model.layers import FLOWS

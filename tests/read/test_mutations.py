@@ -4,12 +4,12 @@ import re
 from contextlib import suppress
 
 import pytest
+from helpers.imgeluid_files import document, line, road
+from helpers.user_files import two_roads
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from imgeluid_files import document, line, road
-from user_files import two_roads
 
-from noisemap.emission.road import road_power
+from noisemap.methods.road.emission import road_power
 from noisemap.model.notes import InputError
 from noisemap.read.load import load
 

@@ -1,7 +1,7 @@
 import geopandas as gpd
 import numpy as np
 import pytest
-from user_files import frame, line, noted, project, refusal, square
+from helpers.user_files import frame, line, noted, project, refusal, square
 
 from noisemap.model.layers import FLOWS
 from noisemap.read.load import load

@@ -1,5 +1,5 @@
 import pytest
-from user_files import assert_two_roads, project, two_roads
+from helpers.user_files import assert_two_roads, project, two_roads
 
 from noisemap.model.notes import InputError
 from noisemap.read.load import load

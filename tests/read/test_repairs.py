@@ -1,8 +1,8 @@
 import pytest
 import shapely
+from helpers.user_files import X, Y, frame, line, noted, roads_along, square
 from hypothesis import given
 from hypothesis import strategies as st
-from user_files import X, Y, frame, line, noted, roads_along, square
 
 from noisemap.read.load import load
 

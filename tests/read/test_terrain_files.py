@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 import rasterio
+from helpers.user_files import X, Y, noted, project, refusal, two_roads
 from pyproj import Transformer
 from rasterio.transform import from_origin
-from user_files import X, Y, noted, project, refusal, two_roads
 
 from noisemap.read import terrain
 from noisemap.read.load import load

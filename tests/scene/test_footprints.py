@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
+from helpers.road_reference import reference_levels
+from helpers.road_scenes import block, codes, frames, levels, point, road
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from road_reference import reference_levels
-from road_scenes import block, codes, frames, levels, point, road
 from shapely import LineString, MultiPolygon, box, union_all
 
 from noisemap.scene.buildings import visible_walls

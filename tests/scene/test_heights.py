@@ -5,11 +5,8 @@ import logging
 import numpy as np
 import pytest
 import rasterio
-import road_formulas as law
-from hypothesis import given, settings
-from hypothesis import strategies as st
-from rasterio import Affine
-from road_scenes import (
+from helpers import road_formulas as law
+from helpers.road_scenes import (
     EAST,
     EXACT,
     LEVELS,
@@ -25,6 +22,9 @@ from road_scenes import (
     road,
     spectrum,
 )
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from rasterio import Affine
 from shapely import LineString
 
 import noisemap

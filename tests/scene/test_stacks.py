@@ -1,8 +1,8 @@
 """Screens that rest on something screen as one wall from the ground up."""
 
 import pytest
-import road_formulas as law
-from road_scenes import along, block, codes, day, explained, frames, road, spectrum
+from helpers import road_formulas as law
+from helpers.road_scenes import along, block, codes, day, explained, frames, road, spectrum
 
 from noisemap.scene.edges import Spectra
 from noisemap.scene.land import Land

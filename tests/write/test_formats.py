@@ -10,7 +10,7 @@ import pyogrio
 import pytest
 import rasterio
 import shapely
-from command_line import HOSTILE, receivers, roads
+from helpers.command_line import HOSTILE, receivers, roads
 from hypothesis import given
 from hypothesis import strategies as st
 from pyproj import CRS

@@ -5,7 +5,7 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
-from command_line import contents, model_file
+from helpers.command_line import contents, model_file
 
 from noisemap import InputError
 from noisemap.write.staging import Staging, staged_file

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from pyproj import CRS
 
-from noisemap.compute.resume import Tile
+from noisemap.engine.resume import Tile
 from noisemap.model.acoustics import Array
 from noisemap.products.area.lattice import SPACING
 from noisemap.products.area.survey import Survey

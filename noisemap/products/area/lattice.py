@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from noisemap.compute.resume import Tile
+from noisemap.engine.resume import Tile
 from noisemap.model.acoustics import Array, Bounds
 from noisemap.model.kinds import GridRule
 from noisemap.native.jit import kernel

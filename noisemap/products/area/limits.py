@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from noisemap.compute.calculation import points_at
-from noisemap.compute.engine import Engine
+from noisemap.engine.engine import Engine
+from noisemap.methods.calculation import points_at
 from noisemap.model.acoustics import lden
 from noisemap.model.kinds import Kind
 from noisemap.model.model import SOURCE_LAYERS, Model

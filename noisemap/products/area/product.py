@@ -9,8 +9,8 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from noisemap.compute.engine import Engine, source_layers
-from noisemap.emission.road import is_emitting
+from noisemap.engine.engine import Engine, source_layers
+from noisemap.methods.road.emission import is_emitting
 from noisemap.model.acoustics import Array
 from noisemap.model.kinds import KINDS, LOW_GRID, Kind
 from noisemap.model.layers import LAYERS

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from noisemap.compute.resume import Tile
+from noisemap.engine.resume import Tile
 from noisemap.model.acoustics import Array, Bounds
 from noisemap.native.jit import inlined, kernel
 from noisemap.products.area.lattice import Lattice

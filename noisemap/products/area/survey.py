@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from noisemap.compute.engine import Engine
-from noisemap.compute.progress import report
-from noisemap.compute.resume import Tile, TileStore
+from noisemap.engine.engine import Engine
+from noisemap.engine.progress import report
+from noisemap.engine.resume import Tile, TileStore
 from noisemap.model.acoustics import Array
 from noisemap.model.kinds import Kind
 from noisemap.model.notes import log

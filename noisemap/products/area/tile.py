@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import shapely
 
-from noisemap.compute.calculation import points_at
-from noisemap.compute.engine import layer_energies
-from noisemap.compute.resume import Tile
-from noisemap.compute.workers import Calculations
+from noisemap.engine.engine import layer_energies
+from noisemap.engine.resume import Tile
+from noisemap.engine.workers import Calculations
+from noisemap.methods.calculation import points_at
 from noisemap.model.acoustics import Array, lden
 from noisemap.model.kinds import NEAR_ZONE
 from noisemap.products.area.lattice import DIAGONAL, SPACING, Lattice, crossed_cells, nodes_of, refined, support

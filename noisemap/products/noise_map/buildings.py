@@ -5,8 +5,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from noisemap.compute.calculation import points_at
-from noisemap.compute.engine import Engine
+from noisemap.engine.engine import Engine
+from noisemap.methods.calculation import points_at
 from noisemap.model.acoustics import PERIODS, Array
 from noisemap.model.model import Model, numbers, texts
 from noisemap.model.settings import Settings

@@ -7,7 +7,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from noisemap.compute.engine import Engine
+from noisemap.engine.engine import Engine
 from noisemap.model.acoustics import Array
 from noisemap.model.settings import Settings
 from noisemap.products.contours import polygonal

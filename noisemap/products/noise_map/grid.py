@@ -6,9 +6,9 @@ from functools import lru_cache
 import numpy as np
 import shapely
 
-from noisemap.compute.calculation import points_at
-from noisemap.compute.engine import Engine
-from noisemap.compute.resume import Tile
+from noisemap.engine.engine import Engine
+from noisemap.engine.resume import Tile
+from noisemap.methods.calculation import points_at
 from noisemap.model.acoustics import Array
 from noisemap.model.model import SOURCE_LAYERS, Model
 from noisemap.model.notes import InputError

@@ -7,8 +7,8 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from noisemap.compute.calculation import points_at
-from noisemap.compute.engine import Engine
+from noisemap.engine.engine import Engine
+from noisemap.methods.calculation import points_at
 from noisemap.model.acoustics import Array, decibels, energy
 from noisemap.model.kinds import KINDS, USUAL_KINDS, Kind
 from noisemap.model.model import Model, numbers, texts

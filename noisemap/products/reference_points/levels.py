@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from noisemap.compute.engine import Engine
+from noisemap.engine.engine import Engine
 from noisemap.model.acoustics import Array
 from noisemap.model.imgeluid_layers import RECEIVER_DATES
 from noisemap.model.kinds import KINDS, Kind

@@ -1,1 +1,0 @@
-"""From a scene and receivers to levels: kernels, tiles, threads and progress."""

@@ -1,1 +1,0 @@
-"""Sound power per band and period."""

@@ -1,5 +1,0 @@
-"""Rail emission by bijlage IVf chapter 2."""
-
-from noisemap.emission.rail.power import SOURCE_HEIGHTS, rail_power
-
-__all__ = ["SOURCE_HEIGHTS", "rail_power"]

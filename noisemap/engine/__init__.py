@@ -1,0 +1,1 @@
+"""Tiles, threads, clusters, resuming and progress. It knows no acoustics."""

@@ -1,0 +1,96 @@
+"""Jobs on the workers of a Dask cluster."""
+
+import pickle
+import time
+import uuid
+from concurrent.futures import CancelledError
+from typing import Any
+
+from noisemap.engine.fingerprint import code_fingerprint
+from noisemap.engine.workers import Calculations, Work
+from noisemap.model.notes import InputError, log
+
+CONNECT_SECONDS = 10
+RECOUNT_SECONDS = 5
+
+
+class ClusterError(OSError):
+    """The cluster failed while it was computing."""
+
+
+class Cluster:
+    def __init__(self, calculations: Calculations, address: str) -> None:
+        try:
+            import dask
+            import distributed
+        except ImportError:
+            raise InputError('--scheduler needs Dask. Install it with: pip install "noisemap[cluster]"') from None
+        self._address = address
+        self._failures = (CancelledError, distributed.KilledWorker, OSError)
+        try:
+            self._client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(
+                f"No Dask scheduler answers at '{address}' ({error}). "
+                "Give the address that 'dask scheduler' prints, such as tcp://10.0.0.1:8786, or leave out --scheduler."
+            ) from None
+        self._name = uuid.uuid4().hex
+        self._submitted = 0
+        self._threads, self._counted_at = 0, -float("inf")
+        if not self._client.nthreads():
+            log.warning("The scheduler at %s has no workers yet. Start some with: dask worker %s", address, address)
+        # A task rather than scattered data: the scheduler can then make it again when its worker dies.
+        with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1TB"}):
+            packed = pickle.dumps(dict(calculations), pickle.HIGHEST_PROTOCOL)
+            self._calculations = self._client.submit(_unpack, packed, code_fingerprint(), key=f"scene-{self._name}")
+
+    @property
+    def count(self) -> int:
+        if time.monotonic() - self._counted_at > RECOUNT_SECONDS:
+            self._threads, self._counted_at = sum(self._client.nthreads().values()), time.monotonic()
+        return max(self._threads, 1)
+
+    def submit(self, work: Work, job: Any) -> Any:
+        self._submitted += 1
+        # Pickled, because Dask would look for tasks of its own inside tuples and dictionaries.
+        packed = pickle.dumps((work, job), pickle.HIGHEST_PROTOCOL)
+        key = (f"tile-{self._name}", self._submitted)
+        return self._client.submit(_run, self._calculations, packed, code_fingerprint(), key=key)
+
+    def result(self, pending: Any) -> Any:
+        try:
+            return pending.result()
+        except self._failures as error:
+            raise ClusterError(
+                f"The cluster at {self._address} stopped computing ({type(error).__name__}: {error}). "
+                "Check its scheduler and the memory of its workers, then run the same command again"
+            ) from None
+
+    def close(self) -> None:
+        self._client.close()
+
+
+class _Scene:
+    """Hides the calculations from Dask, which would take a dictionary apart to send it on."""
+
+    def __init__(self, calculations: Calculations) -> None:
+        self.calculations = calculations
+
+
+def _unpack(packed: bytes, code: str) -> _Scene:
+    _require_same_code(code)
+    return _Scene(pickle.loads(packed))
+
+
+def _run(scene: _Scene, packed: bytes, code: str) -> Any:
+    _require_same_code(code)
+    work, job = pickle.loads(packed)
+    return work(scene.calculations, job)
+
+
+def _require_same_code(code: str) -> None:
+    if code != code_fingerprint():
+        raise InputError(
+            "A worker of the cluster has another version of noisemap, numba or numpy than this computer. "
+            "Install the same versions everywhere and restart the workers."
+        )

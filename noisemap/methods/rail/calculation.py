@@ -1,0 +1,96 @@
+"""Rail levels at a tile of points."""
+
+from dataclasses import dataclass
+
+import geopandas as gpd
+import numpy as np
+
+from noisemap.methods.rail.kernel import rail_energies
+from noisemap.methods.rail.path_level import Railway
+from noisemap.methods.rail.sources import (
+    SLOT_HEIGHTS,
+    STRUCTURE,
+    open_field_lines,
+    piece_power,
+    sources_on,
+    track_lines,
+)
+from noisemap.methods.rail.surroundings import Surroundings, build_surroundings
+from noisemap.methods.rail.terms import SOURCE_ZONE
+from noisemap.methods.road.kernel import new_work
+from noisemap.methods.road.path_level import RECORDED, Work, World
+from noisemap.methods.sectors import open_field
+from noisemap.methods.sectors.inputs import Rules, receivers_on
+from noisemap.methods.sectors.path_table import path_table
+from noisemap.methods.sources.track_pieces import open_track
+from noisemap.model.acoustics import Array, energy
+from noisemap.model.model import Model, texts
+from noisemap.model.propagation import Propagation
+from noisemap.scene.arrays import Terrain
+from noisemap.scene.land import Land
+from noisemap.scene.obstacles import Reflectors
+from noisemap.scene.sources import SourceLines, lay_lines
+
+
+@dataclass(frozen=True)
+class RailCalculation:
+    tracks: SourceLines
+    in_the_open: SourceLines | None  # for trains on flat, uniform ground without obstacles
+    surroundings: Surroundings
+    reflectors: Reflectors
+    terrain: Terrain
+    rules: Rules
+    ids: dict[str, Array]
+
+    def energies(self, points: Array) -> Array:
+        energies = np.zeros((len(points), 3))
+        if len(points) and self.in_the_open is not None:
+            lines, rules = self.in_the_open.near(points, self.rules.reach), self.rules._replace(dipole=True)
+            receivers, scale = receivers_on(self.surroundings.ground, points), 1
+            while not open_field.open_field(lines, receivers, rules, open_field.new_work(lines, scale), energies):
+                scale *= 2
+        elif len(points):
+            self._trace(points, energies)
+        return energies
+
+    def paths(self, point: Array) -> gpd.GeoDataFrame:
+        world, railway, work = self._trace(point[:1], np.zeros((1, 3)), record=True)
+        paths = work.paths[: work.status[RECORDED]]
+        paths = paths[paths["energy"].any(axis=1)]
+        table = path_table(paths, world, point[0], self.ids, "rails").drop(columns="surcharge")
+        slot, place = railway.tracks.slot[paths["line"]], list(table.columns).index("source_z")
+        table.insert(place, "source_height", SLOT_HEIGHTS[slot])
+        table.insert(place, "radiator", np.where(slot == STRUCTURE, "bridge", "train"))
+        return table
+
+    def _trace(self, points: Array, energies: Array, record: bool = False) -> tuple[World, Railway, Work]:
+        around, reach = self.surroundings, self.rules.reach
+        tracks, sources = sources_on(self.tracks.near(points, reach))
+        world = World(sources, around.obstacles, self.terrain, self.reflectors.near(points, reach))
+        railway, receivers = Railway(tracks, around.beside_steel, around.fill), receivers_on(around.ground, points)
+        done, scale = 0, 1
+        while done < len(points):
+            work = new_work(world, scale, record)
+            done += rail_energies(world, railway, receivers[done:], self.rules, work, energies[done:])
+            scale *= 2
+        return world, railway, work
+
+
+def prepare(layer: str, model: Model, land: Land, propagation: Propagation) -> RailCalculation:
+    pieces = open_track(model, land)
+    power = piece_power(model, pieces, propagation.purpose)
+    laid = lay_lines(pieces, land, propagation)
+    around = build_surroundings(model, land, propagation, pieces, laid)
+    is_open = land.is_flat and not (len(around.obstacles.edge) or laid.xyz[:, 2].any() or power[:, STRUCTURE].any())
+    if propagation.reflections > 1:
+        model.notes.add("assumption", "one-reflection", "Paths from trains have at most one reflection (IVf 3.9).")
+    may_skip = float(energy(propagation.max_error)) - 1
+    return RailCalculation(
+        tracks=track_lines(model, pieces, laid, power, around.hard_trough_walls),
+        in_the_open=open_field_lines(pieces, laid, power) if is_open else None,
+        surroundings=around,
+        reflectors=Reflectors(around.obstacles),
+        terrain=land.terrain,
+        rules=Rules(float(propagation.reach), min(propagation.reflections, 1), may_skip, SOURCE_ZONE),
+        ids={name: texts(model[name], "id") for name in (layer, "screens", "buildings") if name in model},
+    )

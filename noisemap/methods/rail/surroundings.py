@@ -1,0 +1,175 @@
+"""The ground and the obstacles around a railway."""
+
+from typing import NamedTuple
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from noisemap.methods.rail.embankments import FORMATION_DEPTH, FORMATION_WIDTH, Embankments, build_embankments, on_fill
+from noisemap.methods.rail.screens import BALLASTED_TRACKS, BED_DEPTH, TrackScreens, set_reflection_losses
+from noisemap.methods.sources.track_pieces import NONE
+from noisemap.model.acoustics import Array
+from noisemap.model.model import Model, flags, numbers, texts
+from noisemap.model.propagation import Propagation
+from noisemap.scene.arrays import CREST, EDGE, GENTLE_CREST, SCREEN, Obstacles, Terrain
+from noisemap.scene.buildings import TOUCHING
+from noisemap.scene.crests import structure_edges
+from noisemap.scene.edges import middles
+from noisemap.scene.ground import Ground, build_ground
+from noisemap.scene.land import Land
+from noisemap.scene.obstacles import as_obstacles, build_obstacles
+from noisemap.scene.shapes import Polylines, strips
+
+SOFT_TRACKS = (*BALLASTED_TRACKS, 13)
+# Screens within this distance of a steel bridge stand on or right next to it; the annex gives no distance.
+BESIDE_BRIDGE = 10.0
+ON_BRIDGE = 1.0
+# Near a steel bridge screens are judged in lengths of at most this.
+SCREEN_STEP = 5.0
+
+
+class Surroundings(NamedTuple):
+    ground: Ground
+    obstacles: Obstacles
+    beside_steel: Array  # per edge: it does not shield the noise of a bridge's structure
+    hard_trough_walls: Array  # their edges
+    fill: Terrain  # the height of the standard embankments above the ground
+
+
+def build_surroundings(
+    model: Model, land: Land, propagation: Propagation, pieces: gpd.GeoDataFrame, laid: Polylines
+) -> Surroundings:
+    """Attention areas and reference points have uniform ground, and screens of true height that do not reflect."""
+    in_full, flat = propagation.purpose == "levels", propagation.purpose == "attention-area"
+    steel = shapely.STRtree(
+        model["bridges"].geometry.values[flags(model["bridges"], "steel")] if "bridges" in model else []
+    )
+    banks = build_embankments(pieces, laid, land)
+    text = (
+        "Lies on the standard embankment of IVf 3.3.4, which is known from a draft only. It counts for trains alone, "
+        "and the heights of screens and receivers are not measured from it."
+    )
+    on_bank = np.isin(np.arange(len(model["rails"])), banks.beds["feature"])
+    model.notes.about(model["rails"], on_bank, "provisional", "standard-embankment", text)
+    has_top = on_bank & np.isin(numbers(model["rails"], "track"), BALLASTED_TRACKS)
+    sheets = [*_soft_top(model, banks), *track_ground(model, pieces, propagation, has_top)] if in_full else []
+    ground = build_ground(model, propagation.ground, sheets)
+    if "diffractors" in model:
+        text = "The rail method has no sunken diffractors; it has no effect on trains."
+        model.notes.about(model["diffractors"], True, "assumption", "road-diffractor", text)
+    model = model.with_layers(diffractors=None, screens=_screens(model, steel) if "screens" in model else None)
+    extra = [on_fill(edges, banks.fill) for edges in (formation_edges(model, pieces, laid, land), banks.beds)]
+    obstacles = build_obstacles(model, land, ground, "by-band" if in_full else "none", flat, extra)
+    set_reflection_losses(obstacles)
+
+    walls = np.zeros(0, EDGE)
+    if len(pieces) and (obstacles.edge["kind"] == SCREEN).any():
+        screens = TrackScreens(model, obstacles.edge, pieces, laid)
+        for top in ("top0", "top1"):
+            obstacles.edge[top][screens.index] -= _rim_lift(model["screens"])[screens.row]
+        _note_buried(screens, land, banks.fill)
+        screens.drop_road_extras()
+        screens.limit_reflections()
+        if not flat:
+            screens.stand_on_track_bed()
+        if in_full:
+            screens.lower_reflecting_screens()
+        walls = screens.hard_trough_walls()
+        # Indexed anew, for the index holds the tops.
+        obstacles = as_obstacles(_without_steel_parts(obstacles, screens, steel), obstacles.spectra)
+    may_stand_by = np.isin(obstacles.edge["kind"], (SCREEN, CREST, GENTLE_CREST))
+    beside_steel = _near(obstacles.edge, may_stand_by, steel, BESIDE_BRIDGE)
+    return Surroundings(ground, obstacles, beside_steel, walls, banks.fill.terrain)
+
+
+def _soft_top(model: Model, banks: Embankments) -> list[tuple[Array, Array | float]]:
+    """3.3.4: under ballast the flat top is soft, but for the parts that the layer `ground` covers."""
+    if banks.soft_top.is_empty:
+        return []
+    drawn = np.asarray(model["ground"].geometry.values) if "ground" in model else np.empty(0, dtype=object)
+    drawn = shapely.force_2d(drawn[shapely.STRtree(drawn).query(banks.soft_top, "intersects")])
+    return [(shapely.get_parts(shapely.difference(banks.soft_top, shapely.union_all(drawn))), 1.0)]
+
+
+def _note_buried(screens: TrackScreens, land: Land, fill: Land) -> None:
+    own, depth = screens.edges[screens.index], fill.level(*screens.middle.T)
+    buried = (depth > 0) & ((own["top0"] + own["top1"]) / 2 < land.level(*screens.middle.T) + depth)
+    text, remedy = "Its top lies inside an embankment.", "Give its height from the ground beside that, or in NAP."
+    screens.note(buried, "warning", "in-embankment", text, remedy)
+
+
+def _near(edges: Array, which: Array, polygons: shapely.STRtree, distance: float) -> Array:
+    """Of these edges, those with their middle near a polygon."""
+    near = np.zeros(len(edges), dtype=bool)
+    if len(polygons.geometries):
+        near[np.flatnonzero(which)[polygons.query(middles(edges[which]), "dwithin", distance)[0]]] = True
+    return near
+
+
+def _screens(model: Model, steel: shapely.STRtree) -> gpd.GeoDataFrame:
+    screens = model["screens"]
+    shapes = np.array(screens.geometry.values, dtype=object)
+    near = np.unique(steel.query(shapes, "dwithin", BESIDE_BRIDGE)[0])
+    shapes[near] = shapely.segmentize(shapes[near], SCREEN_STEP)
+    height = numbers(screens, "height") + _rim_lift(screens)
+    return screens.assign(height=height).set_geometry(list(shapes), crs=screens.crs)
+
+
+def _rim_lift(screens: gpd.GeoDataFrame) -> Array:
+    """A trough's rim may be level with the ground. It is raised while the scene is built, or it would be left out."""
+    return np.where((texts(screens, "part") == "trough_wall") & (numbers(screens, "height") >= 0), 2 * TOUCHING, 0.0)
+
+
+def _without_steel_parts(obstacles: Obstacles, screens: TrackScreens, steel: shapely.STRtree) -> Array:
+    """2.5.2: the surcharge of a steel bridge includes the screening by its own parts."""
+    on_steel = _near(obstacles.edge, obstacles.edge["kind"] == SCREEN, steel, ON_BRIDGE)[screens.index]
+    own = on_steel & (screens.part == "bridge_wall")
+    text = "Is left out where it is part of a steel bridge, whose surcharge includes its screening (IVf 2.5.2)."
+    screens.note(own, "assumption", "steel-bridge-wall", text)
+    text = "Stands on a steel bridge, for which IVf 2.5.2 asks for further study. It shields the trains only."
+    screens.note(on_steel & ~own, "warning", "screen-on-steel", text)
+    return np.delete(obstacles.edge, screens.index[own])
+
+
+def on_steel(model: Model, pieces: gpd.GeoDataFrame) -> Array:
+    steel = flags(model["bridges"], "steel") if "bridges" in model else np.zeros(0, dtype=bool)
+    result: Array = np.append(steel, False)[pieces["bridge"].to_numpy()]
+    return result
+
+
+def formation_edges(model: Model, pieces: gpd.GeoDataFrame, laid: Polylines, land: Land) -> Array:
+    """The edges of bridges, embankments and cuttings that the terrain does not have. Steel and troughs get none."""
+    without = on_steel(model, pieces) | (pieces["trough"].to_numpy() != NONE)
+    depth = np.where(texts(pieces, "structure") == "embankment", FORMATION_DEPTH, BED_DEPTH)[laid.row]
+    above = laid.xyz[:, 2] - land.level(*laid.xyz[:, :2].T)
+    surface = laid._replace(xyz=laid.xyz - np.outer(np.clip(above, 0, depth), (0, 0, 1)))
+    width = numbers(pieces, "width", default=FORMATION_WIDTH)
+    edges = structure_edges(pieces.assign(tunnel=without), surface, width, land)
+    edges["feature"] = pieces["rail"].to_numpy()[edges["feature"]]
+    return edges
+
+
+def track_ground(
+    model: Model, pieces: gpd.GeoDataFrame, propagation: Propagation, has_top: Array | bool = False
+) -> list[tuple[Array, Array | float]]:
+    """The track bed where it has a width, the floors of troughs and the decks of bridges (3.3.2, 3.3.6, 3.3.9)."""
+    rails, width = model["rails"], numbers(pieces, "width", default=0)
+    soft = np.isin(numbers(pieces, "track"), SOFT_TRACKS)
+    differs = ("ground" in model) | (np.isin(numbers(rails, "track"), SOFT_TRACKS) != propagation.ground)
+    text = "Has no width, so no track bed is laid and the ground under it is that around it."
+    unknown = np.isnan(numbers(rails, "width")) & ~(flags(rails, "tunnel") | has_top)
+    model.notes.about(rails, unknown & differs, "assumption", "no-track-bed", text, "", "width")
+    sheets: list[tuple[Array, Array | float]] = [
+        (strips(pieces[which], width[which]), absorption) for which, absorption in ((soft, 1.0), (~soft, 0.0))
+    ]
+    for layer, link, column in (("troughs", "trough", "absorption"), ("bridges", "bridge", "ballast")):
+        if layer in model:
+            frame = model[layer]
+            given = np.where(flags(frame, "steel"), 1.0, numbers(frame, column))
+            by_track = np.isin(np.arange(len(frame)), pieces[link][soft])
+            text = "Is empty; the surface is soft under ballasted track, and otherwise hard."
+            model.notes.about(frame, np.isnan(given), "assumption", "structure-ground", text, "", column)
+            shapes = shapely.force_2d(np.asarray(frame.geometry.values))
+            sheets.append((shapes, np.where(np.isnan(given), by_track, given)))
+    return sheets

@@ -1,0 +1,128 @@
+"""Road levels at a tile of points."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import geopandas as gpd
+import numpy as np
+
+from noisemap.methods.road import kernel as built_up
+from noisemap.methods.road.bounds import Limits, limits, new_bounds
+from noisemap.methods.road.path_level import RECORDED, Work, World
+from noisemap.methods.road.sources import measure_lanes, pavement, road_lines, widths
+from noisemap.methods.sectors import open_field
+from noisemap.methods.sectors.inputs import Rules, receivers_on
+from noisemap.methods.sectors.path_table import path_table, with_estimates
+from noisemap.methods.sectors.rays import new_rays
+from noisemap.model.acoustics import Array, energy
+from noisemap.model.model import Model, numbers, texts
+from noisemap.model.propagation import Propagation
+from noisemap.scene.arrays import MEDIAN, Lines, Obstacles, Terrain
+from noisemap.scene.crests import structure_edges
+from noisemap.scene.ground import Ground, build_ground
+from noisemap.scene.land import Land
+from noisemap.scene.obstacles import Reflectors, build_obstacles
+from noisemap.scene.sources import SourceLines, lay_lines
+from noisemap.tracer.chords import room
+
+
+@dataclass(frozen=True)
+class RoadCalculation:
+    sources: SourceLines
+    ground: Ground
+    obstacles: Obstacles
+    reflectors: Reflectors
+    terrain: Terrain
+    limits: Limits
+    rules: Rules
+    ids: dict[str, Array]
+
+    @cached_property
+    def is_open_field(self) -> bool:
+        return not (len(self.obstacles.edge) or len(self.terrain.triangle) or self.sources.xyz[:, 2].any())
+
+    def energies(self, points: Array) -> Array:
+        energies = np.zeros((len(points), 3))
+        if len(points):
+            lines = self.sources.near(points, self.rules.reach)
+            if self.is_open_field:
+                self._in_the_open(lines, points, energies)
+            else:
+                self._trace(lines, points, energies)
+        return energies
+
+    def paths(self, point: Array) -> gpd.GeoDataFrame:
+        point, energies = point[:1], np.zeros((1, 3))
+        lines = self.sources.near(point, self.rules.reach)
+        world, work = self._trace(lines, point, energies, record=True)
+        paths = work.paths[: work.status[RECORDED]]
+        if not self.is_open_field:
+            return path_table(paths, world, point[0], self.ids)
+        estimates = np.column_stack(self._in_the_open(lines, point, energies).far.estimate)[: len(lines.line)]
+        table = path_table(paths[np.count_nonzero(estimates[paths["line"]], axis=1) == 0], world, point[0], self.ids)
+        return with_estimates(table, lines, estimates, point[0], self.ids["roads"])
+
+    def _in_the_open(self, lines: Lines, points: Array, energies: Array) -> open_field.Work:
+        receivers, scale = receivers_on(self.ground, points), 1
+        while not open_field.open_field(
+            lines, receivers, self.rules, work := open_field.new_work(lines, scale), energies
+        ):
+            scale *= 2
+        return work
+
+    def _trace(self, lines: Lines, points: Array, energies: Array, record: bool = False) -> tuple[World, Work]:
+        world = World(lines, self.obstacles, self.terrain, self.reflectors.near(points, self.rules.reach))
+        receivers, done, scale = receivers_on(self.ground, points), 0, 1
+        while done < len(points):
+            work = built_up.new_work(world, scale, record)
+            bounds, rays = new_bounds(len(lines.line), len(work.chords.line)), new_rays(room(work.chords))
+            done += built_up.built_up(
+                world, self.limits, receivers[done:], self.rules, work, bounds, rays, energies[done:]
+            )
+            scale *= 2
+        return world, work
+
+
+def prepare(layer: str, model: Model, land: Land, propagation: Propagation) -> RoadCalculation:
+    roads = model[layer]
+    laid = lay_lines(roads, land, propagation)
+    sources = road_lines(model, laid, propagation)
+    model.notes.raise_errors()
+    ground = build_ground(model, propagation.ground, pavement(model, propagation))
+    obstacles = build_obstacles(
+        model,
+        land,
+        ground,
+        reflecting="by-band" if propagation.purpose == "levels" else "simplified",
+        on_ground=propagation.purpose == "attention-area",
+        extra=[structure_edges(roads, laid, widths(roads), land)],
+    )
+    if (obstacles.edge["extra"] == MEDIAN).any():
+        measure_lanes(obstacles.edge, roads)
+    _note_unsettled_rules(model, propagation)
+    rules = Rules(float(propagation.reach), propagation.reflections, float(energy(propagation.max_error)) - 1)
+    ids = {name: texts(model[name], "id") for name in (layer, "screens", "buildings") if name in model}
+    return RoadCalculation(
+        sources, ground, obstacles, Reflectors(obstacles), land.terrain, limits(obstacles, land.is_flat), rules, ids
+    )
+
+
+def _note_unsettled_rules(model: Model, propagation: Propagation) -> None:
+    notes = model.notes
+    if "diffractors" in model:
+        text = "The height correction of IVe formula 7.3 for sunken diffractors is not confirmed."
+        notes.about(model["diffractors"], True, "provisional", "diffractor", text)
+    if "screens" not in model:
+        return
+    screens = model["screens"]
+    profile, tilt = texts(screens, "profile"), np.abs(numbers(screens, "tilt", default=0))
+    text = "The T-top correction is applied without the conditions of IVe figure 5.4, which are not confirmed."
+    notes.about(screens, profile == "t-top", "provisional", "t-top", text)
+    text = "Our reading of the angles in IVe formulas 6.4 and 6.5 for median screens is not confirmed."
+    notes.about(screens, profile == "median", "provisional", "median-screen", text)
+    text = "Leans more than 20°, for which IVe table 2.9 asks for further study; it screens as a thin wall."
+    notes.about(screens, tilt > 20, "warning", "steep-tilt", text, "", "tilt")
+    if propagation.purpose != "levels":
+        text = "Leans more than 5° and still reflects by its absorption at 1000 Hz."
+        remedy = "Give it an absorption of 1 if research shows that it acts as an absorbing screen."
+        notes.about(screens, tilt > 5, "assumption", "tilted-screen", text, remedy)

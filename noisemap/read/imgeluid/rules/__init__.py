@@ -1,5 +1,0 @@
-"""The checks that the register (CVGG) makes on a delivery, as far as one file can decide them."""
-
-from noisemap.read.imgeluid.rules.check import check_file
-
-__all__ = ["check_file"]

@@ -1,0 +1,23 @@
+"""IMGeluid 3.x, the exchange format of the national register (CVGG)."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from noisemap.model.kinds import Kind
+from noisemap.model.layers import LAYERS
+from noisemap.model.notes import Notes
+from noisemap.register.read.selection import only_kind, select_collections
+from noisemap.register.read.stream import is_imgeluid
+from noisemap.register.read.tables import read_tables
+
+__all__ = ["is_imgeluid", "read_imgeluid", "select_collections"]
+
+
+def read_imgeluid(path: Path, notes: Notes) -> tuple[dict[str, pd.DataFrame], Kind | None]:
+    """The layers of a .gml or .zip file with our column names, not yet checked, and its kind if it has just one."""
+    tables = read_tables([path], notes)
+    for name in {"register_contours", "register_structures"} & tables.keys():
+        text = f"{len(tables[name])} {name.removeprefix('register_')} play no part in a calculation."
+        notes.add("info", "imgeluid-unused", text, "See them with `noisemap convert`.", path.name)
+    return {name: table for name, table in tables.items() if name in LAYERS}, only_kind(tables.get("collections"))

@@ -1,0 +1,104 @@
+"""Roads and railways, with their junctions and structures."""
+
+import math
+
+import shapely
+
+from noisemap.model.rail_layers import MOVEMENTS
+from noisemap.register import mapping
+from noisemap.register.read.heights import placed
+from noisemap.register.read.objects.rows import PERIODS, Mappings, Row, Rows, english, outline
+from noisemap.register.read.record import Record
+from noisemap.register.read.stream import HREF, leaves
+
+_MOVEMENTS = english(MOVEMENTS)
+
+
+def _line(record: Record, flat_name: str) -> Row:
+    """The line of a road or track part, which is 3D and has a correction if there are ceilings."""
+    name = flat_name if record.type.endswith("BGE") else "geluidbronregisterlijn"
+    return {**placed(record, name), "correction": record.number("plafondcorrectie")}
+
+
+def _road(record: Record) -> Rows:
+    group = record.group("verkeersgegevens")
+    traffic = {column: record.number(name, group) for column, name in mapping.TRAFFIC.items()}
+    yield "roads", {**_line(record, "rijlijn"), "surface": record.text("wegdektype"), **traffic}
+
+
+def _junction(record: Record) -> Rows:
+    row = {
+        "geometry": shapely.force_2d(record.shape()),
+        "type": "junction" if record.type == "OptrektoeslagKruispunt" else "obstacle",
+        "q": record.choice("kruispuntkental", mapping.JUNCTION_FACTORS),
+    }
+    for road in record.links("wegdeelGPP"):
+        yield "junctions", {**row, "road_id": road}
+    if not record.links("wegdeelGPP"):
+        record.note("warning", "imgeluid-link", "Names no road part, so it counts for the roads at its place.")
+        yield "junctions", {**row, "road_id": None}
+
+
+def _rail(record: Record) -> Rows:
+    track, holder = record.group("bovenbouw"), record.feature.first("bovenbouw")
+    measured = [] if holder is None else [link.rpartition("#")[2] for part in holder if (link := part.get(HREF))]
+    yield (
+        "rails",
+        {
+            **_line(record, "spoorbaandeel"),
+            "track": record.number("bovenbouwcode", track),
+            "joints": record.number("spoorstaafonderbreking", track),
+            "switch": record.flag("wissel"),
+            "roughness": track.get("spoorstaafruwheidMiddelsCategorie"),
+            "measured_roughness": measured[0].strip() if measured else None,
+        },
+    )
+    for group in map(leaves, record.parts("intensiteit")):
+        braking = record.flag("remindicatie", group)
+        yield (
+            "trains",
+            {
+                "rail_id": record.key,
+                "period": record.choice("dagdeel", PERIODS, group),
+                "category": record.number("spoorvoertuigcategorie", group),
+                "units": record.number("intensiteit", group),
+                "speed": record.number("snelheid", group),
+                "braking": math.nan if braking is None else float(braking),
+                "movement": record.choice("profieltypeSnelheid", _MOVEMENTS, group),
+                "train_type": group.get("treintype"),
+                "direction": group.get("rijrichting"),
+                "name": group.get("naamMaterieeltype"),
+            },
+        )
+
+
+def _roughness(record: Record) -> Rows:
+    yield "roughness_spectra", {column: record.number(name) for column, name in mapping.AMPLITUDES.items()}
+
+
+def _bridge(record: Record) -> Rows:
+    yield "bridges", {**placed(record), "steel": record.flag("indicatieToeslag")}
+    for part in record.parts("geluidtoeslag"):
+        if len(part):
+            category = record.number("spoorvoertuigcategorie", leaves(part))
+            surcharge = record.spectrum("geluidtoeslag", "surcharge", with_31=False, holder=part)
+            yield "bridge_surcharges", {"bridge_id": record.key, "category": category, **surcharge}
+
+
+def _trough(record: Record) -> Rows:
+    factors = record.spectrum("reflectiefactor", "", with_31=False).values()
+    yield "troughs", {"geometry": record.shape(), "absorption": round(1 - sum(factors) / len(factors), 2)}
+
+
+MAPPINGS: Mappings = {
+    **dict.fromkeys(("WegdeelBGE", "WegdeelGPP"), _road),
+    **dict.fromkeys(("Optrektoeslagpunt", "OptrektoeslagKruispunt"), _junction),
+    **dict.fromkeys(("SpoordeelBGE", "SpoordeelGPP"), _rail),
+    "Optrektoeslagvlak": outline("register_junction_areas"),
+    "SpoorstaafruwheidWaarde": _roughness,
+    "Brug": _bridge,
+    "Tunnel": outline("tunnels"),
+    "Tunnelbak": _trough,
+    "Overkapping": outline("canopies"),
+    "Kunstwerk": outline("register_structures"),
+}

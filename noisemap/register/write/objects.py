@@ -1,0 +1,163 @@
+"""The rows of a layer as IMGeluid objects. Each property is a column of markup, checked against the schema's limits."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+import shapely
+from numpy.typing import ArrayLike
+
+from noisemap.model.acoustics import Array
+from noisemap.model.industry_layers import INDUSTRY_BANDS
+from noisemap.model.model import flags, numbers, texts
+from noisemap.model.notes import Notes, Severity
+from noisemap.register.write.document import Document
+from noisemap.register.write.geometry import gml, in_centimetres
+from noisemap.register.write.markup import decimal, element, latin, link, text_element
+
+# The same for all rows, a string for each row, or several of either.
+Markup: TypeAlias = str | Array | list[Any]
+
+
+def group(name: str, *parts: Markup) -> Markup:
+    return [f"<img:{name}>", *parts, f"</img:{name}>"]
+
+
+def _flat(parts: Sequence[Markup]) -> Iterator[str | Array]:
+    for part in parts:
+        if isinstance(part, list):
+            yield from _flat(part)
+        else:
+            yield part
+
+
+class Properties:
+    def __init__(self, frame: pd.DataFrame, notes: Notes) -> None:
+        self.frame, self.notes = frame, notes
+
+    def note(self, which: ArrayLike, severity: Severity, code: str, text: str, remedy: str = "") -> None:
+        self.notes.about(self.frame, which, severity, code, text, remedy)
+
+    def rows(self, *parts: Markup) -> Iterator[str]:
+        columns = [np.broadcast_to(np.asarray(part, dtype=object), len(self.frame)) for part in _flat(parts)]
+        return map("".join, zip(*columns, strict=True))
+
+    def where(self, which: Array, *parts: Markup) -> Markup:
+        return [np.where(which, np.asarray(part, dtype=object), "") for part in _flat(parts)]
+
+    def number(
+        self, name: str, values: ArrayLike, digits: int, span: tuple[float, float], optional: bool = False, of: str = ""
+    ) -> Array:
+        """`of` names the property in messages, if `name` is only a part of it."""
+        values = np.broadcast_to(np.asarray(values, dtype=float), len(self.frame))
+        rounded, (low, high), shown = np.round(values, digits), span, of or name
+        outside = (rounded < low) | (rounded > high)
+        self.note(outside, "error", "delivery-range", f"IMGeluid takes {shown} from {low:g} to {high:g} only.")
+        self.note(np.isnan(values) & (not optional), "error", "delivery-empty", f"IMGeluid needs its {shown}.")
+        text = f"Its {shown} is rounded to {10.0**-digits:g} in the delivery, as IMGeluid requires."
+        self.note(~outside & ~np.isclose(rounded, values, 0, 1e-6, equal_nan=True), "repair", "delivery-rounded", text)
+        codes, distinct = pd.factorize(rounded)
+        return np.array([*(element(name, decimal(value, digits)) for value in distinct), ""], dtype=object)[codes]
+
+    def text(self, name: str, values: ArrayLike) -> Array:
+        codes, distinct = pd.factorize(np.asarray(values, dtype=object))
+        changed = np.array([*(latin(text) != " ".join(text.splitlines()) for text in distinct), False])[codes]
+        text = f"Its {name} has characters outside ISO 8859-1, which the register refuses; they are replaced."
+        self.note(changed, "repair", "delivery-characters", text)
+        return np.array([*(text_element(name, text) for text in distinct), ""], dtype=object)[codes]
+
+    def flag(self, name: str, values: Array | str) -> Array:
+        """`values` may be the name of a column."""
+        values = flags(self.frame, values) if isinstance(values, str) else values
+        return np.array([element(name, "false"), element(name, "true")], dtype=object)[values.astype(int)]
+
+    def spectrum(self, name: str, values: Array, factors: bool = False) -> Markup:
+        """`values` is [row, band], with eight bands or with nine; then that of 31 Hz may be NaN."""
+        wrapper, span = ("FactorPerOctaafband", (0.0, 1.0)) if factors else ("WaardePerOctaafband", (-999.99, 999.99))
+        bands = [
+            self.number(f"band{band}Hz", column, 2, span, optional=band == 31, of=name)
+            for band, column in zip(INDUSTRY_BANDS[-values.shape[1] :], values.T, strict=True)
+        ]
+        return group(name, group(wrapper, *bands))
+
+    def cannot_hold(self, *columns: str) -> None:
+        """Warn of columns that change the levels but have no place in IMGeluid."""
+        for column in (name for name in columns if name in self.frame):
+            cells = self.frame[column]
+            filled = (cells.notna() & ~cells.isin([0, ""])).to_numpy(dtype=bool)
+            text = "IMGeluid has no place for this, so the delivered source data lack it."
+            self.notes.about(self.frame, filled, "warning", "delivery-loses", text, "", column)
+
+
+class Objects(Properties):
+    """An object for each row, or for each part of its geometry in `shapes` unless `multiple` holds.
+
+    `row` says from which row of the given frame each object comes. `label` goes into the ids.
+    """
+
+    def __init__(
+        self, document: Document, frame: pd.DataFrame, label: str, shapes: Array | None = None, multiple: bool = False
+    ) -> None:
+        notes, self.row = document.notes, np.arange(len(frame))
+        if shapes is not None:
+            shapes, self.row = _deliverable(shapes, multiple)
+            lost = ~np.isin(np.arange(len(frame)), self.row)
+            notes.about(frame, lost, "warning", "delivery-tiny", "Is smaller than a centimetre and is left out.")
+        super().__init__(frame.iloc[self.row].reset_index(drop=True), notes)
+        self.document, self._multiple = document, multiple
+        self.shapes = np.empty(0, dtype=object) if shapes is None else shapes
+
+        versions = numbers(self.frame, "register_version")
+        names = document.ids.names_for(label, texts(self.frame, "id"), ~np.isnan(versions))
+        self.local_ids = [document.ids.take(name) for name in names]
+        self.gml_ids = np.array([document.ids.gml_id(name) for name in self.local_ids], dtype=object)
+        doubled = np.not_equal(names, self.local_ids, dtype=bool) if names else np.zeros(0, dtype=bool)
+        text = "Shares its id with another feature, so its id in the delivery depends on their order."
+        self.note(doubled & (np.diff(self.row, prepend=-1) > 0), "warning", "delivery-id", text, "Give it its own id.")
+        text = f"Has version {document.ids.version} or higher in the register, and a changed object needs a new one."
+        self.note(versions >= document.ids.version, "warning", "delivery-version", text, "Raise delivery.version.")
+
+    def geometry(self, name: str = "geometrie", shapes: Array | None = None) -> Array:
+        chosen = self.shapes if shapes is None else shapes
+        return np.array([element(name, gml(shape, self._multiple)) if shape else "" for shape in chosen], dtype=object)
+
+    def described(self) -> Markup:
+        return [
+            self.text("naam", texts(self.frame, "name")),
+            self.text("omschrijving", texts(self.frame, "description")),
+        ]
+
+    def described_source(self) -> Markup:
+        years = numbers(self.frame, "situation_year", default=self.document.delivery.year)
+        return [self.described(), self.number("situatieVan", years, 0, (1000, 9999))]
+
+    def write(self, type_name: str | Array, *parts: Markup) -> None:
+        names = np.broadcast_to(type_name, len(self.frame))
+        for name, local_id, markup in zip(names, self.local_ids, self.rows(*parts), strict=True):
+            self.document.write(str(name), local_id, markup)
+
+    def by(self, column: str) -> dict[str, list[str]]:
+        """The gml:ids for each value of a column, such as all parts of the feature with some id."""
+        found = defaultdict(list)
+        for value, gml_id in zip(texts(self.frame, column), self.gml_ids, strict=True):
+            found[value].append(gml_id)
+        return dict(found)
+
+
+def links(name: str, targets: Sequence[Sequence[str]]) -> Array:
+    return np.array(["".join(link(name, gml_id) for gml_id in row) for row in targets], dtype=object)
+
+
+def _deliverable(shapes: Array, multiple: bool) -> tuple[Array, Array]:
+    """The rounded shapes that remain, and for each the index of the one it comes from."""
+    shapes, row = np.asarray(shapes, dtype=object), np.arange(len(shapes))
+    if not multiple:
+        shapes, row = shapely.get_parts(shapes, return_index=True)
+    shapes = in_centimetres(shapes)
+    if not multiple:
+        shapes, part = shapely.get_parts(shapes, return_index=True)
+        row = row[part]
+    kept = ~shapely.is_empty(shapes)
+    return shapes[kept], row[kept]

@@ -1,0 +1,152 @@
+"""Screens, diffractors, height lines and ground: the geluidoverdrachtobjecten that all kinds with ceilings share."""
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from noisemap.model.acoustics import Array
+from noisemap.model.industry_layers import INDUSTRY_BANDS
+from noisemap.model.layers import PROFILES
+from noisemap.model.model import Model, flags, numbers, texts
+from noisemap.model.rail_layers import SCREEN_PARTS
+from noisemap.register import mapping
+from noisemap.register.write.document import Document
+from noisemap.register.write.geometry import with_heights
+from noisemap.register.write.heights import Heights
+from noisemap.register.write.objects import Markup, Objects
+from noisemap.scene.screens import DEFAULT_ABSORPTION, diffractor_effects
+from noisemap.scene.shapes import nearest_z, polylines
+
+_PROFILES = {name: (*dutch, name)[0] for name, dutch in PROFILES.items()}
+
+
+def _write_screens(document: Document, frame: gpd.GeoDataFrame, heights: Heights) -> None:
+    is_flyover = texts(frame, "type") == "flyover"
+    for flyover, write in ((False, _write_screen_parts), (True, _write_flyover_sides)):
+        rows = frame[is_flyover == flyover]
+        if len(rows):
+            screens = Objects(document, rows, "flyover" if flyover else "scherm", heights.lifted(rows))
+            write(screens, _feet(screens, heights))
+
+
+def _feet(screens: Objects, heights: Heights) -> Array:
+    """The NAP level of the foot at each vertex; NaN where a screen in NAP does not say."""
+    frame = screens.frame
+    xy, row = shapely.get_coordinates(screens.shapes, return_index=True)
+    in_nap, bottom = flags(frame, "nap")[row], numbers(frame, "bottom")[row]
+    foot = numbers(frame, "ground_level")[row]
+    foot[~in_nap] = heights.ground(frame, row[~in_nap], xy[~in_nap])
+    lines = shapely.from_wkt(texts(frame, "foot_line"), on_invalid="ignore")
+    for index in np.flatnonzero(shapely.has_z(lines) & (shapely.length(lines) > 0) & flags(frame, "nap")):
+        own = slice(*np.searchsorted(row, (index, index + 1)))
+        foot[own] = nearest_z(polylines(lines[index : index + 1]), xy[own])[0]
+    return np.where(np.isnan(bottom), foot, np.where(in_nap, bottom, foot + bottom))
+
+
+def _per_screen(screens: Objects, values: Array) -> Array:
+    """The mean of a value that each vertex has."""
+    row = shapely.get_coordinates(screens.shapes, return_index=True)[1]
+    return np.bincount(row, values) / np.bincount(row)
+
+
+def _reflection(screens: Objects) -> list[Markup]:
+    frame, sides = screens.frame, []
+    # An earth bank does not reflect, whatever its absorption.
+    usual = np.where(texts(frame, "type") == "bank", 1.0, DEFAULT_ABSORPTION)[:, None]
+    for side, name in mapping.REFLECTING_SIDES.items():
+        columns = [
+            (f"absorption_{side}_{band}", f"absorption_{side}", f"absorption_{band}", "absorption")
+            for band in INDUSTRY_BANDS
+        ]
+        absorption = np.column_stack([numbers(frame, *names) for names in columns])
+        absorption[:, 1:] = np.where(np.isnan(absorption[:, 1:]), usual, absorption[:, 1:])
+        sides.append(screens.spectrum(name, 1 - absorption, factors=True))
+    return sides
+
+
+def _write_screen_parts(screens: Objects, feet: Array) -> None:
+    frame = screens.frame
+    screens.cannot_hold("trackside")
+    foot_lines = with_heights(screens.shapes, feet)
+    has_foot = ~shapely.is_missing(foot_lines)
+    bottom = numbers(frame, "bottom") - np.where(
+        flags(frame, "nap"), numbers(frame, "ground_level", default=-np.inf), 0
+    )
+    floats = flags(frame, "floating") | (bottom > 0)
+    text = "Floats, but has no underside, which the register then requires (CVGG133); it is delivered as standing."
+    screens.note(floats & ~has_foot, "warning", "delivery-floating", text, "Give 'bottom'.")
+
+    effect, is_bank = diffractor_effects(frame), texts(frame, "type") == "bank"
+    plain = np.count_nonzero(effect, axis=1) == 0
+    profile = np.where(texts(frame, "profile") == "", np.where(is_bank, "blunt", "sharp"), texts(frame, "profile"))
+    parts = [SCREEN_PARTS[part][0] if part else "geluidscherm" for part in texts(frame, "part")]
+    screens.write(
+        np.where(plain, "Geluidschermdeel", "GeluidschermdeelMetDiffractor"),
+        screens.described(),
+        screens.geometry("bovenkantScherm"),
+        screens.geometry("onderkantScherm", foot_lines),
+        *_reflection(screens),
+        screens.where(~plain, screens.spectrum("diffractoreffect", effect)),
+        screens.number("hellingshoek", numbers(frame, "tilt"), 1, (-45, 45), optional=True),
+        screens.where(plain, screens.text("profieltype", [_PROFILES[name] for name in profile])),
+        screens.flag("statusZwevend", floats & has_foot),
+        screens.where(plain, screens.text("schermtype", np.where(is_bank, "geluidwal", parts))),
+    )
+
+
+def _write_flyover_sides(sides: Objects, feet: Array) -> None:
+    """IMGeluid gives such a side as its underside and one height."""
+    top = shapely.get_coordinates(sides.shapes, include_z=True)[:, 2]
+    sides.write(
+        "FlyoverZijkant",
+        sides.described(),
+        sides.geometry(shapes=with_heights(sides.shapes, feet)),
+        *_reflection(sides),
+        sides.number("hoogte", _per_screen(sides, top - feet), 1, (0, 9999), of="height above its 'bottom'"),
+    )
+
+
+def _write_diffractors(document: Document, frame: gpd.GeoDataFrame, heights: Heights) -> None:
+    """They lie in the ground, unless the register gave their z."""
+    frame = frame.assign(nap=~np.isnan(numbers(frame, "register_version")))
+    diffractors = Objects(document, frame, "diffractor", heights.lifted(frame, 0.0))
+    diffractors.write(
+        "Diffractor",
+        diffractors.described(),
+        diffractors.geometry(),
+        diffractors.spectrum("diffractoreffect", diffractor_effects(diffractors.frame)),
+        diffractors.number("breedte", numbers(diffractors.frame, "width"), 1, (0, 9.9)),
+        diffractors.flag("statusZwevend", "floating"),
+    )
+
+
+def _write_height_lines(document: Document, frame: gpd.GeoDataFrame, heights: Heights) -> None:
+    is_point = shapely.get_dimensions(frame.geometry.to_numpy()) == 0
+    text = "IMGeluid has height lines but no spot heights, so this is not delivered."
+    document.notes.about(frame, is_point, "warning", "delivery-loses", text)
+    frame = frame[~is_point].assign(nap=True)
+    lines = Objects(document, frame, "hoogtelijn", heights.lifted(frame))
+    types = texts(lines.frame, "line_type")
+    known = np.where(np.isin(types, mapping.HEIGHT_LINE_TYPES), types, "")
+    lines.write("Hoogtelijn", lines.described(), lines.geometry(), lines.text("hoogtelijntype", known))
+
+
+def write_ground(document: Document, frame: gpd.GeoDataFrame, label: str) -> None:
+    areas = Objects(document, frame, label, shapely.force_2d(frame.geometry.to_numpy()))
+    absorption = areas.number("absorptiefractie", numbers(areas.frame, "absorption"), 1, (0, 1))
+    areas.write("Bodemvlak", areas.described(), areas.geometry(), absorption)
+
+
+def write_obstacles(document: Document, model: Model, heights: Heights) -> None:
+    writers = {"screens": _write_screens, "diffractors": _write_diffractors, "height_lines": _write_height_lines}
+    for layer, write in writers.items():
+        if layer in model:
+            write(document, model[layer], heights)
+    if model.elevations is not None:
+        text = "The terrain raster gives the heights in NAP, but IMGeluid has no place for the raster itself."
+        model.notes.add("warning", "delivery-loses", text, "Add height lines where the terrain screens.")
+    if "ground" in model and document.kind.layer != "rails":
+        ground = model["ground"]
+        # Of a road's surroundings only its own pavement is source data, and the register holds no other ground.
+        own = (texts(ground, "register_collection") != "") | (document.kind.layer == "industry")
+        write_ground(document, ground[own], "bodemvlak")

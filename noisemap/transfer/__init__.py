@@ -1,1 +1,0 @@
-"""The law's formulas for what sound loses between source and receiver."""

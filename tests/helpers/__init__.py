@@ -1,0 +1,1 @@
+"""Scenes, files and plain reference calculations that several tests use."""

@@ -1,0 +1,68 @@
+"""Scenes whose results come from a separate implementation of the method. They are no official test values."""
+
+import json
+from pathlib import Path
+
+import geopandas as gpd
+import pandas as pd
+import pytest
+import shapely
+from helpers.road_formulas import lden
+from helpers.road_reference import reference_levels
+
+import noisemap
+
+CASES = json.loads(Path(__file__).with_name("road_cases.json").read_text(encoding="utf-8"))
+
+
+def each_case(key):
+    return pytest.mark.parametrize("case", [case for case in CASES if key in case], ids=lambda case: case["name"])
+
+
+def layers_of(case):
+    tables = {name: pd.DataFrame(rows) for name, rows in case.get("layers", {}).items()}
+    return {
+        name: gpd.GeoDataFrame(table, geometry=shapely.from_wkt(table.pop("wkt")), crs=28992)
+        for name, table in tables.items()
+    }
+
+
+def settings_of(case):
+    names, values = case["command"][1::2], case["command"][2::2]
+    return {
+        name[2:].replace("-", "_"): value if name == "--source" else json.loads(value)
+        for name, value in zip(names, values, strict=True)
+    }
+
+
+def assert_area(case, *inputs):
+    areas = noisemap.attention_area(*inputs, **layers_of(case), **settings_of(case), contour_only=True)
+    assert areas.is_valid.all()
+    assert shapely.contains_xy(areas.union_all(), case["inside"]).all()
+    assert not shapely.contains_xy(areas.union_all(), case["outside"]).any()
+
+
+@each_case("levels")
+def test_levels(case):
+    computed = noisemap.levels(**layers_of(case), **settings_of(case)).set_index("id")
+    for row in case["levels"]:
+        expected = {name: row[name] for name in row.keys() - {"id", "tolerance"}}
+        assert computed.loc[row["id"], list(expected)].to_dict() == pytest.approx(expected, abs=row["tolerance"])
+
+
+@pytest.mark.parametrize("name", ["water between soft banks", "screens on both sides", "one block of flats"])
+def test_the_plain_calculation_reproduces_the_case(name):
+    (case,) = (case for case in CASES if case["name"] == name)
+    computed = [lden(*periods) for periods in reference_levels(layers_of(case), **settings_of(case))]
+    assert computed == pytest.approx([row["lden"] for row in case["levels"]], abs=0.02)
+
+
+@each_case("inside")
+def test_attention_area(case):
+    assert_area(case)
+
+
+@pytest.mark.parametrize("number", [0, 1])
+def test_attention_area_of_a_real_network(shared, number):
+    case = json.loads((shared / "cases/road-real.json").read_text(encoding="utf-8"))[number]
+    assert_area(case, *(shared / "cases" / path for path in case["inputs"]))
