@@ -9,6 +9,7 @@ import shapely
 
 from noisemap.model.industry_layers import INDUSTRY_BANDS
 from noisemap.model.notes import Note, Notes, Severity
+from noisemap.register.fields import Choice, Field, Flag, Number, Spectrum
 from noisemap.register.read.shapes import ShapeError, shape
 from noisemap.register.read.stream import Element, Feature, leaves
 
@@ -81,9 +82,6 @@ class Record:
             self.refuse(f"{name} is not one of: {', '.join(options)}.")
         return options.get(text) if text else None
 
-    def flag(self, name: str, group: Mapping[str, str] | None = None) -> bool | None:
-        return self.choice(name, BOOLEANS, group)
-
     def spectrum(self, name: str, column: str, with_31: bool = True, holder: Element = None) -> dict[str, Any]:
         """The columns `<column>_<band>`. Only the band of 31 Hz is optional."""
         group = self.group(name) if holder is None else leaves(holder)
@@ -91,6 +89,25 @@ class Record:
         if any(math.isnan(value) for band, value in values.items() if band != 31):
             self.note("warning", "imgeluid-spectrum", f"{name} is empty in some or all bands.", EXPORT_AGAIN)
         return {f"{column}_{band}": value for band, value in values.items()}
+
+    def columns(self, *fields: Field, group: Mapping[str, str] | None = None) -> dict[str, Any]:
+        """Our columns for these properties of the object, or of a `group` in it."""
+        row: dict[str, Any] = {}
+        for field in fields:
+            if isinstance(field, Spectrum):
+                row |= self.spectrum(field.name, field.column, field.with_31)
+            else:
+                row[field.column] = self.value(field, group)
+        return row
+
+    def value(self, field: Field, group: Mapping[str, str] | None = None) -> Any:
+        if isinstance(field, Number):
+            return self.number(field.name, group)
+        if isinstance(field, Flag):
+            return self.choice(field.name, BOOLEANS, group)
+        if isinstance(field, Choice):
+            return self.choice(field.name, {word: ours for ours, word in field.words.items()}, group)
+        return self.text(field.name) if group is None else group.get(field.name)
 
     def shape(self, name: str = "geometrie") -> shapely.Geometry | None:
         try:

@@ -3,7 +3,6 @@
 import numpy as np
 
 from noisemap.model.acoustics import Array
-from noisemap.model.imgeluid_layers import COLLECTION_TYPES
 from noisemap.model.industry_layers import INDUSTRY_BANDS
 from noisemap.model.version import __version__
 from noisemap.register import mapping
@@ -50,7 +49,7 @@ def write_collection(document: Document, links: str = "") -> None:
     owners = "".join(element("bronhouder", owner) for owner in dict.fromkeys((delivery.owner, *delivery.co_owners)))
     markup = (
         text_element("jaar", delivery.year if delivery.type == "monitoring" else None)
-        + element("type", COLLECTION_TYPES[delivery.type][0])
+        + element("type", mapping.COLLECTION_TYPE.words[delivery.type])
         + element("geluidbron", source)
         + element("herkomstCollectie", owners + element("leverancier", delivery.supplier or delivery.owner))
         + element("systematiek", system)

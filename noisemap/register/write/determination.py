@@ -9,9 +9,10 @@ import shapely
 
 from noisemap.model.acoustics import Array
 from noisemap.model.imgeluid_layers import RECEIVER_DATES
-from noisemap.model.model import Model, flags, numbers, texts
+from noisemap.model.model import Model, numbers, texts
 from noisemap.model.notes import InputError
 from noisemap.register import mapping
+from noisemap.register.fields import Number
 from noisemap.register.write import industry, obstacles, rails, roads
 from noisemap.register.write.collection import write_calculation, write_collection, write_documents
 from noisemap.register.write.document import Document
@@ -20,9 +21,6 @@ from noisemap.register.write.heights import Heights
 from noisemap.register.write.ids import SECTION_LABEL
 from noisemap.register.write.markup import element, link
 from noisemap.register.write.objects import Markup, Objects, Properties, links
-
-LEVELS = (0.0, 99.9)
-REFERENCE_HEIGHTS = (3.5, 4.5)
 
 
 @dataclass(frozen=True)
@@ -77,7 +75,7 @@ def write_base_emissions(document: Document, data: SourceData, sections: gpd.Geo
     objects = Objects(document, sections.assign(register_version=sections["id"].map(versions)), SECTION_LABEL)
     objects.write(
         "Basisgeluidemissieobject",
-        objects.number("basisgeluidemissiewaarde", numbers(objects.frame, "emission"), 1, (0, 199.9)),
+        objects.field(mapping.BASE_EMISSION, numbers(objects.frame, "emission")),
         link("metadataBerekening", data.calculations[0]),
         links("geluidemissieobject", [parts.get(section, []) for section in objects.frame["id"]]),
     )
@@ -100,16 +98,17 @@ def write_ceilings(document: Document, data: SourceData, points: gpd.GeoDataFram
     z[row] = data.heights.ground(points, row, xy) + numbers(points, "height")[row]
     objects = Objects(document, points, "gpp", with_heights(points.geometry.to_numpy(), z))
     height = np.round(numbers(objects.frame, "height"), 1)
-    usual = (height >= REFERENCE_HEIGHTS[0]) & (height <= REFERENCE_HEIGHTS[1])
+    lowest, highest = mapping.REFERENCE_HEIGHT.span
+    usual = (height >= lowest) & (height <= highest)
     text = "IMGeluid takes a hoogteReferentiepunt of 3.5 to 4.5 m only, so this point has just its height in NAP."
     objects.note(~usual, "warning", "delivery-height", text)
     common = [
         objects.geometry("geometrieReferentiepunt"),
-        objects.number("hoogteReferentiepunt", np.where(usual, height, np.nan), 1, REFERENCE_HEIGHTS, optional=True),
-        objects.number("geluidproductieplafond", audible(objects, "lden"), 1, LEVELS),
-        _allowance(objects, "allowance", "tijdelijkeOntheffingswaarde"),
+        objects.field(mapping.REFERENCE_HEIGHT, np.where(usual, height, np.nan)),
+        objects.field(mapping.CEILING, audible(objects, "lden")),
+        _allowance(objects, mapping.ALLOWANCE),
         _dates(objects, "exempt_from", "exempt_until"),
-        objects.flag("vaststellingVanRechtswege", flags(objects.frame, "by_law")),
+        objects.field(mapping.BY_LAW),
         *(link("berekening", calculation) for calculation in data.calculations),
         *(link("besluit", reference) for reference in data.documents),
     ]
@@ -119,8 +118,8 @@ def write_ceilings(document: Document, data: SourceData, points: gpd.GeoDataFram
     objects.write(
         "GeluidproductieplafondobjectIndustrie",
         common,
-        objects.number("geluidproductieplafondLnight", audible(objects, "lnight"), 1, LEVELS),
-        _allowance(objects, "allowance_lnight", "tijdelijkeOntheffingswaardeLnight"),
+        objects.field(mapping.CEILING_LNIGHT, audible(objects, "lnight")),
+        _allowance(objects, mapping.ALLOWANCE_LNIGHT),
         link("industrieterrein", data.site),
     )
     return objects.gml_ids
@@ -134,9 +133,8 @@ def audible(points: Properties, column: str) -> Array:
     return np.where(levels >= 0, levels, 0.0)
 
 
-def _allowance(points: Objects, column: str, name: str) -> Markup:
-    value = points.number(name, numbers(points.frame, column), 1, LEVELS, optional=True)
-    return [value, _dates(points, f"{column}_from", f"{column}_until")]
+def _allowance(points: Objects, field: Number) -> Markup:
+    return [points.field(field), _dates(points, f"{field.column}_from", f"{field.column}_until")]
 
 
 def _dates(points: Objects, *columns: str) -> Markup:

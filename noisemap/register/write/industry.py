@@ -23,9 +23,8 @@ from noisemap.register.write.heights import Heights
 from noisemap.register.write.markup import element, link
 from noisemap.register.write.objects import Markup, Objects, Properties, group
 
-# IMGeluid has no code for a silent band or for a source that is off.
-SILENT, OFF = -200.0, 99.9
-_TYPES = {"normal": "normalePuntbron", "wall": "uitstralendeGevel", "roof": "uitstralendDak"}
+# IMGeluid has no code for a silent band.
+SILENT = -200.0
 
 
 def air_absorption(model: Model) -> Array:
@@ -52,17 +51,16 @@ def write_sources(document: Document, model: Model, heights: Heights) -> None:
 
     power = np.maximum(decibels(source_power(model)[row] * share[:, None]), SILENT)
     power[np.isnan(numbers(frame, "lw_31")), 0] = np.nan
-    corrections = np.minimum(-decibels(running_shares(model)[row]), OFF)
+    corrections = np.minimum(-decibels(running_shares(model)[row]), mapping.OFF)
     sources.write(
         "GeluidbronIndustrie",
         sources.described_source(),
         sources.geometry(),
-        sources.number("reflectiepuntHoogte", _surface_levels(sources, heights), 1, (-100, 1000), optional=True),
-        sources.spectrum("relevanteBronsterkte", np.round(power, 2)),
-        _sector(sources),
+        sources.field(mapping.SURFACE_LEVEL, _surface_levels(sources, heights)),
+        sources.field(mapping.POWER, np.round(power, 2)),
+        group("uitstralingsrichting", group("Uitstralingsrichtingwaarde", sources.fields(*mapping.SECTOR))),
         *(_running(sources, dagdeel, cb) for dagdeel, cb in zip(DUTCH_PERIODS.values(), corrections.T, strict=True)),
-        sources.text("bronType", [_TYPES[name] for name in texts(frame, "type", "normal")]),
-        *(sources.flag(name, column) for column, name in mapping.SOURCE_FLAGS.items()),
+        sources.fields(*mapping.SOURCE_OPTIONS),
         outlines[row],
     )
 
@@ -104,7 +102,7 @@ def _outline_links(document: Document, frame: gpd.GeoDataFrame, shapes: Array) -
     largest = [max(own, key=lambda part: (part.area, part.length), default=shapely.Polygon()) for own in parts]
     outlines = Objects(document, frame, "brongeometrie", np.array(largest, dtype=object))
     is_area = shapely.get_dimensions(outlines.shapes) == 2
-    ignores = outlines.where(is_area, outlines.flag("negeerOverdrachtsobjecten", "ignore_objects"))
+    ignores = outlines.where(is_area, outlines.field(mapping.IGNORES_OBJECTS))
     types = np.where(is_area, "VlakbronIndustrie", "LijnbronIndustrie")
     outlines.write(types, outlines.described(), outlines.geometry(), ignores)
     found = np.full(len(frame), "", dtype=object)
@@ -124,14 +122,8 @@ def _surface_levels(sources: Objects, heights: Heights) -> Array:
     return level
 
 
-def _sector(sources: Objects) -> Markup:
-    opening = sources.number("openingshoek", numbers(sources.frame, "opening", default=360), 2, (0, 360))
-    direction = sources.number("uitstralingsrichting", numbers(sources.frame, "direction", default=0), 2, (0, 360))
-    return group("uitstralingsrichting", group("Uitstralingsrichtingwaarde", opening, direction))
-
-
 def _running(sources: Objects, dagdeel: str, correction: Array) -> Markup:
-    value = sources.number("bedrijfsduurcorrectiewaarde", correction, 1, (0, OFF))
+    value = sources.field(mapping.OPERATING_TIME, correction)
     return group("bedrijfsduurcorrectie", group("BedrijfsduurcorrectieWaarde", value, element("dagdeel", dagdeel)))
 
 
@@ -147,18 +139,18 @@ def write_site(document: Document, model: Model, heights: Heights) -> str:
         site.text("omschrijving", texts(site.frame, "description")),
         element("typeTerrein", "industrieterrein"),
         site.geometry(),
-        site.number("standaardBodemabsorptiefractie", numbers(site.frame, "absorption", default=0), 1, (0, 1)),
+        site.field(mapping.SITE_ABSORPTION),
     )
     for buildings, common in _prisms(document, model, "buildings", "bouwwerk", heights):
         buildings.write("Bouwwerk", common, _building_properties(buildings))
     for areas, common in _prisms(document, model, "vegetation", "vegetatie", heights):
         areas.write(
-            "Vegetatiegebied", common, areas.spectrum("demping", vegetation_damping(areas.frame, model.notes)[0])
+            "Vegetatiegebied", common, areas.field(mapping.DAMPING, vegetation_damping(areas.frame, model.notes)[0])
         )
     for areas, common in _prisms(document, model, "installations", "installatie", heights):
         damping, most = installation_damping(areas.frame, model.notes)
-        limit = areas.number("maxDemping", most, 2, (0, 999.99))
-        areas.write("Procesinstallatiegebied", common, areas.spectrum("demping", damping), limit)
+        limit = areas.field(mapping.MAX_DAMPING, most)
+        areas.write("Procesinstallatiegebied", common, areas.field(mapping.DAMPING, damping), limit)
     if "housing" in model:
         model.notes.add("warning", "delivery-loses", "IMGeluid has no place for housing areas; they are not delivered.")
     document.notes.raise_errors()
@@ -174,9 +166,9 @@ def _building_properties(buildings: Objects) -> Markup:
     text, remedy = "IMGeluid takes a profile_correction of 0 or 2 dB only.", "Choose by IVh table 3.3."
     buildings.note(~np.isin(correction, (0, 2)), "error", "delivery-range", text, remedy)
     return [
-        buildings.spectrum("reflectiefactor", reflection, factors=True),
-        buildings.text("profielcorrectie", np.where(correction == 2, "2dB", "0dB")),
-        buildings.flag("isCilindrisch", "cylinder"),
+        buildings.field(mapping.REFLECTION, reflection),
+        buildings.field(mapping.PROFILE_CORRECTION, correction),
+        buildings.field(mapping.CYLINDER),
     ]
 
 

@@ -6,16 +6,15 @@ import pandas as pd
 from noisemap.model.acoustics import Array
 from noisemap.model.model import Model, numbers, texts
 from noisemap.model.notes import InputError
+from noisemap.register import mapping
 from noisemap.register.read.links import own_part
 from noisemap.register.write import industry
 from noisemap.register.write.collection import write_calculation, write_collection, write_documents
-from noisemap.register.write.determination import LEVELS, audible
+from noisemap.register.write.determination import audible
 from noisemap.register.write.document import Document
 from noisemap.register.write.ids import SECTION_LABEL
 from noisemap.register.write.markup import link
 from noisemap.register.write.objects import Objects
-
-VALUES = (-199.9, 199.9)
 
 
 def write_monitoring(document: Document, model: Model, rows: pd.DataFrame) -> Array:
@@ -40,13 +39,13 @@ def write_monitoring(document: Document, model: Model, rows: pd.DataFrame) -> Ar
     text = "Has no emission to compare, so its result is delivered without a value."
     results.note(np.isnan(values), "warning", "delivery-no-value", text, "Explain it in the report.")
     common = [
-        results.number("monitoringwaarde", values, 1, VALUES, optional=True),
+        results.field(mapping.MONITORED, values),
         link("verslagMonitoring", write_documents(document)[0]),
         np.array([link("gemonitordObject", gml_id, inside=False) for gml_id in monitored], dtype=object),
         *(link("geluidberekeningobject", calculation) for calculation in calculations),
     ]
     if kind.layer == "industry":
-        night = results.number("monitoringwaardeLnight", audible(results, "lnight"), 1, LEVELS)
+        night = results.field(mapping.MONITORED_LNIGHT, audible(results, "lnight"))
         results.write("MonitoringresultaatIndustrie", common, night)
         write_collection(document, link("terrein", _earlier(document, model["sites"], "terrein")[0], inside=False))
     else:

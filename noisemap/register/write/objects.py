@@ -13,6 +13,7 @@ from noisemap.model.acoustics import Array
 from noisemap.model.industry_layers import INDUSTRY_BANDS
 from noisemap.model.model import flags, numbers, texts
 from noisemap.model.notes import Notes, Severity
+from noisemap.register.fields import Choice, Field, Flag, Number, Spectrum
 from noisemap.register.write.document import Document
 from noisemap.register.write.geometry import gml, in_centimetres
 from noisemap.register.write.markup import decimal, element, latin, link, text_element
@@ -68,10 +69,24 @@ class Properties:
         self.note(changed, "repair", "delivery-characters", text)
         return np.array([*(text_element(name, text) for text in distinct), ""], dtype=object)[codes]
 
-    def flag(self, name: str, values: Array | str) -> Array:
-        """`values` may be the name of a column."""
-        values = flags(self.frame, values) if isinstance(values, str) else values
-        return np.array([element(name, "false"), element(name, "true")], dtype=object)[values.astype(int)]
+    def field(self, field: Field, values: Any = None) -> Markup:
+        """A property from its column, or from `values` in our terms. A spectrum always needs `values`."""
+        if isinstance(field, Spectrum):
+            return self.spectrum(field.name, values, field.factors)
+        if isinstance(field, Number):
+            values = numbers(self.frame, field.column, default=field.default) if values is None else values
+            return self.number(field.name, values, field.digits, field.span, field.optional, field.shown)
+        if isinstance(field, Flag):
+            values = flags(self.frame, field.column) if values is None else values
+            return np.array([element(field.name, word) for word in ("false", "true")], dtype=object)[values.astype(int)]
+        if isinstance(field, Choice):
+            values = texts(self.frame, field.column, field.default) if values is None else values
+            return self.text(field.name, [field.words.get(value, "") for value in values])
+        values = texts(self.frame, field.column) if values is None else values
+        return self.text(field.name, np.where(np.isin(values, field.allowed), values, "") if field.allowed else values)
+
+    def fields(self, *fields: Field) -> Markup:
+        return [self.field(field) for field in fields]
 
     def spectrum(self, name: str, values: Array, factors: bool = False) -> Markup:
         """`values` is [row, band], with eight bands or with nine; then that of 31 Hz may be NaN."""

@@ -6,7 +6,6 @@ import shapely
 
 from noisemap.model.acoustics import Array
 from noisemap.model.industry_layers import INDUSTRY_BANDS
-from noisemap.model.layers import PROFILES
 from noisemap.model.model import Model, flags, numbers, texts
 from noisemap.model.rail_layers import SCREEN_PARTS
 from noisemap.register import mapping
@@ -16,8 +15,6 @@ from noisemap.register.write.heights import Heights
 from noisemap.register.write.objects import Markup, Objects
 from noisemap.scene.screens import DEFAULT_ABSORPTION, diffractor_effects
 from noisemap.scene.shapes import nearest_z, polylines
-
-_PROFILES = {name: (*dutch, name)[0] for name, dutch in PROFILES.items()}
 
 
 def _write_screens(document: Document, frame: gpd.GeoDataFrame, heights: Heights) -> None:
@@ -86,10 +83,10 @@ def _write_screen_parts(screens: Objects, feet: Array) -> None:
         screens.geometry("bovenkantScherm"),
         screens.geometry("onderkantScherm", foot_lines),
         *_reflection(screens),
-        screens.where(~plain, screens.spectrum("diffractoreffect", effect)),
-        screens.number("hellingshoek", numbers(frame, "tilt"), 1, (-45, 45), optional=True),
-        screens.where(plain, screens.text("profieltype", [_PROFILES[name] for name in profile])),
-        screens.flag("statusZwevend", floats & has_foot),
+        screens.where(~plain, screens.field(mapping.DIFFRACTOR_EFFECT, effect)),
+        screens.field(mapping.TILT),
+        screens.where(plain, screens.field(mapping.PROFILE, profile)),
+        screens.field(mapping.FLOATING, floats & has_foot),
         screens.where(plain, screens.text("schermtype", np.where(is_bank, "geluidwal", parts))),
     )
 
@@ -114,9 +111,8 @@ def _write_diffractors(document: Document, frame: gpd.GeoDataFrame, heights: Hei
         "Diffractor",
         diffractors.described(),
         diffractors.geometry(),
-        diffractors.spectrum("diffractoreffect", diffractor_effects(diffractors.frame)),
-        diffractors.number("breedte", numbers(diffractors.frame, "width"), 1, (0, 9.9)),
-        diffractors.flag("statusZwevend", "floating"),
+        diffractors.field(mapping.DIFFRACTOR_EFFECT, diffractor_effects(diffractors.frame)),
+        diffractors.fields(mapping.DIFFRACTOR_WIDTH, mapping.FLOATING),
     )
 
 
@@ -126,15 +122,12 @@ def _write_height_lines(document: Document, frame: gpd.GeoDataFrame, heights: He
     document.notes.about(frame, is_point, "warning", "delivery-loses", text)
     frame = frame[~is_point].assign(nap=True)
     lines = Objects(document, frame, "hoogtelijn", heights.lifted(frame))
-    types = texts(lines.frame, "line_type")
-    known = np.where(np.isin(types, mapping.HEIGHT_LINE_TYPES), types, "")
-    lines.write("Hoogtelijn", lines.described(), lines.geometry(), lines.text("hoogtelijntype", known))
+    lines.write("Hoogtelijn", lines.described(), lines.geometry(), lines.field(mapping.LINE_TYPE))
 
 
 def write_ground(document: Document, frame: gpd.GeoDataFrame, label: str) -> None:
     areas = Objects(document, frame, label, shapely.force_2d(frame.geometry.to_numpy()))
-    absorption = areas.number("absorptiefractie", numbers(areas.frame, "absorption"), 1, (0, 1))
-    areas.write("Bodemvlak", areas.described(), areas.geometry(), absorption)
+    areas.write("Bodemvlak", areas.described(), areas.geometry(), areas.field(mapping.ABSORPTION))
 
 
 def write_obstacles(document: Document, model: Model, heights: Heights) -> None:

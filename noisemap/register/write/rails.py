@@ -5,12 +5,13 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from noisemap.methods.rail.emission.track import FIRST_TRAM_TRACK
-from noisemap.model.acoustics import BANDS, DUTCH_PERIODS, Array
+from noisemap.methods.sources.track_bed import FIRST_TRAM_TRACK
+from noisemap.model.acoustics import BANDS, Array
 from noisemap.model.model import Model, flags, numbers, texts
 from noisemap.model.names import plain
-from noisemap.model.rail_layers import FILTER_COLUMNS, MOVEMENTS, ROUGHNESS_CLASSES, SURCHARGE_COLUMNS
+from noisemap.model.rail_layers import FILTER_COLUMNS, ROUGHNESS_CLASSES, SURCHARGE_COLUMNS
 from noisemap.register import mapping
+from noisemap.register.fields import Text
 from noisemap.register.write.document import Document
 from noisemap.register.write.geometry import with_heights
 from noisemap.register.write.heights import Heights
@@ -20,7 +21,7 @@ from noisemap.register.write.roads import line_and_correction, source_lines
 from noisemap.scene.shapes import nearest_z, polylines
 
 _CLASSES = {plain(word): dutch[0] for name, dutch in ROUGHNESS_CLASSES.items() for word in (name, *dutch)}
-_WORDS = {"treintype": ("train_type", "reizigers", "goederen"), "rijrichting": ("direction", "oplopend", "aflopend")}
+
 # The schema asks for at least one group of trains on each part.
 _NO_TRAINS = element(
     "intensiteit",
@@ -45,12 +46,11 @@ def write_rails(document: Document, model: Model, heights: Heights | None) -> Ob
         "SpoordeelGPP" if heights else "SpoordeelBGE",
         parts.described_source(),
         line_and_correction(parts, "spoorbaandeel"),
-        parts.flag("wissel", np.where(np.isnan(switch), joints >= 3, switch != 0)),
+        parts.field(mapping.SWITCH, np.where(np.isnan(switch), joints >= 3, switch != 0)),
         group(
             "bovenbouw",
             category,
-            parts.number("bovenbouwcode", numbers(rails, "track"), 0, (1, 16)),
-            parts.number("spoorstaafonderbreking", joints, 0, (1, 4)),
+            parts.fields(*mapping.TRACK),
             measured,
         ),
         np.array([trains.get(rail, _NO_TRAINS) for rail in rails["id"]], dtype=object),
@@ -58,7 +58,7 @@ def write_rails(document: Document, model: Model, heights: Heights | None) -> Ob
     return parts
 
 
-def _roughness(parts: Objects, model: Model) -> tuple[Array, Array]:
+def _roughness(parts: Objects, model: Model) -> tuple[Markup, Array]:
     """Each part has a class or a link to a measured spectrum, which is written here."""
     names = texts(parts.frame, "roughness")
     spectra: dict[str, list[str]] = {}
@@ -67,11 +67,7 @@ def _roughness(parts: Objects, model: Model) -> tuple[Array, Array]:
         of_wheels = ~np.isnan(numbers(table, "wheel_category"))
         Properties(table, model.notes).cannot_hold("wheel_category")
         used = Objects(parts.document, table[~of_wheels & table["id"].isin(set(names))], "ruwheid")
-        amplitudes = [
-            used.number(name, numbers(used.frame, column), 1, (-99.9, 99.9), of="roughness at every wavelength")
-            for column, name in mapping.AMPLITUDES.items()
-        ]
-        used.write("SpoorstaafruwheidWaarde", *amplitudes)
+        used.write("SpoorstaafruwheidWaarde", used.fields(*mapping.AMPLITUDES))
         spectra = used.by("id")
     usual = np.where(numbers(parts.frame, "track") >= FIRST_TRAM_TRACK, "tram_normal", "reference")
     classes = [
@@ -81,7 +77,7 @@ def _roughness(parts: Objects, model: Model) -> tuple[Array, Array]:
     text = "Its roughness is no class, and no id in roughness_spectra."
     parts.note([name == "" for name in classes], "error", "delivery-roughness", text, "Correct it.")
     measured = [link("spoorstaafruwheidMiddelsMeting", spectra[name][0]) if name in spectra else "" for name in names]
-    return parts.text("spoorstaafruwheidMiddelsCategorie", np.array(classes)), np.array(measured, dtype=object)
+    return parts.field(mapping.ROUGHNESS, np.array(classes)), np.array(measured, dtype=object)
 
 
 def _trains(model: Model, rails: set[str]) -> dict[str, str]:
@@ -92,28 +88,22 @@ def _trains(model: Model, rails: set[str]) -> dict[str, str]:
     share = numbers(trains, "braking", default=0)
     shares = np.column_stack((1 - share, share))
     row, brakes = np.nonzero(shares > 0)
-    groups = Properties(trains.iloc[row], model.notes)
-    frame = groups.frame
+    groups = Properties(trains.iloc[row].assign(units=numbers(trains, "units")[row] * shares[row, brakes]), model.notes)
     markup = group(
         "intensiteit",
-        groups.number("intensiteit", numbers(frame, "units") * shares[row, brakes], 2, (0, 999.99)),
-        groups.text("profieltypeSnelheid", [MOVEMENTS[name][0] for name in texts(frame, "movement", "through")]),
-        groups.number("spoorvoertuigcategorie", numbers(frame, "category"), 0, (1, 12)),
-        groups.text("dagdeel", [DUTCH_PERIODS[period] for period in texts(frame, "period")]),
-        groups.number("snelheid", numbers(frame, "speed"), 0, (0, 999)),
-        groups.flag("remindicatie", brakes),
-        *(_known_word(groups, name, *words) for name, words in _WORDS.items()),
-        groups.text("naamMaterieeltype", texts(frame, "name")),
+        groups.fields(*mapping.TRAINS),
+        groups.field(mapping.BRAKING, brakes),
+        *(_known_word(groups, field) for field in (mapping.TRAIN_TYPE, mapping.TRAIN_DIRECTION)),
+        groups.field(mapping.TRAIN_NAME),
     )
     return _joined(groups, "rail_id", markup)
 
 
-def _known_word(groups: Properties, name: str, column: str, *words: str) -> Array:
-    given = np.array([word.lower() for word in texts(groups.frame, column)], dtype=object)
-    known = np.isin(given, words)
-    text = f"Its {column} is not {' or '.join(words)} and is left out; it has no effect on the levels."
-    groups.note(~known & (given != ""), "info", "delivery-word", text)
-    return groups.text(name, np.where(known, given, ""))
+def _known_word(groups: Properties, field: Text) -> Markup:
+    given = np.array([word.lower() for word in texts(groups.frame, field.column)], dtype=object)
+    text = f"Its {field.column} is not {' or '.join(field.allowed)} and is left out; it has no effect on the levels."
+    groups.note(~np.isin(given, field.allowed) & (given != ""), "info", "delivery-word", text)
+    return groups.field(field, given)
 
 
 def _joined(rows: Properties, column: str, markup: Markup) -> dict[str, str]:
@@ -158,7 +148,7 @@ def _write_bridges(document: Document, model: Model, heights: Heights, track: Ob
         rows = Properties(model["bridge_surcharges"], model.notes)
         rows.cannot_hold("speed")
         levels = np.column_stack([numbers(rows.frame, name) for name in SURCHARGE_COLUMNS])
-        category = rows.number("spoorvoertuigcategorie", numbers(rows.frame, "category"), 0, (1, 12))
+        category = rows.field(mapping.VEHICLE_CATEGORY)
         surcharges = _joined(rows, "bridge_id", group("geluidtoeslag", rows.spectrum("toeslag", levels), category))
     own = np.array([surcharges.get(bridge, "") for bridge in bridges.frame["id"]], dtype=object)
-    bridges.write("Brug", bridges.described(), bridges.geometry(), own, bridges.flag("indicatieToeslag", "steel"))
+    bridges.write("Brug", bridges.described(), bridges.geometry(), own, bridges.field(mapping.STEEL))

@@ -5,26 +5,25 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from noisemap.methods.road.emission import (
+from noisemap.methods.road.sources import JUNCTION_RADIUS
+from noisemap.methods.sources.road_surfaces import (
+    POROUS_PAVEMENT,
     POROUS_SURFACES,
-    flows,
-    has_unknown_traffic,
-    speeds,
     standard_surfaces,
     surface_number,
+    widths,
 )
-from noisemap.methods.road.sources import JUNCTION_RADIUS, POROUS_PAVEMENT, widths
+from noisemap.methods.sources.road_traffic import flows, has_unknown_traffic, speeds
 from noisemap.model.acoustics import PERIODS, Array
 from noisemap.model.layers import MAIN_CATEGORIES
 from noisemap.model.model import flags, numbers, texts
-from noisemap.products.base_emission import unbroken_lines
 from noisemap.register import mapping
 from noisemap.register.write.document import Document
 from noisemap.register.write.heights import Heights
 from noisemap.register.write.objects import Markup, Objects, group, links
 from noisemap.register.write.obstacles import write_ground
+from noisemap.scene.shapes import unbroken_lines
 
-CORRECTIONS = (-199.9, 199.9)
 _TWO_WHEELERS = [f"{category}_{period}" for category in ("motorcycle", "moped") for period in PERIODS]
 
 
@@ -41,7 +40,7 @@ def line_and_correction(parts: Objects, flat_name: str) -> Markup:
         parts.cannot_hold("correction")
         return parts.geometry(flat_name)
     correction = numbers(parts.frame, "correction", default=0)
-    return [parts.geometry("geluidbronregisterlijn"), parts.number("plafondcorrectie", correction, 1, CORRECTIONS)]
+    return [parts.geometry("geluidbronregisterlijn"), parts.field(mapping.CORRECTION, correction)]
 
 
 def write_roads(document: Document, roads: gpd.GeoDataFrame, heights: Heights | None) -> Objects:
@@ -54,7 +53,7 @@ def write_roads(document: Document, roads: gpd.GeoDataFrame, heights: Heights | 
         "WegdeelGPP" if heights else "WegdeelBGE",
         parts.described_source(),
         line_and_correction(parts, "rijlijn"),
-        parts.text("wegdektype", _surfaces(parts)),
+        parts.field(mapping.SURFACE, _surfaces(parts)),
         group("verkeersgegevens", *_traffic(parts)),
     )
     return parts
@@ -80,12 +79,8 @@ def _traffic(parts: Objects) -> list[Markup]:
     def by_period(values: Array) -> Array:
         return values[:, : len(MAIN_CATEGORIES)].transpose(2, 1, 0).reshape(len(mapping.TRAFFIC) // 2, -1)
 
-    names = iter(mapping.TRAFFIC.values())
-    counts, speed = by_period(flows(parts.frame)), by_period(np.nan_to_num(speeds(parts.frame)))
-    return [
-        *(parts.number(next(names), values, 2, (0, 100_000), of="traffic") for values in counts),
-        *(parts.number(next(names), values, 0, (0, 1000), of="speed") for values in speed),
-    ]
+    columns = [*by_period(flows(parts.frame)), *by_period(np.nan_to_num(speeds(parts.frame)))]
+    return [parts.field(field, values) for field, values in zip(mapping.TRAFFIC, columns, strict=True)]
 
 
 def write_pavement(document: Document, parts: Objects) -> None:
@@ -125,17 +120,17 @@ def write_junctions(document: Document, junctions: gpd.GeoDataFrame, roads: Obje
     points = Objects(document, frame, "optrektoeslag", shapely.force_2d(frame.geometry.to_numpy()))
 
     is_junction, q = texts(points.frame, "type") == "junction", numbers(points.frame, "q")
-    factor = np.full(len(q), "", dtype=object)
-    for name, value in mapping.JUNCTION_FACTORS.items():
-        factor[is_junction & (np.abs(q - value) < 0.01)] = name
+    factor = np.full(len(q), np.nan)
+    for value in mapping.JUNCTION_FACTOR.words:
+        factor[is_junction & (np.abs(q - value) < 0.01)] = value
     text = "IMGeluid takes a q of 1, 2/3 or 1/2 only (IVe table 2.5)."
-    points.note(is_junction & (factor == ""), "error", "delivery-q", text, "Give 1, 0.667 or 0.5.")
+    points.note(is_junction & np.isnan(factor), "error", "delivery-q", text, "Give 1, 0.667 or 0.5.")
     points.write(
         np.where(is_junction, "OptrektoeslagKruispunt", "Optrektoeslagpunt"),
         points.described_source(),
         points.geometry(),
         links("wegdeelGPP", [merged[kept[row]] for row in points.row]),
-        points.text("kruispuntkental", factor),
+        points.field(mapping.JUNCTION_FACTOR, factor),
     )
 
 

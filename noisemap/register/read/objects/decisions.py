@@ -2,14 +2,13 @@
 
 import math
 
-from noisemap.model.imgeluid_layers import COLLECTION_TYPES, RECEIVER_DATES
+from noisemap.model.imgeluid_layers import RECEIVER_DATES
 from noisemap.register import mapping
 from noisemap.register.read.heights import above_ground
-from noisemap.register.read.objects.rows import Mappings, Rows, english, texts
+from noisemap.register.read.objects.rows import Mappings, Rows, texts
 from noisemap.register.read.record import Record
 from noisemap.register.read.stream import leaves, local_name
 
-_COLLECTION_TYPES = english(COLLECTION_TYPES)
 _KINDS = {(source, system): kind for kind, (source, system, _) in mapping.SOURCES.items()}
 _AREA_KINDS = {area: kind for kind, (_, _, area) in mapping.SOURCES.items()}
 
@@ -22,7 +21,7 @@ def _collection(record: Record) -> Rows:
         {
             "source": _KINDS.get((record.text("geluidbron") or "", record.text("systematiek") or "")),
             "geluidbron": record.text("geluidbron"),
-            "type": record.choice("type", _COLLECTION_TYPES),
+            **record.columns(mapping.COLLECTION_TYPE),
             "year": record.year("jaar"),
             "owner": " ".join(owner.strip() for owner in owners),
             "supplier": leaves(parties).get("leverancier"),
@@ -33,26 +32,23 @@ def _collection(record: Record) -> Rows:
 
 
 def _ceiling(record: Record) -> Rows:
-    height = record.number("hoogteReferentiepunt")
+    height = record.value(mapping.REFERENCE_HEIGHT)
     point = above_ground(record, "geometrieReferentiepunt", 4.0 if math.isnan(height) else height)
     yield (
         "receivers",
         {
             **point,
             "lacks_height": math.isnan(height),
-            "ceiling": record.number("geluidproductieplafond"),
-            "ceiling_lnight": record.number("geluidproductieplafondLnight"),
-            "allowance": record.number("tijdelijkeOntheffingswaarde"),
-            "allowance_lnight": record.number("tijdelijkeOntheffingswaardeLnight"),
+            **record.columns(mapping.CEILING, mapping.CEILING_LNIGHT, mapping.ALLOWANCE, mapping.ALLOWANCE_LNIGHT),
             "site": record.link("industrieterrein"),
-            "by_law": record.flag("vaststellingVanRechtswege"),
+            **record.columns(mapping.BY_LAW),
             **{column: record.text(name) for column, name in RECEIVER_DATES.items()},
         },
     )
 
 
 def _base_emission(record: Record) -> Rows:
-    value = record.number("basisgeluidemissiewaarde")
+    value = record.value(mapping.BASE_EMISSION)
     for part in record.links("geluidemissieobject"):
         yield "sections", {"part": part, "base_emission": value}
 
@@ -69,7 +65,7 @@ def _calculation(record: Record) -> Rows:
 
 
 def _monitoring_result(record: Record) -> Rows:
-    values = {"value": record.number("monitoringwaarde"), "value_lnight": record.number("monitoringwaardeLnight")}
+    values = record.columns(mapping.MONITORED, mapping.MONITORED_LNIGHT)
     yield "register_monitoring", {"object": record.link("gemonitordObject"), **values}
 
 

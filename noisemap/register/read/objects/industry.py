@@ -3,14 +3,11 @@
 import math
 
 from noisemap.model.acoustics import DUTCH_PERIODS
-from noisemap.model.industry_layers import SOURCE_TYPES
 from noisemap.register import mapping
 from noisemap.register.read.heights import above_ground, lacks_height, mean_height, placed
-from noisemap.register.read.objects.rows import PERIODS, Mappings, Row, Rows, english
+from noisemap.register.read.objects.rows import Mappings, Row, Rows
 from noisemap.register.read.record import Record
 from noisemap.register.read.stream import leaves
-
-_SOURCE_TYPES = english(SOURCE_TYPES)
 
 
 def _prism(record: Record, layer: str, columns: Row) -> Rows:
@@ -20,52 +17,42 @@ def _prism(record: Record, layer: str, columns: Row) -> Rows:
 
 
 def _building(record: Record) -> Rows:
-    columns = {
-        **record.spectrum("reflectiefactor", "reflection"),
-        "profile_correction": record.choice("profielcorrectie", {"0dB": 0.0, "2dB": 2.0}),
-        "cylinder": record.flag("isCilindrisch"),
-    }
-    return _prism(record, "buildings", columns)
+    return _prism(record, "buildings", record.columns(mapping.REFLECTION, mapping.PROFILE_CORRECTION, mapping.CYLINDER))
 
 
 def _vegetation(record: Record) -> Rows:
-    return _prism(record, "vegetation", record.spectrum("demping", "damping"))
+    return _prism(record, "vegetation", record.columns(mapping.DAMPING))
 
 
 def _installation(record: Record) -> Rows:
-    columns = {**record.spectrum("demping", "damping"), "max_damping": record.number("maxDemping")}
-    return _prism(record, "installations", columns)
+    return _prism(record, "installations", record.columns(mapping.DAMPING, mapping.MAX_DAMPING))
 
 
 def _industrial_source(record: Record) -> Rows:
-    sector = record.group("uitstralingsrichting")
     running = {
-        record.choice("dagdeel", PERIODS, group): record.number("bedrijfsduurcorrectiewaarde", group)
+        record.value(mapping.PERIOD, group): record.value(mapping.OPERATING_TIME, group)
         for group in map(leaves, record.parts("bedrijfsduurcorrectie"))
     }
     yield (
         "industry",
         {
             **placed(record),
-            "surface_level": record.number("reflectiepuntHoogte"),
-            **record.spectrum("relevanteBronsterkte", "lw"),
+            **record.columns(mapping.SURFACE_LEVEL, mapping.POWER),
             **{f"cb_{period}": running.get(period, math.nan) for period in DUTCH_PERIODS},
-            "type": record.choice("bronType", _SOURCE_TYPES),
-            "direction": record.number("uitstralingsrichting", sector),
-            "opening": record.number("openingshoek", sector),
+            **record.columns(*mapping.SOURCE_OPTIONS),
+            **record.columns(*mapping.SECTOR, group=record.group("uitstralingsrichting")),
             "di_included": True,
-            **{column: record.flag(name) for column, name in mapping.SOURCE_FLAGS.items()},
             "outline": record.link("lijnbronIndustrie", "vlakbronIndustrie"),
         },
     )
 
 
 def _source_outline(record: Record) -> Rows:
-    yield "source_outlines", {"geometry": record.shape(), "ignore_objects": record.flag("negeerOverdrachtsobjecten")}
+    yield "source_outlines", {"geometry": record.shape(), **record.columns(mapping.IGNORES_OBJECTS)}
 
 
 def _site(record: Record) -> Rows:
-    yield "sites", {"geometry": record.shape(), "absorption": record.number("standaardBodemabsorptiefractie")}
+    yield "sites", {"geometry": record.shape(), **record.columns(mapping.SITE_ABSORPTION)}
 
 
 def _wind_turbine(record: Record) -> Rows:

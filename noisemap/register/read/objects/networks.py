@@ -4,33 +4,29 @@ import math
 
 import shapely
 
-from noisemap.model.rail_layers import MOVEMENTS
 from noisemap.register import mapping
 from noisemap.register.read.heights import placed
-from noisemap.register.read.objects.rows import PERIODS, Mappings, Row, Rows, english, outline
+from noisemap.register.read.objects.rows import Mappings, Row, Rows, outline
 from noisemap.register.read.record import Record
 from noisemap.register.read.stream import HREF, leaves
-
-_MOVEMENTS = english(MOVEMENTS)
 
 
 def _line(record: Record, flat_name: str) -> Row:
     """The line of a road or track part, which is 3D and has a correction if there are ceilings."""
     name = flat_name if record.type.endswith("BGE") else "geluidbronregisterlijn"
-    return {**placed(record, name), "correction": record.number("plafondcorrectie")}
+    return {**placed(record, name), **record.columns(mapping.CORRECTION)}
 
 
 def _road(record: Record) -> Rows:
-    group = record.group("verkeersgegevens")
-    traffic = {column: record.number(name, group) for column, name in mapping.TRAFFIC.items()}
-    yield "roads", {**_line(record, "rijlijn"), "surface": record.text("wegdektype"), **traffic}
+    traffic = record.columns(*mapping.TRAFFIC, group=record.group("verkeersgegevens"))
+    yield "roads", {**_line(record, "rijlijn"), **record.columns(mapping.SURFACE), **traffic}
 
 
 def _junction(record: Record) -> Rows:
     row = {
         "geometry": shapely.force_2d(record.shape()),
         "type": "junction" if record.type == "OptrektoeslagKruispunt" else "obstacle",
-        "q": record.choice("kruispuntkental", mapping.JUNCTION_FACTORS),
+        **record.columns(mapping.JUNCTION_FACTOR),
     }
     for road in record.links("wegdeelGPP"):
         yield "junctions", {**row, "road_id": road}
@@ -46,41 +42,34 @@ def _rail(record: Record) -> Rows:
         "rails",
         {
             **_line(record, "spoorbaandeel"),
-            "track": record.number("bovenbouwcode", track),
-            "joints": record.number("spoorstaafonderbreking", track),
-            "switch": record.flag("wissel"),
-            "roughness": track.get("spoorstaafruwheidMiddelsCategorie"),
+            **record.columns(*mapping.TRACK, group=track),
+            **record.columns(mapping.SWITCH),
+            **record.columns(mapping.ROUGHNESS, group=track),
             "measured_roughness": measured[0].strip() if measured else None,
         },
     )
     for group in map(leaves, record.parts("intensiteit")):
-        braking = record.flag("remindicatie", group)
+        braking = record.value(mapping.BRAKING, group)
         yield (
             "trains",
             {
                 "rail_id": record.key,
-                "period": record.choice("dagdeel", PERIODS, group),
-                "category": record.number("spoorvoertuigcategorie", group),
-                "units": record.number("intensiteit", group),
-                "speed": record.number("snelheid", group),
+                **record.columns(*mapping.TRAINS, group=group),
                 "braking": math.nan if braking is None else float(braking),
-                "movement": record.choice("profieltypeSnelheid", _MOVEMENTS, group),
-                "train_type": group.get("treintype"),
-                "direction": group.get("rijrichting"),
-                "name": group.get("naamMaterieeltype"),
+                **record.columns(mapping.TRAIN_TYPE, mapping.TRAIN_DIRECTION, mapping.TRAIN_NAME, group=group),
             },
         )
 
 
 def _roughness(record: Record) -> Rows:
-    yield "roughness_spectra", {column: record.number(name) for column, name in mapping.AMPLITUDES.items()}
+    yield "roughness_spectra", record.columns(*mapping.AMPLITUDES)
 
 
 def _bridge(record: Record) -> Rows:
-    yield "bridges", {**placed(record), "steel": record.flag("indicatieToeslag")}
+    yield "bridges", {**placed(record), **record.columns(mapping.STEEL)}
     for part in record.parts("geluidtoeslag"):
         if len(part):
-            category = record.number("spoorvoertuigcategorie", leaves(part))
+            category = record.value(mapping.VEHICLE_CATEGORY, leaves(part))
             surcharge = record.spectrum("geluidtoeslag", "surcharge", with_31=False, holder=part)
             yield "bridge_surcharges", {"bridge_id": record.key, "category": category, **surcharge}
 

@@ -4,14 +4,13 @@ import math
 
 from shapely.affinity import translate
 
-from noisemap.model.layers import PROFILES
 from noisemap.model.rail_layers import SCREEN_PARTS
 from noisemap.register import mapping
 from noisemap.register.read.heights import lacks_height, placed
 from noisemap.register.read.objects.rows import Mappings, Row, Rows, english
 from noisemap.register.read.record import Record
 
-_PROFILES, _SCREEN_PARTS = english(PROFILES), english(SCREEN_PARTS)
+_SCREEN_PARTS = english(SCREEN_PARTS)
 
 
 def _absorption(record: Record) -> Row:
@@ -33,14 +32,12 @@ def _screen(record: Record) -> Rows:
     row |= {
         "type": "bank" if screen_type == "geluidwal" else "screen",
         "part": _SCREEN_PARTS.get(screen_type or ""),
-        "profile": record.choice("profieltype", _PROFILES),
-        "tilt": record.number("hellingshoek"),
-        "floating": record.flag("statusZwevend"),
+        **record.columns(mapping.PROFILE, mapping.TILT, mapping.FLOATING),
         "foot_line": foot["geometry"].wkt if foot["nap"] else None,
         **_absorption(record),
     }
     if record.type == "GeluidschermdeelMetDiffractor":
-        row |= {"profile": "sharp", **record.spectrum("diffractoreffect", "diffractor", with_31=False)}
+        row |= {"profile": "sharp", **record.columns(mapping.DIFFRACTOR_EFFECT)}
     yield "screens", row
 
 
@@ -54,19 +51,18 @@ def _flyover_side(record: Record) -> Rows:
 
 
 def _diffractor(record: Record) -> Rows:
-    row = {"geometry": placed(record)["geometry"], "width": record.number("breedte")}
-    effect = record.spectrum("diffractoreffect", "diffractor", with_31=False)
-    yield "diffractors", {**row, "floating": record.flag("statusZwevend"), **effect}
+    columns = record.columns(mapping.DIFFRACTOR_WIDTH, mapping.FLOATING, mapping.DIFFRACTOR_EFFECT)
+    yield "diffractors", {"geometry": placed(record)["geometry"], **columns}
 
 
 def _height_line(record: Record) -> Rows:
     row = placed(record)
     if not lacks_height(record, row):
-        yield "height_lines", {"geometry": row["geometry"], "line_type": record.text("hoogtelijntype")}
+        yield "height_lines", {"geometry": row["geometry"], **record.columns(mapping.LINE_TYPE)}
 
 
 def _ground(record: Record) -> Rows:
-    yield "ground", {"geometry": record.shape(), "absorption": record.number("absorptiefractie")}
+    yield "ground", {"geometry": record.shape(), **record.columns(mapping.ABSORPTION)}
 
 
 MAPPINGS: Mappings = {

@@ -3,14 +3,11 @@
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, TypeAlias
 
-from noisemap.model.acoustics import DUTCH_PERIODS
 from noisemap.register.read.record import Record
 
 Row: TypeAlias = dict[str, Any]
 Rows: TypeAlias = Iterator[tuple[str, Row]]
 Mappings: TypeAlias = dict[str, Callable[[Record], Rows]]
-
-PERIODS = {dagdeel: period for period, dagdeel in DUTCH_PERIODS.items()}
 
 
 def english(choices: Mapping[str, tuple[str, ...]]) -> dict[str, str]:
