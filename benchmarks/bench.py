@@ -22,8 +22,8 @@ SCENES = {
 }
 
 sys.path.append(str(Path(__file__).resolve().parents[1] / "tests"))
-random_scene = importlib.import_module("road_scenes").random_scene
-reference_levels = importlib.import_module("road_reference").reference_levels
+random_scene = importlib.import_module("helpers.road_scenes").random_scene
+reference_levels = importlib.import_module("helpers.road_reference").reference_levels
 
 
 def timed_levels(scene: dict[str, gpd.GeoDataFrame], **settings: float) -> tuple[np.ndarray, float]:

@@ -1,4 +1,4 @@
-"""Writes the column reference at the end of docs/input.md from the model: python tests/column_reference.py"""
+"""Writes the column reference at the end of docs/input.md from the model: python tools/column_reference.py"""
 
 import math
 import re
@@ -11,7 +11,7 @@ from noisemap.model.layers import DUTCH_CATEGORIES, LAYERS, SIDES
 from noisemap.read.parts import input_layer
 
 PAGE = Path(__file__).parents[1] / "docs" / "input.md"
-START = "<!-- From here on, this page is written by: python tests/column_reference.py -->\n"
+START = "<!-- From here on, this page is written by: python tools/column_reference.py -->\n"
 PLACEHOLDERS = {
     word: f"<{name}>"
     for english, dutch, words in (

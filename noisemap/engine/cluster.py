@@ -24,7 +24,9 @@ class Cluster:
             import dask
             import distributed
         except ImportError:
-            raise InputError('--scheduler needs Dask. Install it with: pip install "noisemap[cluster]"') from None
+            raise InputError(
+                '--scheduler needs Dask. In the folder of noisemap, run: pip install ".[cluster]"'
+            ) from None
         self._address = address
         self._failures = (CancelledError, distributed.KilledWorker, OSError)
         try:

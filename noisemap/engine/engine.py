@@ -18,7 +18,7 @@ from noisemap.engine.progress import report
 from noisemap.engine.resume import Tile, TileStore
 from noisemap.engine.tiles import compact_tiles
 from noisemap.engine.workers import Calculations, Threads, Work, Workers
-from noisemap.methods import choice as methods
+from noisemap.methods import choice
 from noisemap.methods.calculation import points_at
 from noisemap.model.acoustics import PERIODS, Array
 from noisemap.model.model import SOURCE_LAYERS, Model, flags
@@ -52,7 +52,7 @@ class Engine:
         first = next(iter(propagation.values()))
         self.land = build_land(model, first.terrain_tolerance, flat=first.purpose == "attention-area")
         self.calculations = {
-            layer: methods.prepare(layer, model, self.land, rules) for layer, rules in propagation.items()
+            layer: choice.prepare(layer, model, self.land, rules) for layer, rules in propagation.items()
         }
         model.notes.tell()
         self._workers: Workers = (

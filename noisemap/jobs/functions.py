@@ -5,7 +5,7 @@ from typing import Any
 
 import noisemap
 
-# `map` is a built-in of Python, and `noisemap.emission` a package.
+# `map` is a built-in of Python, and `emission` says too little there.
 _RENAMED = {"map": "noise_map", "emission": "base_emission"}
 
 

@@ -24,6 +24,6 @@ def prepare(layer: str, model: Model, land: Land, propagation: Propagation) -> C
     """The calculation for one layer of sources. What it assumes or cannot use is added to `model.notes`."""
     if (propagation.method, layer) not in _MODULES:
         raise InputError(f"The method {propagation.method} has no rules for {layer}. Leave that layer out.")
-    module = import_module(f"noisemap.compute.{_MODULES[propagation.method, layer]}.calculation")
+    module = import_module(f"noisemap.methods.{_MODULES[propagation.method, layer]}.calculation")
     calculation: Calculation = module.prepare(layer, model, land, propagation)
     return calculation

@@ -1,10 +1,6 @@
-"""How functions are compiled and cached."""
+"""How functions are compiled."""
 
-import hashlib
-import re
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -12,9 +8,9 @@ from numba.core import event
 from numba.extending import register_jitable
 
 from noisemap.model.notes import log
+from noisemap.native.cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-PACKAGE = Path(__file__).resolve().parents[1]
 # Without numba's runtime nothing can be allocated, and passing an array costs no reference count.
 OPTIONS = {"_nrt": False, "error_model": "numpy"}
 
@@ -36,31 +32,10 @@ def kernel(function: Function) -> Function:
     if numba.config.DISABLE_JIT:
         return function
     try:
-        dispatcher.enable_caching()
+        dispatcher._cache = KernelCache(function)
     except RuntimeError:
         log.warning("No folder for compiled code is writable, so every run compiles. Set NUMBA_CACHE_DIR to one.")
-    else:
-        # numba watches only the kernel's own file, and would go on using old formulas after an update.
-        dispatcher._cache._cache_file._source_stamp = source_digest(function.__module__)
     return cast(Function, dispatcher)
-
-
-def source_digest(module: str) -> str:
-    """A hash of a module of ours and of all those that it imports."""
-    modules, waiting = set(), [module]
-    while waiting:
-        name = waiting.pop()
-        if name not in modules:
-            modules.add(name)
-            waiting += re.findall(r"^from (noisemap[\w.]*) import", _source(name), re.MULTILINE)
-    return hashlib.sha256("".join(_source(name) for name in sorted(modules)).encode()).hexdigest()
-
-
-@cache
-def _source(module: str) -> str:
-    path = PACKAGE.joinpath(*module.split(".")[1:])
-    paths = sorted(path.glob("*.py")) if path.is_dir() else [path.with_suffix(".py")]
-    return "".join(file.read_text(encoding="utf-8") for file in paths if file.exists())
 
 
 class _CompileNotice(event.Listener):

@@ -8,7 +8,8 @@ import pandas as pd
 import shapely
 
 from noisemap.methods.rail.emission import rail_power
-from noisemap.methods.road.emission import flows, has_unknown_traffic, road_power
+from noisemap.methods.road.emission import road_power
+from noisemap.methods.sources.road_traffic import flows, has_unknown_traffic
 from noisemap.model.acoustics import PERIOD_HOURS, PERIOD_PENALTIES, Array, decibels, energy, lden
 from noisemap.model.kinds import KINDS, Kind
 from noisemap.model.layers import CATEGORIES, MAIN_CATEGORIES
@@ -19,6 +20,7 @@ from noisemap.products.defaults import kind_of
 from noisemap.products.kind_sources import with_sources_of
 from noisemap.products.result import Result
 from noisemap.products.rounding import one_decimal
+from noisemap.scene.shapes import unbroken_lines
 
 # Motor vehicles per day. Bkl art. 3.26: a road has a base emission above the first.
 # Bkl art. 11.47: its change may be estimated below the second.
@@ -116,14 +118,6 @@ def sections(model: Model, settings: Settings) -> Sections:
     )
     _note_sections(table, lines, section, unknown, model.notes)
     return Sections(table, sources, kind)
-
-
-def unbroken_lines(rows: gpd.GeoDataFrame) -> Array:
-    """In 2D, with the parts of a feature joined where they meet: IVd would add the emission of each loose part."""
-    shapes = shapely.force_2d(rows.geometry.to_numpy())
-    several = shapely.get_num_geometries(shapes) > 1
-    shapes[several] = shapely.line_merge(shapes[several])
-    return shapes
 
 
 def _selected(model: Model, kind: Kind | None) -> Model:

@@ -12,6 +12,7 @@ from noisemap.scene.arrays import (
     NO_OBJECT,
     NO_WALL,
     PADDING,
+    SCREEN,
     WALL,
     EdgeGrid,
     padded,
@@ -110,3 +111,12 @@ def edge_grid(edges: Array) -> EdgeGrid:
     beside = np.where(edges["kind"] == WALL, edges["roof_beside"], NO_WALL)
     first = np.searchsorted(cell, np.arange(columns * rows + 1)).astype(np.int32)
     return EdgeGrid(float(low[0]), float(low[1]), size, columns, rows, first, edges, beside, entry, *in_cell)
+
+
+def edge_name(edges: Array, index: int, ids: dict[str, Array], source_layer: str) -> str:
+    """The layer and the id of the feature that an edge belongs to."""
+    if index < 0:
+        return ""
+    kind, feature = edges["kind"][index], edges["feature"][index]
+    layer = {WALL: "buildings", SCREEN: "screens"}.get(kind, source_layer)
+    return "terrain" if feature < 0 else f"{layer} {ids[layer][feature]}"

@@ -99,3 +99,11 @@ def strips(lines: gpd.GeoDataFrame, width: Array) -> Array:
         )
         found.append(shapely.buffer(joined, value / 2, quad_segs=4, cap_style="flat"))
     return np.concatenate(found)
+
+
+def unbroken_lines(rows: gpd.GeoDataFrame) -> Array:
+    """In 2D, with the parts of a feature joined where they meet: IVd would add the emission of each loose part."""
+    shapes = shapely.force_2d(rows.geometry.to_numpy())
+    several = shapely.get_num_geometries(shapes) > 1
+    shapes[several] = shapely.line_merge(shapes[several])
+    return shapes

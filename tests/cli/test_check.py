@@ -1,9 +1,10 @@
 import geopandas as gpd
 import pytest
-from helpers.command_line import command, model_file, polygon, receivers, roads
 
 import noisemap
 from noisemap.engine import engine
+
+from helpers.command_line import command, model_file, polygon, receivers, roads
 
 
 @pytest.fixture

@@ -6,7 +6,6 @@ import sys
 import geopandas as gpd
 import pandas as pd
 import pytest
-from helpers.command_line import command, contents, model_file, receivers, roads
 
 import noisemap
 from noisemap.cli import messages
@@ -15,6 +14,8 @@ from noisemap.cli.options import setting_options
 from noisemap.engine import engine
 from noisemap.jobs.functions import function_of
 from noisemap.model.settings import COMMAND_SETTINGS
+
+from helpers.command_line import command, contents, model_file, receivers, roads
 
 
 @pytest.fixture

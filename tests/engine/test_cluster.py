@@ -7,13 +7,14 @@ from contextlib import ExitStack
 
 import numpy as np
 import pytest
-from helpers.area_scenes import area_of, model_of, point, points_of, road, shape_of
 
 from noisemap.engine import cluster
 from noisemap.engine.progress import watched_by
 from noisemap.model.notes import InputError
 from noisemap.model.settings import Settings
 from noisemap.products.levels import receiver_levels
+
+from helpers.area_scenes import area_of, model_of, point, points_of, road, shape_of
 
 distributed = pytest.importorskip("distributed")
 

@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from helpers.area_scenes import X, Y, model_of, road, use_levels
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -9,6 +8,8 @@ from noisemap.engine.progress import watched_by
 from noisemap.engine.tiles import MOST_POINTS, compact_tiles
 from noisemap.methods.calculation import points_at
 from noisemap.model.propagation import Propagation
+
+from helpers.area_scenes import X, Y, model_of, road, use_levels
 
 RULES = Propagation(ground=0.5, reach=1500)
 

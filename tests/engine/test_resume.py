@@ -6,11 +6,12 @@ import time
 import numpy as np
 import pyogrio
 import pytest
-from helpers.area_scenes import X, Y, area_of, box, model_of, points_of, road, shape_of, table
 
 from noisemap.engine import resume
 from noisemap.engine.progress import watched_by
 from noisemap.engine.resume import TileStore
+
+from helpers.area_scenes import X, Y, area_of, box, model_of, points_of, road, shape_of, table
 
 ROADS = [road((0, 0), (2000, 300))]
 

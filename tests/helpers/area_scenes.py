@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 from shapely.affinity import translate
 
-from noisemap.methods import choice as methods
+from noisemap.methods import choice
 from noisemap.model.layers import FLOWS
 from noisemap.model.settings import Settings
 from noisemap.products.area import attention_area
@@ -91,7 +91,7 @@ class ClosedForm:
 
 
 def use_levels(monkeypatch, **level_by_layer):
-    monkeypatch.setattr(methods, "prepare", lambda layer, *_: ClosedForm(level_by_layer[layer]))
+    monkeypatch.setattr(choice, "prepare", lambda layer, *_: ClosedForm(level_by_layer[layer]))
 
 
 def point_sources(places, at_one_metre):

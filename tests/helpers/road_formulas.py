@@ -12,16 +12,18 @@ AIR = (0, 0, 0.001, 0.002, 0.004, 0.010, 0.023, 0.058)
 
 @cache
 def _table(name):
-    return list(
-        csv.DictReader(files("noisemap.emission").joinpath(f"tables/{name}.csv").read_text("utf-8").split("\n"))
-    )
+    return list(csv.DictReader(files("noisemap.methods").joinpath(f"{name}.csv").read_text("utf-8").split("\n")))
 
 
 def emission(category, flow, speed, surface):
     """Formulas 2.3 and 2.4."""
-    alpha, beta = (row for row in _table("road_emission") if row["category"] == category)
+    alpha, beta = (row for row in _table("road/tables/emission") if row["category"] == category)
     vehicles = "light" if category == "lv" else "heavy"
-    (sigma,) = (r for r in _table("road_surface") if (r["number"], r["vehicle_class"]) == (str(surface), vehicles))
+    (sigma,) = (
+        r
+        for r in _table("sources/tables/road_surface")
+        if (r["number"], r["vehicle_class"]) == (str(surface), vehicles)
+    )
     decades = log10(speed / float(alpha["v0"]))
     return [
         10 * log10(flow / speed)

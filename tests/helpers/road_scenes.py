@@ -7,6 +7,7 @@ import shapely
 from shapely import LineString, Point, affinity, box
 
 import noisemap
+
 from helpers.road_formulas import BANDS
 
 EAST, NORTH = 155_000, 463_000

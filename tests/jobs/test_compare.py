@@ -7,13 +7,14 @@ import pandas as pd
 import pyogrio
 import pytest
 import rasterio
-from helpers.command_line import command, contents, model_file, polygon, roads
-from helpers.exposure_scenes import buildings, fan, street
 from matplotlib.image import imread
 
 import noisemap
 from noisemap.products.comparison import differences
 from noisemap.write.styles import DIFFERENCE_COLOURS
+
+from helpers.command_line import command, contents, model_file, polygon, roads
+from helpers.exposure_scenes import buildings, fan, street
 
 QUARTER = roads(lv_day=150, lv_evening=75, lv_night=20)
 DROP = 10 * np.log10(1 / 4)

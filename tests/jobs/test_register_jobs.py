@@ -3,9 +3,10 @@ import json
 import geopandas as gpd
 import pandas as pd
 import pytest
-from helpers.register_scenes import model_of, road
 
 import noisemap
+
+from helpers.register_scenes import model_of, road
 
 
 def saved(path, *roads):

@@ -12,11 +12,12 @@ import pandas as pd
 import pyogrio
 import pytest
 import rasterio
-from helpers.command_line import HOSTILE, X, Y, command, contents, model_file, polygon, receivers, roads
 from matplotlib.image import imread
 
 import noisemap
 from noisemap.write.styles import LEVEL_COLOURS
+
+from helpers.command_line import HOSTILE, X, Y, command, contents, model_file, polygon, receivers, roads
 
 
 def report(folder):

@@ -4,8 +4,6 @@ import numba
 import numpy as np
 import pytest
 
-from noisemap.native import jit
-from noisemap.native.jit import source_digest
 from noisemap.native.lanes import WIDE, atan2, exp2, lg, load, store
 
 RANDOM = np.random.default_rng(1)
@@ -28,9 +26,3 @@ def test_powers_logarithms_and_angles():
     assert powers == pytest.approx(2 ** exponents.astype(float), rel=4e-6, abs=0)
     assert logarithms == pytest.approx(np.log10(positive.astype(float)), abs=2e-6)
     assert angles == pytest.approx(np.arctan2(y.astype(float), x), abs=5e-7)
-
-
-def test_the_cache_key_follows_imported_formulas(monkeypatch):
-    before, source = source_digest("noisemap.compute.road.built_up"), jit._source
-    monkeypatch.setattr(jit, "_source", lambda name: source(name) + "#" * (name == "noisemap.transfer.reflection"))
-    assert source_digest("noisemap.compute.road.built_up") != before

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from helpers.industry_scenes import ORIGIN, PERIODS, SPECTRUM, box, line, per_band, point, scene, source
 from pytest import approx
 
 from noisemap.model.acoustics import decibels, energy
@@ -10,6 +9,8 @@ from noisemap.model.settings import Settings
 from noisemap.products.explain import explain
 from noisemap.products.levels import receiver_levels
 from noisemap.products.noise_map import noise_map
+
+from helpers.industry_scenes import ORIGIN, PERIODS, SPECTRUM, box, line, per_band, point, scene, source
 
 X, Y, HEIGHT = 40, 60, 4.0
 FLOWS = {f"{category}_{period}": 20.0 for category in ("lv", "mv", "zv") for period in PERIODS}

@@ -5,6 +5,13 @@ import math
 import numpy as np
 import pytest
 import shapely
+from hypothesis import given
+from hypothesis import strategies as st
+
+from noisemap.products.area.lattice import refined, support
+from noisemap.products.area.pruning import Smoothness
+from noisemap.products.area.sources import SourceShapes, distances
+
 from helpers.area_scenes import (
     X,
     Y,
@@ -20,12 +27,6 @@ from helpers.area_scenes import (
     shape_of,
     use_levels,
 )
-from hypothesis import given
-from hypothesis import strategies as st
-
-from noisemap.products.area.lattice import refined, support
-from noisemap.products.area.pruning import Smoothness
-from noisemap.products.area.sources import SourceShapes, distances
 
 STUB = [road((0, 0), (1, 0))]
 

@@ -3,6 +3,11 @@
 import numpy as np
 import pytest
 import shapely
+
+from noisemap.model.notes import InputError
+from noisemap.model.settings import Settings
+from noisemap.products.area import check_input
+
 from helpers.area_scenes import (
     UNKNOWN,
     X,
@@ -21,10 +26,6 @@ from helpers.area_scenes import (
     shape_of,
     trains,
 )
-
-from noisemap.model.notes import InputError
-from noisemap.model.settings import Settings
-from noisemap.products.area import check_input
 
 AXIS = ((-300, 0), (300, 0))
 SCREEN = {"geometry": line((-400, 10), (400, 10)), "height": 5}

@@ -10,13 +10,14 @@ import math
 import numpy as np
 import pytest
 import shapely
-from helpers.industry_scenes import PERIODS, per_band, point, scene, source
 from pytest import approx
 
 from noisemap.methods.industry.terms import end_ground, roof_directivity, wall_directivity
 from noisemap.model.settings import Settings
 from noisemap.products.assessment import assessed
 from noisemap.products.levels import receiver_levels
+
+from helpers.industry_scenes import PERIODS, per_band, point, scene, source
 
 RECEIVER_HEIGHT = 5.0
 ALWAYS = {f"cb_{period}": np.nan for period in PERIODS}

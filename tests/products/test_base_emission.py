@@ -2,14 +2,15 @@ from math import log10
 
 import pandas as pd
 import pytest
-from helpers.rail_scenes import all_day, codes, rail
-from helpers.register_scenes import UNKNOWN, model_of, road, street
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from noisemap.model.notes import InputError
 from noisemap.model.settings import Settings
 from noisemap.products.base_emission import base_emissions
+
+from helpers.rail_scenes import all_day, codes, rail
+from helpers.register_scenes import UNKNOWN, model_of, road, street
 
 # L_E of one tram an hour at 30 km/h on track type 14, at 0 and 0.5 m, by a separate calculation of bijlage IVf.
 TRAM_BANDS = (45.3, 69.5, 83.2, 85.1, 87.6, 84.0, 70.9, 57.8, 53.0, 70.9, 72.2, 72.8, 76.0, 75.8, 74.8, 61.8)

@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers.industry_scenes import box, codes, line, places, point, scene, source
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
@@ -13,6 +12,8 @@ from noisemap.model.notes import InputError, Notes
 from noisemap.model.settings import Settings
 from noisemap.products.cumulation import cumulation_for, read_cumulation
 from noisemap.products.levels import receiver_levels
+
+from helpers.industry_scenes import box, codes, line, places, point, scene, source
 
 DRAFT = read_cumulation("draft-2019", Notes())
 

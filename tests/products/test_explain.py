@@ -1,11 +1,12 @@
 import geopandas as gpd
 import numpy as np
 import pytest
-from helpers.road_formulas import BANDS
-from helpers.road_scenes import EXACT, LEVELS, along, block, explained, one_path, random_scene, road
 
 import noisemap
 from noisemap import InputError
+
+from helpers.road_formulas import BANDS
+from helpers.road_scenes import EXACT, LEVELS, along, block, explained, one_path, random_scene, road
 
 
 def total(levels, axis=0):

@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 import pytest
 import rasterio
-from helpers.command_line import X, Y, polygon, roads
-from helpers.exposure_scenes import buildings, fan, street
 from shapely import box
 
 import noisemap
+
+from helpers.command_line import X, Y, polygon, roads
+from helpers.exposure_scenes import buildings, fan, street
 
 EDGES = [-np.inf, 55, 60, 65, 70, 75, np.inf]
 

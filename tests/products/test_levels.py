@@ -2,12 +2,13 @@ import math
 
 import numpy as np
 import pytest
-from helpers.area_scenes import box, codes, model_of, plant, point, rail, road, trains, use_levels
 
 from noisemap.model.notes import InputError
 from noisemap.model.settings import Settings
 from noisemap.products.defaults import propagation_for
 from noisemap.products.levels import receiver_levels
+
+from helpers.area_scenes import box, codes, model_of, plant, point, rail, road, trains, use_levels
 
 ROADS = [road((-500, 0), (500, 0))]
 BLOCK = [{"geometry": box(-60, 20, 60, 32), "height": 15}]

@@ -2,8 +2,6 @@ from dataclasses import replace
 
 import pandas as pd
 import pytest
-from helpers.rail_scenes import codes
-from helpers.register_scenes import UNKNOWN, model_of, road, street
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -11,6 +9,9 @@ from noisemap.model.kinds import KINDS
 from noisemap.model.notes import InputError
 from noisemap.model.settings import Settings
 from noisemap.products.monitoring import monitor
+
+from helpers.rail_scenes import codes
+from helpers.register_scenes import UNKNOWN, model_of, road, street
 
 KNOWN = {"speed": 30, "surface": 13}  # 108.3 dB
 

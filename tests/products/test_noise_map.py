@@ -5,13 +5,14 @@ import pandas as pd
 import pytest
 import rasterio
 import shapely
-from helpers import road_formulas as law
-from helpers.rail_scenes import all_day
-from helpers.road_scenes import EAST, NORTH, along, block, codes, levels, mapped, point, road
 
 from noisemap import InputError
 from noisemap.products.noise_map.bands import filled
 from noisemap.products.noise_map.limits import TESTS
+
+from helpers import road_formulas as law
+from helpers.rail_scenes import all_day
+from helpers.road_scenes import EAST, NORTH, along, block, codes, levels, mapped, point, road
 
 HOUSE = block(-5, 20, 5, 30, height=7, id="house")
 AROUND = [block(-35, -22, 47, 61)]

@@ -2,13 +2,14 @@ from math import log10
 
 import numpy as np
 import pytest
-from helpers.rail_scenes import all_day, codes, rail
-from helpers.register_scenes import model_of, point, road, square
 
 from noisemap.model.notes import InputError
 from noisemap.model.settings import Settings
 from noisemap.products.levels import receiver_levels
 from noisemap.products.reference_points import reference_levels
+
+from helpers.rail_scenes import all_day, codes, rail
+from helpers.register_scenes import model_of, point, road, square
 
 MOTORWAY = road(factor=6, half=2000, speed=100, speed_zv=85, surface=2, width=24)
 SCREEN = {"wkt": "LINESTRING (-2100 16, 2100 16)", "height": 5, "absorption": 0.5, "profile": "sharp"}

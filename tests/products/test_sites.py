@@ -2,13 +2,14 @@
 
 import numpy as np
 import shapely
-from helpers.industry_scenes import SPECTRUM, box, codes, per_band, point, scene, source
 
 from noisemap.engine.engine import Engine
 from noisemap.model.acoustics import lden
 from noisemap.model.propagation import Propagation
 from noisemap.products.sites import site_models
 from noisemap.read.load import load
+
+from helpers.industry_scenes import SPECTRUM, box, codes, per_band, point, scene, source
 
 
 def test_a_site_keeps_only_what_is_its_own():

@@ -1,5 +1,8 @@
 import pytest
 import shapely
+
+from noisemap.read.load import load
+
 from helpers.user_files import (
     X,
     Y,
@@ -13,8 +16,6 @@ from helpers.user_files import (
     square,
     two_roads,
 )
-
-from noisemap.read.load import load
 
 
 def moved(roads, change):

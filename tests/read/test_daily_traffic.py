@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
-from helpers.user_files import frame, line, noted, project, refusal
 
 from noisemap.model.layers import FLOWS
 from noisemap.read.load import load
+
+from helpers.user_files import frame, line, noted, project, refusal
 
 HOURLY = "traffic.hourly = [6.5, 3.5, 1]\n"
 

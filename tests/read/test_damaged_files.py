@@ -6,10 +6,11 @@ from contextlib import closing
 from pathlib import PureWindowsPath
 
 import pytest
-from helpers.user_files import line, refusal, roads_along
 
 from noisemap.read.completeness import read_only_uri
 from noisemap.read.load import load
+
+from helpers.user_files import line, refusal, roads_along
 
 PAGE = 4096
 

@@ -7,10 +7,11 @@ import pandas as pd
 import pyogrio
 import pytest
 import shapely
-from helpers.user_files import X, Y, assert_two_roads, frame, line, noted, project, refusal, square, two_roads
 
 from noisemap.model import archives
 from noisemap.read.load import load
+
+from helpers.user_files import X, Y, assert_two_roads, frame, line, noted, project, refusal, square, two_roads
 
 
 @pytest.mark.parametrize("name", ["a.gpkg", "a.shp", "a.geojson", "a.fgb", "a.gdb", "a b#1!é.gpkg", "a;b.gpkg"])

@@ -1,13 +1,14 @@
 import re
 
 import pytest
-from helpers.user_files import X, Y, frame, line, square, two_roads
 
 from noisemap.jobs.init import init
 from noisemap.model.layers import FLOWS
 from noisemap.model.notes import InputError
 from noisemap.read.load import load
 from noisemap.read.project import read_project
+
+from helpers.user_files import X, Y, frame, line, square, two_roads
 
 
 def accept_examples(path):

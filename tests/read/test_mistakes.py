@@ -6,6 +6,15 @@ import zipfile
 import openpyxl
 import pytest
 import shapely
+
+import noisemap
+from noisemap.model.layers import FLOWS
+from noisemap.model.notes import InputError
+from noisemap.model.settings import Settings
+from noisemap.model.validation import validated
+from noisemap.read.load import load
+from noisemap.read.project import read_project
+
 from helpers.user_files import (
     X,
     Y,
@@ -19,14 +28,6 @@ from helpers.user_files import (
     square,
     two_roads,
 )
-
-import noisemap
-from noisemap.model.layers import FLOWS
-from noisemap.model.notes import InputError
-from noisemap.model.settings import Settings
-from noisemap.model.validation import validated
-from noisemap.read.load import load
-from noisemap.read.project import read_project
 
 
 @pytest.mark.parametrize(

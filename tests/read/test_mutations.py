@@ -4,14 +4,15 @@ import re
 from contextlib import suppress
 
 import pytest
-from helpers.imgeluid_files import document, line, road
-from helpers.user_files import two_roads
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from noisemap.methods.road.emission import road_power
 from noisemap.model.notes import InputError
 from noisemap.read.load import load
+
+from helpers.imgeluid_files import document, line, road
+from helpers.user_files import two_roads
 
 CSV = two_roads(tunnel=["nee", "ja"], daily=[None, 900]).to_wkt().to_csv(index=False, sep=";", decimal=",").encode()
 TOML = b"""format = 1

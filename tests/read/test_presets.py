@@ -1,10 +1,11 @@
 import geopandas as gpd
 import numpy as np
 import pytest
-from helpers.user_files import frame, line, noted, project, refusal, square
 
 from noisemap.model.layers import FLOWS
 from noisemap.read.load import load
+
+from helpers.user_files import frame, line, noted, project, refusal, square
 
 TWO = [square(), square(x=10)]
 

@@ -1,9 +1,10 @@
 import pytest
-from helpers.user_files import assert_two_roads, project, two_roads
 
 from noisemap.model.notes import InputError
 from noisemap.read.load import load
 from noisemap.read.project import read_project
+
+from helpers.user_files import assert_two_roads, project, two_roads
 
 JOBS = """
 inputs = ["town.gpkg"]

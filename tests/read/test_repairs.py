@@ -1,10 +1,11 @@
 import pytest
 import shapely
-from helpers.user_files import X, Y, frame, line, noted, roads_along, square
 from hypothesis import given
 from hypothesis import strategies as st
 
 from noisemap.read.load import load
+
+from helpers.user_files import X, Y, frame, line, noted, roads_along, square
 
 
 def polygon(*xy):

@@ -2,11 +2,12 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from helpers.user_files import X, Y, assert_two_roads, noted, project, refusal, two_roads
 from hypothesis import given
 from hypothesis import strategies as st
 
 from noisemap.read.load import load
+
+from helpers.user_files import X, Y, assert_two_roads, noted, project, refusal, two_roads
 
 
 def csv(**options):

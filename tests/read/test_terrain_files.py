@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
 import rasterio
-from helpers.user_files import X, Y, noted, project, refusal, two_roads
 from pyproj import Transformer
 from rasterio.transform import from_origin
 
 from noisemap.read import terrain
 from noisemap.read.load import load
+
+from helpers.user_files import X, Y, noted, project, refusal, two_roads
 
 
 def plane(x, y):

@@ -2,13 +2,14 @@
 
 import numpy as np
 import pytest
-from helpers.road_reference import reference_levels
-from helpers.road_scenes import block, codes, frames, levels, point, road
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from shapely import LineString, MultiPolygon, box, union_all
 
 from noisemap.scene.buildings import visible_walls
+
+from helpers.road_reference import reference_levels
+from helpers.road_scenes import block, codes, frames, levels, point, road
 
 PLACES = [(3.3, 10.2, 4), (1.7, 60.4, 4), (55.1, 30.3, 1.5), (-9.4, 70.1, 14), (0.6, 38.2, 28)]
 WHOLE = block(-30, 20, 30, 40, height=10)

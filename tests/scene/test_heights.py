@@ -5,6 +5,16 @@ import logging
 import numpy as np
 import pytest
 import rasterio
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from rasterio import Affine
+from shapely import LineString
+
+import noisemap
+from noisemap import InputError
+from noisemap.model.model import Elevations
+from noisemap.scene.triangles import Surface, raster_points, surface_along
+
 from helpers import road_formulas as law
 from helpers.road_scenes import (
     EAST,
@@ -22,15 +32,6 @@ from helpers.road_scenes import (
     road,
     spectrum,
 )
-from hypothesis import given, settings
-from hypothesis import strategies as st
-from rasterio import Affine
-from shapely import LineString
-
-import noisemap
-from noisemap import InputError
-from noisemap.model.model import Elevations
-from noisemap.scene.triangles import Surface, raster_points, surface_along
 
 CENTRES = np.arange(-245.0, 250, 10)
 

@@ -1,12 +1,13 @@
 """Screens that rest on something screen as one wall from the ground up."""
 
 import pytest
-from helpers import road_formulas as law
-from helpers.road_scenes import along, block, codes, day, explained, frames, road, spectrum
 
 from noisemap.scene.edges import Spectra
 from noisemap.scene.land import Land
 from noisemap.scene.screens import screen_edges
+
+from helpers import road_formulas as law
+from helpers.road_scenes import along, block, codes, day, explained, frames, road, spectrum
 
 UPPER = along(20, height=8, bottom=5)
 DIKE = [along(y, z) for y, z in ((-100, 0), (10, 0), (19, 5), (21, 5), (30, 0), (100, 0))]

@@ -10,7 +10,6 @@ import pyogrio
 import pytest
 import rasterio
 import shapely
-from helpers.command_line import HOSTILE, receivers, roads
 from hypothesis import given
 from hypothesis import strategies as st
 from pyproj import CRS
@@ -25,6 +24,8 @@ from noisemap.write.sheet import scale_length
 from noisemap.write.styles import LEVEL_EDGES, Style, Symbol, style_for
 from noisemap.write.tables import write_csv, write_table
 from noisemap.write.words import Words
+
+from helpers.command_line import HOSTILE, receivers, roads
 
 
 def csv_rows(folder, frame):

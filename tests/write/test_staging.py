@@ -5,10 +5,11 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
-from helpers.command_line import contents, model_file
 
 from noisemap import InputError
 from noisemap.write.staging import Staging, staged_file
+
+from helpers.command_line import contents, model_file
 
 NAMES = ("a.txt", "b.txt", "c.txt")
 

@@ -14,9 +14,9 @@ from noisemap.methods.cnossos.point_kernel import new_points, point_sources
 from noisemap.methods.cnossos.point_sources import industry_points
 from noisemap.methods.cnossos.sources import in_tiling_order, rail_segments, road_segments
 from noisemap.methods.cnossos.surroundings import Roofs, build_roofs, cnossos_obstacles, dutch_weather
-from noisemap.methods.rail.surroundings import formation_edges, track_ground
-from noisemap.methods.road.sources import pavement, widths
+from noisemap.methods.sources.road_surfaces import pavement, widths
 from noisemap.methods.sources.sites import site_ground, with_ground_levels
+from noisemap.methods.sources.track_bed import formation_edges, track_ground
 from noisemap.methods.sources.track_pieces import open_track
 from noisemap.model.acoustics import Array
 from noisemap.model.model import Model, texts

@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 
 from noisemap.methods.cnossos.path_level import TERRAIN
-from noisemap.methods.sectors.path_table import edge_name
 from noisemap.model.acoustics import BANDS, PERIODS, Array, decibels
+from noisemap.scene.edges import edge_name
 
 WAYS = np.array(["top", "left", "right"])
 

@@ -6,8 +6,8 @@ import shapely
 
 from noisemap.methods.cnossos.point_kernel import SOURCE
 from noisemap.methods.cnossos.surroundings import Roofs
-from noisemap.methods.industry.sources import face_own_walls, keep_apart_near, step_off_walls
 from noisemap.methods.sources.industry_pieces import merged, split_sources
+from noisemap.methods.sources.industry_placing import face_own_walls, keep_apart_near, step_off_walls
 from noisemap.methods.sources.industry_power import penalty_factors, running_shares, source_power
 from noisemap.model.acoustics import Array
 from noisemap.model.industry_layers import DIRECTIVITY_ANGLES

@@ -8,7 +8,7 @@ import shapely
 
 from noisemap.methods.cnossos.emission.spectra import spectra
 from noisemap.methods.cnossos.terms.air import Weather, favourable_row
-from noisemap.methods.road.emission import table
+from noisemap.methods.tables import table
 from noisemap.model.acoustics import BANDS, Array
 from noisemap.model.model import Model, numbers, texts
 from noisemap.scene.arrays import CREST, GENTLE_CREST, NO_MATERIAL, NUDGE, WALL, Obstacles
@@ -48,9 +48,9 @@ def build_roofs(model: Model, land: Land) -> Roofs:
 
 def dutch_weather() -> Weather:
     """Table 2.5.b and (2.5.9b)."""
-    rows = table("cnossos_favourable_probability")[["p0", "sin_coefficient", "sin_squared_coefficient", "phase_deg"]]
+    rows = table("cnossos/favourable_probability")[["p0", "sin_coefficient", "sin_squared_coefficient", "phase_deg"]]
     favourable = np.array([favourable_row(*row) for row in rows.to_numpy()])
-    return Weather(np.array(spectra(table("cnossos_air_absorption"))[0], dtype=np.float32), favourable)
+    return Weather(np.array(spectra(table("cnossos/air_absorption"))[0], dtype=np.float32), favourable)
 
 
 def cnossos_obstacles(model: Model, land: Land, ground: Ground, structures: Sequence[Array]) -> Obstacles:

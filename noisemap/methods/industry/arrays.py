@@ -21,28 +21,6 @@ VEGETATION, INSTALLATION, HOUSING = range(3)
 # Which table gives the directivity.
 NO_SURFACE, WALL_SURFACE, ROOF_SURFACE = range(3)
 
-PIECE = np.dtype(
-    [
-        ("x", "f8"),
-        ("y", "f8"),
-        ("z", "f8"),
-        ("height", "f8"),  # hb
-        ("share", "f8"),  # of its source's power
-        ("size", "f8"),  # its largest dimension; infinite if it may never stand for its parts
-        ("first_face", "i8"),  # in `Emitters.faces`
-        ("stop_face", "i8"),
-        ("long_x", "f4"),  # the two sides of an undivided piece; a line has only the first
-        ("long_y", "f4"),
-        ("wide", "f4"),
-        ("normal_x", "f4"),  # out of the source's own wall, or 0
-        ("normal_y", "f4"),
-        ("gap", "f4"),  # to that wall
-        ("row", "i4"),
-        ("source", "i4"),  # a line, an area, or one point of a row
-        ("skip", "i4"),  # in a tree: the next piece that is no part of this one
-    ],
-    align=True,
-)
 SOURCE = np.dtype(
     [
         ("first", "i4"),  # its tree of pieces

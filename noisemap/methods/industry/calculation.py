@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from noisemap.methods.industry.arrays import Emitters, Surroundings, spectrum
+from noisemap.methods.industry.emission import peak_power
 from noisemap.methods.industry.images import MOST_REFLECTIONS
 from noisemap.methods.industry.inputs import RECEIVER, Rules, Tile, Work, new_work
 from noisemap.methods.industry.kernel import levels
@@ -15,7 +16,7 @@ from noisemap.methods.industry.sources import FaceIndex, build_emitters
 from noisemap.methods.industry.surroundings import build_objects
 from noisemap.methods.industry.wind_turbines import turbine_power
 from noisemap.methods.industry.zones import build_zones
-from noisemap.methods.sources.industry_power import peak_power, penalty_factors, running_shares, source_power
+from noisemap.methods.sources.industry_power import penalty_factors, running_shares, source_power
 from noisemap.methods.sources.sites import site_ground, with_ground_levels
 from noisemap.model.acoustics import PERIOD_HOURS, PERIOD_PENALTIES, Array, energy
 from noisemap.model.model import Model, flags, numbers, texts

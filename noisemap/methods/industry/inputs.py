@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from noisemap.methods.industry.arrays import PIECE
 from noisemap.methods.industry.images import MOST_REFLECTIONS, STOP
+from noisemap.methods.sources.industry_pieces import PIECE
 from noisemap.model.acoustics import Array
 from noisemap.native.lanes import WIDE
 from noisemap.tracer.casting import HIT

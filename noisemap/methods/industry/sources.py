@@ -18,6 +18,12 @@ from noisemap.methods.industry.arrays import (
 from noisemap.methods.industry.surroundings import Objects
 from noisemap.methods.industry.zones import Zones
 from noisemap.methods.sources.industry_pieces import merged, split_sources
+from noisemap.methods.sources.industry_placing import (
+    WALL_SEARCH,
+    face_own_walls,
+    keep_apart_near,
+    step_off_walls,
+)
 from noisemap.methods.sources.sites import air_absorption
 from noisemap.model.acoustics import Array
 from noisemap.model.industry_layers import DIRECTIVITY_ANGLES
@@ -25,23 +31,13 @@ from noisemap.model.model import Model, flags, numbers, texts
 from noisemap.model.notes import Notes
 from noisemap.scene.arrays import CREST, WALL
 from noisemap.scene.crests import terrain_crests
-from noisemap.scene.edges import ends, segments
 from noisemap.scene.land import Land
-from noisemap.scene.shapes import left_normals
 
 PIECE_SIZE = 5.0
 # A piece of a line, or of an area, is at least this many times its size from the receiver. The law asks for 1.5.
 LINE_DETAIL, AREA_DETAIL = 20.0, 8.0
-# Pieces are not merged beyond this share of their distance to an obstacle, which may screen only some of them.
-SIZE_PER_CLEARANCE = 0.25
-# Nearer to an obstacle they are merged only up to this size, and from this many times the usual distance.
-LARGEST_AMONG_OBSTACLES, FARTHER_AMONG_OBSTACLES = 15.0, 4.0
 # Pieces within a square of this size have one list of faces that may reflect their sound.
 SHARED_FACES = 30.0
-# A radiating wall belongs to a facade within WALL_SEARCH; if it is drawn on or behind it, it moves out to WALL_GAP.
-WALL_SEARCH, WALL_GAP = 1.0, 0.1
-# Any source this close to a facade is drawn on it.
-ON_WALL = 0.01
 FLAT_ROOF_PITCH = 10.0
 
 
@@ -89,58 +85,6 @@ def build_emitters(model: Model, layer: str, land: Land, objects: Objects, zones
     return Emitters(source, tree, _list_faces(tree, faces), np.ascontiguousarray(ignored[1]), air)
 
 
-def step_off_walls(leaves: Array, frame: gpd.GeoDataFrame, walls: Array, notes: Notes) -> None:
-    """Move points and lines that were snapped to a facade in front of it, or it would not reflect them."""
-    may_move = (texts(frame, "type", "normal") == "normal") & ~flags(frame, "ignore_building")
-    chosen = np.flatnonzero((may_move & (shapely.get_dimensions(frame.geometry.values) < 2))[leaves["row"]])
-    if not len(chosen) or not len(walls):
-        return
-    places = shapely.points(leaves["x"][chosen], leaves["y"][chosen])
-    near, found = shapely.STRtree(segments(walls)).query(places, "dwithin", ON_WALL)
-    leaf, wall = chosen[near], walls[found]
-    height = leaves["z"][leaf]
-    in_the_air = (np.minimum(wall["foot0"], wall["foot1"]) <= height) & (height < wall["top0"])
-    leaf, outwards = leaf[in_the_air], -left_normals(*ends(wall[in_the_air]))
-    # In a corner a source steps off both walls.
-    steps = np.bincount(leaf, minlength=len(leaves))[leaf]
-    np.add.at(leaves["x"], leaf, WALL_GAP * outwards[:, 0] / steps)
-    np.add.at(leaves["y"], leaf, WALL_GAP * outwards[:, 1] / steps)
-    moved = np.isin(np.arange(len(frame)), leaves["row"][leaf])
-    text = f"Lies on a facade, and is taken to stand {WALL_GAP} m in front of it."
-    notes.about(
-        frame, moved, "assumption", "on-facade", text, "Set ignore_reflection if its power holds the reflection."
-    )
-
-
-def face_own_walls(leaves: Array, frame: gpd.GeoDataFrame, walls: Array, notes: Notes) -> Array:
-    """Give the pieces that are not reflected by their nearest wall its normal. Returns its item if they radiate it."""
-    radiates = (texts(frame, "type") == "wall")[leaves["row"]]
-    chosen = np.flatnonzero(radiates | flags(frame, "ignore_reflection")[leaves["row"]])
-    own_building = np.zeros(len(leaves), dtype=np.int32)
-    if not len(chosen) or not len(walls):
-        return own_building
-    xy = np.column_stack((leaves["x"], leaves["y"]))[chosen]
-    (_, found), distance = shapely.STRtree(segments(walls)).query_nearest(
-        shapely.points(xy), return_distance=True, all_matches=False
-    )
-    on_wall = radiates[chosen] & (distance <= WALL_SEARCH)
-    keep = on_wall | flags(frame, "ignore_reflection")[leaves["row"][chosen]]
-    chosen, xy, wall, on_wall = chosen[keep], xy[keep], walls[found[keep]], on_wall[keep]
-    outwards = -left_normals(*ends(wall))
-    gap = ((xy - ends(wall)[0]) * outwards).sum(axis=1)
-    shift = np.where(on_wall & (gap < ON_WALL), WALL_GAP - gap, 0.0)
-    moved = np.bincount(leaves["row"][chosen], shift, len(frame)) > 0
-    notes.about(frame, moved, "info", "before-wall", f"Radiates from {WALL_GAP} m in front of its facade.")
-    leaves["x"][chosen], leaves["y"][chosen] = (xy + outwards * shift[:, None]).T
-    leaves["normal_x"][chosen], leaves["normal_y"][chosen], leaves["gap"][chosen] = *outwards.T, gap + shift
-    # A stretch that was drawn askew would reach into the building, which screens it.
-    askew = (leaves["long_x"][chosen] * outwards[:, 0] + leaves["long_y"][chosen] * outwards[:, 1]) * on_wall
-    leaves["long_x"][chosen] -= askew * outwards[:, 0]
-    leaves["long_y"][chosen] -= askew * outwards[:, 1]
-    own_building[chosen[on_wall]] = wall["effect"][on_wall]
-    return own_building
-
-
 def _radiation(frame: gpd.GeoDataFrame, leaves: Array, notes: Notes) -> Array:
     """A source for each row, with all that does not depend on its place."""
     source = np.zeros(len(frame), SOURCE)
@@ -175,16 +119,6 @@ def _radiation(frame: gpd.GeoDataFrame, leaves: Array, notes: Notes) -> Array:
     notes.about(frame, opening == 0, "warning", "no-opening", text, remedy, "opening")
     notes.raise_errors()
     return source
-
-
-def keep_apart_near(obstacles: list[Array], tree: Array) -> None:
-    joined = np.flatnonzero(tree["skip"] > np.arange(len(tree)) + 1)
-    sides = np.concatenate([segments(edges) for edges in obstacles]) if len(joined) else ()
-    if len(sides):
-        places = shapely.points(tree["x"][joined], tree["y"][joined])
-        clearance = shapely.STRtree(sides).query_nearest(places, return_distance=True, all_matches=False)[1]
-        near = joined[tree["size"][joined] > SIZE_PER_CLEARANCE * clearance]
-        tree["size"][near] *= np.where(tree["size"][near] <= LARGEST_AMONG_OBSTACLES, FARTHER_AMONG_OBSTACLES, np.inf)
 
 
 def _list_faces(tree: Array, faces: FaceIndex) -> Array:

@@ -17,11 +17,10 @@ from noisemap.methods.rail.sources import (
 )
 from noisemap.methods.rail.surroundings import Surroundings, build_surroundings
 from noisemap.methods.rail.terms import SOURCE_ZONE
-from noisemap.methods.road.kernel import new_work
-from noisemap.methods.road.path_level import RECORDED, Work, World
 from noisemap.methods.sectors import open_field
 from noisemap.methods.sectors.inputs import Rules, receivers_on
 from noisemap.methods.sectors.path_table import path_table
+from noisemap.methods.sectors.work import RECORDED, Work, World, new_work
 from noisemap.methods.sources.track_pieces import open_track
 from noisemap.model.acoustics import Array, energy
 from noisemap.model.model import Model, texts

@@ -6,7 +6,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from noisemap.methods.rail.screens import BALLASTED_TRACKS, BED_DEPTH
+from noisemap.methods.sources.track_bed import BALLASTED_TRACKS, BED_DEPTH, FORMATION_DEPTH, FORMATION_WIDTH
 from noisemap.model.acoustics import Array
 from noisemap.model.model import numbers, texts
 from noisemap.scene.arrays import CREST, EDGE
@@ -15,8 +15,6 @@ from noisemap.scene.edges import ground_beside, new_edges
 from noisemap.scene.land import Land
 from noisemap.scene.shapes import Polylines, left_normals, nearest_z, polylines
 
-# The edge of the formation lies 4.5 m from the track and 0.5 m below the top of the rail.
-FORMATION_WIDTH, FORMATION_DEPTH = 9.0, 0.5
 RUN_PER_RISE = 1.5
 STEP = 10.0
 

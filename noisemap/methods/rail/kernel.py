@@ -5,9 +5,10 @@ from typing import Any
 
 from noisemap.methods.rail.path_level import Railway, add_route, upper_bound
 from noisemap.methods.rail.source_points import radiate, repeat_for_sources, route_stop
-from noisemap.methods.road.path_level import OUT_OF_ROOM, Work, World, follow
 from noisemap.methods.sectors.inputs import Rules
+from noisemap.methods.sectors.path_level import follow
 from noisemap.methods.sectors.source_points import cut_direct, place, source_at
+from noisemap.methods.sectors.work import OUT_OF_ROOM, Work, World
 from noisemap.model.acoustics import Array
 from noisemap.native.jit import compiled, kernel
 from noisemap.tracer.beams import find_beams

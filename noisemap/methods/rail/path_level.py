@@ -6,10 +6,18 @@ import numpy as np
 
 from noisemap.methods.rail.sources import STRUCTURE, Tracks
 from noisemap.methods.rail.terms import SOURCE_ZONE, ground_effectiveness
-from noisemap.methods.road.path_level import (
-    OUT_OF_ROOM,
-    Work,
-    World,
+from noisemap.methods.sectors.ground import (
+    RECEIVER_ZONE,
+    gamma,
+    gamma_0,
+    gamma_by_distance,
+    gamma_by_height,
+    middle_loss,
+    zone_loss,
+)
+from noisemap.methods.sectors.inputs import Rules
+from noisemap.methods.sectors.meteo import meteo_passed
+from noisemap.methods.sectors.path_level import (
     by_period,
     follow,
     record_geometry,
@@ -17,7 +25,6 @@ from noisemap.methods.road.path_level import (
     reflection_passed,
     sight_of,
 )
-from noisemap.methods.sectors.inputs import Rules
 from noisemap.methods.sectors.screening import (
     NO_EFFECT_DETOUR,
     Sight,
@@ -29,19 +36,9 @@ from noisemap.methods.sectors.screening import (
     top_diffractor,
 )
 from noisemap.methods.sectors.source_points import source_at
-from noisemap.methods.sectors.terms import (
-    MAIN_CONSTANT,
-    RECEIVER_ZONE,
-    air_loss,
-    gamma,
-    gamma_0,
-    gamma_by_distance,
-    gamma_by_height,
-    meteo_passed,
-    middle_loss,
-    zone_loss,
-)
+from noisemap.methods.sectors.terms import MAIN_CONSTANT, air_loss
 from noisemap.methods.sectors.tops import NONE, OUT_OF_SIGHT, collect_tops, largest_detour, spans
+from noisemap.methods.sectors.work import OUT_OF_ROOM, Work, World
 from noisemap.model.acoustics import Array
 from noisemap.native.jit import compiled, inlined
 from noisemap.native.lanes import WIDE, Bands, all_bands, bands, load, maximum, passed, store, total, where

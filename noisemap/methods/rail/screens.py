@@ -12,6 +12,7 @@ from noisemap.methods.rail.terms import (
     is_absorbing,
     rail_absorption,
 )
+from noisemap.methods.sources.track_bed import BALLASTED_TRACKS, BED_DEPTH
 from noisemap.model.acoustics import BANDS, Array
 from noisemap.model.model import Model, numbers, texts
 from noisemap.scene.arrays import MEDIAN, NO_MATERIAL, PLAIN, SCREEN, T_TOP, WALL, Obstacles
@@ -21,13 +22,10 @@ from noisemap.scene.shapes import Polylines, left_normals, nearest_z
 
 # A screen that comes this close to a track stands along it; the annex gives no distance.
 TRACKSIDE = 25.0
-# The ballast, and the floor of a trough, lie this far below the top of the rail.
-BED_DEPTH = 0.2
 # The edge of a platform that faces a track stands 2 m from its centre.
 PLATFORM_REACH = 3.0
 LEANING = np.radians(15 - 1e-4)
 HIGHEST_SCREEN, HIGHEST_ON_CONCRETE = 4.0, 2.0
-BALLASTED_TRACKS = (1, 2, 3, 5, 7, 10)
 LEFT, RIGHT = range(2)
 
 

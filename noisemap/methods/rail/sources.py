@@ -9,8 +9,8 @@ import shapely
 from noisemap.methods.rail.emission.bridges import power_on_steel, surcharge_rows
 from noisemap.methods.rail.emission.power import SOURCE_HEIGHTS, power_on_track, train_groups
 from noisemap.methods.rail.screens import TRACKSIDE
-from noisemap.methods.rail.surroundings import on_steel
 from noisemap.methods.rail.terms import ROOF_HEIGHT, lifted_source
+from noisemap.methods.sources.track_bed import on_steel
 from noisemap.methods.sources.track_pieces import NONE
 from noisemap.model.acoustics import BANDS, PERIODS, Array
 from noisemap.model.model import Model, texts

@@ -6,22 +6,24 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from noisemap.methods.rail.embankments import FORMATION_DEPTH, FORMATION_WIDTH, Embankments, build_embankments, on_fill
-from noisemap.methods.rail.screens import BALLASTED_TRACKS, BED_DEPTH, TrackScreens, set_reflection_losses
-from noisemap.methods.sources.track_pieces import NONE
+from noisemap.methods.rail.embankments import Embankments, build_embankments, on_fill
+from noisemap.methods.rail.screens import TrackScreens, set_reflection_losses
+from noisemap.methods.sources.track_bed import (
+    BALLASTED_TRACKS,
+    formation_edges,
+    track_ground,
+)
 from noisemap.model.acoustics import Array
 from noisemap.model.model import Model, flags, numbers, texts
 from noisemap.model.propagation import Propagation
 from noisemap.scene.arrays import CREST, EDGE, GENTLE_CREST, SCREEN, Obstacles, Terrain
 from noisemap.scene.buildings import TOUCHING
-from noisemap.scene.crests import structure_edges
 from noisemap.scene.edges import middles
 from noisemap.scene.ground import Ground, build_ground
 from noisemap.scene.land import Land
 from noisemap.scene.obstacles import as_obstacles, build_obstacles
-from noisemap.scene.shapes import Polylines, strips
+from noisemap.scene.shapes import Polylines
 
-SOFT_TRACKS = (*BALLASTED_TRACKS, 13)
 # Screens within this distance of a steel bridge stand on or right next to it; the annex gives no distance.
 BESIDE_BRIDGE = 10.0
 ON_BRIDGE = 1.0
@@ -130,46 +132,3 @@ def _without_steel_parts(obstacles: Obstacles, screens: TrackScreens, steel: sha
     text = "Stands on a steel bridge, for which IVf 2.5.2 asks for further study. It shields the trains only."
     screens.note(on_steel & ~own, "warning", "screen-on-steel", text)
     return np.delete(obstacles.edge, screens.index[own])
-
-
-def on_steel(model: Model, pieces: gpd.GeoDataFrame) -> Array:
-    steel = flags(model["bridges"], "steel") if "bridges" in model else np.zeros(0, dtype=bool)
-    result: Array = np.append(steel, False)[pieces["bridge"].to_numpy()]
-    return result
-
-
-def formation_edges(model: Model, pieces: gpd.GeoDataFrame, laid: Polylines, land: Land) -> Array:
-    """The edges of bridges, embankments and cuttings that the terrain does not have. Steel and troughs get none."""
-    without = on_steel(model, pieces) | (pieces["trough"].to_numpy() != NONE)
-    depth = np.where(texts(pieces, "structure") == "embankment", FORMATION_DEPTH, BED_DEPTH)[laid.row]
-    above = laid.xyz[:, 2] - land.level(*laid.xyz[:, :2].T)
-    surface = laid._replace(xyz=laid.xyz - np.outer(np.clip(above, 0, depth), (0, 0, 1)))
-    width = numbers(pieces, "width", default=FORMATION_WIDTH)
-    edges = structure_edges(pieces.assign(tunnel=without), surface, width, land)
-    edges["feature"] = pieces["rail"].to_numpy()[edges["feature"]]
-    return edges
-
-
-def track_ground(
-    model: Model, pieces: gpd.GeoDataFrame, propagation: Propagation, has_top: Array | bool = False
-) -> list[tuple[Array, Array | float]]:
-    """The track bed where it has a width, the floors of troughs and the decks of bridges (3.3.2, 3.3.6, 3.3.9)."""
-    rails, width = model["rails"], numbers(pieces, "width", default=0)
-    soft = np.isin(numbers(pieces, "track"), SOFT_TRACKS)
-    differs = ("ground" in model) | (np.isin(numbers(rails, "track"), SOFT_TRACKS) != propagation.ground)
-    text = "Has no width, so no track bed is laid and the ground under it is that around it."
-    unknown = np.isnan(numbers(rails, "width")) & ~(flags(rails, "tunnel") | has_top)
-    model.notes.about(rails, unknown & differs, "assumption", "no-track-bed", text, "", "width")
-    sheets: list[tuple[Array, Array | float]] = [
-        (strips(pieces[which], width[which]), absorption) for which, absorption in ((soft, 1.0), (~soft, 0.0))
-    ]
-    for layer, link, column in (("troughs", "trough", "absorption"), ("bridges", "bridge", "ballast")):
-        if layer in model:
-            frame = model[layer]
-            given = np.where(flags(frame, "steel"), 1.0, numbers(frame, column))
-            by_track = np.isin(np.arange(len(frame)), pieces[link][soft])
-            text = "Is empty; the surface is soft under ballasted track, and otherwise hard."
-            model.notes.about(frame, np.isnan(given), "assumption", "structure-ground", text, "", column)
-            shapes = shapely.force_2d(np.asarray(frame.geometry.values))
-            sheets.append((shapes, np.where(np.isnan(given), by_track, given)))
-    return sheets

@@ -10,6 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from noisemap.methods.road.walls import Walls, new_walls, wall_off_plane, wall_on_plane
+from noisemap.methods.sectors.ground import gamma_0, middle_loss
+from noisemap.methods.sectors.meteo import meteo_loss
 from noisemap.methods.sectors.reflection import finite_height_passed
 from noisemap.methods.sectors.screening import (
     LOWEST_SCREEN,
@@ -21,7 +23,7 @@ from noisemap.methods.sectors.screening import (
     lowered_source,
 )
 from noisemap.methods.sectors.source_points import SourcePoints, power, surcharge_gain
-from noisemap.methods.sectors.terms import AIR, MAIN_CONSTANT, gamma_0, meteo_loss, middle_loss
+from noisemap.methods.sectors.terms import AIR, MAIN_CONSTANT
 from noisemap.model.acoustics import Array, energy
 from noisemap.native.jit import compiled, inlined
 from noisemap.native.lanes import (

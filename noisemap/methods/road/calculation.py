@@ -6,14 +6,16 @@ from functools import cached_property
 import geopandas as gpd
 import numpy as np
 
-from noisemap.methods.road import kernel as built_up
+from noisemap.methods.road import kernel
 from noisemap.methods.road.bounds import Limits, limits, new_bounds
-from noisemap.methods.road.path_level import RECORDED, Work, World
-from noisemap.methods.road.sources import measure_lanes, pavement, road_lines, widths
+from noisemap.methods.road.sources import road_lines
+from noisemap.methods.road.surroundings import measure_lanes
 from noisemap.methods.sectors import open_field
 from noisemap.methods.sectors.inputs import Rules, receivers_on
 from noisemap.methods.sectors.path_table import path_table, with_estimates
 from noisemap.methods.sectors.rays import new_rays
+from noisemap.methods.sectors.work import RECORDED, Work, World, new_work
+from noisemap.methods.sources.road_surfaces import pavement, widths
 from noisemap.model.acoustics import Array, energy
 from noisemap.model.model import Model, numbers, texts
 from noisemap.model.propagation import Propagation
@@ -74,9 +76,9 @@ class RoadCalculation:
         world = World(lines, self.obstacles, self.terrain, self.reflectors.near(points, self.rules.reach))
         receivers, done, scale = receivers_on(self.ground, points), 0, 1
         while done < len(points):
-            work = built_up.new_work(world, scale, record)
+            work = new_work(world, scale, record)
             bounds, rays = new_bounds(len(lines.line), len(work.chords.line)), new_rays(room(work.chords))
-            done += built_up.built_up(
+            done += kernel.built_up(
                 world, self.limits, receivers[done:], self.rules, work, bounds, rays, energies[done:]
             )
             scale *= 2

@@ -6,20 +6,20 @@ from typing import Any
 import numpy as np
 
 from noisemap.methods.road.bounds import Bounds, Limits, list_candidates, set_bounds, weigh_lines
-from noisemap.methods.road.path_level import OUT_OF_ROOM, PATH, Work, World, add_ray
+from noisemap.methods.road.path_level import add_ray
 from noisemap.methods.road.walls import find_walls
 from noisemap.methods.sectors.inputs import Rules
 from noisemap.methods.sectors.rays import END, RAYS, SOURCES, Rays, add_source, forget_rays, take_sources
-from noisemap.methods.sectors.source_points import cut_direct, new_source_points, place
-from noisemap.methods.sectors.tops import new_tops
+from noisemap.methods.sectors.source_points import cut_direct, place
+from noisemap.methods.sectors.work import OUT_OF_ROOM, Work, World
 from noisemap.model.acoustics import Array
 from noisemap.native.jit import compiled, inlined, kernel
 from noisemap.native.lanes import WIDE, all_lanes, bits, largest, load, lowest_bit, maximum, store, total
-from noisemap.tracer.beams import BEAM, find_beams
-from noisemap.tracer.chords import halve_long_chords, new_chords, room
+from noisemap.tracer.beams import find_beams
+from noisemap.tracer.chords import halve_long_chords, room
 from noisemap.tracer.images import cut_images
-from noisemap.tracer.paths import forget_planes, new_trace
-from noisemap.tracer.view import look, new_view
+from noisemap.tracer.paths import forget_planes
+from noisemap.tracer.view import look
 
 # Skipping starts after this many paths, so that a simple scene is computed in full.
 ALWAYS_COMPUTED = 500
@@ -30,23 +30,6 @@ SMALLEST_BOUND = 1e-37
 WEAK_IN_ALLOWED, WEAK_ON_RAY = 1 / 2000, 1 / 3
 # Few enough to stay in the nearest cache until they are on their rays.
 CHORDS_AT_ONCE = 128
-
-
-def new_work(world: World, scale: int, record: bool = False) -> Work:
-    vertices = len(world.lines.x)
-    chords, hits = scale * (49_152 + 4 * vertices), scale * 192
-    return Work(
-        seen=new_view(vertices),
-        mirrored=new_view(vertices),
-        chords=new_chords(chords),
-        points=new_source_points(chords),
-        bound=np.zeros(chords),
-        beams=np.zeros(scale * 4096, BEAM),
-        trace=new_trace(hits),
-        tops=new_tops(hits),
-        paths=np.zeros(chords if record else 0, PATH),
-        status=np.zeros(2, dtype=np.int64),
-    )
 
 
 @kernel

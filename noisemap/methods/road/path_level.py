@@ -5,75 +5,45 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from noisemap.methods.road.shielding import shield
-from noisemap.methods.sectors.inputs import Rules
-from noisemap.methods.sectors.rays import END
-from noisemap.methods.sectors.reflection import finite_height_passed
-from noisemap.methods.sectors.screening import Sight, curved_ray, ground_effectiveness
-from noisemap.methods.sectors.source_points import SourcePoints, power, surcharge, surcharge_gain
-from noisemap.methods.sectors.terms import (
-    MAIN_CONSTANT,
+from noisemap.methods.road.terms import ground_effectiveness
+from noisemap.methods.sectors.ground import (
     RECEIVER_ZONE,
     SOURCE_ZONE,
-    air_loss,
     gamma,
     gamma_0,
     gamma_by_distance,
     gamma_by_height,
     hard_strip,
-    meteo_passed,
     middle_loss,
     zone_loss,
 )
-from noisemap.methods.sectors.tops import NONE, Tops, collect_tops, unfolded_height
+from noisemap.methods.sectors.inputs import Rules
+from noisemap.methods.sectors.meteo import meteo_passed
+from noisemap.methods.sectors.path_level import (
+    by_period,
+    follow,
+    record_geometry,
+    record_terms,
+    reflection_passed,
+    sight_of,
+)
+from noisemap.methods.sectors.rays import END
+from noisemap.methods.sectors.screening import Sight, curved_ray
+from noisemap.methods.sectors.source_points import surcharge_gain
+from noisemap.methods.sectors.terms import MAIN_CONSTANT, air_loss
+from noisemap.methods.sectors.tops import NONE, collect_tops
+from noisemap.methods.sectors.work import OUT_OF_ROOM, Work, World
 from noisemap.model.acoustics import Array
-from noisemap.model.settings import MAX_REFLECTIONS
-from noisemap.native.jit import compiled, inlined
-from noisemap.native.lanes import Bands, all_bands, bands, lane, maximum, minimum, passed, total, where
-from noisemap.scene.arrays import Lines, Obstacles, Terrain
-from noisemap.tracer.chords import Chords
+from noisemap.native.jit import inlined
+from noisemap.native.lanes import maximum, minimum, passed, where
 from noisemap.tracer.paths import (
-    Trace,
     collect_steps,
     faces_count,
     find_hits,
     mean_absorption,
     mean_ground_level,
-    unfold,
 )
-from noisemap.tracer.sectors import NO_PLANE, PLANE_X, PLANE_Y, length
-from noisemap.tracer.view import View
-
-# Everything about one path, for `explain`. Terms are in dB, except those named `passed` and the spreading.
-PATH = np.dtype(
-    [("line", "i4"), ("reflections", "i4"), ("screen", "i4"), ("plane", "i4")]
-    + [("x", "f8", MAX_REFLECTIONS + 1), ("y", "f8", MAX_REFLECTIONS + 1), ("face", "i4", MAX_REFLECTIONS + 1)]
-    + [(name, "f8") for name in ("z", "distance", "direct_distance", "spreading", "surcharge", "hb", "hw")]
-    + [(name, "f8") for name in ("bb", "bm", "bw", "sb", "sw", "screen_distance", "screen_top")]
-    + [(name, "f8", 8) for name in ("air", "ground", "screening", "reflection_passed")]
-    + [("meteo_passed", "f8", 2), ("energy", "f8", 3)],
-    align=True,
-)
-RECORDED, OUT_OF_ROOM = range(2)
-
-
-class World(NamedTuple):
-    lines: Lines
-    obstacles: Obstacles
-    terrain: Terrain
-    nearby: Array  # the reflecting objects in range of this tile
-
-
-class Work(NamedTuple):
-    seen: View
-    mirrored: View
-    chords: Chords
-    points: SourcePoints
-    bound: Array
-    beams: Array
-    trace: Trace
-    tops: Tops
-    paths: Array  # empty unless the paths are to be recorded
-    status: Array
+from noisemap.tracer.sectors import length
 
 
 class Found(NamedTuple):
@@ -85,45 +55,6 @@ class Found(NamedTuple):
     tops: int
     steps: int
     receiver_level: float  # of the ground in a full receiver zone
-
-
-@inlined
-def follow(world: World, work: Work, ray: Any, at: Any) -> bool:
-    """Lay out the legs of a ray; False if it misses a face."""
-    if ray.plane != NO_PLANE:
-        dx, dy = PLANE_X[ray.plane], PLANE_Y[ray.plane]
-    else:
-        x, y = np.float64(ray.x), np.float64(ray.y)
-        size = length(x, y)
-        dx, dy = (x / size, y / size) if size > 0 else (0.0, 1.0)
-    distance = np.float64(ray.distance)
-    return unfold(world.obstacles.edge, work.beams, ray.beam, (at.x, at.y), dx, dy, distance, work.trace.leg)
-
-
-@inlined
-def sight_of(work: Work, source: Any, at: Any, depth: int) -> Sight:
-    distance = np.float64(source.distance)
-    return Sight(unfolded_height(work.trace.leg, depth, distance, at.z + source.z), at.z, distance)
-
-
-@inlined
-def reflection_passed(world: World, legs: Array, depth: int, sight: Sight) -> Bands:
-    """10^(−ΔL_R/10) of 2.11."""
-    share = all_bands(1.0)
-    for k in range(1, depth + 1):
-        leg = legs[k]
-        foot, top = unfolded_height(legs, k - 1, leg.start, leg.foot), unfolded_height(legs, k - 1, leg.start, leg.top)
-        share *= bands(world.obstacles.spectra, leg.material * 8) * finite_height_passed(sight, leg.start, foot, top)
-    return share
-
-
-@inlined
-def by_period(lines: Lines, line: int, share: Bands, day: float, late: float) -> tuple[float, float, float]:
-    return (
-        total(power(lines, line, 0) * share) * day,
-        total(power(lines, line, 1) * share) * late,
-        total(power(lines, line, 2) * share) * late,
-    )
 
 
 @inlined
@@ -216,33 +147,3 @@ def _path_energy(world: World, work: Work, source: Any, at: Any, found: Found) -
         path.hb, path.hw, path.bb, path.bm, path.bw, path.sb, path.sw = hb, hw, bb, bm, bw, sb, sw
         record_terms(path, air, ground, screening, reflection, (day, late), energies)
     return energies
-
-
-@compiled
-def record_terms(
-    path: Any, air: Bands, ground: Bands, screening: Bands, reflection: Bands, meteo: Any, energies: Any
-) -> None:
-    for band in range(8):
-        path["air"][band], path["ground"][band] = lane(air, band), lane(ground, band)
-        path["screening"][band], path["reflection_passed"][band] = lane(screening, band), lane(reflection, band)
-    path["meteo_passed"][0], path["meteo_passed"][1] = meteo
-    path["energy"][0], path["energy"][1], path["energy"][2] = energies
-
-
-@compiled
-def record_geometry(world: World, work: Work, source: Any, at: Any, plane: int, depth: int, top: int) -> Any:
-    path = work.paths[work.status[RECORDED]]
-    work.status[RECORDED] += 1
-    path.line, path.plane, path.reflections = source.line, plane, depth
-    for k in range(depth + 1):
-        leg = work.trace.leg[k]
-        path["x"][k], path["y"][k] = leg.eye_x + leg.stop * leg.dx, leg.eye_y + leg.stop * leg.dy
-        path["face"][k] = leg.edge
-    path.z, path.spreading = at.z + source.z, source.spreading
-    path.distance, path.direct_distance = source.distance, length(source.distance, source.z)
-    path.surcharge = surcharge(world.lines, world.lines.line[path.line], at)
-    path.screen, path.screen_distance, path.screen_top = NONE, np.nan, np.nan
-    if top != NONE:
-        path.screen = work.trace.hit[work.tops.hit[top]].edge
-        path.screen_distance, path.screen_top = work.tops.along[top], work.tops.z[top]
-    return path

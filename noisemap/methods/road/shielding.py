@@ -4,24 +4,26 @@ from typing import Any
 
 import numpy as np
 
-from noisemap.methods.sectors.screening import (
+from noisemap.methods.road.terms import (
     DIFFRACTOR_LIFT,
-    LOWEST_SCREEN,
     MEDIAN_REACH,
-    NO_EFFECT_DETOUR,
-    Sight,
-    detour,
     diffractor_fresnel_number,
     diffractor_on_hard_ground,
-    effectiveness,
-    fresnel_number,
-    ideal_screen,
-    lowered_source,
     median_below_both,
     median_between,
     ray_angle,
     sunken_diffractor,
     t_top,
+)
+from noisemap.methods.sectors.screening import (
+    LOWEST_SCREEN,
+    NO_EFFECT_DETOUR,
+    Sight,
+    detour,
+    effectiveness,
+    fresnel_number,
+    ideal_screen,
+    lowered_source,
     top_diffractor,
 )
 from noisemap.methods.sectors.tops import NONE, OUT_OF_SIGHT, Tops, collect_tops, is_clear, largest_detour, spans

@@ -1,62 +1,27 @@
-"""What bijlage IVe adds to the scene for roads: pavement, junctions and the lanes beside a median screen."""
+"""The driving lines of bijlage IVe with their power, and the junctions that add to it."""
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 
-from noisemap.methods.road.emission import road_power, road_surfaces, speeds
-from noisemap.methods.sectors.screening import MEDIAN_REACH
+from noisemap.methods.road.emission import road_power
+from noisemap.methods.sources.road_surfaces import (
+    is_porous,
+)
+from noisemap.methods.sources.road_traffic import speeds
 from noisemap.model.acoustics import Array
 from noisemap.model.layers import CATEGORIES
-from noisemap.model.model import Model, flags, numbers, texts
+from noisemap.model.model import Model, numbers, texts
 from noisemap.model.propagation import Propagation
-from noisemap.scene.arrays import JUNCTION, LINE, MEDIAN
-from noisemap.scene.edges import ends
-from noisemap.scene.shapes import Polylines, left_normals, strips
+from noisemap.scene.arrays import JUNCTION, LINE
+from noisemap.scene.shapes import Polylines
 from noisemap.scene.sources import SourceLines, source_lines
 
 SOURCE_HEIGHT = 0.75
-POROUS_PAVEMENT = 0.5
-LANE_WIDTH, TWO_LANES = 3.5, 7.0
 # A junction without a road_id belongs to the roads this close to it.
 JUNCTION_RADIUS = 20.0
 # IVe 2.5: no surcharge at this speed.
 SLOW_ROAD = 30.0
-
-
-def is_porous(model: Model) -> Array:
-    surfaces, index = road_surfaces(model["roads"], model.surfaces, model.notes)
-    return np.array([surface.porous for surface in surfaces])[index]
-
-
-def widths(roads: gpd.GeoDataFrame) -> Array:
-    by_lanes = numbers(roads, "lanes", default=TWO_LANES / LANE_WIDTH) * LANE_WIDTH
-    return np.where(np.isnan(numbers(roads, "width")), by_lanes, numbers(roads, "width"))
-
-
-def pavement(model: Model, propagation: Propagation) -> list[tuple[Array, Array | float]]:
-    """The polygons of the roads' surface and of sunken diffractors, with their absorption (IVe 2.8)."""
-    roads, porous = model["roads"], is_porous(model)
-    width, paved = widths(roads), ~flags(roads, "tunnel")
-    unknown = np.isnan(numbers(roads, "width"))
-    if propagation.purpose == "levels":
-        paved &= ~unknown
-        text = "Has no width, so no pavement is laid and the ground under it is that around it."
-        soft = propagation.ground > 0 or "ground" in model
-        model.notes.about(roads, unknown & soft, "assumption", "no-pavement", text, "", "width")
-    elif propagation.ground == 0:
-        return []
-    else:
-        text = f"Has no width; its pavement is {LANE_WIDTH} m per lane, or {TWO_LANES:g} m if the lanes are unknown."
-        model.notes.about(roads, unknown & paved, "assumption", "pavement-width", text, "", "width")
-    sheets: list[tuple[Array, Array | float]] = [
-        (strips(roads[paved & porous], width[paved & porous]), POROUS_PAVEMENT),
-        (strips(roads[paved & ~porous], width[paved & ~porous]), 0.0),
-    ]
-    if "diffractors" in model:
-        sheets.append((strips(model["diffractors"], numbers(model["diffractors"], "width")), 0.0))
-    return sheets
 
 
 def road_lines(model: Model, laid: Polylines, propagation: Propagation) -> SourceLines:
@@ -108,19 +73,3 @@ def _junctions(model: Model) -> tuple[Array, Array]:
     junction["x"], junction["y"] = shapely.get_coordinates(points.geometry.values)[point].T
     junction["q"], junction["is_obstacle"] = numbers(points, "q")[point], is_obstacle[point]
     return road[order], junction
-
-
-def measure_lanes(edges: Array, roads: gpd.GeoDataFrame) -> None:
-    """Give each median screen the distance to the nearest driving line on either side (IVe 6.1)."""
-    median = np.flatnonzero(edges["extra"] == MEDIAN)
-    start, end = ends(edges[median])
-    middle = (start + end) / 2
-    for side, sign in (("lane_left", 1), ("lane_right", -1)):
-        across = shapely.linestrings(
-            np.stack((middle, middle + sign * MEDIAN_REACH * left_normals(start, end)), axis=1)
-        )
-        edge, road = roads.sindex.query(across, "intersects")
-        crossing = shapely.intersection(across[edge], np.asarray(roads.geometry.values)[road])
-        distance = np.full(len(median), np.inf)
-        np.minimum.at(distance, edge, shapely.distance(shapely.points(middle[edge]), crossing))
-        edges[side][median] = distance

@@ -9,15 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from noisemap.methods.sectors.terms import (
-    MAIN_CONSTANT,
-    RECEIVER_ZONE,
-    SOURCE_ZONE,
-    air_passed,
-    gamma_0,
-    meteo_passed,
-    middle_loss,
-)
+from noisemap.methods.sectors.ground import RECEIVER_ZONE, SOURCE_ZONE, gamma_0, middle_loss
+from noisemap.methods.sectors.meteo import meteo_passed
+from noisemap.methods.sectors.terms import MAIN_CONSTANT, air_passed
 from noisemap.model.acoustics import Array
 from noisemap.native.jit import compiled, inlined
 from noisemap.native.lanes import (

@@ -9,9 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from noisemap.methods.sectors.band_sums import no_sums, period_totals, with_chord
+from noisemap.methods.sectors.ground import RECEIVER_ZONE, gamma_0, middle_loss
 from noisemap.methods.sectors.inputs import Rules
+from noisemap.methods.sectors.meteo import meteo_passed
 from noisemap.methods.sectors.source_points import SourcePoints
-from noisemap.methods.sectors.terms import AIR, RECEIVER_ZONE, gamma_0, meteo_passed, middle_loss
+from noisemap.methods.sectors.terms import AIR
 from noisemap.model.acoustics import Array, energy
 from noisemap.native.jit import inlined
 from noisemap.native.lanes import (

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from noisemap.methods.sectors.terms import SOURCE_ZONE
+from noisemap.methods.sectors.ground import SOURCE_ZONE
 from noisemap.model.acoustics import Array
 from noisemap.scene.ground import Ground
 

@@ -13,21 +13,21 @@ from noisemap.methods.sectors.far_lines import (
     settle_estimates,
     weigh_errors,
 )
-from noisemap.methods.sectors.hard_ground import HardFactors, fits_air_table, hard_ground_energy, new_hard_factors
-from noisemap.methods.sectors.inputs import Rules
-from noisemap.methods.sectors.source_points import SourcePoints, cut_picked, new_source_points, place
-from noisemap.methods.sectors.terms import (
+from noisemap.methods.sectors.ground import (
     RECEIVER_ZONE,
-    air_loss,
     gamma,
     gamma_0,
     gamma_by_distance,
     gamma_by_height,
     hard_strip,
-    meteo_passed,
     middle_loss,
     zone_loss,
 )
+from noisemap.methods.sectors.hard_ground import HardFactors, fits_air_table, hard_ground_energy, new_hard_factors
+from noisemap.methods.sectors.inputs import Rules
+from noisemap.methods.sectors.meteo import meteo_passed
+from noisemap.methods.sectors.source_points import SourcePoints, cut_picked, new_source_points, place
+from noisemap.methods.sectors.terms import air_loss
 from noisemap.model.acoustics import Array
 from noisemap.native.jit import compiled, inlined, kernel
 from noisemap.native.lanes import WIDE, load, minimum, passed, store, where

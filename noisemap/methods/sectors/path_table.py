@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from noisemap.methods.road.path_level import World
 from noisemap.methods.sectors.terms import MAIN_CONSTANT
+from noisemap.methods.sectors.work import World
 from noisemap.model.acoustics import BANDS, PERIODS, Array, decibels
-from noisemap.scene.arrays import SCREEN, WALL, Lines
+from noisemap.scene.arrays import Lines
+from noisemap.scene.edges import edge_name
 
 
 def path_geometry(paths: Array, receiver: Any) -> Array:
@@ -20,15 +21,6 @@ def path_geometry(paths: Array, receiver: Any) -> Array:
         for path in paths
     ]
     return np.array([shapely.LineString([*route, (receiver["x"], receiver["y"])]) for route in routes], dtype=object)
-
-
-def edge_name(edges: Array, index: int, ids: dict[str, Array], source_layer: str) -> str:
-    """The layer and the id of the feature that an edge belongs to."""
-    if index < 0:
-        return ""
-    kind, feature = edges["kind"][index], edges["feature"][index]
-    layer = {WALL: "buildings", SCREEN: "screens"}.get(kind, source_layer)
-    return "terrain" if feature < 0 else f"{layer} {ids[layer][feature]}"
 
 
 def path_table(

@@ -4,7 +4,6 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from noisemap.methods.industry.arrays import PIECE
 from noisemap.model.acoustics import Array
 from noisemap.model.model import Model, numbers
 from noisemap.scene.arrays import ranges
@@ -16,6 +15,28 @@ MOST_CELLS = 40_000
 ACOUSTIC_CENTRE = 2 / 3
 # A surface closer under a source than this is a copy of the source's own level, rounded to a decimal.
 LEAST_CLEARANCE = 0.051
+PIECE = np.dtype(
+    [
+        ("x", "f8"),
+        ("y", "f8"),
+        ("z", "f8"),
+        ("height", "f8"),  # hb
+        ("share", "f8"),  # of its source's power
+        ("size", "f8"),  # its largest dimension; infinite if it may never stand for its parts
+        ("first_face", "i8"),  # in `Emitters.faces`
+        ("stop_face", "i8"),
+        ("long_x", "f4"),  # the two sides of an undivided piece; a line has only the first
+        ("long_y", "f4"),
+        ("wide", "f4"),
+        ("normal_x", "f4"),  # out of the source's own wall, or 0
+        ("normal_y", "f4"),
+        ("gap", "f4"),  # to that wall
+        ("row", "i4"),
+        ("source", "i4"),  # a line, an area, or one point of a row
+        ("skip", "i4"),  # in a tree: the next piece that is no part of this one
+    ],
+    align=True,
+)
 
 
 def split_sources(model: Model, land: Land, size: float, layer: str = "industry") -> Array:

@@ -12,8 +12,6 @@ from noisemap.model.model import Model, flags, numbers, texts
 from noisemap.model.names import suggestion
 
 PENALTY_DECIBELS = {"no": 0.0, "tonal": 5.0, "impulse": 5.0, "music": 10.0}
-# What runs for less than the time constant 'fast' stands for 'off': Cb has no code for that.
-SHORTEST_RUN_HOURS = 0.125 / 3600
 _SPARE_HOURS = 0.005
 
 
@@ -89,17 +87,6 @@ def penalty_factors(model: Model) -> Array:
     running = member @ durations
     rated = (member * energy(np.maximum(own[:, None], penalties))) @ durations
     return np.divide(rated, running, out=np.ones_like(rated), where=running > 0)
-
-
-def peak_power(model: Model) -> Array:
-    """The power for LAmax as [row, period, band]: the spectrum raised to `lw_max`, and 0 when a source is off."""
-    rows, power = model["industry"], source_power(model)
-    ratio = energy(numbers(rows, "lw_max")) / power.sum(axis=1)
-    below = (ratio < energy(-0.1)) & (shapely.get_dimensions(rows.geometry.values) == 0)
-    text = "Its peak power is below the sum of its bands."
-    model.notes.about(rows, below, "warning", "low-peak", text, "Give the peak power itself, in dB(A).", "lw_max")
-    runs = running_shares(model) * PERIOD_HOURS >= SHORTEST_RUN_HOURS
-    return runs[:, :, None] * (power * np.nan_to_num(ratio, nan=1.0)[:, None])[:, None, :]
 
 
 def _penalties(frame: pd.DataFrame) -> Array:

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from noisemap.methods.road.emission import table
 from noisemap.model.acoustics import PERIODS, Array
 from noisemap.model.model import Model, numbers, texts
 from noisemap.model.notes import Notes
@@ -69,20 +68,3 @@ def _note_links(rails: pd.DataFrame, trains: pd.DataFrame, group: Array, rail: A
     text = "Shares its id with another rail; each carries all trains of that id."
     shared = rails["id"].duplicated(keep=False).to_numpy() & ~unused
     notes.about(rails, shared, "warning", "shared-rail-id", text, "Give parallel tracks an id of their own.", "id")
-
-
-def calculation_speeds(traffic: Traffic, notes: Notes) -> Array:
-    """The speeds of 2.6: raised to the category's minimum, and refused above its maximum."""
-    limits = table("rail_speed_limits").set_index("category")
-    lowest = limits["min_speed_kmh"].to_numpy()[traffic.category - 1]
-    highest = limits["max_speed_kmh"].to_numpy()[traffic.category - 1]
-    text = "Is raised to 40 km/h, or 30 km/h for category 10 (IVf 2.6)."
-    notes.about(traffic.rows, traffic.speed < lowest, "assumption", "minimum-speed", text, column="speed")
-    for category in np.unique(traffic.category[traffic.speed > highest]):
-        which = (traffic.category == category) & (traffic.speed > highest)
-        text = (
-            f"{traffic.speed[which].max():g} km/h is above {highest[which][0]} km/h, "
-            f"the highest speed for which the method holds in category {category} (IVf 2.6)."
-        )
-        notes.about(traffic.rows, which, "error", "too-fast", text, "Correct the speed or the category.", "speed")
-    return np.maximum(traffic.speed, lowest)

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from noisemap.engine.engine import Engine, source_layers
-from noisemap.methods.road.emission import is_emitting
+from noisemap.methods.sources.road_traffic import is_emitting
 from noisemap.model.acoustics import Array
 from noisemap.model.kinds import KINDS, LOW_GRID, Kind
 from noisemap.model.layers import LAYERS

@@ -6,8 +6,8 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from noisemap.methods.road.emission import has_unknown_traffic, speeds
-from noisemap.methods.road.sources import widths
+from noisemap.methods.sources.road_surfaces import widths
+from noisemap.methods.sources.road_traffic import has_unknown_traffic, speeds
 from noisemap.model.acoustics import Array
 from noisemap.model.kinds import Kind
 from noisemap.model.model import flags, numbers

@@ -1,13 +1,14 @@
 import numpy as np
 import pytest
 import shapely
-from helpers.cnossos_scenes import A_WEIGHTS, model_of, road
 
 from noisemap.methods.cnossos.emission.rail import BRIDGE, HIGH_AERODYNAMIC, HIGH_TRACTION, rail_power
 from noisemap.methods.cnossos.emission.rail_track import describe_track
 from noisemap.methods.cnossos.emission.road import Stretches, gradient_correction, road_power
 from noisemap.model.acoustics import decibels, energy
 from noisemap.model.notes import InputError
+
+from helpers.cnossos_scenes import A_WEIGHTS, model_of, road
 
 
 def road_levels(temperature=20.0, crossing=0, distance=np.inf, **columns):

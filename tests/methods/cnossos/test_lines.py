@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import shapely
-from helpers.cnossos_scenes import A_WEIGHTS, building, calculation_of, day_level, machine, model_of, road, screen, term
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from noisemap.methods.calculation import points_at
 from noisemap.model.acoustics import decibels, energy
+
+from helpers.cnossos_scenes import A_WEIGHTS, building, calculation_of, day_level, machine, model_of, road, screen, term
 
 # 1000 light vehicles an hour at 50 km/h, per metre.
 PER_METRE = np.array([80.26, 72.32, 71.95, 74.57, 79.52, 77.26, 68.54, 60.37]) + A_WEIGHTS

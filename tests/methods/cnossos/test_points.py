@@ -7,6 +7,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 import shapely
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.sparse.csgraph import dijkstra
+
+from noisemap.methods.calculation import points_at
+from noisemap.model.acoustics import decibels, energy
+
 from helpers.cnossos_scenes import (
     AIR,
     building,
@@ -22,12 +29,6 @@ from helpers.cnossos_scenes import (
     screen,
     term,
 )
-from hypothesis import given
-from hypothesis import strategies as st
-from scipy.sparse.csgraph import dijkstra
-
-from noisemap.methods.calculation import points_at
-from noisemap.model.acoustics import decibels, energy
 
 
 def paths_to(x, y, z, ground=0.0, reflections=1, on_facade=False, **layers):
@@ -37,7 +38,7 @@ def paths_to(x, y, z, ground=0.0, reflections=1, on_facade=False, **layers):
 
 def test_the_cases_of_iso_17534_4(shared, monkeypatch, capsys):
     monkeypatch.setattr("sys.argv", ["iso17534", str(shared / "cases/cnossos-iso17534-4.json")])
-    main = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks/iso17534.py"))["main"]
+    main = runpy.run_path(str(Path(__file__).parents[3] / "benchmarks/iso17534.py"))["main"]
     assert main() == 0
     assert capsys.readouterr().out.endswith(" passed, 0 failed\n")
 

@@ -3,13 +3,14 @@
 import numpy as np
 import pytest
 import shapely
-from helpers import cnossos_reference as plain
-from helpers.cnossos_scenes import calculation_of, machine, model_of, term
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from noisemap.methods.calculation import points_at
 from noisemap.model.acoustics import decibels, energy
+
+from helpers import cnossos_reference as plain
+from helpers.cnossos_scenes import calculation_of, machine, model_of, term
 
 
 def random_site(seed):

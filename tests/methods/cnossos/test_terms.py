@@ -2,7 +2,6 @@ import math
 
 import numpy as np
 import pytest
-from helpers.cnossos_scenes import plain_ground, plain_screening, ray_length
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -12,6 +11,8 @@ from noisemap.methods.cnossos.terms.diffraction import arc, clearance, path_diff
 from noisemap.methods.cnossos.terms.ground import Point, ground_passed, mean_plane
 from noisemap.methods.cnossos.terms.rail import TRAIN_IMAGES, train_and_screen_gain
 from noisemap.model.acoustics import decibels, energy
+
+from helpers.cnossos_scenes import plain_ground, plain_screening, ray_length
 
 heights, fractions = st.floats(0.01, 30), st.floats(0.01, 1)
 

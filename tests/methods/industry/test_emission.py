@@ -3,15 +3,17 @@
 import numpy as np
 import pytest
 import shapely
-from helpers.industry_scenes import SPECTRUM, codes, per_band, point, scene, source
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
+from noisemap.methods.industry.emission import peak_power
 from noisemap.methods.industry.wind_turbines import turbine_power
-from noisemap.methods.sources.industry_power import peak_power, penalty_factors, running_shares, source_power
+from noisemap.methods.sources.industry_power import penalty_factors, running_shares, source_power
 from noisemap.model.acoustics import decibels, energy
 from noisemap.model.notes import InputError
+
+from helpers.industry_scenes import SPECTRUM, codes, per_band, point, scene, source
 
 NO_CB = {"cb_day": np.nan, "cb_evening": np.nan, "cb_night": np.nan}
 

@@ -4,6 +4,11 @@ import math
 
 import numpy as np
 import shapely
+from pytest import approx
+
+from noisemap.model.acoustics import energy
+from noisemap.model.kinds import KINDS
+
 from helpers.industry_scenes import (
     HALL,
     alone,
@@ -19,10 +24,6 @@ from helpers.industry_scenes import (
     source,
     term,
 )
-from pytest import approx
-
-from noisemap.model.acoustics import energy
-from noisemap.model.kinds import KINDS
 
 THIRDS = np.array([25, 50, 100, 200, 400, 800, 1600, 3150, 6300])
 

@@ -5,13 +5,14 @@ import pickle
 import numpy as np
 import pytest
 import shapely
-from helpers.industry_reference import reference_lday
-from helpers.industry_scenes import PERIODS, SPECTRUM, calculation, levels, per_band, places, scene, source, term
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from shapely import affinity
 
 from noisemap.model.acoustics import decibels, energy
+
+from helpers.industry_reference import reference_lday
+from helpers.industry_scenes import PERIODS, SPECTRUM, calculation, levels, per_band, places, scene, source, term
 
 SEEDS = st.integers(0, 10**6)
 

@@ -5,6 +5,10 @@ import math
 import numpy as np
 import pytest
 import shapely
+from pytest import approx
+
+from noisemap.model.acoustics import decibels, energy
+
 from helpers.industry_scenes import (
     HALL,
     alone,
@@ -22,9 +26,6 @@ from helpers.industry_scenes import (
     source,
     term,
 )
-from pytest import approx
-
-from noisemap.model.acoustics import decibels, energy
 
 LOWEST_BAND_ONLY = per_band("lw", [100, *[np.nan] * 8])
 

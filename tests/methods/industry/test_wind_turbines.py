@@ -3,8 +3,9 @@
 import math
 
 import pytest
-from helpers.industry_scenes import SPECTRUM, alone, calculation, direct, levels, per_band, point, scene
 from pytest import approx
+
+from helpers.industry_scenes import SPECTRUM, alone, calculation, direct, levels, per_band, point, scene
 
 
 @pytest.mark.parametrize(("bearing", "factor"), [(45, 0.5), (135, 1), (225, 1.5), (0, 1 - 0.5 * math.sqrt(0.5))])

@@ -2,8 +2,9 @@
 
 import numpy as np
 import pytest
-from helpers.industry_scenes import alone, box, calculation, direct, per_band, places, refusal, scene, source, term
 from pytest import approx
+
+from helpers.industry_scenes import alone, box, calculation, direct, per_band, places, refusal, scene, source, term
 
 
 def damped(name, *rows, row=None):

@@ -2,7 +2,6 @@ import math
 
 import numpy as np
 import pytest
-from helpers.rail_scenes import codes, per_band, rail, rail_model, train
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
@@ -10,11 +9,13 @@ from numpy.testing import assert_allclose
 from noisemap.methods.rail.emission import rail_power
 from noisemap.methods.rail.emission.bridges import default_surcharges, power_on_steel
 from noisemap.methods.rail.emission.power import train_groups
-from noisemap.methods.road.emission import table
 from noisemap.methods.sources.switches import switch_lengths
+from noisemap.methods.tables import table
 from noisemap.model.acoustics import decibels, energy
 from noisemap.model.notes import InputError
 from noisemap.model.rail_layers import ROUGHNESS_COLUMNS
+
+from helpers.rail_scenes import codes, per_band, rail, rail_model, train
 
 REFERENCE_RAIL = np.arange(13, -16, -1)
 
@@ -115,7 +116,7 @@ def test_a_group_without_units_may_have_any_speed():
 
 @pytest.mark.parametrize("track", range(1, 17))
 def test_every_track_type_adds_its_row(track):
-    expected = table("rail_track_correction").iloc[track - 1, 2:].to_numpy(float) + (5 if track >= 13 else 0)
+    expected = table("rail/track_correction").iloc[track - 1, 2:].to_numpy(float) + (5 if track >= 13 else 0)
     assert_allclose(levels({"track": track})[:2] - levels()[:2], [expected, expected], atol=1e-9)
 
 

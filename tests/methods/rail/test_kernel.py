@@ -6,12 +6,13 @@ import pickle
 import numpy as np
 import pytest
 import shapely
-from helpers.rail_reference import Source, Thing, reference_energies
-from helpers.rail_scenes import PERIODS, calculation_of, per_band, places, rail, rail_model, train
 from numpy.testing import assert_allclose, assert_array_equal
 
 from noisemap.methods.rail.emission import rail_power
 from noisemap.model.acoustics import BANDS, decibels, energy
+
+from helpers.rail_reference import Source, Thing, reference_energies
+from helpers.rail_scenes import PERIODS, calculation_of, per_band, places, rail, rail_model, train
 
 HEIGHTS = (0, 0.5, 2, 4, 5)
 

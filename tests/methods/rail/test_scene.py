@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 import shapely
-from helpers.rail_scenes import calculation_of, codes, day_level, paths_to, per_band, places, rail, rail_model, train
 from numpy.testing import assert_allclose
 
 from noisemap.methods.sources.track_pieces import open_track
@@ -15,7 +14,9 @@ from noisemap.model.acoustics import decibels
 from noisemap.model.notes import InputError
 from noisemap.scene.land import build_land
 
-CASES = json.loads(Path(__file__).with_name("rail_cases.json").read_text(encoding="utf-8"))
+from helpers.rail_scenes import calculation_of, codes, day_level, paths_to, per_band, places, rail, rail_model, train
+
+CASES = json.loads(Path(__file__).with_name("cases.json").read_text(encoding="utf-8"))
 SURCHARGE = {"bridge_id": "br", "category": 8, **per_band("surcharge", 10)}
 
 

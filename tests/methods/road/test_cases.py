@@ -7,12 +7,13 @@ import geopandas as gpd
 import pandas as pd
 import pytest
 import shapely
-from helpers.road_formulas import lden
-from helpers.road_reference import reference_levels
 
 import noisemap
 
-CASES = json.loads(Path(__file__).with_name("road_cases.json").read_text(encoding="utf-8"))
+from helpers.road_formulas import lden
+from helpers.road_reference import reference_levels
+
+CASES = json.loads(Path(__file__).with_name("cases.json").read_text(encoding="utf-8"))
 
 
 def each_case(key):

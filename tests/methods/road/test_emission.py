@@ -1,17 +1,20 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import road_formulas as law
-from helpers.road_scenes import FLOWS, frames, road
 from hypothesis import given
 from hypothesis import strategies as st
 
 from noisemap import InputError
-from noisemap.methods.road.emission import road_power, standard_surfaces, table
+from noisemap.methods.road.emission import road_power
+from noisemap.methods.sources.road_surfaces import standard_surfaces
+from noisemap.methods.tables import table
 from noisemap.model.layers import CATEGORIES, LAYERS
 from noisemap.model.notes import Notes
 from noisemap.model.settings import Surface
 from noisemap.model.table import checked_layer
+
+from helpers import road_formulas as law
+from helpers.road_scenes import FLOWS, frames, road
 
 LV, MV, ZV, MOTORCYCLE, MOPED = range(5)
 OWN = Surface(light=(-1,) * 8, light_tau=-10, heavy=(2,) * 8, heavy_tau=20)
@@ -36,9 +39,11 @@ def change(own=None, **columns):
     return emission(own=own, **columns)[:3] - emission()[:3]
 
 
-@pytest.mark.parametrize("name", ["road_emission", "road_surface"])
-def test_the_tables_are_the_checked_ones(shared, name):
-    pd.testing.assert_frame_equal(table(name), pd.read_csv(shared / f"method/tables/{name}.csv"))
+@pytest.mark.parametrize(
+    ("ours", "name"), [("road/emission", "road_emission"), ("sources/road_surface", "road_surface")]
+)
+def test_the_tables_are_the_checked_ones(ours, shared, name):
+    pd.testing.assert_frame_equal(table(ours), pd.read_csv(shared / f"method/tables/{name}.csv"))
 
 
 def test_one_vehicle_per_kilometre_at_the_reference_speed_gives_table_2_1():

@@ -3,12 +3,13 @@
 import geopandas as gpd
 import numpy as np
 import pytest
-from helpers import road_formulas as law
-from helpers.road_scenes import EXACT, FLOWS, LEVELS, along, block, day, explained, frames, levels, random_scene, road
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import noisemap
+
+from helpers import road_formulas as law
+from helpers.road_scenes import EXACT, FLOWS, LEVELS, along, block, day, explained, frames, levels, random_scene, road
 
 few = settings(max_examples=2)
 seeds = st.integers(0, 10_000)

@@ -1,10 +1,11 @@
 """The road kernels against the plain calculation, on seeded random scenes."""
 
 import pytest
-from helpers.road_reference import reference_levels
-from helpers.road_scenes import LEVELS, random_scene
 
 import noisemap
+
+from helpers.road_reference import reference_levels
+from helpers.road_scenes import LEVELS, random_scene
 
 
 def assert_matches(scene, **settings):

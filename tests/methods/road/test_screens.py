@@ -4,11 +4,12 @@ import logging
 
 import numpy as np
 import pytest
-from helpers import road_formulas as law
-from helpers.road_scenes import along, block, codes, day, explained, levels, one_path, per_band, point, road, spectrum
 from shapely import LineString
 
 from noisemap import InputError
+
+from helpers import road_formulas as law
+from helpers.road_scenes import along, block, codes, day, explained, levels, one_path, per_band, point, road, spectrum
 
 PRODUCT = [0, -1, 2, 4, 6, 3, 0, 0]
 

@@ -4,14 +4,16 @@ import math
 
 import numpy as np
 import pytest
-from helpers import road_formulas as law
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from noisemap.methods.sectors import reflection, screening
-from noisemap.methods.sectors import terms as road
+from noisemap.methods.road import terms
+from noisemap.methods.sectors import ground, meteo, reflection, screening
+from noisemap.methods.sectors import terms as open_terms
 from noisemap.methods.sectors.screening import Sight
 from noisemap.scene.screens import simplified_reflectance
+
+from helpers import road_formulas as law
 
 heights, distances, shares = st.floats(0, 40), st.floats(5, 3000), st.floats(0.02, 0.98)
 fractions = st.floats(0, 1)
@@ -24,19 +26,19 @@ def loss(passed):
 
 
 def ground_loss(hb, hw, r, bb, bm, bw, sb=1.0, sw=1.0):
-    source, receiver = (road.gamma(road.gamma_by_height(h), road.gamma_by_distance(r)) for h in (hb, hw))
-    middle = road.middle_loss(road.gamma_0(hb + hw, r), bm)
-    return road.zone_loss(source, sb, bb) + middle + road.zone_loss(receiver, sw, bw)
+    source, receiver = (ground.gamma(ground.gamma_by_height(h), ground.gamma_by_distance(r)) for h in (hb, hw))
+    middle = ground.middle_loss(ground.gamma_0(hb + hw, r), bm)
+    return ground.zone_loss(source, sb, bb) + middle + ground.zone_loss(receiver, sw, bw)
 
 
 def test_surcharges_fall_to_nothing_at_150_and_100_m():
-    assert [road.junction_surcharge(0.5, a) for a in (0, 50, 150, 200)] == pytest.approx([1.2, 0.8, 0, 0])
-    assert [road.obstacle_surcharge(a) for a in (0, 40, 100, 120)] == pytest.approx([1, 0.6, 0, 0])
+    assert [open_terms.junction_surcharge(0.5, a) for a in (0, 50, 150, 200)] == pytest.approx([1.2, 0.8, 0, 0])
+    assert [open_terms.obstacle_surcharge(a) for a in (0, 40, 100, 120)] == pytest.approx([1, 0.6, 0, 0])
 
 
 def test_air_absorbs_by_table_2_6():
-    assert road.air_loss(500.0) == pytest.approx([0, 0, 0.5, 1, 2, 5, 11.5, 29])
-    assert loss(road.air_passed(500.0)) == pytest.approx([0, 0, 0.5, 1, 2, 5, 11.5, 29], abs=1e-3)
+    assert open_terms.air_loss(500.0) == pytest.approx([0, 0, 0.5, 1, 2, 5, 11.5, 29])
+    assert loss(open_terms.air_passed(500.0)) == pytest.approx([0, 0, 0.5, 1, 2, 5, 11.5, 29], abs=1e-3)
 
 
 def test_hard_ground_adds_sound():
@@ -58,14 +60,14 @@ def test_ground_is_table_2_7(hb, hw, r, rest):
 
 
 def test_the_hard_strip_is_longer_at_a_slant_but_stays_in_the_zone():
-    assert [road.hard_strip(sine, 70.0) for sine in (1, 0.5, 0.01)] == pytest.approx([5, 10, 70])
+    assert [ground.hard_strip(sine, 70.0) for sine in (1, 0.5, 0.01)] == pytest.approx([5, 10, 70])
 
 
 def test_meteo_is_least_with_the_source_in_the_south_west():
     # At 235° the sine is −1: −10 lg 0.485 − 0.67. At 55° it is 1: −10 lg 0.285 − 0.67.
     for bearing, expected in ((235, 2.473), (55, 4.782)):
         east, north = math.sin(math.radians(bearing)), math.cos(math.radians(bearing))
-        assert loss(road.meteo_passed(east, north, 5.0, 100.0))[0] == pytest.approx(expected / 2, abs=1e-3)
+        assert loss(meteo.meteo_passed(east, north, 5.0, 100.0))[0] == pytest.approx(expected / 2, abs=1e-3)
 
 
 @many
@@ -73,8 +75,8 @@ def test_meteo_is_least_with_the_source_in_the_south_west():
 def test_meteo_is_formula_2_16(bearing, height, r):
     east, north = math.sin(math.radians(bearing)), math.cos(math.radians(bearing))
     expected = law.meteo(bearing, 0, height, r)[:2]
-    assert road.meteo_loss(east, north, height, r) == pytest.approx(expected, abs=2e-5)
-    assert loss(road.meteo_passed(east, north, height, r, 1.0)) + 1 == pytest.approx(expected, abs=1e-3)
+    assert meteo.meteo_loss(east, north, height, r) == pytest.approx(expected, abs=2e-5)
+    assert loss(meteo.meteo_passed(east, north, height, r, 1.0)) + 1 == pytest.approx(expected, abs=1e-3)
 
 
 @pytest.mark.parametrize(("top", "expected"), [(3, 0.1), (1, 0.1), (0.75, 0.2875), (0.5, 0.475), (0, 0.75)])
@@ -107,8 +109,8 @@ def test_fresnel_numbers_are_formulas_2_23_and_2_24(zb, zw, zt, r, share):
 
 
 def test_a_screen_takes_away_ground_effect():
-    assert screening.ground_effectiveness(2, 75, 100, 1) == pytest.approx(1 - 0.75 * 6 / 10)
-    assert screening.ground_effectiveness(-0.1, 75, 100, 1) == 1
+    assert terms.ground_effectiveness(2, 75, 100, 1) == pytest.approx(1 - 0.75 * 6 / 10)
+    assert terms.ground_effectiveness(-0.1, 75, 100, 1) == 1
 
 
 @many
@@ -134,16 +136,16 @@ def test_simplified_reflection_of_IVc():
 @many
 @given(heights, st.floats(2, 8), st.floats(30, 500))
 def test_a_t_top_is_chapter_5(zw, zt, r):
-    computed = screening.t_top(Sight(0.75, zw, r), r - 10, zt, 0.5)
+    computed = terms.t_top(Sight(0.75, zw, r), r - 10, zt, 0.5)
     assert computed == pytest.approx(law.t_top(0.75, zw, zt, r, r - 8))
 
 
 def test_median_corrections_are_formulas_6_8_to_6_11():
     eighths = np.arange(1, 9) / 8
     for xi, expected in ((-9, 0 * eighths), (-3, 2.5 + 0 * eighths), (1.5, 5 + 2.5 * eighths), (9, 5 + 5 * eighths)):
-        assert screening.median_below_both(xi) == pytest.approx(expected)
+        assert terms.median_below_both(xi) == pytest.approx(expected)
     for xi, psi, rise in ((8, 2, 10.5), (8, 4, 16), (8, 6, 8), (8, 8, 0), (30, 15, 20)):
-        assert screening.median_between(xi, psi) == pytest.approx(5 + rise * eighths)
+        assert terms.median_between(xi, psi) == pytest.approx(5 + rise * eighths)
 
 
 def test_a_diffractor_on_a_screen_is_formula_7_5():
@@ -154,13 +156,13 @@ def test_a_diffractor_on_a_screen_is_formula_7_5():
 def test_a_sunken_diffractor_is_formulas_7_1_and_7_4():
     product = np.array([5, -1, -0.1, 0.2, 5, 3, 5, 5])
     # 4.2 − 1.7 − 0.5 = 2 m too far, and the angle counts as at most 60°.
-    hard = screening.diffractor_on_hard_ground(product, 4.2, 1.0, 0.1)
+    hard = terms.diffractor_on_hard_ground(product, 4.2, 1.0, 0.1)
     assert hard == pytest.approx([0, -0.7, 0, 0, 4.3, 2.3, 0, 0])
-    computed = screening.sunken_diffractor(np.full(4, 4.0), 0.0, 0.5, np.array([1, -0.1, -0.15, -0.3]))
+    computed = terms.sunken_diffractor(np.full(4, 4.0), 0.0, 0.5, np.array([1, -0.1, -0.15, -0.3]))
     assert computed == pytest.approx([2.8, 2.8, 1.4, 0])
 
 
 def test_the_shadow_of_a_sunken_diffractor_is_lifted_by_formula_7_3():
     low, high = (law.fresnel_numbers(0.75 + lift, 3, 0.65 + lift, 20, 17) for lift in (2, 1))
-    computed = screening.diffractor_fresnel_number(Sight(0.75, 3.0, 20.0), 17.0, 0.0)
+    computed = terms.diffractor_fresnel_number(Sight(0.75, 3.0, 20.0), 17.0, 0.0)
     assert computed == pytest.approx(low[:5] + high[5:], rel=1e-3)

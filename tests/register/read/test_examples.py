@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 import shapely
-from helpers.imgeluid_scenes import document_of
 from lxml import etree
 
 import noisemap
@@ -16,6 +15,8 @@ from noisemap.read.load import load
 from noisemap.register.rules import check_file
 from noisemap.register.write import determination
 from noisemap.register.write.document import zipped_document
+
+from helpers.imgeluid_scenes import document_of
 
 # Counted in the files with a text search.
 COUNTS = {

@@ -2,11 +2,12 @@
 
 import pytest
 import shapely
-from helpers.imgeluid_files import collection, feature, line, link, point, read, road, spectrum, square, tags, write
 
 import noisemap
 from noisemap.model.notes import InputError
 from noisemap.read.load import load
+
+from helpers.imgeluid_files import collection, feature, line, link, point, read, road, spectrum, square, tags, write
 
 FACTORS = {
     "reflectiefactorLinks": spectrum(0.1, 0.1, "FactorPerOctaafband"),

@@ -4,13 +4,14 @@ import contextlib
 import zipfile
 
 import pytest
-from helpers.imgeluid_files import document, feature, gml_id, line, point, read, road, system, tags, write
 from hypothesis import given
 from hypothesis import strategies as st
 
 from noisemap.model.notes import InputError, Notes
 from noisemap.register.read import is_imgeluid, read_imgeluid, stream
 from noisemap.register.read.stream import features
+
+from helpers.imgeluid_files import document, feature, gml_id, line, point, read, road, system, tags, write
 
 
 def zipped(path, compression=zipfile.ZIP_DEFLATED, **members):

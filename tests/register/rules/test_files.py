@@ -5,7 +5,6 @@ import zipfile
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
-from helpers.register_deliveries import DELIVERIES, document, edited, findings, gml_id, notes_of, replaced
 from hypothesis import given
 from hypothesis import strategies as st
 from lxml import etree
@@ -14,6 +13,8 @@ from noisemap.model.notes import InputError
 from noisemap.register.read import stream
 from noisemap.register.rules.object_types import ABSTRACT, TYPES, all_properties
 from noisemap.register.rules.values import UNBOUNDED, Group, Link, Value
+
+from helpers.register_deliveries import DELIVERIES, document, edited, findings, gml_id, notes_of, replaced
 
 TOWN = document(DELIVERIES["town"])
 XS = "{http://www.w3.org/2001/XMLSchema}"

@@ -6,6 +6,7 @@ from datetime import date
 from pathlib import Path
 
 import pytest
+
 from helpers.register_deliveries import (
     DELIVERIES,
     FLAT,
@@ -231,7 +232,7 @@ def test_many_findings_name_every_object(tmp_path):
 
 
 def test_the_docs_list_every_rule():
-    text = (Path(__file__).parents[2] / "docs" / "register-rules.md").read_text(encoding="utf-8")
+    text = (Path(__file__).parents[3] / "docs" / "register-rules.md").read_text(encoding="utf-8")
     checked, _, left = text.partition("## Rules that only the register can check")
     assert set(re.findall(r"CVGG\d+[a-c]?", checked)) == TESTED
     assert set(re.findall(r"CVGG\d+", left)) >= REGISTER_ONLY

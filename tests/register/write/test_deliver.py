@@ -8,6 +8,24 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
+from hypothesis import given
+from hypothesis import strategies as st
+from lxml import etree
+
+import noisemap
+from noisemap.jobs import delivery_check
+from noisemap.methods.sources.road_surfaces import standard_surfaces, surface_number
+from noisemap.model.delivery import Delivery
+from noisemap.model.kinds import KINDS
+from noisemap.model.notes import InputError
+from noisemap.model.validation import validated
+from noisemap.read.load import load
+from noisemap.register.write.determination import write_source_data
+from noisemap.register.write.document import zipped_document
+from noisemap.register.write.geometry import in_centimetres
+from noisemap.register.write.ids import safe
+from noisemap.register.write.markup import latin, text_element
+
 from helpers.imgeluid_scenes import (
     BANDS,
     OWNER,
@@ -23,23 +41,6 @@ from helpers.imgeluid_scenes import (
     types_in,
     write_project,
 )
-from hypothesis import given
-from hypothesis import strategies as st
-from lxml import etree
-
-import noisemap
-from noisemap.jobs import delivery_check
-from noisemap.methods.road.emission import standard_surfaces, surface_number
-from noisemap.model.delivery import Delivery
-from noisemap.model.kinds import KINDS
-from noisemap.model.notes import InputError
-from noisemap.model.validation import validated
-from noisemap.read.load import load
-from noisemap.register.write.determination import write_source_data
-from noisemap.register.write.document import zipped_document
-from noisemap.register.write.geometry import in_centimetres
-from noisemap.register.write.ids import safe
-from noisemap.register.write.markup import latin, text_element
 
 HOSTILE = ["A & B <c>", "\"dubbel\" 'enkel'", "=SUM(1)", "<script>alert(1)</script>", "]]><!-- &amp;"]
 SECTION = {

@@ -2,7 +2,6 @@
 
 import pytest
 import shapely
-from helpers.imgeluid_scenes import OWNER, document_of, found, layers_for, types_in, write_project
 from lxml import etree
 
 import noisemap
@@ -10,6 +9,8 @@ from noisemap.jobs.emission import emission
 from noisemap.model.kinds import KINDS
 from noisemap.model.notes import Notes
 from noisemap.register.rules import check_file
+
+from helpers.imgeluid_scenes import OWNER, document_of, found, layers_for, types_in, write_project
 
 
 @pytest.fixture(scope="module", params=KINDS)

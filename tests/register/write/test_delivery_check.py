@@ -2,9 +2,10 @@
 
 import pytest
 import shapely
-from helpers.imgeluid_scenes import layer, layers_for, write_project
 
 import noisemap
+
+from helpers.imgeluid_scenes import layer, layers_for, write_project
 
 
 def errors(project):

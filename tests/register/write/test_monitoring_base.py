@@ -2,11 +2,12 @@
 
 import pytest
 import shapely
-from helpers.imgeluid_files import collection, feature, line, link, point, road, write
-from helpers.imgeluid_scenes import OWNER, TRAFFIC, document_of, found, layer, roads, write_project
 
 import noisemap
 from noisemap.model.notes import InputError
+
+from helpers.imgeluid_files import collection, feature, line, link, point, road, write
+from helpers.imgeluid_scenes import OWNER, TRAFFIC, document_of, found, layer, roads, write_project
 
 MONITORING = 'type = "monitoring"\nbase = "base.gml"'
 

@@ -8,8 +8,8 @@ import pandas as pd
 from noisemap.methods.cnossos.emission.rail_track import Track, wheel_roughness
 from noisemap.methods.cnossos.emission.road import note_unused_correction
 from noisemap.methods.cnossos.emission.spectra import A_WEIGHTING, spectra
-from noisemap.methods.road.emission import table
 from noisemap.methods.sources.trains import read_traffic, rows_by_id
+from noisemap.methods.tables import table
 from noisemap.model.acoustics import BANDS, PERIOD_HOURS, PERIODS, Array, energy
 from noisemap.model.model import Model, numbers, texts
 
@@ -37,13 +37,13 @@ class Groups(NamedTuple):
 
 def at_wavelengths(levels: Array, speed: Array) -> Array:
     """The energies of a roughness spectrum at λ = v / f as [group, third], in proportion between its neighbours."""
-    wavelengths = table("cnossos_rail_roughness_and_contact_filters")["wavelength_mm"].to_numpy()
+    wavelengths = table("cnossos/rail_roughness_and_contact_filters")["wavelength_mm"].to_numpy()
     return np.asarray(np.interp(speed[:, None] / 3.6 / THIRDS * 1000, wavelengths, energy(levels)))
 
 
 def effective_roughness(wheel: Array, contact_filter: str, speed: Array, joints_per_metre: Array) -> Array:
     """10^(L_R,TOT+IMPACT/10) of (2.3.6), (2.3.10) and (2.3.11) as [group, third]."""
-    rows = table("cnossos_rail_roughness_and_contact_filters")
+    rows = table("cnossos/rail_roughness_and_contact_filters")
     rail, contact, impact = (
         at_wavelengths(rows[name].to_numpy(), speed)
         for name in ("rail_roughness", f"contact_filter_{contact_filter}", "impact_single")
@@ -70,7 +70,7 @@ def rail_power(model: Model, track: Track) -> Array:
 
 def _vehicle_power(model: Model, name: str, groups: Groups, track: Track) -> tuple[Array, Array, Array, Array]:
     """Per metre as [group, third]: source A, the bridge, and traction and aerodynamic noise at source B."""
-    vehicle, at = table("cnossos_rail_vehicles").set_index("vehicle").loc[name], groups.stretch
+    vehicle, at = table("cnossos/rail_vehicles").set_index("vehicle").loc[name], groups.stretch
     lowest = 30.0 if name in LIGHT_VEHICLES else 50.0
     speed, moving = np.maximum(groups.speed, lowest), groups.per_hour > 0
     wheel = wheel_roughness(model, name, speed[:, None] / 3.6 / THIRDS * 1000, moving, groups.rows)
@@ -78,7 +78,7 @@ def _vehicle_power(model: Model, name: str, groups: Groups, track: Track) -> tup
     per_metre = np.divide(groups.per_hour, 1000 * groups.speed, out=np.zeros(len(at)), where=moving)[:, None]
     excitation = effective_roughness(wheel, vehicle["contact_filter"], speed, joints) * vehicle["axles"] * per_metre
 
-    wheels = table("cnossos_rail_vehicle_transfer")
+    wheels = table("cnossos/rail_vehicle_transfer")
     transfer = track.transfer[at] + energy(spectra(wheels[wheels["wheel"] == vehicle["wheel"]]))
     squeal = (track.tram_squeal if name == "tram" else track.train_squeal)[at, None]
     idling = np.where(groups.idling > SHORTEST_IDLING, groups.idling, 0.0) / PERIOD_HOURS[groups.period]
@@ -93,7 +93,7 @@ def _vehicle_power(model: Model, name: str, groups: Groups, track: Track) -> tup
 
 def _tabulated(mechanism: str, vehicle: str, source: str) -> Array:
     """Silent for a vehicle that the table does not list."""
-    rows = table(f"cnossos_rail_{mechanism}")
+    rows = table(f"cnossos/rail_{mechanism}")
     return np.asarray(energy(spectra(rows[(rows["vehicle"] == vehicle) & (rows["source"] == source)])).sum(axis=0))
 
 

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from noisemap.methods.cnossos.emission.spectra import spectra
-from noisemap.methods.rail.emission.track import FIRST_TRAM_TRACK, switch_lengths
-from noisemap.methods.road.emission import table
+from noisemap.methods.sources.switches import switch_lengths
+from noisemap.methods.sources.track_bed import FIRST_TRAM_TRACK
+from noisemap.methods.tables import table
 from noisemap.model.acoustics import Array, energy
 from noisemap.model.model import Model, flags, numbers, texts
 
@@ -41,7 +42,7 @@ def describe_track(model: Model, rail: Array, bridge: Array) -> Track:
     steel_track, spectrum = _bridges(model, bridge)
     name = np.where(steel_track != "", steel_track, name)
 
-    tracks, bridges = table("cnossos_rail_track_transfer"), table("cnossos_rail_bridge_transfer")
+    tracks, bridges = table("cnossos/rail_track_transfer"), table("cnossos/rail_bridge_transfer")
     row = pd.Index(tracks["track"]).get_indexer(name)
     text = "CNOSSOS table 2.3.f has no spectrum for track bb3."
     remedy = "Give the track that its sleepers match: bb1 for concrete, bb2 for wood."
@@ -92,14 +93,14 @@ def _bridges(model: Model, bridge: Array) -> tuple[Array, Array]:
     missing = steel & np.isnan(surcharge) & np.isin(np.arange(len(bridges)), bridge)
     text = "Is of steel, and CNOSSOS table 2.3.i1 needs its surcharges for category 8."
     model.notes.about(bridges, missing, "error", "no-surcharge", text, "Add them to bridge_surcharges.")
-    rule = table("cnossos_rail_steel_bridges").iloc[np.nan_to_num(surcharge).round().clip(0, 12).astype(int)]
+    rule = table("cnossos/rail_steel_bridges").iloc[np.nan_to_num(surcharge).round().clip(0, 12).astype(int)]
     track, spectrum = np.where(steel, rule["track"], ""), np.where(steel, rule["spectrum"], CONCRETE_BRIDGE)
     return np.append(track, "")[bridge], np.append(spectrum, CONCRETE_BRIDGE)[bridge]
 
 
 def wheel_roughness(model: Model, vehicle: str, needed: Array, moving: Array, rows: pd.DataFrame) -> Array:
     """A column of table 2.3.m with the user's values; an error if a wavelength `needed` [group, third] has none."""
-    printed = table("cnossos_rail_wheel_roughness")
+    printed = table("cnossos/rail_wheel_roughness")
     wavelengths, levels = printed["wavelength_mm"].to_numpy(), printed[vehicle].to_numpy(copy=True)
     if "wheel_roughness" in model:
         own = model["wheel_roughness"]

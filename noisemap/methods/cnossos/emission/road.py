@@ -7,15 +7,9 @@ import numpy as np
 import pandas as pd
 
 from noisemap.methods.cnossos.emission.spectra import A_WEIGHTING, spectra
-from noisemap.methods.road.emission import (
-    check_traffic,
-    flows,
-    is_emitting,
-    speeds,
-    standard_surfaces,
-    surface_number,
-    table,
-)
+from noisemap.methods.sources.road_surfaces import standard_surfaces, surface_number
+from noisemap.methods.sources.road_traffic import check_traffic, flows, is_emitting, speeds
+from noisemap.methods.tables import table
 from noisemap.model.acoustics import BANDS, PERIODS, Array, energy
 from noisemap.model.layers import CATEGORIES
 from noisemap.model.model import flags, numbers, texts
@@ -99,7 +93,7 @@ def road_power(roads: gpd.GeoDataFrame, stretches: Stretches, temperature: float
 
 
 def _rows(name: str, category: str) -> pd.DataFrame:
-    rows = table(f"cnossos_{name}")
+    rows = table(f"cnossos/{name}")
     return rows[rows["category"] == category]
 
 

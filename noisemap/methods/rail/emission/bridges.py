@@ -5,8 +5,8 @@ import pandas as pd
 
 from noisemap.methods.rail.emission.power import Groups, summed
 from noisemap.methods.rail.emission.track import track_correction
-from noisemap.methods.road.emission import table
 from noisemap.methods.sources.trains import Traffic, rows_by_id
+from noisemap.methods.tables import table
 from noisemap.model.acoustics import BANDS, Array, energy
 from noisemap.model.model import Model, numbers, texts
 from noisemap.model.rail_layers import FILTER_COLUMNS, STEEL_DECKS, SURCHARGE_COLUMNS
@@ -23,7 +23,7 @@ def split_bridge_noise(rolling: Array, surcharge: Array, bridge_filter: Array) -
 
 def default_surcharges() -> dict[str, Array]:
     """Bijlage IVg 2.3.2 by kind of deck. Item f has no number: it is read as C_bb of wooden sleepers."""
-    values = table("rail_steel_bridge_defaults")["surcharge_db"].to_numpy()
+    values = table("rail/steel_bridge_defaults")["surcharge_db"].to_numpy()
     quiet = track_correction(np.array([WOODEN_SLEEPERS]))[0]
     return {
         name: quiet if np.isnan(value) else np.full(len(BANDS), value)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from noisemap.methods.rail.emission.track import condition_corrections, track_correction
-from noisemap.methods.rail.emission.vehicles import HIGH_SPEED, TRAM, unit_parts
-from noisemap.methods.sources.trains import Traffic, calculation_speeds, read_traffic
+from noisemap.methods.rail.emission.vehicles import HIGH_SPEED, TRAM, calculation_speeds, unit_parts
+from noisemap.methods.sources.trains import Traffic, read_traffic
 from noisemap.model.acoustics import BANDS, PERIODS, Array, energy
 from noisemap.model.model import Model, numbers
 

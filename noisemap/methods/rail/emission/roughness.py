@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from noisemap.methods.road.emission import table
+from noisemap.methods.tables import table
 from noisemap.model.acoustics import Array, decibels, energy
 from noisemap.model.model import Model, numbers
 from noisemap.model.rail_layers import ROUGHNESS_COLUMNS, WAVELENGTHS
@@ -21,7 +21,7 @@ def roughness_correction(rail: Array, wheel: Array, speed: float) -> Array:
 
     The annex misprints the frequency of a wavelength; its own example gives f = 1000 v / (3.6 λ).
     """
-    reference = table("rail_roughness_rail")["reference"].to_numpy()
+    reference = table("rail/roughness_rail")["reference"].to_numpy()
     by_wavelength = decibels((energy(rail) + energy(wheel)) / (energy(reference) + energy(wheel)))
     frequencies = 1000 * speed / (3.6 * np.array(WAVELENGTHS))
     thirds = np.interp(np.log10(THIRD_OCTAVES), np.log10(frequencies), by_wavelength)
@@ -34,7 +34,7 @@ def _levels(spectra: pd.DataFrame) -> Array:
 
 def rail_spectra(model: Model) -> dict[str, Array]:
     """Table 2.6 and the model's measured rails, by name. An empty wavelength has the reference roughness."""
-    standard = table("rail_roughness_rail").drop(columns="wavelength_mm")
+    standard = table("rail/roughness_rail").drop(columns="wavelength_mm")
     spectra = {}
     if "roughness_spectra" in model:
         rows = model["roughness_spectra"]
@@ -50,7 +50,7 @@ def rail_spectra(model: Model) -> dict[str, Array]:
 
 def wheel_spectra(model: Model) -> dict[int, Array]:
     """Table 2.7 by category, or the model's measured wheels. The annex has none for category 11."""
-    limits, wheels = table("rail_speed_limits").dropna(), table("rail_roughness_wheel")
+    limits, wheels = table("rail/speed_limits").dropna(), table("rail/roughness_wheel")
     spectra = {int(c): wheels[name].to_numpy() for c, name in limits[["category", "wheel_roughness"]].to_numpy()}
     if "roughness_spectra" in model:
         rows = model["roughness_spectra"]

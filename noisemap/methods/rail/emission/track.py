@@ -4,17 +4,15 @@ import numpy as np
 import pandas as pd
 
 from noisemap.methods.rail.emission.roughness import rail_spectra, roughness_correction, wheel_spectra
-from noisemap.methods.road.emission import BAND_COLUMNS, table
 from noisemap.methods.sources.switches import switch_lengths
+from noisemap.methods.sources.track_bed import FIRST_TRAM_TRACK
 from noisemap.methods.sources.trains import Traffic
+from noisemap.methods.tables import BAND_COLUMNS, table
 from noisemap.model.acoustics import BANDS, Array, decibels
 from noisemap.model.model import Model, numbers, texts
 from noisemap.model.names import plain, suggestion
 from noisemap.model.rail_layers import ROUGHNESS_CLASSES
 
-__all__ = ["condition_corrections", "joint_correction", "roughness_names", "switch_lengths", "track_correction"]
-
-FIRST_TRAM_TRACK = 13
 JOINTED_BALLAST_TRACK = 3
 TRAM_CONDITIONS = ("tram_normal", "tram_ground")
 NORMAL_TRAM_RAILS, GROUND_TRAM_RAILS = 5.0, 3.0
@@ -22,13 +20,13 @@ NORMAL_TRAM_RAILS, GROUND_TRAM_RAILS = 5.0, 3.0
 
 def track_correction(track: Array) -> Array:
     """C_bb as [rail, band]."""
-    corrections: Array = table("rail_track_correction")[BAND_COLUMNS].to_numpy()[track - 1]
+    corrections: Array = table("rail/track_correction")[BAND_COLUMNS].to_numpy()[track - 1]
     return corrections
 
 
 def joint_correction(joints: Array, switch_length: Array) -> Array:
     """10 lg(1 + f_m A_i) with tables 2.4 and 2.5, as [rail, band]."""
-    rows = table("rail_joints").iloc[joints - 1]
+    rows = table("rail/joints").iloc[joints - 1]
     length = np.where(rows["per_length_m"].isna(), switch_length, rows["per_length_m"])
     per_metre = np.where(joints > 1, rows["joint_count"] / length, 0.0)
     return decibels(1 + per_metre[:, None] * rows[BAND_COLUMNS].to_numpy())

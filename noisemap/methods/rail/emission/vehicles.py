@@ -1,11 +1,15 @@
 """What one unit per hour emits on the reference track: IVf formulas 2.2a-e. Arrays are [group, band]."""
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 import numpy as np
 
-from noisemap.methods.road.emission import BAND_COLUMNS, table
+from noisemap.methods.sources.trains import Traffic
+from noisemap.methods.tables import BAND_COLUMNS, table
 from noisemap.model.acoustics import BANDS, Array, energy
+from noisemap.model.notes import Notes
 
 HIGH_SPEED, TRAM = 9, 10
 # The categories that divide their rolling noise evenly; the others have −1 dB at 0 m and −7 dB at 0.5 m.
@@ -25,7 +29,7 @@ class Parts(NamedTuple):
 
 def part_energy(part: str, category: Array, speed: Array) -> Array:
     """10^((a + b lg v)/10) with table 2.1, and 0 for a category without this part."""
-    rows = table("rail_emission")
+    rows = table("rail/emission")
     rows = rows[rows["part"] == part]
     first, second = (rows[rows["coefficient"] == name] for name in "ab")
     energies = np.zeros((len(category), len(BANDS)))
@@ -51,7 +55,7 @@ def rolling_shares(category: Array, speed: Array) -> tuple[Array, Array]:
 def unit_parts(category: Array, speed: Array) -> Parts:
     rolling, own_low, own_axle = (part_energy(part, category, speed) for part in ("rolling", "bs", "as"))
     low, axle = rolling_shares(category, speed)
-    braking = energy(table("rail_braking")[BAND_COLUMNS].to_numpy())[category - 1]
+    braking = energy(table("rail/braking")[BAND_COLUMNS].to_numpy())[category - 1]
     return Parts(
         low=rolling * low + own_low,
         axle=rolling * axle + own_axle,
@@ -61,3 +65,20 @@ def unit_parts(category: Array, speed: Array) -> Parts:
         cooling=part_energy("cooling", category, speed),
         aero=part_energy("aero", category, speed),
     )
+
+
+def calculation_speeds(traffic: Traffic, notes: Notes) -> Array:
+    """The speeds of 2.6: raised to the category's minimum, and refused above its maximum."""
+    limits = table("rail/speed_limits").set_index("category")
+    lowest = limits["min_speed_kmh"].to_numpy()[traffic.category - 1]
+    highest = limits["max_speed_kmh"].to_numpy()[traffic.category - 1]
+    text = "Is raised to 40 km/h, or 30 km/h for category 10 (IVf 2.6)."
+    notes.about(traffic.rows, traffic.speed < lowest, "assumption", "minimum-speed", text, column="speed")
+    for category in np.unique(traffic.category[traffic.speed > highest]):
+        which = (traffic.category == category) & (traffic.speed > highest)
+        text = (
+            f"{traffic.speed[which].max():g} km/h is above {highest[which][0]} km/h, "
+            f"the highest speed for which the method holds in category {category} (IVf 2.6)."
+        )
+        notes.about(traffic.rows, which, "error", "too-fast", text, "Correct the speed or the category.", "speed")
+    return np.maximum(traffic.speed, lowest)

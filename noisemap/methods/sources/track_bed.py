@@ -1,0 +1,70 @@
+"""What a track runs on: its bed, and the edges of the earthworks and bridges under it."""
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from noisemap.methods.sources.track_pieces import NONE
+from noisemap.model.acoustics import Array
+from noisemap.model.model import Model, flags, numbers, texts
+from noisemap.model.propagation import Propagation
+from noisemap.scene.crests import structure_edges
+from noisemap.scene.land import Land
+from noisemap.scene.shapes import Polylines, strips
+
+FIRST_TRAM_TRACK = 13
+
+
+# The ballast, and the floor of a trough, lie this far below the top of the rail.
+BED_DEPTH = 0.2
+BALLASTED_TRACKS = (1, 2, 3, 5, 7, 10)
+
+
+# The edge of the formation lies 4.5 m from the track and 0.5 m below the top of the rail.
+FORMATION_WIDTH, FORMATION_DEPTH = 9.0, 0.5
+
+
+SOFT_TRACKS = (*BALLASTED_TRACKS, 13)
+
+
+def on_steel(model: Model, pieces: gpd.GeoDataFrame) -> Array:
+    steel = flags(model["bridges"], "steel") if "bridges" in model else np.zeros(0, dtype=bool)
+    result: Array = np.append(steel, False)[pieces["bridge"].to_numpy()]
+    return result
+
+
+def formation_edges(model: Model, pieces: gpd.GeoDataFrame, laid: Polylines, land: Land) -> Array:
+    """The edges of bridges, embankments and cuttings that the terrain does not have. Steel and troughs get none."""
+    without = on_steel(model, pieces) | (pieces["trough"].to_numpy() != NONE)
+    depth = np.where(texts(pieces, "structure") == "embankment", FORMATION_DEPTH, BED_DEPTH)[laid.row]
+    above = laid.xyz[:, 2] - land.level(*laid.xyz[:, :2].T)
+    surface = laid._replace(xyz=laid.xyz - np.outer(np.clip(above, 0, depth), (0, 0, 1)))
+    width = numbers(pieces, "width", default=FORMATION_WIDTH)
+    edges = structure_edges(pieces.assign(tunnel=without), surface, width, land)
+    edges["feature"] = pieces["rail"].to_numpy()[edges["feature"]]
+    return edges
+
+
+def track_ground(
+    model: Model, pieces: gpd.GeoDataFrame, propagation: Propagation, has_top: Array | bool = False
+) -> list[tuple[Array, Array | float]]:
+    """The track bed where it has a width, the floors of troughs and the decks of bridges (3.3.2, 3.3.6, 3.3.9)."""
+    rails, width = model["rails"], numbers(pieces, "width", default=0)
+    soft = np.isin(numbers(pieces, "track"), SOFT_TRACKS)
+    differs = ("ground" in model) | (np.isin(numbers(rails, "track"), SOFT_TRACKS) != propagation.ground)
+    text = "Has no width, so no track bed is laid and the ground under it is that around it."
+    unknown = np.isnan(numbers(rails, "width")) & ~(flags(rails, "tunnel") | has_top)
+    model.notes.about(rails, unknown & differs, "assumption", "no-track-bed", text, "", "width")
+    sheets: list[tuple[Array, Array | float]] = [
+        (strips(pieces[which], width[which]), absorption) for which, absorption in ((soft, 1.0), (~soft, 0.0))
+    ]
+    for layer, link, column in (("troughs", "trough", "absorption"), ("bridges", "bridge", "ballast")):
+        if layer in model:
+            frame = model[layer]
+            given = np.where(flags(frame, "steel"), 1.0, numbers(frame, column))
+            by_track = np.isin(np.arange(len(frame)), pieces[link][soft])
+            text = "Is empty; the surface is soft under ballasted track, and otherwise hard."
+            model.notes.about(frame, np.isnan(given), "assumption", "structure-ground", text, "", column)
+            shapes = shapely.force_2d(np.asarray(frame.geometry.values))
+            sheets.append((shapes, np.where(np.isnan(given), by_track, given)))
+    return sheets
