@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 # The Python that has QGIS's bindings (Debian: apt-get install python3-qgis).
 QGIS_PYTHON ?= /usr/bin/python3
 
-.PHONY: example test lint format test-qgis bench
+.PHONY: example test lint format generated test-qgis bench
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -20,6 +20,10 @@ example: $(VENV)/installed data/town/project.toml
 
 test: lint
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4
+
+generated: $(VENV)/installed
+	$(BIN)/python tools/keywords.py
+	$(BIN)/python tools/column_reference.py
 
 lint: $(VENV)/installed
 	$(BIN)/ruff check .

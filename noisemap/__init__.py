@@ -44,11 +44,16 @@ __all__ = [
 _ELSEWHERE = {"InputError": ("model.notes", "InputError"), "base_emission": ("jobs.emission", "emission")}
 
 
-def __getattr__(name: str) -> Any:
+def _imported(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'noisemap' has no attribute '{name}'")
     module, attribute = _ELSEWHERE.get(name, (f"jobs.{name}", name))
     return getattr(import_module(f"noisemap.{module}"), attribute)
+
+
+# Hidden from type checkers, which would then accept any name.
+if not TYPE_CHECKING:
+    __getattr__ = _imported
 
 
 def __dir__() -> list[str]:

@@ -1,10 +1,11 @@
 """The `attention-area` command."""
 
-from typing import Any
+from typing import Unpack
 
 import geopandas as gpd
 
-from noisemap.jobs.job import Job, Location
+from noisemap.jobs.job import Job
+from noisemap.jobs.keywords import AttentionAreaKeywords, Location
 from noisemap.model.kinds import find_kind
 from noisemap.model.model import SOURCE_LAYERS, Model
 from noisemap.products import area
@@ -17,14 +18,14 @@ FILES = ("attention_area.gpkg", "lden.tif", "lden.qml", "map.png", "report.html"
 
 
 def attention_area(
-    *inputs: Location, source: str | None = None, out: Location | None = None, **options: Any
+    *inputs: Location, out: Location | None = None, **options: Unpack[AttentionAreaKeywords]
 ) -> gpd.GeoDataFrame:
     """The geluidaandachtsgebied of one kind of source by bijlage IVc, a row per area.
 
     `options` are layers (paths or GeoDataFrames) and settings. `out` is a folder for the GeoPackage, the grid, the
     picture and the report.
     """
-    with Job("attention-area", inputs, {"source": source, **options}) as job:
+    with Job("attention-area", inputs, options) as job:
         settings = job.settings
         folder = job.output_folder(out, *FILES, *["summary.csv"] * settings.per_boundary)
         model = job.load()

@@ -6,13 +6,14 @@ from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import geopandas as gpd
 
 from noisemap.engine.engine import Engine
 from noisemap.jobs import deliver
-from noisemap.jobs.job import Job, Location
+from noisemap.jobs.job import Job
+from noisemap.jobs.keywords import CheckKeywords, Location
 from noisemap.jobs.run import inputs_of
 from noisemap.model.model import RD_NEW, SOURCE_LAYERS, Model
 from noisemap.model.notes import Notes, log
@@ -39,7 +40,7 @@ _OWN_CHECKS: dict[str, Callable[[Model, Settings], object]] = {
 
 
 def check(
-    *inputs: Location, out: Location | None = None, schema: Location | None = None, **options: Any
+    *inputs: Location, out: Location | None = None, schema: Location | None = None, **options: Unpack[CheckKeywords]
 ) -> gpd.GeoDataFrame:
     """All that was read, assumed, repaired and found wrong, without computing. Bad data raises nothing.
 

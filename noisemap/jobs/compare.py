@@ -6,7 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from noisemap.jobs.job import Job, Location
+from noisemap.jobs.job import Job
+from noisemap.jobs.keywords import Location
 from noisemap.jobs.noise_map import PICTURES
 from noisemap.model.model import Model
 from noisemap.products import comparison

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from noisemap.jobs.job import Location
+from noisemap.jobs.keywords import Location
 from noisemap.model.kinds import find_kind
 from noisemap.model.model import texts
 from noisemap.model.notes import InputError, Notes, log

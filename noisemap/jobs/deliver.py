@@ -4,7 +4,7 @@ import os
 import re
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 import geopandas as gpd
 import numpy as np
@@ -13,7 +13,8 @@ import pandas as pd
 from noisemap.jobs.base_year import registered_sections, under_own_names
 from noisemap.jobs.delivery_check import check_delivery, compare_with_source_data
 from noisemap.jobs.delivery_input import base_for, own_model
-from noisemap.jobs.job import Job, Location
+from noisemap.jobs.job import Job
+from noisemap.jobs.keywords import DeliverKeywords, Location
 from noisemap.model.delivery import Delivery
 from noisemap.model.kinds import KINDS, Kind
 from noisemap.model.model import Model, numbers
@@ -37,7 +38,7 @@ from noisemap.register.write.monitoring import write_monitoring
 _FILE_NAME = re.compile(r"[A-Za-z0-9_-]{1,36}")
 
 
-def deliver(*inputs: Location, out: Location, **options: Any) -> gpd.GeoDataFrame:
+def deliver(*inputs: Location, out: Location, **options: Unpack[DeliverKeywords]) -> gpd.GeoDataFrame:
     """Write the IMGeluid 3.1 delivery that a project's `[delivery]` section describes, to the ZIP file `out`.
 
     Gives what it delivers: a row for each base emission, ceiling or monitored object. Nothing is written if the

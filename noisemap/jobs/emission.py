@@ -4,12 +4,13 @@ import os
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 import geopandas as gpd
 
 from noisemap.jobs.base_year import under_own_names
-from noisemap.jobs.job import Job, Location
+from noisemap.jobs.job import Job
+from noisemap.jobs.keywords import EmissionKeywords, Location
 from noisemap.model.model import Model
 from noisemap.model.notes import InputError
 from noisemap.products.base_emission import base_emissions
@@ -20,7 +21,10 @@ from noisemap.write.tables import write_csv
 
 
 def emission(
-    *inputs: Location, out: Location | None = None, base: Location | Sequence[Location] = (), **options: Any
+    *inputs: Location,
+    out: Location | None = None,
+    base: Location | Sequence[Location] = (),
+    **options: Unpack[EmissionKeywords],
 ) -> gpd.GeoDataFrame:
     """A row per section with `id` and its `emission` by bijlage IVd.
 

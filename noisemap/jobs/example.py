@@ -5,7 +5,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from noisemap.example_town.town import town_layers
-from noisemap.jobs.job import Location
+from noisemap.jobs.keywords import Location
 from noisemap.model.notes import InputError, log
 from noisemap.products.cumulation import table_path
 from noisemap.write.geopackage import write_geopackage

@@ -1,11 +1,11 @@
 """The `explain` command."""
 
-from collections.abc import Sequence
-from typing import Any
+from typing import Unpack
 
 import geopandas as gpd
 
-from noisemap.jobs.job import Job, Location
+from noisemap.jobs.job import Job
+from noisemap.jobs.keywords import ExplainKeywords, Location
 from noisemap.products import explain as product
 from noisemap.write.geopackage import write_geopackage
 from noisemap.write.tables import write_csv
@@ -15,14 +15,14 @@ FILES = ("explain.gpkg", "paths.csv", "shares.csv", "paths.png")
 
 
 def explain(
-    *inputs: Location, at: Sequence[float] | None = None, out: Location | None = None, **options: Any
+    *inputs: Location, out: Location | None = None, **options: Unpack[ExplainKeywords]
 ) -> dict[str, gpd.GeoDataFrame]:
     """Every path to the point `at` = (x, y, height): the layers `paths` and `receiver`, and the table `shares`.
 
     `options` are layers (paths or GeoDataFrames) and settings. `out` is a folder for the tables, the GeoPackage
     and the picture.
     """
-    with Job("explain", inputs, {"at": at, **options}) as job:
+    with Job("explain", inputs, options) as job:
         folder = job.output_folder(out, *FILES)
         model = job.load()
         result = product.explain(model, job.settings)

@@ -9,8 +9,9 @@ from dataclasses import replace
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Self, TypeAlias
+from typing import Any, Self
 
+from noisemap.jobs.keywords import Location
 from noisemap.model.layers import LAYERS, match_layer
 from noisemap.model.model import Model
 from noisemap.model.names import suggestion
@@ -23,7 +24,6 @@ from noisemap.read.project import Project, is_project, read_project
 from noisemap.write.record import run_record, write_record
 from noisemap.write.staging import Staging
 
-Location: TypeAlias = str | os.PathLike[str]
 RECORD = "run.json"
 
 

@@ -1,10 +1,11 @@
 """The `map` command."""
 
-from typing import Any
+from typing import Unpack
 
 import geopandas as gpd
 
-from noisemap.jobs.job import Job, Location
+from noisemap.jobs.job import Job
+from noisemap.jobs.keywords import Location, MapKeywords
 from noisemap.products.noise_map import noise_map as computed_map
 from noisemap.write.geopackage import write_geopackage
 from noisemap.write.tables import write_csv
@@ -22,7 +23,9 @@ FILES = (
 )
 
 
-def noise_map(*inputs: Location, out: Location | None = None, **options: Any) -> dict[str, gpd.GeoDataFrame]:
+def noise_map(
+    *inputs: Location, out: Location | None = None, **options: Unpack[MapKeywords]
+) -> dict[str, gpd.GeoDataFrame]:
     """The layers of a noise map: `lden_bands`, `lnight_bands`, `facade_points`, `buildings` and the sources.
 
     With them come the tables `exposure` and `exposure_totals`, and where buildings have inhabitants the layers

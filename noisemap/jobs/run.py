@@ -10,7 +10,7 @@ import pandas as pd
 
 from noisemap.jobs.failure import explained
 from noisemap.jobs.functions import function_of
-from noisemap.jobs.job import Location
+from noisemap.jobs.keywords import Location
 from noisemap.model.notes import InputError, Note, log
 from noisemap.model.settings import COMMAND_SETTINGS, Settings
 from noisemap.model.validation import validated

@@ -26,7 +26,7 @@ def examples(page):
 
 
 def test_the_column_reference_is_current():
-    assert text("input.md") == column_reference.page(), "Run: python tools/column_reference.py"
+    assert text("input.md") == column_reference.page(), "Run: make generated"
 
 
 def test_every_layer_preset_and_kind_of_file_is_described():

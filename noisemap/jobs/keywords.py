@@ -1,0 +1,352 @@
+"""The keywords of the public functions. None stands for not given.
+
+Written by tools/keywords.py from `model/settings.py` and `model/layers.py`: change those and run `make generated`.
+"""
+
+from collections.abc import Sequence
+from os import PathLike
+from typing import Literal, TypeAlias, TypedDict
+
+import pandas as pd
+
+Location: TypeAlias = str | PathLike[str]
+Layer: TypeAlias = Location | pd.DataFrame | None
+
+
+class Layers(TypedDict, total=False):
+    """Each replaces that layer of the inputs."""
+
+    terrain: Location | None
+    """A GeoTIFF with the level of the ground."""
+    nap: str | Sequence[str] | None
+    """The layers whose heights are in NAP, not above the ground."""
+    roads: Layer
+    """Lines; see docs/input.md#roads."""
+    wegen: Layer
+    """Dutch for `roads`."""
+    junctions: Layer
+    """Points; see docs/input.md#junctions."""
+    kruispunten: Layer
+    """Dutch for `junctions`."""
+    optrektoeslagen: Layer
+    """Dutch for `junctions`."""
+    screens: Layer
+    """Lines; see docs/input.md#screens."""
+    schermen: Layer
+    """Dutch for `screens`."""
+    geluidschermen: Layer
+    """Dutch for `screens`."""
+    diffractors: Layer
+    """Lines; see docs/input.md#diffractors."""
+    diffractoren: Layer
+    """Dutch for `diffractors`."""
+    buildings: Layer
+    """Polygons; see docs/input.md#buildings."""
+    gebouwen: Layer
+    """Dutch for `buildings`."""
+    panden: Layer
+    """Dutch for `buildings`."""
+    ground: Layer
+    """Polygons; see docs/input.md#ground."""
+    bodem: Layer
+    """Dutch for `ground`."""
+    bodemvlakken: Layer
+    """Dutch for `ground`."""
+    bodemgebieden: Layer
+    """Dutch for `ground`."""
+    height_lines: Layer
+    """Lines or points; see docs/input.md#height_lines."""
+    hoogtelijnen: Layer
+    """Dutch for `height_lines`."""
+    receivers: Layer
+    """Points; see docs/input.md#receivers."""
+    ontvangers: Layer
+    """Dutch for `receivers`."""
+    waarneempunten: Layer
+    """Dutch for `receivers`."""
+    toetspunten: Layer
+    """Dutch for `receivers`."""
+    referentiepunten: Layer
+    """Dutch for `receivers`."""
+    geluidreferentiepunten: Layer
+    """Dutch for `receivers`."""
+    declared_areas: Layer
+    """Polygons; see docs/input.md#declared_areas."""
+    aangewezen_gebieden: Layer
+    """Dutch for `declared_areas`."""
+    boundary: Layer
+    """Polygons; see docs/input.md#boundary."""
+    grens: Layer
+    """Dutch for `boundary`."""
+    rekengebied: Layer
+    """Dutch for `boundary`."""
+    rails: Layer
+    """Lines; see docs/input.md#rails."""
+    sporen: Layer
+    """Dutch for `rails`."""
+    spoorwegen: Layer
+    """Dutch for `rails`."""
+    spoordelen: Layer
+    """Dutch for `rails`."""
+    trains: Layer
+    """A table without geometry; see docs/input.md#trains."""
+    treinen: Layer
+    """Dutch for `trains`."""
+    treinintensiteiten: Layer
+    """Dutch for `trains`."""
+    roughness_spectra: Layer
+    """A table without geometry; see docs/input.md#roughness_spectra."""
+    ruwheidsspectra: Layer
+    """Dutch for `roughness_spectra`."""
+    bridges: Layer
+    """Polygons; see docs/input.md#bridges."""
+    bruggen: Layer
+    """Dutch for `bridges`."""
+    spoorbruggen: Layer
+    """Dutch for `bridges`."""
+    bridge_surcharges: Layer
+    """A table without geometry; see docs/input.md#bridge_surcharges."""
+    brugtoeslagen: Layer
+    """Dutch for `bridge_surcharges`."""
+    tunnels: Layer
+    """Polygons; see docs/input.md#tunnels."""
+    spoortunnels: Layer
+    """Dutch for `tunnels`."""
+    troughs: Layer
+    """Polygons; see docs/input.md#troughs."""
+    tunnelbakken: Layer
+    """Dutch for `troughs`."""
+    canopies: Layer
+    """Polygons; see docs/input.md#canopies."""
+    overkappingen: Layer
+    """Dutch for `canopies`."""
+    industry: Layer
+    """Points or lines or polygons; see docs/input.md#industry."""
+    industrie: Layer
+    """Dutch for `industry`."""
+    industriebronnen: Layer
+    """Dutch for `industry`."""
+    source_outlines: Layer
+    """Lines or polygons; see docs/input.md#source_outlines."""
+    brongeometrieen: Layer
+    """Dutch for `source_outlines`."""
+    operating_states: Layer
+    """A table without geometry; see docs/input.md#operating_states."""
+    bedrijfstoestanden: Layer
+    """Dutch for `operating_states`."""
+    sites: Layer
+    """Polygons; see docs/input.md#sites."""
+    terreinen: Layer
+    """Dutch for `sites`."""
+    industrieterreinen: Layer
+    """Dutch for `sites`."""
+    vegetation: Layer
+    """Polygons; see docs/input.md#vegetation."""
+    vegetatie: Layer
+    """Dutch for `vegetation`."""
+    vegetatiegebieden: Layer
+    """Dutch for `vegetation`."""
+    installations: Layer
+    """Polygons; see docs/input.md#installations."""
+    installaties: Layer
+    """Dutch for `installations`."""
+    procesinstallatiegebieden: Layer
+    """Dutch for `installations`."""
+    housing: Layer
+    """Polygons; see docs/input.md#housing."""
+    woonwijken: Layer
+    """Dutch for `housing`."""
+    woongebieden: Layer
+    """Dutch for `housing`."""
+    wind_turbines: Layer
+    """Points; see docs/input.md#wind_turbines."""
+    windturbines: Layer
+    """Dutch for `wind_turbines`."""
+    windmolens: Layer
+    """Dutch for `wind_turbines`."""
+    power_curves: Layer
+    """A table without geometry; see docs/input.md#power_curves."""
+    vermogenscurves: Layer
+    """Dutch for `power_curves`."""
+    wind_distributions: Layer
+    """A table without geometry; see docs/input.md#wind_distributions."""
+    windverdelingen: Layer
+    """Dutch for `wind_distributions`."""
+    crossings: Layer
+    """Points; see docs/input.md#crossings."""
+    kruisingen: Layer
+    """Dutch for `crossings`."""
+    wheel_roughness: Layer
+    """A table without geometry; see docs/input.md#wheel_roughness."""
+    wielruwheid: Layer
+    """Dutch for `wheel_roughness`."""
+    attention_areas: Layer
+    """Polygons; see docs/input.md#attention_areas."""
+    aandachtsgebieden: Layer
+    """Dutch for `attention_areas`."""
+    collections: Layer
+    """A table without geometry; see docs/input.md#collections."""
+    geluidgegevenscollecties: Layer
+    """Dutch for `collections`."""
+
+
+class _Source(TypedDict, total=False):
+    source: str | None
+    """The kind of source (geluidbronsoort): gemeentewegen, waterschapswegen, provinciale-wegen, rijkswegen,
+    hoofdspoorwegen, lokale-spoorwegen-bge, lokale-spoorwegen-gpp, industrieterreinen. An IMGeluid file brings its
+    own."""
+
+
+class _Method(TypedDict, total=False):
+    method: Literal["omgevingswet", "cnossos"] | None
+    """omgevingswet, or cnossos for EU noise maps. Default: 'omgevingswet'."""
+    default_ground: float | None
+    """Absorption outside the ground polygons: 0 hard, 1 soft. Default: 0."""
+    max_distance: float | None
+    """Leave out sources farther away than this. The default depends on the source; a run states it."""
+    reflections: int | None
+    """The most reflections on one path. Default: 1."""
+    terrain_tolerance: float | None
+    """How far the simplified terrain may differ from the raster. Default: 0.2."""
+    temperature: float | None
+    """The annual mean air temperature, for road emission by --method cnossos."""
+
+
+class _MaxError(TypedDict, total=False):
+    max_error: float | None
+    """What skipping weak paths may cost a level; 0 skips none. No bound with --method cnossos: there roads and railways
+    are divided by a fan of rays, with a measured error of up to about 0.6 dB. Below 0.1 that fan is five times finer
+    and slower. Default: 0.1."""
+
+
+class _Threads(TypedDict, total=False):
+    threads: int | None
+    """Default: one for each core."""
+    scheduler: str | None
+    """Compute on this Dask cluster."""
+
+
+class _ExtraHeights(TypedDict, total=False):
+    extra_heights: Sequence[float] | None
+    """Grids at these heights too, besides those that the law prescribes."""
+    contour_only: bool | None
+    """Compute the grid only where the contour can be: the same area, sooner. Default: False."""
+
+
+class _PerBoundary(TypedDict, total=False):
+    per_boundary: bool | None
+    """An area for each polygon of the boundary layer. Default: False."""
+
+
+class _Cumulation(TypedDict, total=False):
+    cumulation: Location | None
+    """A table of coefficients for annoyance-weighted cumulation."""
+
+
+class _HouseholdSize(TypedDict, total=False):
+    household_size: float | None
+    """Inhabitants per dwelling (CBS), for buildings that give only one of the two."""
+    incidence: float | None
+    """Cases of ischaemic heart disease per person per year, to count those due to roads."""
+    height: float | None
+    """The height of the grid above the ground. Default: 4.0."""
+    spacing: float | None
+    """The distance between grid points. Default: 10.0."""
+    facades: bool | None
+    """Levels on the facades of buildings. Default: True."""
+    storey_height: float | None
+    """The height of a storey, for facade points. Default: 3.0."""
+
+
+class _Language(TypedDict, total=False):
+    language: Literal["en", "nl"] | None
+    """The language of pictures, legends and the report. Default: 'en'."""
+
+
+class _At(TypedDict, total=False):
+    at: Sequence[float] | None
+    """The point to explain."""
+
+
+class AttentionAreaKeywords(
+    Layers,
+    _Source,
+    _MaxError,
+    _Threads,
+    _ExtraHeights,
+    _PerBoundary,
+    _Language,
+):
+    """Those of `attention-area`."""
+
+
+class LevelsKeywords(
+    Layers,
+    _Source,
+    _Method,
+    _MaxError,
+    _Threads,
+    _Cumulation,
+):
+    """Those of `levels`."""
+
+
+class MapKeywords(
+    Layers,
+    _Source,
+    _Method,
+    _MaxError,
+    _Threads,
+    _Cumulation,
+    _HouseholdSize,
+    _Language,
+):
+    """Those of `map`."""
+
+
+class ExplainKeywords(
+    Layers,
+    _Source,
+    _Method,
+    _MaxError,
+    _Threads,
+    _Cumulation,
+    _Language,
+    _At,
+):
+    """Those of `explain`."""
+
+
+class EmissionKeywords(
+    Layers,
+    _Source,
+):
+    """Those of `emission`."""
+
+
+class ReferencePointsKeywords(
+    Layers,
+    _Source,
+    _MaxError,
+    _Threads,
+):
+    """Those of `reference-points`."""
+
+
+class DeliverKeywords(
+    Layers,
+    _Source,
+    _MaxError,
+    _Threads,
+    _ExtraHeights,
+):
+    """Those of `deliver`."""
+
+
+class CheckKeywords(
+    Layers,
+    _Source,
+    _Method,
+    _MaxError,
+):
+    """Those of `check`."""
