@@ -54,9 +54,7 @@ def test_a_method_opens_with_a_table_of_files_that_exist(method):
 
 def test_nothing_installs_the_strangers_package_of_our_name():
     files = [*PAGES, *(ROOT / "noisemap").rglob("*.py"), *ROOT.glob("notebooks/*.ipynb")]
-    assert [
-        file.name for file in files if re.search(r"pip install \W*noisemap\b(?!-\d)", file.read_text("utf-8"))
-    ] == []
+    assert [file.name for file in files if re.search(r"pip install .?noisemap\b(?!-\d)", file.read_text("utf-8"))] == []
 
 
 def test_every_public_name_is_documented():

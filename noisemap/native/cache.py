@@ -12,7 +12,19 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any, get_args, get_type_hints
 
 import numpy as np
+from numba.core import event
 from numba.core.caching import FunctionCache
+
+from noisemap.model.notes import log
+
+HERE = Path(__file__)
+
+
+def keep_on_disk(dispatcher: Any) -> None:
+    try:
+        dispatcher._cache = KernelCache(dispatcher.py_func)
+    except RuntimeError:
+        log.warning("No folder for compiled code is writable, so every run compiles. Set NUMBA_CACHE_DIR to one.")
 
 
 class KernelCache(FunctionCache):
@@ -24,13 +36,14 @@ class KernelCache(FunctionCache):
 
 def code_digest(function: Any) -> str:
     """A hash of a function with all functions, constants and records that it reaches, and of this package."""
-    native = [path.read_text(encoding="utf-8") for path in sorted(Path(__file__).parent.glob("*.py"))]
+    native = [path.read_text(encoding="utf-8") for path in sorted(HERE.parent.glob("*.py")) if path != HERE]
     return hashlib.sha256("\0".join([*native, *_described(function, set())]).encode()).hexdigest()
 
 
 def _described(value: Any, seen: set[Any]) -> Iterator[str]:
     value = getattr(value, "py_func", value)
     if isinstance(value, FunctionType | type) and value.__module__.startswith("noisemap."):
+        yield value.__qualname__
         if value not in seen:
             seen.add(value)
             yield _source(value.__code__) if isinstance(value, FunctionType) else repr(getattr(value, "_fields", ""))
@@ -74,3 +87,19 @@ def _names(code: CodeType) -> Iterator[str]:
 def _source(code: CodeType) -> str:
     last = max(end for _, end, _, _ in code.co_positions() if end)
     return "".join(linecache.getlines(code.co_filename)[code.co_firstlineno - 1 : last])
+
+
+class _CompileNotice(event.Listener):
+    def __init__(self) -> None:
+        self.told = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.told and started.data["dispatcher"].py_func.__module__.startswith("noisemap."):
+            self.told = True
+            log.info("Compiling for this computer. This happens once and takes up to a minute.")
+
+    def on_end(self, ended: Any) -> None:
+        """Only the start is worth a message."""
+
+
+event.register("numba:compile", _CompileNotice())

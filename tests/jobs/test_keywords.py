@@ -32,11 +32,12 @@ def test_the_keywords_are_current():
     assert keywords.MODULE.read_text(encoding="utf-8") == keywords.module(), "Run: make generated"
 
 
-def test_mypy_finds_the_mistakes_in_a_script_and_nothing_else(monkeypatch):
+def test_mypy_finds_the_mistakes_in_a_script_and_nothing_else(monkeypatch, tmp_path):
     monkeypatch.chdir(ROOT)
     lines = ["import noisemap; import pandas as pd; from pathlib import Path", *RIGHT, *WRONG]
-    said = api.run(["--command", "\n".join(lines)])[0]
-    refused = {lines[int(number) - 1] for number in re.findall(r"^<string>:(\d+): error", said, re.MULTILINE)}
+    (tmp_path / "script.py").write_text("\n".join(lines), encoding="utf-8")
+    said = api.run([str(tmp_path / "script.py")])[0]
+    refused = {lines[int(number) - 1] for number in re.findall(r"script.py:(\d+): error", said, re.MULTILINE)}
     assert refused == set(WRONG), said
 
 
