@@ -210,6 +210,8 @@ class _Method(TypedDict, total=False):
     """How far the simplified terrain may differ from the raster. Default: 0.2."""
     temperature: float | None
     """The annual mean air temperature, for road emission by --method cnossos."""
+    facade_angle: Literal[180, 360] | None
+    """The degrees in which a facade point hears roads and railways. Default: 180, and 360 with --method cnossos."""
 
 
 class _MaxError(TypedDict, total=False):
@@ -252,8 +254,6 @@ class _HouseholdSize(TypedDict, total=False):
     """The height of the grid above the ground. Default: 4.0."""
     spacing: float | None
     """The distance between grid points. Default: 10.0."""
-    facades: bool | None
-    """Levels on the facades of buildings. Default: True."""
     storey_height: float | None
     """The height of a storey, for facade points. Default: 3.0."""
 
@@ -261,6 +261,11 @@ class _HouseholdSize(TypedDict, total=False):
 class _Language(TypedDict, total=False):
     language: Literal["en", "nl"] | None
     """The language of pictures, legends and the report. Default: 'en'."""
+
+
+class _Facades(TypedDict, total=False):
+    facades: bool | None
+    """Levels on facades. Without, explain takes a point at a wall as a grid point. Default: True."""
 
 
 class _At(TypedDict, total=False):
@@ -300,6 +305,7 @@ class MapKeywords(
     _Cumulation,
     _HouseholdSize,
     _Language,
+    _Facades,
 ):
     """Those of `map`."""
 
@@ -312,6 +318,7 @@ class ExplainKeywords(
     _Threads,
     _Cumulation,
     _Language,
+    _Facades,
     _At,
 ):
     """Those of `explain`."""

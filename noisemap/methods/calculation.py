@@ -8,13 +8,17 @@ from numpy.typing import ArrayLike
 
 from noisemap.model.acoustics import Array
 
-# z is the height above the datum of the scene's `Land`.
-POINT = np.dtype([("x", "f8"), ("y", "f8"), ("z", "f8"), ("on_facade", "?")], align=True)
+# z is the height above the datum of the scene's `Land`. `facing` is the bearing in degrees in which a point's facade
+# looks, and NaN for a point that hears all round.
+POINT = np.dtype([("x", "f8"), ("y", "f8"), ("z", "f8"), ("facing", "f8"), ("on_facade", "?")], align=True)
 
 
-def points_at(x: ArrayLike, y: ArrayLike, z: ArrayLike, on_facade: ArrayLike = False) -> Array:
+def points_at(
+    x: ArrayLike, y: ArrayLike, z: ArrayLike, on_facade: ArrayLike = False, facing: ArrayLike = np.nan
+) -> Array:
     points = np.zeros(np.size(x), POINT)
     points["x"], points["y"], points["z"], points["on_facade"] = x, y, z, on_facade
+    points["facing"] = facing
     return points
 
 

@@ -145,6 +145,7 @@ _LAYERS = (
         (
             height_column(),
             Column("facade", ("gevel",), "flag"),
+            Column("facing", ("gevelrichting",), low=0, high=360, unit="degrees"),
             Column("ceiling", ("geluidproductieplafond", "gpp"), low=0, high=150, unit="dB"),
         ),
         has_heights=True,

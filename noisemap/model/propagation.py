@@ -19,3 +19,4 @@ class Propagation:
     purpose: Literal["levels", "attention-area", "reference-points"] = "levels"
     kind: Kind | None = None
     temperature: float | None = None  # the annual mean in °C, for CNOSSOS
+    facade_angle: int = 180  # the degrees in which a facade point hears roads and railways; CNOSSOS has 360

@@ -71,6 +71,11 @@ class Settings(Strict):
     temperature: float | None = _setting(
         None, "CELSIUS", "The annual mean air temperature, for road emission by --method cnossos.", ge=-20, le=40
     )
+    facade_angle: Literal[180, 360] | None = _setting(
+        None,
+        "180|360",
+        "The degrees in which a facade point hears roads and railways. Default: 180, and 360 with --method cnossos.",
+    )
     threads: int | None = _setting(None, "N", "Default: one for each core.", ge=1, le=1024)
     scheduler: str | None = _setting(None, "ADDRESS", "Compute on this Dask cluster.")
     extra_heights: tuple[Height, ...] = _setting(
@@ -88,7 +93,7 @@ class Settings(Strict):
     language: Literal["en", "nl"] = _setting("en", "en|nl", "The language of pictures, legends and the report.")
     height: Height = _setting(4.0, "M", "The height of the grid above the ground.")
     spacing: float = _setting(10.0, "M", "The distance between grid points.", ge=0.5, le=1000)
-    facades: bool = _setting(True, "", "Levels on the facades of buildings.")
+    facades: bool = _setting(True, "", "Levels on facades. Without, explain takes a point at a wall as a grid point.")
     storey_height: float = _setting(3.0, "M", "The height of a storey, for facade points.", ge=2, le=10)
     at: tuple[float, float, Height] | None = _setting(None, "X,Y,HEIGHT", "The point to explain.")
 
@@ -102,6 +107,11 @@ class Settings(Strict):
     @classmethod
     def _in_any_case(cls, word: Any) -> Any:
         return word.strip().lower() if isinstance(word, str) else word
+
+    @field_validator("facade_angle", mode="before")
+    @classmethod
+    def _whole_degrees(cls, angle: Any) -> Any:
+        return int(angle) if isinstance(angle, str) and angle.strip().isdecimal() else angle
 
     @field_validator("source")
     @classmethod
@@ -118,6 +128,7 @@ _PROPAGATION = (
     "max_error",
     "terrain_tolerance",
     "temperature",
+    "facade_angle",
 )
 _MACHINE = ("threads", "scheduler")
 _MAP = ("height", "spacing", "facades", "storey_height", "household_size", "incidence")
@@ -126,7 +137,7 @@ COMMAND_SETTINGS = {
     "attention-area": ("source", "extra_heights", "contour_only", "per_boundary", "max_error", "language", *_MACHINE),
     "levels": (*_PROPAGATION, "cumulation", *_MACHINE),
     "map": (*_PROPAGATION, *_MAP, "cumulation", "language", *_MACHINE),
-    "explain": (*_PROPAGATION, "at", "cumulation", "language", *_MACHINE),
+    "explain": (*_PROPAGATION, "at", "facades", "cumulation", "language", *_MACHINE),
     "emission": ("source",),
     "reference-points": ("source", "max_error", *_MACHINE),
     "deliver": ("source", "extra_heights", "contour_only", "max_error", *_MACHINE),

@@ -45,9 +45,19 @@ def propagation_for(model: Model, settings: Settings) -> dict[str, Propagation]:
             method=settings.method,
             kind=kind,
             temperature=settings.temperature,
+            facade_angle=_facade_angle(model, settings),
         )
         for layer in layers
     }
+
+
+def _facade_angle(model: Model, settings: Settings) -> int:
+    if settings.method != "cnossos":
+        return settings.facade_angle or 180
+    if settings.facade_angle == 180:
+        text = "--facade-angle 180 has no effect: by CNOSSOS a facade point hears all round."
+        model.notes.add("warning", "facade-angle-unused", text)
+    return 360
 
 
 def _default_reach(layer: str, kind: Kind | None, model: Model, settings: Settings) -> float:
@@ -72,4 +82,5 @@ def applied_settings(propagations: Mapping[str, Propagation]) -> dict[str, Any]:
         "reflections": rules.reflections,
         "max_error": rules.max_error,
         "terrain_tolerance": rules.terrain_tolerance,
+        "facade_angle": rules.facade_angle,
     }

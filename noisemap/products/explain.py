@@ -26,7 +26,7 @@ def explain(model: Model, settings: Settings) -> Result:
     if settings.at is None:
         raise InputError("Say which point to explain: --at X,Y,HEIGHT.")
     x, y, height = settings.at
-    row = {"id": ["1"], "origin": "--at", "height": height}
+    row = {"id": ["1"], "origin": "--at", "height": height, "facade": np.nan if settings.facades else 0.0}
     receiver = gpd.GeoDataFrame(row, geometry=[shapely.Point(x, y)], crs=model.crs)
     propagations = propagation_for(model, settings)
     indicators = Indicators(model, settings, list(propagations))

@@ -24,6 +24,11 @@ class FacadePlaces(NamedTuple):
     length: Array  # of the facade that the point stands for
 
 
+def bearings(directions: Array) -> Array:
+    """In degrees clockwise from north."""
+    return np.degrees(np.arctan2(directions[:, 0], directions[:, 1])).round(6) % 360
+
+
 def facade_places(footprints: Array) -> FacadePlaces:
     """Points 0.1 m outside the walls, by the first procedure of bijlage XXXIII 2.6.
 

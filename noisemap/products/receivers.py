@@ -9,7 +9,7 @@ import shapely
 from noisemap.engine.engine import Engine
 from noisemap.model.acoustics import Array
 from noisemap.model.model import Model, numbers
-from noisemap.products.facades import FACADE_OFFSET
+from noisemap.products.facades import FACADE_OFFSET, bearings
 from noisemap.scene.arrays import NUDGE
 from noisemap.scene.buildings import TOUCHING, roof_levels
 from noisemap.scene.land import Land
@@ -18,6 +18,8 @@ from noisemap.scene.shapes import left_normals, outlines
 FACADE_DISTANCE, ON_THE_WALL = 0.15, 0.001
 # A point that is marked as a facade point and lies this close to a wall is probably meant for that wall.
 NEAR_A_WALL = 2.5
+# The fewest points that are taken for a grid, and the metres by which a node may be off.
+SMALLEST_GRID, ON_A_NODE = 9, 0.02
 IN_BUILDING, UNDERGROUND, SILENT = "inside a building", "below the ground", "no sound within range"
 
 
@@ -44,6 +46,19 @@ class Roofs:
             found[point[points["z"][point] < self.level[building]]] = True
         return found
 
+    def facing(self, points: Array) -> Array:
+        """The bearing from the nearest wall that rises above each point, or NaN if none is near."""
+        places, facing = shapely.points(points["x"], points["y"]), np.full(len(points), np.nan)
+        point, building = self._tree.query(places, "dwithin", NEAR_A_WALL)
+        beside = points["z"][point] < self.level[building]
+        point, building = point[beside], building[beside]
+        ends = shapely.get_coordinates(shapely.shortest_line(self.footprints[building], places[point]))
+        outwards = ends[1::2] - ends[::2]
+        order = np.lexsort((np.hypot(*outwards.T), point))
+        nearest = order[np.unique(point[order], return_index=True)[1]]
+        facing[point[nearest]] = bearings(outwards[nearest])
+        return facing
+
     def stepped_out(self, points: Array) -> Array:
         """A copy in which points that touch the wall of a building stand in front of it, if that place is free."""
         moved, places = points.copy(), shapely.points(points["x"], points["y"])
@@ -60,6 +75,31 @@ class Roofs:
         return moved
 
 
+def grid_nodes(xy: Array, free: Array) -> Array:
+    """Which places are nodes of a square grid, at any angle, that most of the `free` ones lie on."""
+    others = np.unique(xy[free], axis=0)
+    if len(others) < SMALLEST_GRID:
+        return np.zeros(len(xy), dtype=bool)
+    # As complex numbers, a division by the grid's step makes both parts of every node whole.
+    places, others = xy @ [1, 1j], others @ [1, 1j]
+    origin = others[np.argmin(np.abs(others - others.mean()))]
+    around = (others - origin)[np.argsort(np.abs(others - origin))]
+    step = around[1]
+    # Coordinates may be rounded, so the step is measured again on ever farther nodes.
+    for count in 4 ** np.arange(2, 13):
+        near = around[:count]
+        near = near[_off_node(near / step) * abs(step) < 4 * ON_A_NODE]
+        whole = np.round(near / step)
+        step = np.vdot(whole, near) / np.vdot(whole, whole)
+    nodes = np.round(around / step)[_off_node(around / step) * abs(step) < ON_A_NODE]
+    is_grid = 2 * len(nodes) > len(others) and min(np.ptp(nodes.real), np.ptp(nodes.imag)) >= 2
+    return is_grid & (_off_node((places - origin) / step) * abs(step) < ON_A_NODE)
+
+
+def _off_node(steps: Array) -> Array:
+    return np.abs(steps - np.round(steps))
+
+
 def located_receivers(engine: Engine, receivers: gpd.GeoDataFrame) -> tuple[Array, dict[str, Array]]:
     """The receivers as points, and by reason those that cannot have a level."""
     points, roofs = engine.receivers(receivers), Roofs(engine.model, engine.land)
@@ -74,8 +114,15 @@ def located_receivers(engine: Engine, receivers: gpd.GeoDataFrame) -> tuple[Arra
     at_wall = roofs.within(points, FACADE_DISTANCE)
     inside = np.zeros(len(points), dtype=bool)
     inside[at_wall] = roofs.within(points[at_wall])
-    guessed = at_wall & ~inside & np.isnan(numbers(receivers, "facade"))
-    points["on_facade"] |= guessed
+    undecided, given = np.isnan(numbers(receivers, "facade")), numbers(receivers, "facing")
+    guessed = at_wall & ~inside & undecided & np.isnan(given)
+    if guessed.any():
+        guessed &= ~grid_nodes(np.column_stack((drawn["x"], drawn["y"])), ~at_wall & undecided)
+    points["on_facade"] |= guessed | (undecided & ~np.isnan(given))
+    on_facade = points["on_facade"]
+    points["facing"][on_facade] = np.where(
+        np.isnan(given[on_facade]), roofs.facing(points[on_facade]), given[on_facade]
+    )
     text = f"Lies within {FACADE_DISTANCE} m of a wall, so that wall's reflection is left out (incident sound)."
     engine.model.notes.about(receivers, guessed, "assumption", "on-facade", text, "Set the column to decide.", "facade")
     astray = points["on_facade"] & ~at_wall

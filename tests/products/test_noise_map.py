@@ -101,7 +101,7 @@ def test_facades_get_incident_sound_and_a_building_its_highest_level():
     front = points[points.geometry.y < NORTH + 20]
     free = levels(*zip(front.geometry.x - EAST, front.geometry.y - NORTH, front["height"], strict=True))
     assert front["lnight"].to_numpy() == pytest.approx(free[:, 2], abs=1e-3)
-    assert points[points.geometry.y > NORTH + 30]["lden"].max() < front["lden"].min() - 10
+    assert points[points.geometry.y > NORTH + 30]["lden"].isna().all()
     assert building["lden"] == points["lden"].max() and building["lden_rounded"] == round(building["lden"])
 
 

@@ -45,7 +45,7 @@ class RailCalculation:
         energies = np.zeros((len(points), 3))
         if len(points) and self.in_the_open is not None:
             lines, rules = self.in_the_open.near(points, self.rules.reach), self.rules._replace(dipole=True)
-            receivers, scale = receivers_on(self.surroundings.ground, points), 1
+            receivers, scale = receivers_on(self.surroundings.ground, points, self.rules), 1
             while not open_field.open_field(lines, receivers, rules, open_field.new_work(lines, scale), energies):
                 scale *= 2
         elif len(points):
@@ -66,7 +66,10 @@ class RailCalculation:
         around, reach = self.surroundings, self.rules.reach
         tracks, sources = sources_on(self.tracks.near(points, reach))
         world = World(sources, around.obstacles, self.terrain, self.reflectors.near(points, reach))
-        railway, receivers = Railway(tracks, around.beside_steel, around.fill), receivers_on(around.ground, points)
+        railway, receivers = (
+            Railway(tracks, around.beside_steel, around.fill),
+            receivers_on(around.ground, points, self.rules),
+        )
         done, scale = 0, 1
         while done < len(points):
             work = new_work(world, scale, record)
@@ -83,13 +86,15 @@ def prepare(layer: str, model: Model, land: Land, propagation: Propagation) -> R
     is_open = land.is_flat and not (len(around.obstacles.edge) or laid.xyz[:, 2].any() or power[:, STRUCTURE].any())
     if propagation.reflections > 1:
         model.notes.add("assumption", "one-reflection", "Paths from trains have at most one reflection (IVf 3.9).")
-    may_skip = float(energy(propagation.max_error)) - 1
+    reflections, may_skip = min(propagation.reflections, 1), float(energy(propagation.max_error)) - 1
     return RailCalculation(
         tracks=track_lines(model, pieces, laid, power, around.hard_trough_walls),
         in_the_open=open_field_lines(pieces, laid, power) if is_open else None,
         surroundings=around,
         reflectors=Reflectors(around.obstacles),
         terrain=land.terrain,
-        rules=Rules(float(propagation.reach), min(propagation.reflections, 1), may_skip, SOURCE_ZONE),
+        rules=Rules(
+            float(propagation.reach), reflections, may_skip, SOURCE_ZONE, facade_angle=propagation.facade_angle
+        ),
         ids={name: texts(model[name], "id") for name in (layer, "screens", "buildings") if name in model},
     )

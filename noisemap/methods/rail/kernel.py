@@ -34,7 +34,7 @@ def rail_energies(world: World, railway: Railway, receivers: Array, rules: Rules
         forget_planes(work.trace)
         energy[0] = energy[1] = energy[2] = 0.0
         for i in range(direct):
-            work.bound[i] = 1.0 if work.points.distance[i] < rules.reach else 0.0
+            work.bound[i] = 1.0 if work.points.spreading[i] > 0 else 0.0
         _add_routes(world, railway, work, rules, at, (0, direct), 0.0, energy)
         if count > direct:
             _add_mirrored(world, railway, work, rules, at, (direct, count), energy)
@@ -58,7 +58,7 @@ def _find_source_points(world: World, railway: Railway, work: Work, rules: Rules
     if count > room(chords) or beams == len(work.beams):
         work.status[OUT_OF_ROOM] = 1
     else:
-        place(chords, 0, count, rules, False, work.points)
+        place(chords, count, at, rules, False, work.points)
         radiate(tracks, chords, count, work.points)
     return direct, count
 
@@ -84,14 +84,16 @@ def _add_routes(
 @compiled
 def _add_mirrored(world: World, railway: Railway, work: Work, rules: Rules, at: Any, span: Any, energy: Array) -> None:
     """Add mirrored routes, the strongest first, until all the others together cannot exceed `may_skip`."""
-    tiny = 1e-30
+    # Stands for the direct sound where there is none, and keeps the bounds within float32.
+    tiny = 1e-10
     day, evening, night = 1 / (energy[0] + tiny), 1 / (energy[1] + tiny), 1 / (energy[2] + tiny)
     first = span[0]
     while first < span[1]:
         stop = route_stop(work.chords, work.points, first, span[1])
-        is_open = work.points.distance[first] < rules.reach and follow(
-            world, work, source_at(work.chords, work.points, first), at
-        )
+        is_heard = False
+        for i in range(first, stop):
+            is_heard |= work.points.spreading[i] > 0
+        is_open = is_heard and follow(world, work, source_at(work.chords, work.points, first), at)
         for i in range(first, stop):
             work.bound[i] = 0.0
             if is_open:

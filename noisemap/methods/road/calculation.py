@@ -65,7 +65,7 @@ class RoadCalculation:
         return with_estimates(table, lines, estimates, point[0], self.ids["roads"])
 
     def _in_the_open(self, lines: Lines, points: Array, energies: Array) -> open_field.Work:
-        receivers, scale = receivers_on(self.ground, points), 1
+        receivers, scale = receivers_on(self.ground, points, self.rules), 1
         while not open_field.open_field(
             lines, receivers, self.rules, work := open_field.new_work(lines, scale), energies
         ):
@@ -74,7 +74,7 @@ class RoadCalculation:
 
     def _trace(self, lines: Lines, points: Array, energies: Array, record: bool = False) -> tuple[World, Work]:
         world = World(lines, self.obstacles, self.terrain, self.reflectors.near(points, self.rules.reach))
-        receivers, done, scale = receivers_on(self.ground, points), 0, 1
+        receivers, done, scale = receivers_on(self.ground, points, self.rules), 0, 1
         while done < len(points):
             work = new_work(world, scale, record)
             bounds, rays = new_bounds(len(lines.line), len(work.chords.line)), new_rays(room(work.chords))
@@ -102,7 +102,8 @@ def prepare(layer: str, model: Model, land: Land, propagation: Propagation) -> R
     if (obstacles.edge["extra"] == MEDIAN).any():
         measure_lanes(obstacles.edge, roads)
     _note_unsettled_rules(model, propagation)
-    rules = Rules(float(propagation.reach), propagation.reflections, float(energy(propagation.max_error)) - 1)
+    may_skip = float(energy(propagation.max_error)) - 1
+    rules = Rules(float(propagation.reach), propagation.reflections, may_skip, facade_angle=propagation.facade_angle)
     ids = {name: texts(model[name], "id") for name in (layer, "screens", "buildings") if name in model}
     return RoadCalculation(
         sources, ground, obstacles, Reflectors(obstacles), land.terrain, limits(obstacles, land.is_flat), rules, ids

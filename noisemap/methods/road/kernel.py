@@ -81,7 +81,7 @@ def _add_sources(
     count = halve_long_chords(chords, 0, count)
     if count > min(room(chords), len(rays.source) - rays.used[SOURCES]):
         return False
-    place(chords, 0, count, rules, True, points)
+    place(chords, count, at, rules, True, points)
     count = list_candidates(world.obstacles, work.beams, chords, points, count, at, bounds)
     set_bounds(world.obstacles, limits, work.beams, chords, points, count, at.z, bounds)
     for candidate in range(count):

@@ -8,7 +8,10 @@ from noisemap.methods.sectors.ground import SOURCE_ZONE
 from noisemap.model.acoustics import Array
 from noisemap.scene.ground import Ground
 
-RECEIVER = np.dtype([("x", "f8"), ("y", "f8"), ("z", "f8"), ("absorption", "f8"), ("on_facade", "?")], align=True)
+# A receiver hears the half circle around the unit vector (front_x, front_y), or all round if that is (0, 0).
+RECEIVER = np.dtype(
+    [(name, "f8") for name in ("x", "y", "z", "absorption", "front_x", "front_y")] + [("on_facade", "?")], align=True
+)
 
 
 class Rules(NamedTuple):
@@ -19,11 +22,15 @@ class Rules(NamedTuple):
     # Railways have a shorter source zone, and radiate as dipoles.
     source_zone: float = SOURCE_ZONE
     dipole: bool = False
+    facade_angle: int = 180
 
 
-def receivers_on(ground: Ground, points: Array) -> Array:
+def receivers_on(ground: Ground, points: Array, rules: Rules) -> Array:
     receivers = np.zeros(len(points), RECEIVER)
     for name in ("x", "y", "z", "on_facade"):
         receivers[name] = points[name]
     receivers["absorption"] = ground.at(points["x"], points["y"])
+    if rules.facade_angle == 180:
+        bearing = np.radians(points["facing"])
+        receivers["front_x"], receivers["front_y"] = np.nan_to_num([np.sin(bearing), np.cos(bearing)])
     return receivers

@@ -26,7 +26,7 @@ from noisemap.methods.sectors.ground import (
 from noisemap.methods.sectors.hard_ground import HardFactors, fits_air_table, hard_ground_energy, new_hard_factors
 from noisemap.methods.sectors.inputs import Rules
 from noisemap.methods.sectors.meteo import meteo_passed
-from noisemap.methods.sectors.source_points import SourcePoints, cut_picked, new_source_points, place
+from noisemap.methods.sectors.source_points import SourcePoints, cut_picked, hears_all_round, new_source_points, place
 from noisemap.methods.sectors.terms import air_loss
 from noisemap.model.acoustics import Array
 from noisemap.native.jit import compiled, inlined, kernel
@@ -77,7 +77,7 @@ def open_field(lines: Lines, receivers: Array, rules: Rules, work: Work, energie
     for number in range(len(receivers)):
         at, energy = receivers[number], energies[number]
         energy[0] = energy[1] = energy[2] = 0.0
-        may_estimate = rules.may_skip > 0 and at.absorption == 0 and not rules.dipole
+        may_estimate = rules.may_skip > 0 and at.absorption == 0 and not rules.dipole and hears_all_round(at)
         estimated = estimate_lines(far, count, at, rules.reach, may_estimate)
         if not _add_lines(lines, doubtful_lines(far, count, 0.0, work.seen.picked), rules, work, at, energy):
             return False
@@ -96,7 +96,7 @@ def _add_lines(lines: Lines, picked: int, rules: Rules, work: Work, at: Any, ene
     count = halve_long_chords(work.chords, 0, cut_picked(lines, picked, at, work.seen, work.chords))
     if count > room(work.chords):
         return False
-    place(work.chords, 0, count, rules, at.absorption > 0, work.points)
+    place(work.chords, count, at, rules, at.absorption > 0, work.points)
     if at.absorption == 0 and fits_air_table(work.points, count, at, rules):
         day, evening, night = hard_ground_energy(lines, work.chords, work.points, count, at, work.hard)
     else:

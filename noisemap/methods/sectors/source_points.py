@@ -13,6 +13,7 @@ from noisemap.native.lanes import (
     WIDE,
     Bands,
     Real,
+    absolute,
     bands,
     load_narrow_relative,
     maximum,
@@ -35,9 +36,12 @@ from noisemap.tracer.chords import (
 from noisemap.tracer.sectors import cross, length
 from noisemap.tracer.view import View, is_within, take_bearings
 
+# A chord this close to the plane of a facade, in metres, is heard whole.
+IN_THE_PLANE = 1e-3
+
 
 class SourcePoints(NamedTuple):
-    """Per chord, relative to the receiver. `spreading` is 10^(ΔL_GU/10), and 0 beyond the range."""
+    """Per chord, relative to the receiver. `spreading` is 10^(ΔL_GU/10), and 0 for what is not heard."""
 
     x: Array
     y: Array
@@ -102,8 +106,8 @@ def cut_picked(lines: Lines, picked: int, at: Any, view: View, chords: Chords) -
 
 
 @inlined
-def place(chords: Chords, first: int, count: int, rules: Rules, needs_sine: bool, points: SourcePoints) -> None:
-    for i in range(first, count, WIDE):
+def place(chords: Chords, count: int, at: Any, rules: Rules, needs_sine: bool, points: SourcePoints) -> None:
+    for i in range(0, count, WIDE):
         a, b = ends(chords, i)
         x, y, z = source_point(chords, i, a, b)
         distance = maximum(sqrt(x * x + y * y), 1e-3)
@@ -113,9 +117,27 @@ def place(chords: Chords, first: int, count: int, rules: Rules, needs_sine: bool
         store(points.distance, i, distance)
         store(points.direct_distance, i, sqrt(distance * distance + z * z))
         spreading = where(distance < rules.reach, angle_over_distance(a, b), 0.0)
+        if not hears_all_round(at):
+            spreading = spreading * share_in_front(a, b, at)
         store(points.spreading, i, spreading * _dipole(a, b, x, y, z) if rules.dipole else spreading)
         if needs_sine:
             store(points.sine, i, plan_sine(a, b, x, y, distance))
+
+
+@inlined
+def hears_all_round(at: Any) -> bool:
+    return bool(at.front_x == 0 and at.front_y == 0)
+
+
+@inlined
+def share_in_front(a: Any, b: Any, at: Any) -> Real:
+    """IVe 8.2.2: a facade hears 180°. A chord that crosses its plane counts for the part in front.
+
+    Mirrored chords are unfolded, so they lie in the direction from which their sound arrives.
+    """
+    start, end = a[0] * at.front_x + a[1] * at.front_y, b[0] * at.front_x + b[1] * at.front_y
+    whole = absolute(start) + absolute(end)
+    return where(whole > IN_THE_PLANE, (maximum(start, 0.0) + maximum(end, 0.0)) / maximum(whole, IN_THE_PLANE), 1.0)
 
 
 @inlined

@@ -10,7 +10,7 @@ from noisemap.methods.calculation import points_at
 from noisemap.model.acoustics import PERIODS, Array
 from noisemap.model.model import Model, numbers, texts
 from noisemap.model.settings import Settings
-from noisemap.products.facades import FACADE_OFFSET, facade_places
+from noisemap.products.facades import FACADE_OFFSET, bearings, facade_places
 from noisemap.products.noise_map.indicators import Indicators
 from noisemap.products.receivers import Roofs
 from noisemap.products.rounding import whole_decibels
@@ -69,10 +69,10 @@ def _facade_points(
         place, storey = np.repeat(np.arange(len(row)), storeys), ranges(np.zeros_like(storeys), storeys)
         z = floor[place] + (storey + SHARE_OF_STOREY) * step[place]
     xy = places.xy[place]
-    points = points_at(xy[:, 0], xy[:, 1], z, on_facade=True)
+    points = points_at(xy[:, 0], xy[:, 1], z, on_facade=True, facing=bearings(places.outwards)[place])
     table = pd.DataFrame(
         {"row": row[place], "storey": storey, "height": z - ground[place], "length": places.length[place]}
-    )
+    ).assign(facing=points["facing"])
     # A wall in a slit between two houses is no facade.
     xy = xy + (SLIT - FACADE_OFFSET) * places.outwards[place]
     ahead = points_at(xy[:, 0], xy[:, 1], z)

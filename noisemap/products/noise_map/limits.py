@@ -96,8 +96,9 @@ def _levels_of_part(
         # The other lines fall silent but stay, with their pavement and the edges of their bridges.
         rows = rows.assign(correction=np.where(which, numbers(rows, "correction"), -np.inf))
     x, y = shapely.get_coordinates(points.geometry.values).T
-    places = points_at(x, y, engine.land.level(x, y) + points["height"].to_numpy(), on_facade=True)
-    digest = sha256(np.stack((x, y, places["z"])).tobytes()).hexdigest()
+    z = engine.land.level(x, y) + points["height"].to_numpy()
+    places = points_at(x, y, z, on_facade=True, facing=points["facing"].to_numpy())
+    digest = sha256(np.stack((x, y, z, places["facing"])).tobytes()).hexdigest()
     model, rules = engine.model.with_layers(**{layer: rows}), {layer: engine.propagations[layer]}
     with Engine(model, rules, settings.threads, settings.scheduler, work) as part:
         return level_columns(facade_energies(part, places, ("facades of a kind", digest)))

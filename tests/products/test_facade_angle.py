@@ -1,0 +1,82 @@
+"""A facade point hears the 180° in front of it (IVe 8.2.2)."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from shapely import affinity
+
+from noisemap.model.acoustics import energy
+from noisemap.products.receivers import grid_nodes
+
+from helpers.rail_scenes import calculation_of, places, rail_model
+from helpers.road_scenes import block, day, explained, levels, mapped, point, road
+
+HOUSE, ROW_BEHIND = block(-10, 20, 10, 30, height=9), block(-200, 50, 200, 60, height=12)
+SIDE, BACK = (10.1, 25, 4), (3, 30.1, 4)
+
+
+@pytest.mark.parametrize("ground", [0, 1])
+@pytest.mark.parametrize("facing", [90, 91, 137.3, 180])
+def test_two_facades_back_to_back_hear_what_a_free_point_does(facing, ground):
+    one, other, free = levels(
+        point(3, 50, facing=facing), point(3, 50, facing=facing + 180), point(3, 50), default_ground=ground
+    )
+    assert np.nansum(energy([one, other]), axis=0) == pytest.approx(energy(free), rel=1e-4)
+
+
+@pytest.mark.parametrize("degrees", [0, 1, 33])
+def test_a_side_facade_hears_the_half_of_the_road_in_front_of_it(degrees):
+    def turned(row):
+        return row | {"geometry": affinity.rotate(row["geometry"], degrees, (0, 0))}
+
+    heard = levels(turned(point(*SIDE)), roads=[turned(road())], buildings=[turned(HOUSE)])
+    half = levels(turned(point(*SIDE)), roads=[turned(road((SIDE[0], 0), (400, 0)))])
+    assert heard == pytest.approx(half, abs=0.06)
+
+
+def test_a_back_facade_hears_only_reflections_unless_it_is_told_to_hear_all_round():
+    assert np.isnan(day(BACK, buildings=[HOUSE])) and 30 < day(BACK, buildings=[HOUSE], facade_angle=360) < 55
+    paths = explained(BACK, buildings=[HOUSE, ROW_BEHIND], facade_angle=360)["paths"]
+    mirrored = energy(paths.query("reflections == 1")["lday"]).sum()
+    assert energy(day(BACK, buildings=[HOUSE, ROW_BEHIND])) == pytest.approx(mirrored, rel=1e-3)
+
+
+@pytest.mark.parametrize("max_error", [0, 0.1])
+def test_railways_are_heard_in_the_same_half(max_error):
+    rows = [{"wkt": row["geometry"].wkt, "height": row["height"]} for row in (HOUSE, ROW_BEHIND)]
+    model, back = rail_model(buildings=rows), places(BACK)
+    back["on_facade"], back["facing"] = True, 0
+    paths = calculation_of(model, facade_angle=360, max_error=0).paths(back)
+    heard = calculation_of(model, max_error=max_error).energies(back)[0, 0]
+    assert (paths["reflections"] == 0).any()
+    assert heard == pytest.approx(energy(paths.query("reflections == 1")["lday"]).sum(), rel=0.025)
+
+
+def test_in_a_map_a_facade_that_nothing_reaches_is_quiet():
+    house = HOUSE | {"inhabitants": 12, "dwelling_layout": "one_facade"}
+    layers = mapped(buildings=[house], boundary=[block(-20, 10, 20, 40)], spacing=20)
+    points = layers["facade_points"]
+    assert set(points["facing"]) == {0, 90, 180, 270}
+    assert (points["lden"].isna() == (points["facing"] == 0)).all()
+    assert layers["buildings"]["lden"].item() == points["lden"].max()
+    counted = layers["exposure_points"]
+    assert counted["inhabitants_lden"][counted["lden"].isna()].sum() == pytest.approx(12 * 20 / 60)
+
+
+def test_a_grid_node_beside_a_wall_stays_a_grid_node():
+    free = levels(point(*BACK, facade=False), buildings=[HOUSE])[0]
+    grid = [(BACK[0] + 5 * i, BACK[1] + 5 * j, 4) for j in range(4) for i in range(4)]
+    assert levels(*grid, buildings=[HOUSE])[0] == pytest.approx(free)
+    assert explained(BACK, buildings=[HOUSE], facades=False)["receiver"]["lday"].item() == pytest.approx(free[0], 1e-4)
+
+
+@settings(max_examples=25, derandomize=True, deadline=None)
+@given(st.floats(0, 6.3), st.floats(2, 50), st.integers(5, 60))
+def test_a_grid_is_recognised_at_any_angle_and_scattered_points_are_not(angle, spacing, size):
+    nodes = (np.mgrid[:size, :size].reshape(2, -1).T @ [1, 1j]) * spacing * np.exp(1j * angle)
+    xy = np.column_stack((nodes.real, nodes.imag)).round(2) + np.array([155_000, 463_000])
+    free = np.arange(len(xy)) % 7 > 0
+    assert grid_nodes(xy, free).all()
+    assert not grid_nodes(np.vstack((xy, xy[:1] + 0.1)), np.r_[free, False])[-1]
+    assert not grid_nodes(xy + np.random.default_rng(size).uniform(-1, 1, xy.shape), free).any()
