@@ -24,6 +24,7 @@ test: lint
 generated: $(VENV)/installed
 	$(BIN)/python tools/keywords.py
 	$(BIN)/python tools/column_reference.py
+	$(BIN)/python tools/catalogue.py
 
 lint: $(VENV)/installed
 	$(BIN)/ruff check .

@@ -8,6 +8,7 @@ from typing import Any
 
 from noisemap.engine.fingerprint import code_fingerprint
 from noisemap.engine.workers import Calculations, Work
+from noisemap.model.language import current_language, speaking, tr
 from noisemap.model.notes import InputError, log
 
 CONNECT_SECONDS = 10
@@ -25,7 +26,7 @@ class Cluster:
             import distributed
         except ImportError:
             raise InputError(
-                '--scheduler needs Dask. In the folder of noisemap, run: pip install ".[cluster]"'
+                tr('--scheduler needs Dask. In the folder of noisemap, run: pip install ".[cluster]"')
             ) from None
         self._address = address
         self._failures = (CancelledError, distributed.KilledWorker, OSError)
@@ -33,18 +34,29 @@ class Cluster:
             self._client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(
-                f"No Dask scheduler answers at '{address}' ({error}). "
-                "Give the address that 'dask scheduler' prints, such as tcp://10.0.0.1:8786, or leave out --scheduler."
+                tr(
+                    "No Dask scheduler answers at '{address}' ({error}). Give the address that 'dask scheduler' "
+                    "prints, such as tcp://10.0.0.1:8786, or leave out --scheduler.",
+                    address=address,
+                    error=error,
+                )
             ) from None
         self._name = uuid.uuid4().hex
         self._submitted = 0
         self._threads, self._counted_at = 0, -float("inf")
         if not self._client.nthreads():
-            log.warning("The scheduler at %s has no workers yet. Start some with: dask worker %s", address, address)
+            log.warning(
+                tr(
+                    "The scheduler at {address} has no workers yet. Start some with: dask worker {address}",
+                    address=address,
+                )
+            )
         # A task rather than scattered data: the scheduler can then make it again when its worker dies.
         with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1TB"}):
             packed = pickle.dumps(dict(calculations), pickle.HIGHEST_PROTOCOL)
-            self._calculations = self._client.submit(_unpack, packed, code_fingerprint(), key=f"scene-{self._name}")
+            self._calculations = self._client.submit(
+                _unpack, packed, code_fingerprint(), current_language(), key=f"scene-{self._name}"
+            )
 
     @property
     def count(self) -> int:
@@ -57,15 +69,20 @@ class Cluster:
         # Pickled, because Dask would look for tasks of its own inside tuples and dictionaries.
         packed = pickle.dumps((work, job), pickle.HIGHEST_PROTOCOL)
         key = (f"tile-{self._name}", self._submitted)
-        return self._client.submit(_run, self._calculations, packed, code_fingerprint(), key=key)
+        return self._client.submit(_run, self._calculations, packed, code_fingerprint(), current_language(), key=key)
 
     def result(self, pending: Any) -> Any:
         try:
             return pending.result()
         except self._failures as error:
             raise ClusterError(
-                f"The cluster at {self._address} stopped computing ({type(error).__name__}: {error}). "
-                "Check its scheduler and the memory of its workers, then run the same command again"
+                tr(
+                    "The cluster at {address} stopped computing ({type}: {error}). "
+                    "Check its scheduler and the memory of its workers, then run the same command again",
+                    address=self._address,
+                    type=type(error).__name__,
+                    error=error,
+                )
             ) from None
 
     def close(self) -> None:
@@ -79,20 +96,24 @@ class _Scene:
         self.calculations = calculations
 
 
-def _unpack(packed: bytes, code: str) -> _Scene:
-    _require_same_code(code)
+def _unpack(packed: bytes, code: str, language: str) -> _Scene:
+    with speaking(language):
+        _require_same_code(code)
     return _Scene(pickle.loads(packed))
 
 
-def _run(scene: _Scene, packed: bytes, code: str) -> Any:
-    _require_same_code(code)
-    work, job = pickle.loads(packed)
-    return work(scene.calculations, job)
+def _run(scene: _Scene, packed: bytes, code: str, language: str) -> Any:
+    with speaking(language):
+        _require_same_code(code)
+        work, job = pickle.loads(packed)
+        return work(scene.calculations, job)
 
 
 def _require_same_code(code: str) -> None:
     if code != code_fingerprint():
         raise InputError(
-            "A worker of the cluster has another version of noisemap, numba or numpy than this computer. "
-            "Install the same versions everywhere and restart the workers."
+            tr(
+                "A worker of the cluster has another version of noisemap, numba or numpy than this computer. "
+                "Install the same versions everywhere and restart the workers."
+            )
         )

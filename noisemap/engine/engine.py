@@ -21,6 +21,7 @@ from noisemap.engine.workers import Calculations, Threads, Work, Workers
 from noisemap.methods import choice
 from noisemap.methods.calculation import points_at
 from noisemap.model.acoustics import PERIODS, Array
+from noisemap.model.language import Phrase, tr
 from noisemap.model.model import SOURCE_LAYERS, Model, flags
 from noisemap.model.notes import InputError
 from noisemap.model.propagation import Propagation
@@ -77,12 +78,12 @@ class Engine:
         """The points of a layer of receivers, with their heights above the datum."""
         xyz = shapely.get_coordinates(frame.geometry.values, include_z=True)
         z = self.land.place(frame, np.arange(len(frame)), xyz)
-        remedy = "Give it in metres above the ground."
-        self.model.notes.about(frame, np.isnan(z), "error", "no-height", "Has no height.", remedy, "height")
+        remedy = tr("Give it in metres above the ground.")
+        self.model.notes.about(frame, np.isnan(z), "error", "no-height", tr("Has no height."), remedy, "height")
         self.model.notes.raise_errors()
         return points_at(xyz[:, 0], xyz[:, 1], z, flags(frame, "facade"))
 
-    def energies(self, points: Array, step: str = "Computing levels") -> dict[str, Array]:
+    def energies(self, points: Array, step: str = Phrase("Computing levels")) -> dict[str, Array]:
         """10^(L/10) as [point, period] for each layer."""
         energies = {layer: np.zeros((len(points), len(PERIODS))) for layer in self.calculations}
         for rows, result in self._tile_by_tile(layer_energies, points, step):
@@ -90,7 +91,7 @@ class Engine:
                 energies[layer][rows] = values
         return energies
 
-    def apply(self, layer: str, method: str, points: Array, step: str = "Computing levels") -> Array:
+    def apply(self, layer: str, method: str, points: Array, step: str = Phrase("Computing levels")) -> Array:
         """Another method of a layer's calculation that gives a row per point."""
         if not len(points):
             return _call(layer, method, self.calculations, points)
@@ -108,7 +109,11 @@ class Engine:
             report(step, done, len(points))
 
     def stored_energies(
-        self, tiles: Iterable[Tile], points_of: Callable[[Tile], Array], key: object, step: str = "Computing levels"
+        self,
+        tiles: Iterable[Tile],
+        points_of: Callable[[Tile], Array],
+        key: object,
+        step: str = Phrase("Computing levels"),
     ) -> TileStore:
         """Like `energies`, for more points than fit in memory: `load(tile)` of the result gives a tile's energies.
 
@@ -167,6 +172,12 @@ def layer_energies(calculations: Calculations, points: Array) -> dict[str, Array
 def source_layers(model: Model) -> list[str]:
     layers = [layer for layer in SOURCE_LAYERS if layer in model]
     if not layers:
-        where = ", ".join(file.name for file in model.files) or "The input"
-        raise InputError(f"{where}: there are no sources of noise. Add one of the layers {', '.join(SOURCE_LAYERS)}.")
+        where = ", ".join(file.name for file in model.files) or tr("The input")
+        raise InputError(
+            tr(
+                "{where}: there are no sources of noise. Add one of the layers {source_layers}.",
+                where=where,
+                source_layers=", ".join(SOURCE_LAYERS),
+            )
+        )
     return layers

@@ -22,4 +22,4 @@ def watched_by(watcher: Watcher) -> Iterator[None]:
 
 def report(step: str, done: int, expected: int) -> None:
     if (watcher := _watcher.get()) is not None:
-        watcher(step, done, expected)
+        watcher(format(step), done, expected)

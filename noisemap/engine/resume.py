@@ -16,6 +16,7 @@ from numpy.lib.format import descr_to_dtype, dtype_to_descr
 
 from noisemap.engine.fingerprint import code_fingerprint, fingerprint
 from noisemap.model.acoustics import Array
+from noisemap.model.language import tr
 
 # A tile is the CRC-32 of the rest, a line of JSON with each array's name, type and shape, and the arrays' bytes.
 # An .npz archive would take longer to write and read than many a tile takes to compute.
@@ -49,7 +50,9 @@ class TileStore:
     def load(self, tile: Tile) -> dict[str, Array]:
         arrays = self.find(tile)
         if arrays is None:
-            raise OSError(f"{self._path(tile)} was removed or damaged during the run. Run the same command again.")
+            raise OSError(
+                tr("{path} was removed or damaged during the run. Run the same command again.", path=self._path(tile))
+            )
         return arrays
 
     def find(self, tile: Tile) -> dict[str, Array] | None:

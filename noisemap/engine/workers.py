@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextvars import copy_context
 from typing import Any, Protocol, TypeAlias
 
 from noisemap.methods.calculation import Calculation
@@ -35,7 +36,8 @@ class Threads:
         self._pool = ThreadPoolExecutor(self.count, thread_name_prefix="noisemap")
 
     def submit(self, work: Work, job: Any) -> Future[Any]:
-        return self._pool.submit(work, self._calculations, job)
+        # The context holds the language of messages.
+        return self._pool.submit(copy_context().run, work, self._calculations, job)
 
     def result(self, pending: Future[Any]) -> Any:
         return pending.result()

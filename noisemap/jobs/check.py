@@ -15,6 +15,7 @@ from noisemap.jobs import deliver
 from noisemap.jobs.job import Job
 from noisemap.jobs.keywords import CheckKeywords, Location
 from noisemap.jobs.run import inputs_of
+from noisemap.model.language import tr, tr_count
 from noisemap.model.model import RD_NEW, SOURCE_LAYERS, Model
 from noisemap.model.notes import Notes, log
 from noisemap.model.settings import Settings
@@ -95,18 +96,18 @@ def _check_deliveries(paths: Sequence[Path], schema: Location | None, notes: Not
                 deliveries.append(path)
                 check_file(path, notes, schema=Path(schema) if schema else None)
     if schema and not deliveries:
-        notes.add("warning", "schema-unused", "No input is an IMGeluid file, so the schema is not used.")
+        notes.add("warning", "schema-unused", tr("No input is an IMGeluid file, so the schema is not used."))
 
 
 def _describe(model: Model) -> None:
     for name, rows in model.layers.items():
         for origin, part in rows.groupby("origin", sort=False, observed=True):
-            text = f"{len(part):,} {'row' if len(part) == 1 else 'rows'} as {name}"
+            text = tr_count("{count:,} row as {name}", "{count:,} rows as {name}", len(part), name=name)
             if name in ("roads", "rails", "screens"):
-                text += f", {part.length.sum() / 1000:,.1f} km"
+                text += tr(", {length:,.1f} km", length=part.length.sum() / 1000)
             model.notes.add("info", "read", f"{text}.", origin=str(origin))
     if model.layers:
-        model.notes.add("info", "read", f"Coordinates are in {model.crs.name}.")
+        model.notes.add("info", "read", tr("Coordinates are in {crs}.", crs=model.crs.name))
 
 
 def _check_methods(command: str, model: Model, settings: Settings, project: Project | None) -> None:
@@ -114,7 +115,7 @@ def _check_methods(command: str, model: Model, settings: Settings, project: Proj
     sources = [layer for layer in SOURCE_LAYERS if layer in model]
     if not sources:
         if not model.notes.errors:
-            model.notes.add("info", "no-sources", "There are no sources of noise, so there is nothing to compute.")
+            model.notes.add("info", "no-sources", tr("There are no sources of noise, so there is nothing to compute."))
     elif command == "deliver":
         _apart(model, lambda copy: deliver.check_input(copy, settings, project))
     elif command in _OWN_CHECKS:
@@ -132,14 +133,14 @@ def _prepare(command: str, layer: str, settings: Settings, model: Model) -> None
     with Engine(model, {layer: propagation_for(model, settings)[layer]}, threads=1) as engine:
         if command == "levels" or (command == "check" and "receivers" in model):
             for reason, which in located_receivers(engine, model["receivers"])[1].items():
-                text = f"Has no level: {reason}."
+                text = tr("Has no level: {reason}.", reason=reason)
                 model.notes.about(model["receivers"], which, "warning", "no-result", text, REMEDIES[reason])
 
 
 def _apart(model: Model, step: Callable[[Model], object]) -> None:
     """Run a step that stops at any error, in spite of the errors so far, and keep what it adds to them."""
     errors, notes = model.notes.errors, Notes()
-    skipped = "Some checks of the method need input that has errors. Check again after mending those."
+    skipped = tr("Some checks of the method need input that has errors. Check again after mending those.")
     # A file or column that could not be read would make the method complain about every feature.
     if any(not error.features for error in errors):
         model.notes.add("info", "checks-skipped", skipped)

@@ -6,6 +6,7 @@ import pandas as pd
 
 from noisemap.jobs.keywords import Location
 from noisemap.model.kinds import find_kind
+from noisemap.model.language import tr
 from noisemap.model.model import texts
 from noisemap.model.notes import InputError, Notes, log
 from noisemap.register.read.selection import only_collections
@@ -22,16 +23,18 @@ def convert(*inputs: Location, out: Location | None = None, source: str | None =
     """
     paths = [Path(location) for location in inputs]
     if not paths:
-        raise InputError("There is no input. Name an IMGeluid file (.gml or .zip).")
+        raise InputError(tr("There is no input. Name an IMGeluid file (.gml or .zip)."))
     for path in paths:
         if path.suffix.lower() not in (".gml", ".xml", ".zip"):
-            raise InputError(f"{path}: convert reads IMGeluid files only. Give a .gml or .zip file.")
+            raise InputError(tr("{path}: convert reads IMGeluid files only. Give a .gml or .zip file.", path=path))
     if out is None:
         return _layers(paths, source)
     with staged_file(out, [".gpkg"], paths) as target:
         layers = _layers(paths, source)
         write_geopackage(target, layers)
-    log.info("Wrote %s: %s", out, ", ".join(f"{len(rows):,} {name}" for name, rows in layers.items()))
+    log.info(
+        tr("Wrote {out}: {items}", out=out, items=", ".join((f"{len(rows):,} {name}" for name, rows in layers.items())))
+    )
     return layers
 
 
@@ -45,6 +48,13 @@ def _layers(paths: list[Path], source: str | None) -> dict[str, pd.DataFrame]:
     kinds = texts(collections, "source")
     if kind.name not in kinds:
         present = ", ".join(sorted(set(kinds) - {""})) or "none"
-        raise InputError(f"{paths[0].name}: has no collection of {kind.name}. Its kinds of source: {present}.")
+        raise InputError(
+            tr(
+                "{paths}: has no collection of {kind}. Its kinds of source: {present}.",
+                paths=paths[0].name,
+                kind=kind.name,
+                present=present,
+            )
+        )
     layers = only_collections(layers, collections[kinds == kind.name])
     return {name: rows for name, rows in layers.items() if len(rows)}

@@ -17,6 +17,7 @@ from noisemap.jobs.job import Job
 from noisemap.jobs.keywords import DeliverKeywords, Location
 from noisemap.model.delivery import Delivery
 from noisemap.model.kinds import KINDS, Kind
+from noisemap.model.language import tr
 from noisemap.model.model import Model, numbers
 from noisemap.model.notes import InputError
 from noisemap.model.settings import Settings
@@ -47,7 +48,9 @@ def deliver(*inputs: Location, out: Location, **options: Unpack[DeliverKeywords]
     with Job("deliver", inputs, options) as job:
         delivery = _delivery(job.project)
         if not _FILE_NAME.fullmatch(Path(out).stem):
-            raise InputError(f"{out}: the register takes names of at most 36 of A-Z a-z 0-9 _ and -. Choose another.")
+            raise InputError(
+                tr("{out}: the register takes names of at most 36 of A-Z a-z 0-9 _ and -. Choose another.", out=out)
+            )
         target = job.output_file(out, ".zip")
         assert target is not None
         job.reads(*filter(None, [delivery.base]))
@@ -83,7 +86,9 @@ def _input(model: Model, settings: Settings, delivery: Delivery) -> tuple[Model,
     """What the delivery is about, and the determination that it monitors."""
     kind = kind_of(model, settings)
     if kind is None:
-        raise InputError(f"A delivery needs its kind of source. Set source to one of: {', '.join(KINDS)}.")
+        raise InputError(
+            tr("A delivery needs its kind of source. Set source to one of: {kinds}.", kinds=", ".join(KINDS))
+        )
     base = base_for(delivery, kind, model) if delivery.base else None
     return own_model(model, base, kind, delivery), base, kind
 
@@ -91,7 +96,7 @@ def _input(model: Model, settings: Settings, delivery: Delivery) -> tuple[Model,
 def _delivery(project: Project | None) -> Delivery:
     if project is None or not project.delivery:
         raise InputError(
-            "A delivery needs a project file with a [delivery] section. 'noisemap example DIR' writes one to copy."
+            tr("A delivery needs a project file with a [delivery] section. 'noisemap example DIR' writes one to copy.")
         )
     delivery = validated(Delivery, project.delivery, f"{project.path.name}, [delivery]")
     return delivery.model_copy(update={"base": project.path.parent / delivery.base}) if delivery.base else delivery
@@ -124,12 +129,13 @@ def _determination(document: Document, model: Model, job: Job) -> tuple[gpd.GeoD
 def _sections(sections: gpd.GeoDataFrame, document: Document, model: Model) -> gpd.GeoDataFrame:
     sections = sections[sections["emission"].notna()].assign(origin=model[document.kind.layer]["origin"].iloc[0])
     below = ~sections["above_threshold"].to_numpy(dtype=bool, na_value=True)
-    text = "Needs no base emission by Bkl art. 3.26, and is delivered "
     if document.delivery.all_sections:
-        remedy = "Set delivery.all_sections = false to leave those out."
-        model.notes.about(sections, below, "info", "below-threshold", f"{text}with one all the same.", remedy)
+        remedy = tr("Set delivery.all_sections = false to leave those out.")
+        text = tr("Needs no base emission by Bkl art. 3.26, and is delivered with one all the same.")
+        model.notes.about(sections, below, "info", "below-threshold", text, remedy)
         return sections.reset_index(drop=True)
-    model.notes.about(sections, below, "info", "below-threshold", f"{text}as source data only.")
+    text = tr("Needs no base emission by Bkl art. 3.26, and is delivered as source data only.")
+    model.notes.about(sections, below, "info", "below-threshold", text)
     return sections[~below].reset_index(drop=True)
 
 
@@ -137,29 +143,29 @@ def _reference_points(model: Model, settings: Settings) -> gpd.GeoDataFrame:
     """The levels, with the columns of the receivers that they belong to."""
     if "receivers" in model:
         receivers = model["receivers"]
-        remedy = "Give each reference point its own id: the register knows it by that for good."
+        remedy = tr("Give each reference point its own id: the register knows it by that for good.")
         model.notes.about(
-            receivers, receivers["id"].duplicated(), "error", "delivery-id", "Occurs twice.", remedy, "id"
+            receivers, receivers["id"].duplicated(), "error", "delivery-id", tr("Occurs twice."), remedy, "id"
         )
         model.notes.raise_errors()
     points = reference_levels(model, settings).layers["reference_points"]
     model.notes.about(
-        points.assign(origin="reference points"),
+        points.assign(origin=tr("reference points")),
         points["height"] < 0,
         "error",
         "below-ground",
-        "Lies below the ground, so it can have no ceiling.",
-        "Check its height and the terrain.",
+        tr("Lies below the ground, so it can have no ceiling."),
+        tr("Check its height and the terrain."),
     )
     if "receivers" not in model:
-        return points.assign(origin="placed points")
+        return points.assign(origin=tr("placed points"))
     given = pd.DataFrame(model["receivers"])
     return points.merge(given[["id", *given.columns.difference([*points.columns, "nap"])]], on="id")
 
 
 def _note_changes(model: Model, values: gpd.GeoDataFrame, computed: str, given: str) -> None:
     changed = np.abs(one_decimal(numbers(values, computed) - numbers(values, given))) > 0
-    text = "Is delivered with the level that is computed now, which is not the one that the input has for it."
+    text = tr("Is delivered with the level that is computed now, which is not the one that the input has for it.")
     model.notes.about(values, changed, "warning", "delivery-changed", text)
 
 
@@ -168,8 +174,8 @@ def _monitoring(
 ) -> tuple[gpd.GeoDataFrame, Result]:
     if document.kind.has_ceilings:
         if "receivers" not in model:
-            raise InputError("There are no reference points to monitor. Give the determination as delivery.base.")
-        text = "A ceiling correction is no part of a year's real traffic and is left out."
+            raise InputError(tr("There are no reference points to monitor. Give the determination as delivery.base."))
+        text = tr("A ceiling correction is no part of a year's real traffic and is left out.")
         lines = {layer: model[layer] for layer in ("roads", "rails") if layer in model and "correction" in model[layer]}
         for rows in lines.values():
             model.notes.about(rows, numbers(rows, "correction", default=0) != 0, "info", "no-correction", text)

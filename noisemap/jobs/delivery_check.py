@@ -5,6 +5,7 @@ from pathlib import Path
 import geopandas as gpd
 import numpy as np
 
+from noisemap.model.language import tr
 from noisemap.model.notes import InputError, Notes
 from noisemap.model.settings import Settings
 from noisemap.products.base_emission import base_emissions
@@ -41,12 +42,17 @@ def compare_with_source_data(path: Path, values: gpd.GeoDataFrame, settings: Set
         else:
             column, again = "lden", reference_levels(model, settings).layers["reference_points"]
     except InputError as error:
-        notes.add("warning", "delivery-differs", f"The delivery cannot be computed again: {error.notes[0]}")
+        notes.add(
+            "warning", "delivery-differs", tr("The delivery cannot be computed again: {notes}", notes=error.notes[0])
+        )
         return
     local_ids = values["gml_id"].str.split(".").str[3]
     difference = np.abs(one_decimal(local_ids.map(again.set_index("id")[column]) - values[column]))
     differs = difference > TOLERANCE
     if differs.any():
-        text = f"Computed from the delivery itself, its level differs by up to {difference[differs].max():.1f} dB."
-        remedy = "See the warnings about what IMGeluid cannot hold; for raised or sunken roads, add height lines."
+        text = tr(
+            "Computed from the delivery itself, its level differs by up to {difference:.1f} dB.",
+            difference=difference[differs].max(),
+        )
+        remedy = tr("See the warnings about what IMGeluid cannot hold; for raised or sunken roads, add height lines.")
         notes.about(values, differs, "warning", "delivery-differs", text, remedy)

@@ -10,6 +10,7 @@ from noisemap.jobs.base_year import registered_sections
 from noisemap.model.acoustics import Array
 from noisemap.model.delivery import Delivery
 from noisemap.model.kinds import Kind
+from noisemap.model.language import tr
 from noisemap.model.model import RD_NEW, Model, texts
 from noisemap.model.names import suggestion
 from noisemap.model.notes import InputError, Notes
@@ -25,21 +26,36 @@ def base_for(delivery: Delivery, kind: Kind, model: Model) -> Model:
     base = load([delivery.base], source=kind.name)
     collections = base.layers.get("collections")
     if collections is None or base.kind != kind or "determination" not in texts(collections, "type"):
-        raise InputError(f"{delivery.base.name}: is no determination of {kind.name}. Correct delivery.base.")
+        raise InputError(
+            tr("{base}: is no determination of {kind}. Correct delivery.base.", base=delivery.base.name, kind=kind.name)
+        )
     collections = collections[texts(collections, "type") == "determination"]
     own = _is_of(delivery.owner, collections)
     if not own.any():
         owners = ", ".join(dict.fromkeys(" ".join(texts(collections, "owner")).split()))
         raise InputError(
-            f"{delivery.base.name}: belongs to {owners}, not to {delivery.owner}. "
-            "Only its bronhouder can deliver its monitoring result."
+            tr(
+                "{base}: belongs to {owners}, not to {owner}. Only its bronhouder can deliver its monitoring result.",
+                base=delivery.base.name,
+                owners=owners,
+                owner=delivery.owner,
+            )
         )
     model.notes.extend([note for note in base.notes if note.severity == "warning"])
-    model.notes.about(collections, ~own, "info", "other-owner", "Belongs to another bronhouder and is not monitored.")
+    model.notes.about(
+        collections, ~own, "info", "other-owner", tr("Belongs to another bronhouder and is not monitored.")
+    )
     base = base.with_layers(**only_collections(base.layers, collections[own]))
     if not ("receivers" in base if kind.has_ceilings else registered_sections(base)):
-        fixed = "ceilings" if kind.has_ceilings else "base emissions"
-        raise InputError(f"{delivery.base.name}: holds no {fixed} of {delivery.owner}. Give the whole determination.")
+        fixed = "ceilings" if kind.has_ceilings else tr("base emissions")
+        raise InputError(
+            tr(
+                "{base}: holds no {fixed} of {owner}. Give the whole determination.",
+                base=delivery.base.name,
+                fixed=fixed,
+                owner=delivery.owner,
+            )
+        )
     return replace(base, notes=Notes())
 
 
@@ -51,41 +67,51 @@ def own_model(model: Model, base: Model | None, kind: Kind, delivery: Delivery) 
     """The sources of this kind alone, or one industrial site. With a `base`, the reference points are its own."""
     if not model.crs.equals(RD_NEW) and model.crs.to_epsg() != 7415:
         raise InputError(
-            f"The input is in {model.crs.name}, but the register takes RD New only. Project it to EPSG:28992."
+            tr(
+                "The input is in {crs}, but the register takes RD New only. Project it to EPSG:28992.",
+                crs=model.crs.name,
+            )
         )
     if delivery.site and kind.layer != "industry":
-        raise InputError(f"delivery.site is for industrieterreinen, not for {kind.name}. Remove it.")
+        raise InputError(tr("delivery.site is for industrieterreinen, not for {kind}. Remove it.", kind=kind.name))
     if "collections" in model and delivery.type == "determination":
         collections = model["collections"]
-        text = f"Belongs to another bronhouder, but its objects are delivered as those of {delivery.owner}."
-        remedy = "Remove them from the input, unless they have changed hands."
+        text = tr(
+            "Belongs to another bronhouder, but its objects are delivered as those of {owner}.", owner=delivery.owner
+        )
+        remedy = tr("Remove them from the input, unless they have changed hands.")
         model.notes.about(collections, ~_is_of(delivery.owner, collections), "warning", "other-owner", text, remedy)
     model = with_sources_of(model, kind)
     model = _one_site(model, delivery) if kind.layer == "industry" else model.with_layers(sites=None)
     if base is None or not kind.has_ceilings:
         return replace(model, kind=kind)
     if "receivers" in model and model["receivers"]["origin"].iloc[0] != base["receivers"]["origin"].iloc[0]:
-        model.notes.add("info", "layer-left-out", "The receivers are not used: the reference points are the base's.")
+        model.notes.add(
+            "info", "layer-left-out", tr("The receivers are not used: the reference points are the base's.")
+        )
     return replace(_with_points_of(base, model, kind), kind=kind)
 
 
 def _one_site(model: Model, delivery: Delivery) -> Model:
     """A delivery holds exactly one site (CVGG030)."""
     if "sites" not in model:
-        raise InputError("A delivery of industry needs the site's boundary. Add a layer 'sites'.")
+        raise InputError(tr("A delivery of industry needs the site's boundary. Add a layer 'sites'."))
     found = {name: site for name, site, _ in site_models(model)}
     name = delivery.site or (next(iter(found)) if len(found) == 1 else "")
     if name not in found:
         raise InputError(
-            f"A delivery holds one site with sources. {suggestion(name, found)}"
-            f"Set delivery.site to one of: {', '.join(list(found)[:20])}."
+            tr(
+                "A delivery holds one site with sources. {hint}Set delivery.site to one of: {found}.",
+                hint=suggestion(name, found),
+                found=", ".join(list(found)[:20]),
+            )
         )
     if "receivers" not in model:
         return found[name]
     points, sites = model["receivers"], model["sites"]
     nearest = texts(sites, "id")[shapely.STRtree(sites.geometry.to_numpy()).nearest(points.geometry.to_numpy())]
     own = np.where(texts(points, "site") == "", nearest, texts(points, "site")) == name
-    model.notes.about(points, ~own, "info", "other-site", "Belongs to another site and is left out.")
+    model.notes.about(points, ~own, "info", "other-site", tr("Belongs to another site and is left out."))
     return found[name].with_layers(receivers=points[own].reset_index(drop=True))
 
 

@@ -11,6 +11,7 @@ import geopandas as gpd
 from noisemap.jobs.base_year import under_own_names
 from noisemap.jobs.job import Job
 from noisemap.jobs.keywords import EmissionKeywords, Location
+from noisemap.model.language import tr
 from noisemap.model.model import Model
 from noisemap.model.notes import InputError
 from noisemap.products.base_emission import base_emissions
@@ -56,7 +57,7 @@ def _base_year(files: Sequence[Location], source: str | None) -> Model:
         return load(files, source=source)
     except InputError as error:
         # The usual remedy, --roads FILE, would replace the later year.
-        remedy = "Run noisemap emission on the base year's input with --out base.gpkg, and give that as the base."
+        remedy = tr("Run noisemap emission on the base year's input with --out base.gpkg, and give that as the base.")
         notes = [replace(note, remedy=remedy) if note.code == "no-input" else note for note in error.notes]
         raise InputError(notes) from None
 

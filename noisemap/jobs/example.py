@@ -6,6 +6,7 @@ from pathlib import Path
 
 from noisemap.example_town.town import town_layers
 from noisemap.jobs.keywords import Location
+from noisemap.model.language import tr
 from noisemap.model.notes import InputError, log
 from noisemap.products.cumulation import table_path
 from noisemap.write.geopackage import write_geopackage
@@ -21,12 +22,14 @@ def example(folder: Location) -> Path:
     names = [*PROJECTS, "town.gpkg", CUMULATION_TABLE]
     for name in names:
         if (folder / name).exists():
-            raise InputError(f"{folder / name}: exists already, and you may have changed it. Choose a new folder.")
+            raise InputError(
+                tr("{folder}: exists already, and you may have changed it. Choose a new folder.", folder=folder / name)
+            )
     with Staging(folder, names) as staging:
         write_geopackage(staging.new / "town.gpkg", town_layers())
         for name in PROJECTS:
             (staging.new / name).write_bytes(files("noisemap.example_town").joinpath(name).read_bytes())
         shutil.copyfile(table_path("draft-2019"), staging.new / CUMULATION_TABLE)
         staging.commit()
-    log.info('Wrote the town of Stilhoven. Next: noisemap run "%s"', folder / "project.toml")
+    log.info(tr('Wrote the town of Stilhoven. Next: noisemap run "{folder}"', folder=folder / "project.toml"))
     return folder / "project.toml"

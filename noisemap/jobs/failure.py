@@ -4,6 +4,7 @@ import errno
 import traceback
 from pathlib import Path
 
+from noisemap.model.language import tr
 from noisemap.model.notes import InputError
 
 # GDAL, SQLite and Arrow pass the system's error on as text only.
@@ -14,15 +15,20 @@ def explained(error: BaseException) -> str:
     if isinstance(error, InputError):
         return str(error)
     if getattr(error, "errno", None) == errno.ENOSPC or any(words in str(error).lower() for words in _DISK_FULL):
-        return "The disk is full or failing. Earlier results are unchanged. Free some space and run the command again."
+        return tr(
+            "The disk is full or failing. Earlier results are unchanged. Free some space and run the command again."
+        )
     if isinstance(error, MemoryError):
-        return "There is not enough memory. Close other programs, use fewer threads or take a smaller area."
+        return tr("There is not enough memory. Close other programs, use fewer threads or take a smaller area.")
     if isinstance(error, OSError):
-        return f"{error}. Earlier results are unchanged."
+        return tr("{error}. Earlier results are unchanged.", error=error)
     frames = traceback.extract_tb(error.__traceback__)
     ours = [frame for frame in frames if Path(__file__).parents[1] in Path(frame.filename).parents]
-    place = f" ({Path(ours[-1].filename).name}, line {ours[-1].lineno})" if ours else ""
-    return (
-        f"{type(error).__name__}: {error}{place}. This is a fault in noisemap: please report it. "
-        "Set NOISEMAP_DEBUG=1 to see the traceback."
+    place = tr(" ({Path}, line {lineno})", Path=Path(ours[-1].filename).name, lineno=ours[-1].lineno) if ours else ""
+    return tr(
+        "{type}: {error}{place}. This is a fault in noisemap: please report it. "
+        "Set NOISEMAP_DEBUG=1 to see the traceback.",
+        type=type(error).__name__,
+        error=error,
+        place=place,
     )

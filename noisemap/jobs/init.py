@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from noisemap.model.kinds import USUAL_KINDS
+from noisemap.model.language import Phrase, tr, tr_count
 from noisemap.model.matching import listed
 from noisemap.model.notes import InputError, log
 from noisemap.read.guesses import known_columns
@@ -16,21 +17,21 @@ from noisemap.read.project import FORMAT
 from noisemap.read.survey import Finding, Survey, survey
 from noisemap.write.staging import staged_file
 
-MISSING = "# MISSING: "
+MISSING = Phrase("# MISSING: ")
 WIDTH = 110
 # What a column means, and a value to start from. None is ever used until the user removes its #.
 EXAMPLES = {
     "speed": ("km/h", "50"),
-    "surface": ("wegdek: 1 to 17 or its name; 1 is the referentiewegdek", "1"),
-    "height": ("m above the ground", "4"),
-    "absorption": ("0 is hard, 1 is soft", "0"),
+    "surface": (Phrase("wegdek: 1 to 17 or its name; 1 is the referentiewegdek"), "1"),
+    "height": (Phrase("m above the ground"), "4"),
+    "absorption": (Phrase("0 is hard, 1 is soft"), "0"),
 }
 TRAFFIC_LINES = {
     "no-distribution": (
-        "the percentage of the daily traffic in one hour of the day, the evening and the night.",
+        Phrase("the percentage of the daily traffic in one hour of the day, the evening and the night."),
         "hourly = [6.5, 3.5, 1.0]",
     ),
-    "no-shares": ("the percentages of light, medium and heavy vehicles.", "shares = [92, 5, 3]"),
+    "no-shares": (Phrase("the percentages of light, medium and heavy vehicles."), "shares = [92, 5, 3]"),
 }
 EXPLAINED_ERRORS = ("missing-column", "empty-value", "partial-traffic", *TRAFFIC_LINES)
 
@@ -39,26 +40,35 @@ def init(*files: str | os.PathLike[str], out: str | os.PathLike[str] = "project.
     """Look into `files` and write a commented project with guesses and with what is still missing."""
     project = Path(out)
     if not files:
-        raise InputError("There is no input. Name the files to make a project for.")
+        raise InputError(tr("There is no input. Name the files to make a project for."))
     if os.path.lexists(project):
-        raise InputError(f"{project}: exists already. Remove it, or choose another name with --out.")
+        raise InputError(
+            tr("{project}: exists already. Remove it, or choose another name with --out.", project=project)
+        )
     with staged_file(project, (".toml",)) as target:
         found = survey([Path(file) for file in files])
         lines = list(_project(found, project.absolute().parent))
         target.write_text("\n".join(part for line in lines for part in _wrapped(line)) + "\n", encoding="utf-8")
     for finding in found.findings:
         name = finding.source.file and finding.source.file.name
-        log.info("Found %s in %s: %s", finding.layer, name, _features(finding.features))
-    missing = [line.removeprefix(MISSING) for line in lines if line.startswith(MISSING)]
+        log.info(
+            tr(
+                "Found {layer} in {name}: {features}",
+                layer=finding.layer,
+                name=name,
+                features=_features(finding.features),
+            )
+        )
+    missing = [line.removeprefix(tr(MISSING)) for line in lines if line.startswith(tr(MISSING))]
     for text in missing:
-        log.warning("Missing: %s", text)
-    step = "Fill in what is marked MISSING" if missing else "Check its guesses"
-    log.info("Wrote %s. %s, then: noisemap run %s", project, step, project)
+        log.warning(tr("Missing: {text}", text=text))
+    step = tr("Fill in what is marked MISSING") if missing else tr("Check its guesses")
+    log.info(tr("Wrote {project}. {step}, then: noisemap run {project}", project=project, step=step))
     return project
 
 
 def _features(count: int) -> str:
-    return f"{count:,} feature{'s' * (count != 1)}"
+    return tr_count("{count:,} feature", "{count:,} features", count)
 
 
 def _wrapped(line: str) -> list[str]:
@@ -83,8 +93,10 @@ def _path(file: Path | None, folder: Path) -> str:
 
 
 def _project(found: Survey, folder: Path) -> Iterator[str]:
-    yield "# A noisemap project. Paths are relative to this file; a line that starts with # is not used."
-    yield "# Check each guess. Under MISSING, remove the # of a line and put in your own figures: those are examples."
+    yield tr("# A noisemap project. Paths are relative to this file; a line that starts with # is not used.")
+    yield tr(
+        "# Check each guess. Under MISSING, remove the # of a line and put in your own figures: those are examples."
+    )
     yield f"format = {FORMAT}"
     if found.imgeluid:
         yield f"inputs = [{', '.join(_path(file, folder) for file in found.imgeluid)}]"
@@ -92,13 +104,13 @@ def _project(found: Survey, folder: Path) -> Iterator[str]:
     for finding in found.findings:
         yield from _layer(finding, counts[finding.layer] > 1, folder)
     for file in found.terrain:
-        yield from ("", "# Guess: ground heights in NAP. Of the AHN take the DTM, which has no buildings or trees.")
+        yield from ("", tr("# Guess: ground heights in NAP. Of the AHN take the DTM, which has no buildings or trees."))
         yield from ("[[layers.terrain]]", f"file = {_path(file, folder)}")
     if found.unknown:
         yield ""
-        yield f"# Not used: {listed([table.origin for _, table in found.unknown])}."
+        yield tr("# Not used: {unknown}.", unknown=listed([table.origin for _, table in found.unknown]))
     if not found.has_sources:
-        yield from ("", MISSING + "a source of noise: roads, rails or industry.")
+        yield from ("", tr(MISSING) + tr("a source of noise: roads, rails or industry."))
         yield from ("# [layers.roads]", '# file = "roads.gpkg"')
     yield from _jobs(found)
 
@@ -107,33 +119,37 @@ def _layer(finding: Finding, one_of_several: bool, folder: Path) -> Iterator[str
     source, table = finding.source, f"layers.{finding.layer}"
     what = finding.preset.description if finding.preset else finding.layer
     yield ""
-    yield f"# {'Guess: ' if finding.is_guess else ''}{what}; {_features(finding.features)}."
+    yield f"# {tr('Guess: ') if finding.is_guess else ''}{what}; {_features(finding.features)}."
     yield f"[[{table}]]" if one_of_several else f"[{table}]"
     yield f"file = {_path(source.file, folder)}"
     yield from (f"{key} = {_quoted(value)}" for key in ("layer", "preset") if (value := getattr(source, key)))
     codes = {note.code for note in finding.notes}
     if "no-crs" in codes:
-        yield 'crs = "EPSG:28992"  # Guess: the file names no CRS, and its coordinates fit RD New.'
+        yield tr('crs = "EPSG:28992"  # Guess: the file names no CRS, and its coordinates fit RD New.')
     for name, (value, *_) in source.where.items():
         key = name if name.isascii() and name.isalnum() else _quoted(name)
-        yield f"where = {{ {key} = {_quoted(value)} }}  # Guess: only the roads of the most common kind of authority."
+        yield tr(
+            "where = {{ {key} = {value} }}  # Guess: only the roads of the most common kind of authority.",
+            key=key,
+            value=_quoted(value),
+        )
     if not finding.preset and ("z-unused" in codes or finding.layer in ("buildings", "screens")):
-        yield '# heights = "nap"  # if its heights or z values are NAP, and not metres above the ground'
+        yield tr('# heights = "nap"  # if its heights or z values are NAP, and not metres above the ground')
     for note in finding.notes:
         if note.severity == "error" and note.code not in EXPLAINED_ERRORS:
             yield f"{MISSING}{note}"
     for join in source.join:
-        yield from ("", "# Guess: this table has a row for most features.", f"[[{table}.join]]")
+        yield from ("", tr("# Guess: this table has a row for most features."), f"[[{table}.join]]")
         yield f"file = {_path(join.file, folder)}"
         yield from (f"{key} = {_quoted(value)}" for key, value in join if value and key != "file")
     if lines := list(_columns(finding)):
-        yield from ("", f"[{table}.columns]  # our name = yours", *lines)
+        yield from ("", tr("[{table}.columns]  # our name = yours", table=table), *lines)
     if lines := list(_values(finding)):
-        yield from ("", f"[{table}.values]  # for absent columns and empty cells", *lines)
+        yield from ("", tr("[{table}.values]  # for absent columns and empty cells", table=table), *lines)
     if asked := [entry for code, entry in TRAFFIC_LINES.items() if code in codes]:
         yield from ("", f"[{table}.traffic]")
         for meaning, line in asked:
-            yield from (MISSING + meaning, f"# {line}")
+            yield from (f"{MISSING}{meaning}", f"# {line}")
 
 
 def _columns(finding: Finding) -> Iterator[str]:
@@ -142,13 +158,22 @@ def _columns(finding: Finding) -> Iterator[str]:
         return
     known = known_columns(finding.names, input_layer(finding.layer))
     free = [name for name in finding.names if name not in (*known.values(), *source.columns.values())]
-    yield from (f"{ours} = {_quoted(name)}  # Guess, from its name." for ours, name in source.columns.items())
+    yield from (
+        tr("{ours} = {name}  # Guess, from its name.", ours=ours, name=_quoted(name))
+        for ours, name in source.columns.items()
+    )
     absent = [name for name in finding.empty if name not in known and name not in source.columns]
     if unexplained := [name for name in absent if name not in EXAMPLES]:
-        traffic = " (vehicles per hour), or else daily (vehicles per day)" if finding.layer == "roads" else ""
-        yield f"{MISSING}columns of the {finding.layer} for {', '.join(unexplained)}{traffic}."
+        traffic = tr(" (vehicles per hour), or else daily (vehicles per day)") if finding.layer == "roads" else ""
+        yield tr(
+            "{missing}columns of the {layer} for {unexplained}{traffic}.",
+            missing=MISSING,
+            layer=finding.layer,
+            unexplained=", ".join(unexplained),
+            traffic=traffic,
+        )
     if free and (absent or source.columns):
-        yield f"# Your other columns: {listed(free, 60)}."
+        yield tr("# Your other columns: {free}.", free=listed(free, 60))
     yield from (f'# {name} = ""' for name in absent if free or name in unexplained)
 
 
@@ -157,12 +182,24 @@ def _values(finding: Finding) -> Iterator[str]:
         if name in EXAMPLES:
             meaning, example = EXAMPLES[name]
             yield from (
-                f"{MISSING}{name} of the {finding.layer}, for {_features(count)} ({meaning}).",
+                tr(
+                    "{missing}{name} of the {layer}, for {count} ({meaning}).",
+                    missing=MISSING,
+                    name=name,
+                    layer=finding.layer,
+                    count=_features(count),
+                    meaning=meaning,
+                ),
                 f"# {name} = {example}",
             )
     for note in finding.notes:
         if note.code == "partial-traffic":
-            yield f"{MISSING}{note.column} of the roads, for {_features(len(note.features))} with other traffic."
+            yield tr(
+                "{missing}{column} of the roads, for {count} with other traffic.",
+                missing=MISSING,
+                column=note.column,
+                count=_features(len(note.features)),
+            )
             yield f"# {note.column} = 0"
 
 
@@ -171,7 +208,11 @@ def _jobs(found: Survey) -> Iterator[str]:
     kind = found.kind or next((kind for layer, kind in USUAL_KINDS.items() if layer in layers), None)
     jobs = {}
     if kind:
-        yield from ("", "[settings]", f"source = {_quoted(kind)}  # Guess: the kind of source (geluidbronsoort).")
+        yield from (
+            "",
+            "[settings]",
+            tr("source = {kind}  # Guess: the kind of source (geluidbronsoort).", kind=_quoted(kind)),
+        )
     if kind or found.imgeluid:
         jobs["attention-area"] = "results/attention-area"
     if "buildings" in layers or not jobs:
@@ -181,4 +222,4 @@ def _jobs(found: Survey) -> Iterator[str]:
     for command, out in jobs.items():
         yield from ("", "[[jobs]]", f'command = "{command}"', f'out = "{out}"')
         if command == "map":
-            yield "spacing = 10  # m between grid points; take 2 to 5 for a few streets"
+            yield tr("spacing = 10  # m between grid points; take 2 to 5 for a few streets")

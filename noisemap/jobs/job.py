@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from noisemap.jobs.keywords import Location
+from noisemap.model.language import tr
 from noisemap.model.layers import LAYERS, match_layer
 from noisemap.model.model import Model
 from noisemap.model.names import suggestion
@@ -35,7 +36,7 @@ class Job:
         self.inputs = [_as_path(location) for location in inputs]
         self.layers, self.nap, self.given = _split(command, options)
         if not self.inputs and not self.layers:
-            raise InputError("There is no input. Name a GeoPackage, an IMGeluid file or a project, or give layers.")
+            raise InputError(tr("There is no input. Name a GeoPackage, an IMGeluid file or a project, or give layers."))
         self.project = _only_project(self.inputs)
         shared = self.project.settings_for(command) if self.project else {}
         self.settings = validated(Settings, shared | self.given)
@@ -110,7 +111,7 @@ class Job:
             write_record(self._staging.new / self._record_name, record)
         self._staging.commit()
         names = ", ".join(target.name for target in self._staging.targets if target.suffix != ".qml")
-        log.info("Wrote %s in %s", names, self._staging.folder.resolve())
+        log.info(tr("Wrote {names} in {resolve}", names=names, resolve=self._staging.folder.resolve()))
 
     def _stage(self, staging: Staging) -> Path:
         self._staging = self._cleanup.enter_context(staging)
@@ -122,7 +123,10 @@ class Job:
 def _as_path(location: Location) -> Path:
     if not isinstance(location, str | os.PathLike):
         raise InputError(
-            f"An input is a path, not a {type(location).__name__}. Give a table under the name of its layer: roads=..."
+            tr(
+                "An input is a path, not a {type}. Give a table under the name of its layer: roads=...",
+                type=type(location).__name__,
+            )
         )
     return Path(location)
 
@@ -130,7 +134,9 @@ def _as_path(location: Location) -> Path:
 def _only_project(inputs: Sequence[Path]) -> Project | None:
     projects = [path for path in inputs if is_project(path)]
     if len(projects) > 1:
-        raise InputError(f"{projects[1]}: a command takes one project file. Use 'noisemap run' for several.")
+        raise InputError(
+            tr("{projects}: a command takes one project file. Use 'noisemap run' for several.", projects=projects[1])
+        )
     return read_project(projects[0]) if projects else None
 
 
@@ -148,10 +154,24 @@ def _split(command: str, options: Mapping[str, Any]) -> tuple[dict[str, Any], tu
             layers[name] = value
         elif layer := match_layer(name):
             if layer.name in layers:
-                raise InputError(f"The {layer.name} are given twice, the second time as '{name}'. Leave one out.")
+                raise InputError(
+                    tr(
+                        "The {layer} are given twice, the second time as '{name}'. Leave one out.",
+                        layer=layer.name,
+                        name=name,
+                    )
+                )
             layers[layer.name] = value
         else:
             known = COMMAND_SETTINGS[command]
             hint = suggestion(name, [*known, *LAYERS, "terrain", "nap"])
-            raise InputError(f"{command} takes no '{name}'. {hint}Besides layers it takes: {', '.join(known)}.")
+            raise InputError(
+                tr(
+                    "{command} takes no '{name}'. {hint}Besides layers it takes: {known}.",
+                    command=command,
+                    name=name,
+                    hint=hint,
+                    known=", ".join(known),
+                )
+            )
     return layers, (nap,) if isinstance(nap, str) else tuple(nap), settings

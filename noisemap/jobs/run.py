@@ -11,6 +11,7 @@ import pandas as pd
 from noisemap.jobs.failure import explained
 from noisemap.jobs.functions import function_of
 from noisemap.jobs.keywords import Location
+from noisemap.model.language import tr
 from noisemap.model.notes import InputError, Note, log
 from noisemap.model.settings import COMMAND_SETTINGS, Settings
 from noisemap.model.validation import validated
@@ -36,23 +37,34 @@ def _run_project(path: Path, machine: dict[str, Any]) -> Iterator[dict[str, Any]
     if not jobs:
         yield {"project": str(path), "command": "", "out": "", **outcome}
     for number, job in enumerate(jobs, 1):
-        log.info("%s, job %d of %d: %s", path, number, len(jobs), job.command, extra={"heading": True})
+        log.info(
+            tr(
+                "{path}, job {number} of {count}: {command}",
+                path=path,
+                number=number,
+                count=len(jobs),
+                command=job.command,
+            ),
+            extra={"heading": True},
+        )
         outcome = _attempt(partial(_run_job, job, machine))
         yield {"project": str(path), "command": job.command, "out": str(job.out or ""), **outcome}
 
 
 def _jobs_of(path: Path) -> tuple[Job, ...]:
     if not is_project(path):
-        raise InputError(f"{path}: is no project. Give a .toml file, or give this file to a command such as 'map'.")
+        raise InputError(
+            tr("{path}: is no project. Give a .toml file, or give this file to a command such as 'map'.", path=path)
+        )
     jobs = read_project(path).jobs
     if not jobs:
-        raise InputError(f"{path}: has no jobs. Add a [[jobs]] table with a command and an out.")
+        raise InputError(tr("{path}: has no jobs. Add a [[jobs]] table with a command and an out.", path=path))
     return jobs
 
 
 def _run_job(job: Job, machine: dict[str, Any]) -> None:
     if job.out is None and job.command != "check":
-        raise InputError(f'The job {job.command} has no output. Add out = "..." to it.')
+        raise InputError(tr('The job {command} has no output. Add out = "..." to it.', command=job.command))
     settings = job.settings | {name: value for name, value in machine.items() if name in COMMAND_SETTINGS[job.command]}
     returned = function_of(job.command)(*inputs_of(job), out=job.out, **job.layers, **settings)
     if job.command == "check" and len(errors := returned[returned["severity"] == "error"]):
@@ -64,11 +76,13 @@ def inputs_of(job: Job) -> tuple[Path, ...]:
     project, *own = job.inputs
     if job.command == "compare":
         if len(own) != 2 or job.layers:
-            raise InputError('The job compare takes the folders of two maps and no layers: inputs = ["old", "new"].')
+            raise InputError(
+                tr('The job compare takes the folders of two maps and no layers: inputs = ["old", "new"].')
+            )
         return tuple(own)
     if job.command == "convert":
         if job.layers:
-            raise InputError("The job convert takes no layers. Name its IMGeluid files under inputs.")
+            raise InputError(tr("The job convert takes no layers. Name its IMGeluid files under inputs."))
         return (*read_project(project).inputs, *own)
     return job.inputs
 

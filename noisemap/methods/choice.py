@@ -3,6 +3,7 @@
 from importlib import import_module
 
 from noisemap.methods.calculation import Calculation
+from noisemap.model.language import tr
 from noisemap.model.model import Model
 from noisemap.model.notes import InputError
 from noisemap.model.propagation import Propagation
@@ -23,7 +24,13 @@ _MODULES = {
 def prepare(layer: str, model: Model, land: Land, propagation: Propagation) -> Calculation:
     """The calculation for one layer of sources. What it assumes or cannot use is added to `model.notes`."""
     if (propagation.method, layer) not in _MODULES:
-        raise InputError(f"The method {propagation.method} has no rules for {layer}. Leave that layer out.")
+        raise InputError(
+            tr(
+                "The method {method} has no rules for {layer}. Leave that layer out.",
+                method=propagation.method,
+                layer=layer,
+            )
+        )
     module = import_module(f"noisemap.methods.{_MODULES[propagation.method, layer]}.calculation")
     calculation: Calculation = module.prepare(layer, model, land, propagation)
     return calculation

@@ -4,6 +4,7 @@ import zipfile
 import zlib
 from pathlib import Path
 
+from noisemap.model.language import tr
 from noisemap.model.notes import InputError
 
 GB = 2**30
@@ -19,17 +20,33 @@ def checked_members(archive: zipfile.ZipFile, origin: str) -> list[zipfile.ZipIn
     members = [
         member for member in archive.infolist() if not member.is_dir() and not member.filename.startswith("__MACOSX")
     ]
-    remedy = "Unpack it yourself and give the files that you need."
+    remedy = tr("Unpack it yourself and give the files that you need.")
     if len(members) > MAX_MEMBERS:
-        raise InputError(f"{origin}: holds {len(members):,} files; the limit is {MAX_MEMBERS:,}. {remedy}")
+        raise InputError(
+            tr(
+                "{origin}: holds {count:,} files; the limit is {max_members:,}. {remedy}",
+                origin=origin,
+                count=len(members),
+                max_members=MAX_MEMBERS,
+                remedy=remedy,
+            )
+        )
     expanded, packed = sum(member.file_size for member in members), sum(member.compress_size for member in members)
     if expanded > min(MAX_EXPANDED, max(ALWAYS_ALLOWED, MAX_RATIO * packed)):
         raise InputError(
-            f"{origin}: expands to {expanded / GB:.1f} GB, {expanded / max(packed, 1):,.0f} times its size; "
-            f"the limits are {MAX_EXPANDED // GB} GB and {MAX_RATIO} times. {remedy}"
+            tr(
+                "{origin}: expands to {expanded:.1f} GB, {expanded2:,.0f} times its size; the limits are "
+                "{max_expanded} GB and {max_ratio} times. {remedy}",
+                origin=origin,
+                expanded=expanded / GB,
+                expanded2=expanded / max(packed, 1),
+                max_expanded=MAX_EXPANDED // GB,
+                max_ratio=MAX_RATIO,
+                remedy=remedy,
+            )
         )
     if any(member.flag_bits & 1 for member in members):
-        raise InputError(f"{origin}: has a password. {remedy}")
+        raise InputError(tr("{origin}: has a password. {remedy}", origin=origin, remedy=remedy))
     return members
 
 
@@ -38,4 +55,6 @@ def unpack(path: Path, folder: Path) -> None:
         with zipfile.ZipFile(path) as archive:
             archive.extractall(folder, checked_members(archive, path.name))
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, OSError, UnicodeError) as error:
-        raise InputError(f"{path.name}: cannot be unpacked ({error}). Download or zip it again.") from None
+        raise InputError(
+            tr("{path}: cannot be unpacked ({error}). Download or zip it again.", path=path.name, error=error)
+        ) from None

@@ -2,6 +2,7 @@
 
 from noisemap.model.acoustics import BANDS
 from noisemap.model.columns import Column, Layer
+from noisemap.model.language import Phrase
 
 CROSSING_TYPES = {"traffic_lights": ("verkeerslichten", "vri"), "roundabout": ("rotonde",)}
 TRACKS = (
@@ -42,8 +43,8 @@ EXTRA_COLUMNS: dict[str, tuple[Column, ...]] = {
     ),
     "trains": (
         _VEHICLE,
-        Column("vehicles", ("voertuigen",), low=0, high=10_000, unit="vehicles per hour"),
-        Column("idling", ("stationair",), low=0, high=10_000, unit="vehicle hours"),
+        Column("vehicles", ("voertuigen",), low=0, high=10_000, unit=Phrase("vehicles per hour")),
+        Column("idling", ("stationair",), low=0, high=10_000, unit=Phrase("vehicle hours")),
     ),
     "industry": (Column("source_ground", ("bodemfactor_bron",), low=0, high=1),),
     "buildings": (

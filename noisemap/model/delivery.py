@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from noisemap.model.language import tr
 from noisemap.model.names import plain
 from noisemap.model.settings import Strict
 
@@ -26,25 +27,25 @@ def _english(word: Any) -> Any:
 
 def _kvk_number(number: Any) -> str:
     if not re.fullmatch(r"[0-9]{8}", str(number)):
-        raise ValueError(f"'{str(number)[:20]}' is no KvK number. Give its 8 digits, in quotes.")
+        raise ValueError(tr("'{number}' is no KvK number. Give its 8 digits, in quotes.", number=str(number)[:20]))
     return str(number)
 
 
 def _safe_name(name: str) -> str:
     if not re.fullmatch(r"[A-Za-z0-9_-]{1,60}", name):
-        raise ValueError("Use 1 to 60 of the characters A-Z a-z 0-9 _ and -.")
+        raise ValueError(tr("Use 1 to 60 of the characters A-Z a-z 0-9 _ and -."))
     return name
 
 
 def _web_address(link: str) -> str:
     if not _URL.fullmatch(link.strip()) or link.count("#") > 1:
-        raise ValueError("Give a whole web address that starts with https://, with %20 for a space.")
+        raise ValueError(tr("Give a whole web address that starts with https://, with %20 for a space."))
     return link.strip()
 
 
 def _not_blank(text: str) -> str:
     if not text.strip():
-        raise ValueError("Is empty. Fill it in.")
+        raise ValueError(tr("Is empty. Fill it in."))
     return " ".join(text.split())
 
 
@@ -82,9 +83,11 @@ class Delivery(Strict):
     @model_validator(mode="after")
     def _fits_type(self) -> Self:
         if self.type == "determination" and self.base is not None:
-            raise ValueError("'base' belongs to a monitoring result. Remove it, or set type = \"monitoring\".")
+            raise ValueError(tr("'base' belongs to a monitoring result. Remove it, or set type = \"monitoring\"."))
         if self.type == "monitoring" and len(self.documents) > 1:
-            raise ValueError("A monitoring result has one document, its report. Remove the others.")
+            raise ValueError(tr("A monitoring result has one document, its report. Remove the others."))
         if self.type == "monitoring" and self.year >= datetime.date.today().year:
-            raise ValueError(f"The register takes monitoring results of past years only, and {self.year} is not over.")
+            raise ValueError(
+                tr("The register takes monitoring results of past years only, and {year} is not over.", year=self.year)
+            )
         return self

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from noisemap.model.language import tr
 from noisemap.model.names import plain, suggestion
 from noisemap.model.notes import InputError
 
@@ -59,4 +60,11 @@ def find_kind(name: str) -> Kind:
     for kind in KINDS.values():
         if plain(name) in map(plain, (kind.name, kind.english, *kind.aliases)):
             return kind
-    raise InputError(f"'{name}' is no kind of source. {suggestion(name, KINDS)}Use one of: {', '.join(KINDS)}.")
+    raise InputError(
+        tr(
+            "'{name}' is no kind of source. {hint}Use one of: {kinds}.",
+            name=name,
+            hint=suggestion(name, KINDS),
+            kinds=", ".join(KINDS),
+        )
+    )

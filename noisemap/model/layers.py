@@ -13,6 +13,7 @@ from noisemap.model import (
 )
 from noisemap.model.acoustics import BANDS, DUTCH_PERIODS, PERIODS
 from noisemap.model.columns import Column, Layer, height_column
+from noisemap.model.language import Phrase, tr
 from noisemap.model.names import plain, suggestion
 from noisemap.model.notes import InputError
 
@@ -39,7 +40,7 @@ def _traffic_columns() -> list[Column]:
             aliases = (f"{category}_{dagdeel}", f"{dutch}_{dagdeel}")
             main = category in MAIN_CATEGORIES
             columns += [
-                Column(f"{category}_{period}", aliases, "number", main, True, 0, 100_000, "vehicles per hour"),
+                Column(f"{category}_{period}", aliases, "number", main, True, 0, 100_000, Phrase("vehicles per hour")),
                 _speed(f"speed_{category}_{period}", *(f"snelheid_{alias}" for alias in aliases)),
             ]
     return columns
@@ -183,5 +184,7 @@ def find_layer(name: str) -> Layer:
     layer = match_layer(name)
     if layer is None:
         hint = suggestion(name, LAYER_NAMES)
-        raise InputError(f"'{name}' is no layer. {hint}The layers: {', '.join(LAYERS)}.")
+        raise InputError(
+            tr("'{name}' is no layer. {hint}The layers: {layers}.", name=name, hint=hint, layers=", ".join(LAYERS))
+        )
     return layer

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from noisemap.model.columns import Layer
+from noisemap.model.language import tr
 from noisemap.model.names import plain, suggestion
 from noisemap.model.notes import InputError, Notes
 
@@ -19,10 +20,18 @@ def by_our_name(entries: Mapping[str, Any] | None, layer: Layer, origin: str) ->
         if plain(name) not in names:
             hint = suggestion(name, names.values())
             if plain(value) in names:
-                hint = f'Our name comes first: {names[plain(value)]} = "{name}". '
+                hint = tr('Our name comes first: {names} = "{name}". ', names=names[plain(value)], name=name)
             elif name in LAYER_KEYS:
-                hint = f"Move it right under [layers.{layer.name}]. "
-            raise InputError(f"{origin}: {layer.name} have no column '{name}'. {hint}Correct the project file.")
+                hint = tr("Move it right under [layers.{layer}]. ", layer=layer.name)
+            raise InputError(
+                tr(
+                    "{origin}: {layer} have no column '{name}'. {hint}Correct the project file.",
+                    origin=origin,
+                    layer=layer.name,
+                    name=name,
+                    hint=hint,
+                )
+            )
     return {names[plain(name)]: value for name, value in (entries or {}).items()}
 
 
@@ -38,7 +47,15 @@ def find_column(theirs: Sequence[str], *names: str) -> str | None:
 
 def require_column(theirs: Sequence[str], name: str, origin: str) -> str:
     if (found := find_column(theirs, name)) is None:
-        raise InputError(f"{origin}: has no column '{name}'. {suggestion(name, theirs)}It has: {listed(theirs)}.")
+        raise InputError(
+            tr(
+                "{origin}: has no column '{name}'. {hint}It has: {theirs}.",
+                origin=origin,
+                name=name,
+                hint=suggestion(name, theirs),
+                theirs=listed(theirs),
+            )
+        )
     return found
 
 
@@ -56,14 +73,27 @@ def match_columns(
         candidates = [name for name in free if meanings[name] == [column.name] and column.name not in mapped]
         candidates.sort(key=lambda name: plain(name) != column.name)
         if len(candidates) > 1 and column.name not in ("id", "name"):
-            text = f"The columns {' and '.join(map(repr, candidates))} both mean '{column.name}'."
-            notes.add("error", "column-twice", text, f"Remove one, or {how_to_map(layer)}", origin)
+            text = tr(
+                "The columns {candidates} both mean '{column}'.",
+                candidates=tr(" and ").join(map(repr, candidates)),
+                column=column.name,
+            )
+            notes.add(
+                "error", "column-twice", text, tr("Remove one, or {how_to_map}", how_to_map=how_to_map(layer)), origin
+            )
         if candidates:
             found[column.name] = candidates[0]
     for name in free:
         if len(open_meanings := [ours for ours in meanings[name] if ours not in found]) > 0 and len(meanings[name]) > 1:
-            text = f"Is cut short and may mean {listed(open_meanings, 4)}."
-            notes.add("error", "column-cut", text, f"Rename it, or {how_to_map(layer)}", origin, name)
+            text = tr("Is cut short and may mean {open_meanings}.", open_meanings=listed(open_meanings, 4))
+            notes.add(
+                "error",
+                "column-cut",
+                text,
+                tr("Rename it, or {how_to_map}", how_to_map=how_to_map(layer)),
+                origin,
+                name,
+            )
     _note_use(theirs, found, layer, origin, notes)
     return found
 
@@ -85,18 +115,20 @@ def _meanings(name: str, layer: Layer) -> list[str]:
 
 
 def _note_use(theirs: Sequence[str], found: Mapping[str, str], layer: Layer, origin: str, notes: Notes) -> None:
-    if renamed := [f"{name} as {ours}" for ours, name in found.items() if plain(name) != plain(ours)]:
-        notes.add("info", "columns-read", f"Read {', '.join(renamed)}.", origin=origin)
+    if renamed := [
+        tr("{name} as {ours}", name=name, ours=ours) for ours, name in found.items() if plain(name) != plain(ours)
+    ]:
+        notes.add("info", "columns-read", tr("Read {renamed}.", renamed=", ".join(renamed)), origin=origin)
     if unused := [name for name in theirs if name not in found.values()]:
-        notes.add("info", "columns-unused", f"Columns not used: {listed(unused)}.", origin=origin)
+        notes.add("info", "columns-unused", tr("Columns not used: {unused}.", unused=listed(unused)), origin=origin)
     absent = [name for column in layer.columns if column.name not in found for name in (column.name, *column.aliases)]
     for name in unused[:200]:
         if "%" not in name and (hint := suggestion(name, absent, closeness=0.82)):
-            notes.add("warning", "column-misspelt", "Is not used.", hint.strip(), origin, name)
+            notes.add("warning", "column-misspelt", tr("Is not used."), hint.strip(), origin, name)
 
 
 def how_to_map(layer: Layer) -> str:
-    return f"name yours under [layers.{layer.name}.columns] in a project file."
+    return tr("name yours under [layers.{layer}.columns] in a project file.", layer=layer.name)
 
 
 def listed(names: Sequence[str], most: int = 25) -> str:

@@ -11,6 +11,7 @@ from pyproj import CRS
 
 from noisemap.model.acoustics import Array, Bounds
 from noisemap.model.kinds import Kind
+from noisemap.model.language import tr
 from noisemap.model.layers import LAYERS
 from noisemap.model.matching import listed
 from noisemap.model.notes import InputError, Notes
@@ -47,10 +48,16 @@ class Model:
 
     def __getitem__(self, name: str) -> gpd.GeoDataFrame:
         if name not in self.layers:
-            where = listed([file.name for file in self.files], 3) or "The input"
+            where = listed([file.name for file in self.files], 3) or tr("The input")
             raise InputError(
-                f"{where}: there are no {name}. Add a layer named '{name}' or '{LAYERS[name].aliases[0]}', "
-                f"or give a file with --{name.replace('_', '-')}."
+                tr(
+                    "{where}: there are no {name}. Add a layer named '{name}' or '{aliases}', or give a file with "
+                    "--{name2}.",
+                    where=where,
+                    name=name,
+                    aliases=LAYERS[name].aliases[0],
+                    name2=name.replace("_", "-"),
+                )
             )
         return self.layers[name]
 

@@ -4,6 +4,8 @@ import difflib
 import re
 from collections.abc import Iterable
 
+from noisemap.model.language import tr
+
 
 def plain(name: object) -> str:
     """A name without case, spaces or punctuation."""
@@ -14,4 +16,4 @@ def suggestion(name: object, known: Iterable[str], closeness: float = 0.75) -> s
     """A sentence that offers the closest known name, or nothing."""
     by_plain = {plain(option): option for option in known}
     close = difflib.get_close_matches(plain(name), by_plain, n=1, cutoff=closeness)
-    return f"Did you mean '{by_plain[close[0]]}'? " if close else ""
+    return tr("Did you mean '{by_plain}'? ", by_plain=by_plain[close[0]]) if close else ""

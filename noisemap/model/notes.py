@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 
+from noisemap.model.language import tr, tr_count
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -33,8 +35,13 @@ class Note:
     features: tuple[str, ...] = ()
     geometry: Any = field(default=None, compare=False, repr=False)
 
+    def __post_init__(self) -> None:
+        for name in ("text", "remedy", "origin"):
+            # Formatting translates a Phrase.
+            object.__setattr__(self, name, format(getattr(self, name)))
+
     def __str__(self) -> str:
-        place = [self.origin, self._feature_names(), f"column '{self.column}'" if self.column else ""]
+        place = [self.origin, self._feature_names(), tr("column '{name}'", name=self.column) if self.column else ""]
         where = ", ".join(part for part in place if part)
         return f"{where + ': ' if where else ''}{self.text} {self.remedy}".strip()
 
@@ -43,8 +50,8 @@ class Note:
             return ""
         distinct = list(dict.fromkeys(self.features))
         more = len(distinct) - FEATURES_NAMED
-        names = ", ".join(distinct[:FEATURES_NAMED]) + (f" and {more:,} more" if more > 0 else "")
-        return f"feature{'s' if len(distinct) > 1 else ''} {names}"
+        names = ", ".join(distinct[:FEATURES_NAMED]) + (tr(" and {more:,} more", more=more) if more > 0 else "")
+        return tr_count("feature {names}", "features {names}", len(distinct), names=names)
 
     def record(self) -> dict[str, Any]:
         return {"severity": self.severity, "code": self.code, "message": str(self), "features": list(self.features)}

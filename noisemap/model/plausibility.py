@@ -9,6 +9,7 @@ import pyarrow as pa
 import shapely
 
 from noisemap.model.acoustics import PERIODS, Array
+from noisemap.model.language import tr
 from noisemap.model.layers import FLOWS, LAYERS, MAIN_CATEGORIES
 from noisemap.model.model import Model, flags, numbers
 from noisemap.model.notes import Notes
@@ -43,7 +44,7 @@ def flag_implausible(model: Model) -> None:
         _flag_traffic(model["roads"], notes)
     if "receivers" in model and not _count_upwards(model["receivers"]["id"]):
         repeated = model["receivers"]["id"].duplicated()
-        notes.about(model["receivers"], repeated, "warning", "same-id", "Shares its id with another receiver.")
+        notes.about(model["receivers"], repeated, "warning", "same-id", tr("Shares its id with another receiver."))
 
 
 def _count_upwards(ids: pd.Series) -> bool:
@@ -64,13 +65,18 @@ def _flag_strays(rows: gpd.GeoDataFrame, name: str, notes: Notes) -> None:
         longest = _longest_segments(shapes)
         stray |= (longest > LONGEST_SEGMENT)[owner] & (distance > STRAY_GAP)
         suspect = (longest > SUSPECT_SEGMENT) & ~np.isin(np.arange(len(rows)), owner[stray])
-        text = f"Runs straight for over {SUSPECT_SEGMENT // KM} km."
-        notes.about(rows, suspect, "warning", "long-segment", text, "Check it for a mistyped coordinate.")
+        text = tr("Runs straight for over {suspect_segment} km.", suspect_segment=SUSPECT_SEGMENT // KM)
+        notes.about(rows, suspect, "warning", "long-segment", text, tr("Check it for a mistyped coordinate."))
     if stray.any():
         (x, y), far = xy[stray][0], distance[stray][0] / KM
-        text = f"Has a stray coordinate: ({x:.0f}, {y:.0f}) lies {far:,.0f} km from the rest of the layer."
+        text = tr(
+            "Has a stray coordinate: ({x:.0f}, {y:.0f}) lies {far:,.0f} km from the rest of the layer.",
+            x=x,
+            y=y,
+            far=far,
+        )
         which = np.isin(np.arange(len(rows)), owner[stray])
-        notes.about(rows, which, "warning" if name == "receivers" else "error", "stray", text, "Move or remove it.")
+        notes.about(rows, which, "warning" if name == "receivers" else "error", "stray", text, tr("Move or remove it."))
 
 
 def _edge_of_the_rest(distance: Array) -> float:
@@ -98,8 +104,13 @@ def _refuse_far_apart(layers: dict[str, gpd.GeoDataFrame], extents: dict[str, Ar
     first = next(iter(boxes), "")
     for name in list(boxes)[1:]:
         if not near[name]:
-            text = f"The {name} lie {boxes[name].distance(boxes[first]) / KM:,.0f} km from the {first}."
-            remedy = "Check the CRS of both, and that they are of the same place."
+            text = tr(
+                "The {name} lie {distance:,.0f} km from the {first}.",
+                name=name,
+                distance=boxes[name].distance(boxes[first]) / KM,
+                first=first,
+            )
+            remedy = tr("Check the CRS of both, and that they are of the same place.")
             notes.add("error", "far-apart", text, remedy, str(layers[name]["origin"].iloc[0]))
 
 
@@ -116,8 +127,8 @@ def _flag_double_lines(rows: gpd.GeoDataFrame, notes: Notes) -> None:
         close = shapely.distance(points, shapes[other]) <= SAME_PLACE
         one, other = one[close], other[close]
     twice = np.isin(np.arange(len(rows)), [*one, *other])
-    remedy = "Remove one, unless each holds the traffic of one direction."
-    notes.about(rows, twice, "warning", "duplicate", "Lies on top of another; the traffic of both counts.", remedy)
+    remedy = tr("Remove one, unless each holds the traffic of one direction.")
+    notes.about(rows, twice, "warning", "duplicate", tr("Lies on top of another; the traffic of both counts."), remedy)
 
 
 def _flag_double_buildings(rows: gpd.GeoDataFrame, notes: Notes) -> None:
@@ -127,19 +138,23 @@ def _flag_double_buildings(rows: gpd.GeoDataFrame, notes: Notes) -> None:
     suspects = np.flatnonzero(pd.DataFrame(marks.round(2)).duplicated(keep=False))
     twice = np.zeros(len(rows), dtype=bool)
     twice[suspects] = pd.Series(shapely.to_wkb(shapely.normalize(shapes[suspects]))).duplicated(keep=False)
-    text = "Has the same outline as another building; the inhabitants of both count."
-    notes.about(rows, twice, "warning", "duplicate", text, "Remove one.")
+    text = tr("Has the same outline as another building; the inhabitants of both count.")
+    notes.about(rows, twice, "warning", "duplicate", text, tr("Remove one."))
 
 
 def _flag_heights(rows: gpd.GeoDataFrame, name: str, notes: Notes) -> None:
     above_ground = numbers(rows, "height") - np.where(flags(rows, "nap"), numbers(rows, "ground_level"), 0)
     if name != "receivers":
-        text = f"Its {'roof' if name == 'buildings' else 'top'} is at or below the ground."
-        remedy = 'Check it; if the heights are NAP, give the layer heights = "nap".'
+        text = (
+            tr("Its roof is at or below the ground.")
+            if name == "buildings"
+            else tr("Its top is at or below the ground.")
+        )
+        remedy = tr('Check it; if the heights are NAP, give the layer heights = "nap".')
         notes.about(rows, above_ground <= 0, "warning", "below-ground", text, remedy, "height")
-    text = f"Is over {TALLEST[name]} m high."
+    text = tr("Is over {tallest} m high.", tallest=TALLEST[name])
     notes.about(
-        rows, above_ground > TALLEST[name], "warning", "very-high", text, "Check that it is in metres.", "height"
+        rows, above_ground > TALLEST[name], "warning", "very-high", text, tr("Check that it is in metres."), "height"
     )
 
 
@@ -150,19 +165,31 @@ def _flag_traffic(roads: gpd.GeoDataFrame, notes: Notes) -> None:
     flow = np.array([[numbers(roads, f"{c}_{p}", default=0) for p in PERIODS] for c in MAIN_CATEGORIES])
     per_period, per_category = flow.sum(axis=0), flow.sum(axis=1)
     if not flow.any() and not np.isnan(numbers(roads, *FLOWS)).all():
-        text, remedy = "No road has any traffic: it is 0, or empty, everywhere.", "Check the columns and any join."
+        text, remedy = (
+            tr("No road has any traffic: it is 0, or empty, everywhere."),
+            tr("Check the columns and any join."),
+        )
         notes.add("warning", "no-traffic", text, remedy, str(roads["origin"].iloc[0]))
     speeds = {name: numbers(roads, name) for name in roads if name.startswith("speed")}
     for name, speed in speeds.items():
         odd = ((speed > 0) & (speed < SPEED_RANGE[0])) | (speed > SPEED_RANGE[1])
-        text = f"The speed is not between {SPEED_RANGE[0]} and {SPEED_RANGE[1]} km/h."
-        flag(odd & per_period.any(axis=0), "odd-speed", text, "Check it.", name)
+        text = tr(
+            "The speed is not between {speed_range} and {speed_range2} km/h.",
+            speed_range=SPEED_RANGE[0],
+            speed_range2=SPEED_RANGE[1],
+        )
+        flag(odd & per_period.any(axis=0), "odd-speed", text, tr("Check it."), name)
     by_speed = np.where(numbers(roads, "speed_lv_day", "speed_lv", "speed") <= 60, STREET_FLOW, MOTORWAY_FLOW)
     # `lanes` may count one direction only.
     capacity = np.fmin(by_speed, 2 * LANE_FLOW * numbers(roads, "lanes"))
-    text = "Has more traffic than such a road can carry."
-    flag(per_period.max(axis=0) > capacity, "odd-flow", text, "Give vehicles per hour, not per day or period.")
+    text = tr("Has more traffic than such a road can carry.")
+    flag(per_period.max(axis=0) > capacity, "odd-flow", text, tr("Give vehicles per hour, not per day or period."))
     day, _, night = per_period
-    flag(night > 2 * day + 50, "odd-night", "Is far busier at night than by day.", "Check the columns' order.")
+    flag(night > 2 * day + 50, "odd-night", tr("Is far busier at night than by day."), tr("Check the columns' order."))
     light, _, heavy = per_category
-    flag(heavy > 2 * light + 300, "odd-heavy", "Has far more heavy than light traffic.", "Check the columns' order.")
+    flag(
+        heavy > 2 * light + 300,
+        "odd-heavy",
+        tr("Has far more heavy than light traffic."),
+        tr("Check the columns' order."),
+    )

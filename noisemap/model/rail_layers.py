@@ -2,6 +2,7 @@
 
 from noisemap.model.acoustics import BANDS, DUTCH_PERIODS
 from noisemap.model.columns import Column, Layer, height_column
+from noisemap.model.language import Phrase
 
 # The wavelengths of bijlage IVf table 2.6, in mm.
 WAVELENGTHS = (
@@ -81,7 +82,9 @@ LAYERS: tuple[Layer, ...] = (
                 "period", ("dagdeel", "periode"), "choice", True, choices={p: (d,) for p, d in DUTCH_PERIODS.items()}
             ),
             Column("category", _CATEGORY_NAMES, "whole", required=True, low=1, high=12),
-            Column("units", ("eenheden", "intensiteit"), required=True, low=0, high=10_000, unit="units per hour"),
+            Column(
+                "units", ("eenheden", "intensiteit"), required=True, low=0, high=10_000, unit=Phrase("units per hour")
+            ),
             _speed(required=True),
             Column("braking", ("remmend", "remfractie"), low=0, high=1),
             Column("movement", ("profieltype_snelheid",), "choice", choices=MOVEMENTS),

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
 
 from noisemap.model.kinds import KINDS, find_kind
+from noisemap.model.language import Phrase
 from noisemap.model.validation import typed_number
 
 MAX_REFLECTIONS = 4
@@ -40,62 +41,84 @@ class Settings(Strict):
     """
 
     source: str | None = _setting(
-        None, "KIND", f"The kind of source (geluidbronsoort): {', '.join(KINDS)}. An IMGeluid file brings its own."
+        None,
+        "KIND",
+        Phrase(
+            "The kind of source (geluidbronsoort): {kinds}. An IMGeluid file brings its own.", kinds=", ".join(KINDS)
+        ),
     )
     method: Literal["omgevingswet", "cnossos"] = _setting(
-        "omgevingswet", "NAME", "omgevingswet, or cnossos for EU noise maps."
+        "omgevingswet", "NAME", Phrase("omgevingswet, or cnossos for EU noise maps.")
     )
     default_ground: float | None = _setting(
-        None, "0..1", "Absorption outside the ground polygons: 0 hard, 1 soft. Default: 0.", ge=0, le=1
+        None, "0..1", Phrase("Absorption outside the ground polygons: 0 hard, 1 soft. Default: 0."), ge=0, le=1
     )
     max_distance: float | None = _setting(
         None,
         "M",
-        "Leave out sources farther away than this. The default depends on the source; a run states it.",
+        Phrase("Leave out sources farther away than this. The default depends on the source; a run states it."),
         gt=0,
         le=20_000,
     )
-    reflections: int = _setting(1, "N", "The most reflections on one path.", ge=0, le=MAX_REFLECTIONS)
+    reflections: int = _setting(1, "N", Phrase("The most reflections on one path."), ge=0, le=MAX_REFLECTIONS)
     max_error: float = _setting(
         0.1,
         "DB",
-        "What skipping weak paths may cost a level; 0 skips none. No bound with --method cnossos: there roads and"
-        " railways are divided by a fan of rays, with a measured error of up to about 0.6 dB. Below 0.1 that fan "
-        "is five times finer and slower.",
+        Phrase(
+            "What skipping weak paths may cost a level; 0 skips none. No bound with --method cnossos: there roads "
+            "and railways are divided by a fan of rays, with a measured error of up to about 0.6 dB. "
+            "Below 0.1 that fan is five times finer and slower."
+        ),
         ge=0,
         le=1,
     )
     terrain_tolerance: float = _setting(
-        0.2, "M", "How far the simplified terrain may differ from the raster.", ge=0.01, le=5
+        0.2, "M", Phrase("How far the simplified terrain may differ from the raster."), ge=0.01, le=5
     )
     temperature: float | None = _setting(
-        None, "CELSIUS", "The annual mean air temperature, for road emission by --method cnossos.", ge=-20, le=40
+        None,
+        "CELSIUS",
+        Phrase("The annual mean air temperature, for road emission by --method cnossos."),
+        ge=-20,
+        le=40,
     )
     facade_angle: Literal[180, 360] | None = _setting(
         None,
         "180|360",
-        "The degrees in which a facade point hears roads and railways. Default: 180, and 360 with --method cnossos.",
+        Phrase(
+            "The degrees in which a facade point hears roads and railways. Default: 180, and 360 with --method cnossos."
+        ),
     )
-    threads: int | None = _setting(None, "N", "Default: one for each core.", ge=1, le=1024)
-    scheduler: str | None = _setting(None, "ADDRESS", "Compute on this Dask cluster.")
+    threads: int | None = _setting(None, "N", Phrase("Default: one for each core."), ge=1, le=1024)
+    scheduler: str | None = _setting(None, "ADDRESS", Phrase("Compute on this Dask cluster."))
     extra_heights: tuple[Height, ...] = _setting(
-        (), "M,M", "Grids at these heights too, besides those that the law prescribes."
+        (), "M,M", Phrase("Grids at these heights too, besides those that the law prescribes.")
     )
-    contour_only: bool = _setting(False, "", "Compute the grid only where the contour can be: the same area, sooner.")
-    per_boundary: bool = _setting(False, "", "An area for each polygon of the boundary layer.")
-    cumulation: Path | None = _setting(None, "FILE", "A table of coefficients for annoyance-weighted cumulation.")
+    contour_only: bool = _setting(
+        False, "", Phrase("Compute the grid only where the contour can be: the same area, sooner.")
+    )
+    per_boundary: bool = _setting(False, "", Phrase("An area for each polygon of the boundary layer."))
+    cumulation: Path | None = _setting(
+        None, "FILE", Phrase("A table of coefficients for annoyance-weighted cumulation.")
+    )
     household_size: float | None = _setting(
-        None, "N", "Inhabitants per dwelling (CBS), for buildings that give only one of the two.", ge=1, le=10
+        None, "N", Phrase("Inhabitants per dwelling (CBS), for buildings that give only one of the two."), ge=1, le=10
     )
     incidence: float | None = _setting(
-        None, "RATE", "Cases of ischaemic heart disease per person per year, to count those due to roads.", gt=0, lt=1
+        None,
+        "RATE",
+        Phrase("Cases of ischaemic heart disease per person per year, to count those due to roads."),
+        gt=0,
+        lt=1,
     )
-    language: Literal["en", "nl"] = _setting("en", "en|nl", "The language of pictures, legends and the report.")
-    height: Height = _setting(4.0, "M", "The height of the grid above the ground.")
-    spacing: float = _setting(10.0, "M", "The distance between grid points.", ge=0.5, le=1000)
-    facades: bool = _setting(True, "", "Levels on facades. Without, explain takes a point at a wall as a grid point.")
-    storey_height: float = _setting(3.0, "M", "The height of a storey, for facade points.", ge=2, le=10)
-    at: tuple[float, float, Height] | None = _setting(None, "X,Y,HEIGHT", "The point to explain.")
+    language: Literal["en", "nl"] = _setting("en", "en|nl", Phrase("The language of pictures, legends and the report."))
+    height: Height = _setting(4.0, "M", Phrase("The height of the grid above the ground."))
+    spacing: float = _setting(10.0, "M", Phrase("The distance between grid points."), ge=0.5, le=1000)
+    facades: bool = _setting(
+        True, "", Phrase("Levels on facades. Without, explain takes a point at a wall as a grid point.")
+    )
+    storey_height: float = _setting(3.0, "M", Phrase("The height of a storey, for facade points."), ge=2, le=10)
+    at: tuple[float, float, Height] | None = _setting(None, "X,Y,HEIGHT", Phrase("The point to explain."))
 
     @field_validator("*", mode="before")
     @classmethod

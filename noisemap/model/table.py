@@ -10,6 +10,7 @@ import pandas as pd
 
 from noisemap.model.columns import ID, Column, Layer
 from noisemap.model.geometry import checked_geometry
+from noisemap.model.language import tr
 from noisemap.model.matching import by_our_name, find_column, how_to_map, listed, match_columns
 from noisemap.model.notes import InputError, Notes
 from noisemap.model.values import as_text, convert, decimal_mark
@@ -30,7 +31,13 @@ def checked_layer(
     The table's index numbers the features that have no id.
     """
     if layer.geometry and not has_geometry(table):
-        raise InputError(f"{origin}: has no geometry, but {layer.name} need it. Check that this is the right layer.")
+        raise InputError(
+            tr(
+                "{origin}: has no geometry, but {layer} need it. Check that this is the right layer.",
+                origin=origin,
+                layer=layer.name,
+            )
+        )
     table = with_distinct_names(table)
     theirs = attribute_names(table)
     mapped, given = by_our_name(columns, layer, origin), by_our_name(values, layer, origin)
@@ -38,7 +45,9 @@ def checked_layer(
     given |= override or {}
     replaced = [found.pop(name) for name in override or {} if name in found]
     if "id" in given:
-        raise InputError(f"{origin}: all features would get the same id. Name its column under 'columns' instead.")
+        raise InputError(
+            tr("{origin}: all features would get the same id. Name its column under 'columns' instead.", origin=origin)
+        )
     rows = features(table if layer.geometry else table[theirs], origin, found.get("id"))
     table = table.reset_index(drop=True)
     mark = decimal_mark([(table[found[c.name]], c) for c in layer.columns if c.name in found], decimal)
@@ -57,16 +66,31 @@ def checked_layer(
         converted[column.name] = cells
         if column.required and not column.may_be_empty and len(notes.errors) == errors:
             name = found.get(column.name, column.name)
-            notes.about(rows, cells.isna(), "error", "empty-value", "Is empty.", "Fill it in.", name)
+            notes.about(rows, cells.isna(), "error", "empty-value", tr("Is empty."), tr("Fill it in."), name)
     if for_all := [f"{name} = {value}" for name, value in given.items() if name not in found]:
-        instead = f", in place of their own {listed(replaced)}" if replaced else ""
-        notes.add("assumption", "given-value", f"All features take {', '.join(for_all)}{instead}.", origin=origin)
+        instead = tr(", in place of their own {replaced}", replaced=listed(replaced)) if replaced else ""
+        notes.add(
+            "assumption",
+            "given-value",
+            tr("All features take {for_all}{instead}.", for_all=", ".join(for_all), instead=instead),
+            origin=origin,
+        )
     if idle:
-        text = f"The given {', '.join(idle)} is not used, as every feature has its own."
-        notes.add("warning", "given-unused", text, "To replace those, give it under 'override'.", origin)
+        text = tr("The given {idle} is not used, as every feature has its own.", idle=", ".join(idle))
+        notes.add("warning", "given-unused", text, tr("To replace those, give it under 'override'."), origin)
     if absent := [c.name for c in layer.columns if c.required and c.name not in converted and c.name not in mapped]:
-        text = f"Lacks {', '.join(map(repr, absent))}; it has: {listed(theirs) or 'no columns'}."
-        notes.add("error", "missing-column", text, f"Add or rename columns, or {how_to_map(layer)}", origin)
+        text = tr(
+            "Lacks {absent}; it has: {theirs}.",
+            absent=", ".join(map(repr, absent)),
+            theirs=listed(theirs) or tr("no columns"),
+        )
+        notes.add(
+            "error",
+            "missing-column",
+            text,
+            tr("Add or rename columns, or {how_to_map}", how_to_map=how_to_map(layer)),
+            origin,
+        )
 
     rows = pd.concat([rows, pd.DataFrame(converted, index=rows.index)], axis=1)
     return (checked_geometry(rows, layer, notes) if layer.geometry else rows).reset_index(drop=True)
@@ -105,11 +129,19 @@ def _filled(cells: pd.Series | None, column: Column, given: Any, rows: pd.DataFr
     remarks = Notes()
     filler = pd.Series(convert(stated, column, rows, remarks))
     # The fault is in the project file, not in any feature.
-    place = f"The given value of '{column.name}'"
+    place = tr("The given value of '{column}'", column=column.name)
     notes.extend(
         [replace(note, text=f"{place}: {note.text}", column="", features=(), geometry=None) for note in remarks]
     )
     if cells is None:
         return filler
-    notes.about(rows, cells.isna(), "assumption", "given-value", f"Takes the given value {given}.", "", column.name)
+    notes.about(
+        rows,
+        cells.isna(),
+        "assumption",
+        "given-value",
+        tr("Takes the given value {given}.", given=given),
+        "",
+        column.name,
+    )
     return cells.fillna(filler)

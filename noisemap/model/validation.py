@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
+from noisemap.model.language import Phrase, tr
 from noisemap.model.names import suggestion
 from noisemap.model.notes import InputError, Note
 
@@ -13,19 +14,21 @@ Schema = TypeVar("Schema", bound=BaseModel)
 
 # Pydantic's words for these speak of Python's types.
 _REMEDIES = {
-    ("string_type", "path_type"): "Give text between quotes.",
-    ("float_type", "float_parsing", "finite_number"): "Give a number, such as 0.5 or 1500.",
-    ("int_type", "int_parsing", "int_from_float"): "Give a whole number.",
-    ("bool_type", "bool_parsing"): "Give true or false.",
-    ("dict_type", "model_type"): "Give a table: a [heading] with key = value lines, or { key = value }.",
-    ("tuple_type", "list_type"): "Give a list, such as [1, 2].",
-    ("too_long",): "Give at most {max_length} values, not {actual_length}. Write numbers with a decimal point.",
-    ("too_short",): "Give at least {min_length}, not {actual_length}.",
-    ("literal_error",): "Give {expected}.",
-    ("greater_than",): "Give more than {gt:g}.",
-    ("greater_than_equal",): "Give {ge:g} or more.",
-    ("less_than",): "Give less than {lt:g}.",
-    ("less_than_equal",): "Give {le:g} or less.",
+    ("string_type", "path_type"): Phrase("Give text between quotes."),
+    ("float_type", "float_parsing", "finite_number"): Phrase("Give a number, such as 0.5 or 1500."),
+    ("int_type", "int_parsing", "int_from_float"): Phrase("Give a whole number."),
+    ("bool_type", "bool_parsing"): Phrase("Give true or false."),
+    ("dict_type", "model_type"): Phrase(
+        "Give a table: a [heading] with key = value lines, or {example}.", example="{ key = value }"
+    ),
+    ("tuple_type", "list_type"): Phrase("Give a list, such as [1, 2]."),
+    ("too_long",): Phrase("Give at most {max_length} values, not {actual_length}. Write numbers with a decimal point."),
+    ("too_short",): Phrase("Give at least {min_length}, not {actual_length}."),
+    ("literal_error",): Phrase("Give {expected}."),
+    ("greater_than",): Phrase("Give more than {gt:g}."),
+    ("greater_than_equal",): Phrase("Give {ge:g} or more."),
+    ("less_than",): Phrase("Give less than {lt:g}."),
+    ("less_than_equal",): Phrase("Give {le:g} or less."),
 }
 
 
@@ -47,14 +50,19 @@ def validated(
 def typed_number(value: Any, highest: float = 100) -> Any:
     """A number that was typed as text: 0,5 is a half, and 1.500 is ambiguous where it could also be 1500."""
     if isinstance(value, bool):
-        raise ValueError(f"{str(value).lower()} is not a number. Give one.")
+        raise ValueError(tr("{value} is not a number. Give one.", value=str(value).lower()))
     if not isinstance(value, str):
         return value
     text = value.strip()
     if (parts := re.fullmatch(r"([1-9]\d{0,2})[.,](\d{3})", text)) and int(parts[1] + parts[2]) <= highest:
         raise ValueError(
-            f"{text} is ambiguous: its separator may mark thousands or decimals. "
-            f"Write {parts[1]}{parts[2]}, or {parts[1]}.{parts[2]}0."
+            tr(
+                "{text} is ambiguous: its separator may mark thousands or decimals. "
+                "Write {parts}{parts2}, or {parts}.{parts2}0.",
+                text=text,
+                parts=parts[1],
+                parts2=parts[2],
+            )
         )
     return text.replace(",", ".") if re.fullmatch(r"-?\d+,\d+", text) else text
 
@@ -81,11 +89,11 @@ def _explained(problem: Mapping[str, Any], key: str, known: list[str], homes: Ma
     if kind == "extra_forbidden":
         name = problem["loc"][-1]
         if name in homes:
-            return f"'{key}' does not belong here. Move it {homes[name]}."
-        return f"'{key}' is not known. {suggestion(name, known)}Correct or remove it."
+            return tr("'{key}' does not belong here. Move it {homes}.", key=key, homes=homes[name])
+        return tr("'{key}' is not known. {hint}Correct or remove it.", key=key, hint=suggestion(name, known))
     if kind == "missing":
-        return f"'{key}' is missing. Add it."
+        return tr("'{key}' is missing. Add it.", key=key)
     if kind == "value_error":
         return f"{key}: {problem['ctx']['error']}" if key else str(problem["ctx"]["error"])
-    remedy = next((text.format(**problem.get("ctx", {})) for of, text in _REMEDIES.items() if kind in of), None)
+    remedy = next((tr(text, **problem.get("ctx", {})) for of, text in _REMEDIES.items() if kind in of), None)
     return f"{key} = {str(problem['input'])[:60]}: {remedy or problem['msg'] + '.'}"

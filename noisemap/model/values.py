@@ -11,6 +11,7 @@ from pandas.api.types import is_bool_dtype, is_float_dtype, is_integer_dtype, is
 
 from noisemap.model.acoustics import Array
 from noisemap.model.columns import Column
+from noisemap.model.language import tr
 from noisemap.model.names import plain
 from noisemap.model.notes import Notes
 from noisemap.model.written_numbers import common_mark, readings, settled
@@ -74,25 +75,35 @@ def convert(
     else:
         values, inferred = _written_values(cells, column, mark or DecimalMark(), refuse)
         if inferred.any():
-            text = (
-                f"'{cells[inferred].iloc[0]}' is read as {values[inferred][0]:g}, by the decimal mark of other cells."
+            text = tr(
+                "'{cells}' is read as {values:g}, by the decimal mark of other cells.",
+                cells=cells[inferred].iloc[0],
+                values=values[inferred][0],
             )
             notes.about(rows, inferred, "assumption", "decimal-mark", text, "", str(cells.name))
     markers = np.isin(values, MISSING_NUMBERS)
-    text = "A marker such as -999 is read as empty."
+    text = tr("A marker such as -999 is read as empty.")
     notes.about(rows, markers, "repair", "missing-marker", text, "", str(cells.name))
     values[markers] = np.nan
     if column.unit.startswith("vehicles"):
-        text = "A number such as 9999 may mean unknown, but counts as traffic."
+        text = tr("A number such as 9999 may mean unknown, but counts as traffic.")
         suspect = np.isin(-values, MISSING_NUMBERS[1:])
-        notes.about(rows, suspect, "warning", "marker-like", text, "If so, empty the cell.", str(cells.name))
+        notes.about(rows, suspect, "warning", "marker-like", text, tr("If so, empty the cell."), str(cells.name))
     outside = (values < column.low) | (values > column.high) | np.isinf(values)
-    span = f"{column.low:g} or more" if np.isinf(column.high) else f"{column.low:g} to {column.high:g}"
-    remedy = "Give a finite number." if np.isinf(column.low) else f"Give {f'{span} {column.unit}'.strip()}."
-    refuse(outside, "out-of-range", "is out of range.", remedy)
+    span = (
+        tr("{low:g} or more", low=column.low)
+        if np.isinf(column.high)
+        else tr("{low:g} to {high:g}", low=column.low, high=column.high)
+    )
+    remedy = (
+        tr("Give a finite number.")
+        if np.isinf(column.low)
+        else tr("Give {text}.", text=f"{span} {column.unit}".strip())
+    )
+    refuse(outside, "out-of-range", tr("is out of range."), remedy)
     values[outside] = np.nan
     if column.type == "whole":
-        refuse(values % 1 > 0, "not-whole", "is not a whole number.", "Round it.")
+        refuse(values % 1 > 0, "not-whole", tr("is not a whole number."), tr("Round it."))
     return values
 
 
@@ -106,12 +117,17 @@ def _refuse(
 
 def _named_values(words: pd.Series, column: Column, refuse: Refuse) -> pd.Series:
     if column.type == "flag":
-        values, allowed = words.map(FLAG_WORDS).astype(float), "true or false (ja or nee, 1 or 0)"
+        values, allowed = words.map(FLAG_WORDS).astype(float), tr("true or false (ja or nee, 1 or 0)")
     else:
         known = {plain(word): name for name, aliases in column.choices.items() for word in (name, *aliases)}
         values = words.map({word: known.get(plain(word)) for word in words.dropna().unique()}).astype(TEXT)
-        allowed = "one of: " + ", ".join(column.choices)
-    refuse((values.isna() & words.notna()).to_numpy(), "unknown-value", "is not understood.", f"Use {allowed}.")
+        allowed = tr("one of: {words}", words=", ".join(column.choices))
+    refuse(
+        (values.isna() & words.notna()).to_numpy(),
+        "unknown-value",
+        tr("is not understood."),
+        tr("Use {allowed}.", allowed=allowed),
+    )
     return values
 
 
@@ -132,11 +148,11 @@ def _written_values(cells: pd.Series, column: Column, mark: DecimalMark, refuse:
     refuse(
         ambiguous,
         "ambiguous-number",
-        "is ambiguous: its separator may mark thousands or decimals.",
-        'Write it without a thousands separator, or give the layer decimal = "," or "." in a project file.',
+        tr("is ambiguous: its separator may mark thousands or decimals."),
+        tr('Write it without a thousands separator, or give the layer decimal = "," or "." in a project file.'),
     )
     unread = np.isnan(values) & words.notna().to_numpy() & ~ambiguous
-    refuse(unread, "not-a-number", "is not a number.", "Give only a number, or leave the cell empty.")
+    refuse(unread, "not-a-number", tr("is not a number."), tr("Give only a number, or leave the cell empty."))
     values[percent] /= 100
     values[stored] = cells[stored].to_numpy(dtype=float)
     return values, inferred

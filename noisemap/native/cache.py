@@ -15,6 +15,7 @@ import numpy as np
 from numba.core import event
 from numba.core.caching import FunctionCache
 
+from noisemap.model.language import tr
 from noisemap.model.notes import log
 
 HERE = Path(__file__)
@@ -24,7 +25,7 @@ def keep_on_disk(dispatcher: Any) -> None:
     try:
         dispatcher._cache = KernelCache(dispatcher.py_func)
     except RuntimeError:
-        log.warning("No folder for compiled code is writable, so every run compiles. Set NUMBA_CACHE_DIR to one.")
+        log.warning(tr("No folder for compiled code is writable, so every run compiles. Set NUMBA_CACHE_DIR to one."))
 
 
 class KernelCache(FunctionCache):
@@ -96,7 +97,7 @@ class _CompileNotice(event.Listener):
     def on_start(self, started: Any) -> None:
         if not self.told and started.data["dispatcher"].py_func.__module__.startswith("noisemap."):
             self.told = True
-            log.info("Compiling for this computer. This happens once and takes up to a minute.")
+            log.info(tr("Compiling for this computer. This happens once and takes up to a minute."))
 
     def on_end(self, ended: Any) -> None:
         """Only the start is worth a message."""

@@ -12,6 +12,7 @@ from noisemap.methods.road.emission import road_power
 from noisemap.methods.sources.road_traffic import flows, has_unknown_traffic
 from noisemap.model.acoustics import PERIOD_HOURS, PERIOD_PENALTIES, Array, decibels, energy, lden
 from noisemap.model.kinds import KINDS, Kind
+from noisemap.model.language import tr
 from noisemap.model.layers import CATEGORIES, MAIN_CATEGORIES
 from noisemap.model.model import Model, flags, numbers, texts
 from noisemap.model.notes import InputError, Notes
@@ -77,8 +78,8 @@ def sections(model: Model, settings: Settings) -> Sections:
     sources = _with_sections({layer: model[layer] for layer in _LAYERS if layer in model}, model.notes)
     model = model.with_layers(**sources)
     for rows in sources.values():
-        text = "Has separate parts. Its traffic counts once here, but once per part when computed from a delivery."
-        remedy = "Split it: carriageways share a section, and consecutive stretches get one each."
+        text = tr("Has separate parts. Its traffic counts once here, but once per part when computed from a delivery.")
+        remedy = tr("Split it: carriageways share a section, and consecutive stretches get one each.")
         in_parts = shapely.get_num_geometries(unbroken_lines(rows)) > 1
         model.notes.about(rows, in_parts, "warning", "bge-parts", text, remedy)
     readers = {"roads": _road_lines, "rails": _rail_lines}
@@ -122,16 +123,16 @@ def sections(model: Model, settings: Settings) -> Sections:
 
 def _selected(model: Model, kind: Kind | None) -> Model:
     if kind is not None and kind.layer == "industry":
-        raise InputError("Industrial sites have ceilings, not a base emission. Use reference-points.")
+        raise InputError(tr("Industrial sites have ceilings, not a base emission. Use reference-points."))
     if kind is not None:
         model = with_sources_of(model, kind)
     elif "roads" not in model and "rails" not in model:
-        raise InputError("There are no roads or rails, and only those have a base emission. Add such a layer.")
-    text = "Is a source with ceilings, not a base emission: the figure has no legal meaning for it."
+        raise InputError(tr("There are no roads or rails, and only those have a base emission. Add such a layer."))
+    text = tr("Is a source with ceilings, not a base emission: the figure has no legal meaning for it.")
     with_ceilings = [name for name, other in KINDS.items() if other.has_ceilings]
     for rows in (model[layer] for layer in _LAYERS if layer in model):
         which = np.isin(_kind_names(rows, kind), with_ceilings)
-        model.notes.about(rows, which, "warning", "no-base-emission", text, "Select another kind with --source.")
+        model.notes.about(rows, which, "warning", "no-base-emission", text, tr("Select another kind with --source."))
     return model
 
 
@@ -155,8 +156,8 @@ def _with_sections(sources: dict[str, gpd.GeoDataFrame], notes: Notes) -> dict[s
                 name = f"{ids[row]}-{last_number[ids[row]]}"
             names[row] = name
             taken.add(name)
-        text = "Has no section, and its id already names one, so its own section has a number added."
-        remedy = "Give it a section or an id of its own: later years are compared by that name."
+        text = tr("Has no section, and its id already names one, so its own section has a number added.")
+        remedy = tr("Give it a section or an id of its own: later years are compared by that name.")
         notes.about(rows, alone & (names != ids), "repair", "section-renamed", text, remedy, "section")
         filled[layer] = rows.assign(section=pd.array(names, dtype="string"))
     return filled
@@ -175,20 +176,22 @@ def _lines(rows: gpd.GeoDataFrame, energies: Array, **columns: Array | bool | fl
 
 
 def _without_correction(rows: gpd.GeoDataFrame, notes: Notes) -> gpd.GeoDataFrame:
-    text = "A ceiling correction is no part of a base emission and is left out."
+    text = tr("A ceiling correction is no part of a base emission and is left out.")
     notes.about(rows, numbers(rows, "correction", default=0) != 0, "info", "bge-correction", text, "", "correction")
     return rows.drop(columns="correction", errors="ignore")
 
 
 def _road_lines(model: Model) -> gpd.GeoDataFrame:
     roads, notes = model["roads"], model.notes
-    text = "The slope is no part of a base emission and is left out (IVd 1.2.2)."
+    text = tr("The slope is no part of a base emission and is left out (IVd 1.2.2).")
     notes.about(roads, numbers(roads, "slope") > 3, "info", "bge-slope", text, "", "slope")
     level_roads = _without_correction(roads, notes).drop(columns="slope", errors="ignore")
     main = len(MAIN_CATEGORIES)
     energies = road_power(level_roads, model.surfaces, notes)[:, :main].sum(axis=(1, 3), dtype=float)
     daily = (flows(roads) * PERIOD_HOURS).sum(axis=2)
-    text = "Motorcycles and mopeds are no part of a base emission (IVd 1.2.2); motorcycles do count for the thresholds."
+    text = tr(
+        "Motorcycles and mopeds are no part of a base emission (IVd 1.2.2); motorcycles do count for the thresholds."
+    )
     notes.about(roads, daily[:, main:].sum(axis=1) > 0, "info", "bge-two-wheelers", text)
     return _lines(
         roads,
@@ -205,7 +208,7 @@ def _road_lines(model: Model) -> gpd.GeoDataFrame:
 def _rail_lines(model: Model) -> gpd.GeoDataFrame:
     rails = model["rails"]
     energies = rail_power(model.with_layers(rails=_without_correction(rails, model.notes))).sum(axis=(1, 3))
-    model.notes.about(rails, flags(rails, "tunnel"), "info", "tunnel", "Lies in a tunnel and is silent.")
+    model.notes.about(rails, flags(rails, "tunnel"), "info", "tunnel", tr("Lies in a tunnel and is silent."))
     return _lines(
         rails,
         np.where(flags(rails, "tunnel")[:, None], 0.0, energies),
@@ -234,22 +237,22 @@ def _thresholds(lines: pd.DataFrame, section: Array, has_road: Array, has_rail: 
 
 
 def _note_sections(table: gpd.GeoDataFrame, lines: pd.DataFrame, section: Array, unknown: Array, notes: Notes) -> None:
-    remedy = "Give the traffic of all its lines."
-    notes.about(table, unknown, "warning", "bge-unknown", "Has unknown traffic, so it has no emission.", remedy)
-    notes.about(table, table["silent"], "info", "bge-silent", "Has no traffic in the open, so it has no emission.")
-    text = (
+    remedy = tr("Give the traffic of all its lines.")
+    notes.about(table, unknown, "warning", "bge-unknown", tr("Has unknown traffic, so it has no emission."), remedy)
+    notes.about(table, table["silent"], "info", "bge-silent", tr("Has no traffic in the open, so it has no emission."))
+    text = tr(
         "The emission of a separate railway follows IVd 1.3 as printed, without the weights 12/24, 4/24 and 8/24; "
         "that the law means this is not confirmed. 'emission_weighted' is the true Lden, about 5 dB lower."
     )
     notes.about(table, table["type"] == "railway", "provisional", "bge-railway", text)
-    text = "Has only rails. They are taken as part of a municipal road (IVd 1.2.1), but not added to any road."
-    remedy = "Give the tram the 'section' of the road that it runs in."
+    text = tr("Has only rails. They are taken as part of a municipal road (IVd 1.2.1), but not added to any road.")
+    remedy = tr("Give the tram the 'section' of the road that it runs in.")
     notes.about(table, table["type"] == "tram", "warning", "bge-lone-tram", text, remedy, "section")
-    text = "Its lines do not all run side by side, but IVd adds their emission and traffic as if they did."
-    remedy = "Give consecutive stretches a section each."
+    text = tr("Its lines do not all run side by side, but IVd adds their emission and traffic as if they did.")
+    remedy = tr("Give consecutive stretches a section each.")
     notes.about(table, table["staggered"], "warning", "bge-staggered", text, remedy, "section")
     disputed = lines.groupby(section)["registered"].nunique() > 1
-    text, remedy = "Its lines have different base emissions.", "Give each line the value of the whole section."
+    text, remedy = tr("Its lines have different base emissions."), tr("Give each line the value of the whole section.")
     notes.about(table, disputed, "error", "bge-disputed", text, remedy, "base_emission")
     notes.raise_errors()
 

@@ -13,6 +13,7 @@ from noisemap.model.acoustics import Array, decibels, energy, lden
 from noisemap.model.columns import Column, Layer
 from noisemap.model.industry_layers import GIVEN_SOURCES
 from noisemap.model.kinds import KINDS, USUAL_KINDS
+from noisemap.model.language import Phrase, tr
 from noisemap.model.model import Model, numbers, texts
 from noisemap.model.names import plain
 from noisemap.model.notes import InputError, Notes
@@ -49,7 +50,7 @@ TABLE = Layer(
     ),
 )
 # The layer to whose sound a layer's own may belong (bijlage IVc 1.3), and what it is then.
-PARTS_OF_OTHERS = {"industry": ("rails", "standing trains"), "rails": ("roads", "trams in a road")}
+PARTS_OF_OTHERS = {"industry": ("rails", Phrase("standing trains")), "rails": ("roads", Phrase("trams in a road"))}
 # A conversion rises with the level here, and stays this close to it; anything else is a slip.
 USUAL_LEVEL, LARGEST_SHIFT = 60.0, 40.0
 # A point this close to a building is on its facade.
@@ -84,7 +85,11 @@ class Cumulation:
         sources = dict.fromkeys(self.counted_as.get(layer, layer) for layer in layers)
         if missing := [name for name in sources if name not in self.conversions]:
             raise InputError(
-                f"{self.origin}: has no row for {' and '.join(missing)}. Add it, or leave that source out."
+                tr(
+                    "{origin}: has no row for {missing}. Add it, or leave that source out.",
+                    origin=self.origin,
+                    missing=tr(" and ").join(missing),
+                )
             )
 
     def level(
@@ -117,8 +122,12 @@ class Cumulation:
         level = np.where(counts, level, USUAL_LEVEL)
         if np.any(conversion.slope(level) < 0):
             turn = -conversion.linear / (2 * conversion.quadratic)
-            text = f"The conversion for {source} turns at {turn:.1f} dB, and is used where less sound gives more."
-            remedy = "Give a threshold, below which the source does not count."
+            text = tr(
+                "The conversion for {source} turns at {turn:.1f} dB, and is used where less sound gives more.",
+                source=source,
+                turn=turn,
+            )
+            remedy = tr("Give a threshold, below which the source does not count.")
             self.notes.add("warning", "conversion-turns", text, remedy, self.origin)
         return np.where(counts, energy(conversion.weighted(level)), 0.0)
 
@@ -129,8 +138,8 @@ def cumulation_for(
     """The table that the settings name, if any, checked for these layers and for the receivers' own levels."""
     given = [] if receivers is None else list(given_levels(receivers))
     for name in given:
-        use = "counts in lcum, but not in lden" if settings.cumulation else "is only used with --cumulation"
-        model.notes.add("info", "given-level", f"The receivers' column {name} {use}.")
+        use = tr("counts in lcum, but not in lden") if settings.cumulation else tr("is only used with --cumulation")
+        model.notes.add("info", "given-level", tr("The receivers' column {name} {use}.", name=name, use=use))
     if settings.cumulation is None:
         return None
     cumulation = replace(read_cumulation(settings.cumulation, model.notes), counted_as=_counted_as(model, settings))
@@ -144,19 +153,25 @@ def _attention_areas(model: Model, sources: Iterable[str]) -> dict[str, shapely.
     notes, found = model.notes, {}
     areas = model.layers.get("attention_areas", pd.DataFrame({"id": [], "origin": []}))
     kinds = texts(areas, "source")
-    text, remedy = "Does not say whose attention area it is.", f"Give one of: {', '.join(KINDS)}."
+    text, remedy = tr("Does not say whose attention area it is."), tr("Give one of: {kinds}.", kinds=", ".join(KINDS))
     notes.about(areas, kinds == "", "error", "no-kind", text, remedy, "source")
     notes.raise_errors()
     for source in sources:
         own = np.array([KINDS[kind].layer == source for kind in kinds], dtype=bool)
         if not own.any():
-            text = f"In lcum the {source} count everywhere; Bkl art. 3.38 asks for them only in their attention area."
-            notes.add("assumption", "cumulated-everywhere", text, "Give that area in the layer attention_areas.")
+            text = tr(
+                "In lcum the {source} count everywhere; Bkl art. 3.38 asks for them only in their attention area.",
+                source=source,
+            )
+            notes.add("assumption", "cumulated-everywhere", text, tr("Give that area in the layer attention_areas."))
             continue
         named = set(texts(model[source], "source_kind")) - {""} if source in model else set()
         if len(named | set(kinds[own])) > 1:
-            text = f"The {source} are of several kinds; in lcum all count wherever one of them has an attention area."
-            notes.add("warning", "cumulated-kinds", text, "Give the area of each, or compute the kinds apart.")
+            text = tr(
+                "The {source} are of several kinds; in lcum all count wherever one of them has an attention area.",
+                source=source,
+            )
+            notes.add("warning", "cumulated-kinds", text, tr("Give the area of each, or compute the kinds apart."))
         shapes = shapely.force_2d(np.asarray(model["attention_areas"].geometry.values)[own])
         if "buildings" in model:
             footprints = model["buildings"].geometry
@@ -180,11 +195,18 @@ def _counted_as(model: Model, settings: Settings) -> dict[str, str]:
         is_part = np.isin(named, [name for name, own in KINDS.items() if own.layer == host])
         if is_part.all():
             counted_as[layer] = host
-            text = f"The layer {layer} is cumulated as {what}, with the conversion for {host}."
+            text = tr(
+                "The layer {layer} is cumulated as {what}, with the conversion for {host}.",
+                layer=layer,
+                what=what,
+                host=host,
+            )
             model.notes.add("assumption", "cumulated-as", text)
         else:
-            text = f"Belongs to the {host}, but is cumulated as {layer} with the rest of its layer."
-            remedy = f"Compute the {what} apart to convert them as {host}."
+            text = tr(
+                "Belongs to the {host}, but is cumulated as {layer} with the rest of its layer.", host=host, layer=layer
+            )
+            remedy = tr("Compute the {what} apart to convert them as {host}.", what=what, host=host)
             model.notes.about(model[layer], is_part, "warning", "cumulated-as", text, remedy, "source_kind")
     return counted_as
 
@@ -201,7 +223,11 @@ def table_path(name: str | Path) -> Path:
         return DRAFT_TABLE
     if not Path(name).suffix:
         raise InputError(
-            f"'{name}' is no cumulation table. Give a .csv or .xlsx file, or {DRAFT} for the 2019 draft's."
+            tr(
+                "'{name}' is no cumulation table. Give a .csv or .xlsx file, or {draft} for the 2019 draft's.",
+                name=name,
+                draft=DRAFT,
+            )
         )
     with Files(Notes()) as files:
         return files.use(Path(name))
@@ -211,15 +237,19 @@ def read_cumulation(name: str | Path, notes: Notes) -> Cumulation:
     with Files(notes) as files:
         table, *others = files.tables(table_path(name))
         if others:
-            notes.add("warning", "first-table", "Only this first table is used for cumulation.", origin=table.origin)
+            notes.add(
+                "warning", "first-table", tr("Only this first table is used for cumulation."), origin=table.origin
+            )
         rows = checked_layer(table.read(notes), TABLE, table.origin, notes)
     notes.raise_errors()
     if not len(rows):
-        raise InputError(f"{table.origin}: has no rows. Add one for each kind of source.")
+        raise InputError(tr("{origin}: has no rows. Add one for each kind of source.", origin=table.origin))
     twice = rows["source"].duplicated(keep=False)
-    notes.about(rows, twice, "error", "source-twice", "Has the same source as another row.", "Keep one.", "source")
+    notes.about(
+        rows, twice, "error", "source-twice", tr("Has the same source as another row."), tr("Keep one."), "source"
+    )
     unnamed = texts(rows, "quantity") == ""
-    notes.about(rows, unnamed, "assumption", "cumulation-lden", "Converts from Lden.", "", "quantity")
+    notes.about(rows, unnamed, "assumption", "cumulation-lden", tr("Converts from Lden."), "", "quantity")
     terms = [numbers(rows, column, default=0.0) for column in ("constant", "linear", "quadratic")]
     conversions = list(
         map(Conversion, texts(rows, "quantity", "lden"), *terms, numbers(rows, "threshold", default=-np.inf))
@@ -228,11 +258,17 @@ def read_cumulation(name: str | Path, notes: Notes) -> Cumulation:
         own.slope(USUAL_LEVEL) <= 0 or abs(own.weighted(USUAL_LEVEL) - USUAL_LEVEL) > LARGEST_SHIFT
         for own in conversions
     ]
-    text = f"Does not rise at {USUAL_LEVEL:g} dB, or shifts that level by more than {LARGEST_SHIFT:g} dB."
-    notes.about(rows, odd, "error", "odd-conversion", text, "Check L* = constant + linear·L + quadratic·L².")
+    text = tr(
+        "Does not rise at {usual_level:g} dB, or shifts that level by more than {largest_shift:g} dB.",
+        usual_level=USUAL_LEVEL,
+        largest_shift=LARGEST_SHIFT,
+    )
+    notes.about(rows, odd, "error", "odd-conversion", text, tr("Check L* = constant + linear·L + quadratic·L²."))
     notes.raise_errors()
     for status in dict.fromkeys(texts(rows, "status")):
         if status:
-            remedy = "For a decision, take the coefficients from art. 3.25 of the Omgevingsregeling."
-            notes.add("provisional", "cumulation-status", f"Its status is: {status}.", remedy, table.origin)
+            remedy = tr("For a decision, take the coefficients from art. 3.25 of the Omgevingsregeling.")
+            notes.add(
+                "provisional", "cumulation-status", tr("Its status is: {status}.", status=status), remedy, table.origin
+            )
     return Cumulation(dict(zip(rows["source"], conversions, strict=True)), table.origin, notes)

@@ -6,6 +6,7 @@ from typing import Any
 
 from noisemap.engine.engine import source_layers
 from noisemap.model.kinds import Kind, find_kind
+from noisemap.model.language import tr
 from noisemap.model.model import Model
 from noisemap.model.propagation import Propagation
 from noisemap.model.settings import Settings
@@ -21,8 +22,10 @@ def kind_of(model: Model, settings: Settings) -> Kind | None:
         return model.kind
     kind = find_kind(settings.source)
     if model.kind not in (None, kind):
-        text = f"The input is a delivery for {model.kind.name}, but is computed as {kind.name}."
-        model.notes.add("warning", "other-kind", text, "Leave out --source to follow the input.")
+        text = tr(
+            "The input is a delivery for {kind}, but is computed as {kind2}.", kind=model.kind.name, kind2=kind.name
+        )
+        model.notes.add("warning", "other-kind", text, tr("Leave out --source to follow the input."))
     return kind
 
 
@@ -33,8 +36,11 @@ def propagation_for(model: Model, settings: Settings) -> dict[str, Propagation]:
     ground = settings.default_ground
     if ground is None:
         ground = DEFAULT_GROUND
-        text = f"The ground {'outside the ground polygons ' if 'ground' in model else ''}is hard (absorption 0)."
-        model.notes.add("assumption", "default-ground", text, "Choose with --default-ground; grass is 1.")
+        text = tr(
+            "The ground {text}is hard (absorption 0).",
+            text=tr("outside the ground polygons ") if "ground" in model else "",
+        )
+        model.notes.add("assumption", "default-ground", text, tr("Choose with --default-ground; grass is 1."))
     return {
         layer: Propagation(
             ground=ground,
@@ -55,7 +61,7 @@ def _facade_angle(model: Model, settings: Settings) -> int:
     if settings.method != "cnossos":
         return settings.facade_angle or 180
     if settings.facade_angle == 180:
-        text = "--facade-angle 180 has no effect: by CNOSSOS a facade point hears all round."
+        text = tr("--facade-angle 180 has no effect: by CNOSSOS a facade point hears all round.")
         model.notes.add("warning", "facade-angle-unused", text)
     return 360
 
@@ -65,9 +71,9 @@ def _default_reach(layer: str, kind: Kind | None, model: Model, settings: Settin
         reach = math.inf if settings.method == "omgevingswet" else DEFAULT_REACH
     else:
         reach = kind.max_distance if kind is not None and kind.layer == layer else DEFAULT_REACH
-    extent = f"up to {reach:,.0f} m" if math.isfinite(reach) else "at any distance"
-    text = f"Sources in the layer {layer} count {extent}."
-    model.notes.add("assumption", "default-distance", text, "Choose with --max-distance.")
+    extent = tr("up to {reach:,.0f} m", reach=reach) if math.isfinite(reach) else tr("at any distance")
+    text = tr("Sources in the layer {layer} count {extent}.", layer=layer, extent=extent)
+    model.notes.add("assumption", "default-distance", text, tr("Choose with --max-distance."))
     return reach
 
 

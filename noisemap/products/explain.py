@@ -7,6 +7,7 @@ import shapely
 
 from noisemap.engine.engine import Engine
 from noisemap.model.acoustics import PERIODS, Array, decibels, energy, lden
+from noisemap.model.language import tr
 from noisemap.model.model import SOURCE_LAYERS, Model
 from noisemap.model.notes import InputError
 from noisemap.model.settings import Settings
@@ -24,7 +25,7 @@ MARGIN = 50.0
 def explain(model: Model, settings: Settings) -> Result:
     """The paths are those that `levels` adds up, the loudest first."""
     if settings.at is None:
-        raise InputError("Say which point to explain: --at X,Y,HEIGHT.")
+        raise InputError(tr("Say which point to explain: --at X,Y,HEIGHT."))
     x, y, height = settings.at
     row = {"id": ["1"], "origin": "--at", "height": height, "facade": np.nan if settings.facades else 0.0}
     receiver = gpd.GeoDataFrame(row, geometry=[shapely.Point(x, y)], crs=model.crs)
@@ -33,14 +34,31 @@ def explain(model: Model, settings: Settings) -> Result:
     with Engine(model, propagations, threads=1) as engine:
         point, missing = located_receivers(engine, receiver)
         for reason in (reason for reason, which in missing.items() if which.any()):
-            raise InputError(f"--at {x:.10g},{y:.10g},{height:g} lies {reason}. Choose a point in the open air.")
+            raise InputError(
+                tr(
+                    "--at {x:.10g},{y:.10g},{height:g} lies {reason}. Choose a point in the open air.",
+                    x=x,
+                    y=y,
+                    height=height,
+                    reason=reason,
+                )
+            )
         by_layer = {layer: calculation.paths(point) for layer, calculation in engine.calculations.items()}
     tables = [table.assign(layer=layer) for layer, table in by_layer.items() if len(table)]
     if not tables:
         west, south, east, north = model.bounds(*SOURCE_LAYERS)
         raise InputError(
-            f"No sound reaches --at {x:.10g},{y:.10g}. The sources lie between {west:.0f},{south:.0f} and "
-            f"{east:.0f},{north:.0f} in {model.crs.name}. Check the point and --max-distance."
+            tr(
+                "No sound reaches --at {x:.10g},{y:.10g}. The sources lie between {west:.0f},{south:.0f} and "
+                "{east:.0f},{north:.0f} in {crs}. Check the point and --max-distance.",
+                x=x,
+                y=y,
+                west=west,
+                south=south,
+                east=east,
+                north=north,
+                crs=model.crs.name,
+            )
         )
 
     paths = _ranked(pd.concat(tables, ignore_index=True).copy())

@@ -5,6 +5,7 @@ import numpy as np
 
 from noisemap.model.acoustics import Array
 from noisemap.model.kinds import Kind
+from noisemap.model.language import tr, tr_count
 from noisemap.model.model import SOURCE_LAYERS, Model, numbers, texts
 from noisemap.model.notes import InputError
 
@@ -21,7 +22,13 @@ def without_layers(model: Model, layers: tuple[str, ...], reason: str) -> Model:
     for layer in layers:
         if layer in model:
             count = len(model[layer])
-            text = f"The layer {layer} ({count:,} feature{'s' * (count != 1)}) is left out: {reason}."
+            text = tr_count(
+                "The layer {layer} ({count:,} feature) is left out: {reason}.",
+                "The layer {layer} ({count:,} features) is left out: {reason}.",
+                count,
+                layer=layer,
+                reason=reason,
+            )
             model.notes.add("info", "left-out", text)
     return model.with_layers(**dict.fromkeys(layers))
 
@@ -31,13 +38,21 @@ def with_sources_of(model: Model, kind: Kind) -> Model:
     own = model[kind.layer]
     if not _is_of(own, kind).any():
         raise InputError(
-            f"{own['origin'].iloc[0]}: the column 'source_kind' names no {kind.name}. Check that column and --source."
+            tr(
+                "{origin}: the column 'source_kind' names no {kind}. Check that column and --source.",
+                origin=own["origin"].iloc[0],
+                kind=kind.name,
+            )
         )
     for layer in (kind.layer, *(("screens", "diffractors") if kind.has_ceilings else ())):
         if layer in model:
             is_own = _is_of(model[layer], kind)
             model.notes.about(
-                model[layer], ~is_own, "info", "other-kind", f"Is left out: it is no part of the {kind.name}."
+                model[layer],
+                ~is_own,
+                "info",
+                "other-kind",
+                tr("Is left out: it is no part of the {kind}.", kind=kind.name),
             )
             model = _with_rows(model, layer, is_own)
     if kind.layer != "roads":
@@ -46,7 +61,7 @@ def with_sources_of(model: Model, kind: Kind) -> Model:
     if added in model:
         model = _with_rows(model, added, _belongs_with(model, added, kind))
     others = tuple(layer for layer in SOURCE_LAYERS if layer not in (kind.layer, added))
-    return without_layers(model, others, f"it is no part of the {kind.name}")
+    return without_layers(model, others, tr("it is no part of the {kind}", kind=kind.name))
 
 
 def _is_of(rows: gpd.GeoDataFrame, kind: Kind) -> Array:
@@ -65,16 +80,16 @@ def _belongs_with(model: Model, layer: str, kind: Kind) -> Array:
     rows, named = model[layer], texts(model[layer], "source_kind")
     if layer == "rails":
         seems_to = is_light_rail(model)
-        text = "Is taken to be a tram that is part of a municipal road (Bkl art. 3.27); its sound is added."
+        text = tr("Is taken to be a tram that is part of a municipal road (Bkl art. 3.27); its sound is added.")
     else:
         seems_to = texts(rows, "site") == ""
         if "sites" in model:
             seems_to[model["sites"].sindex.query(rows.geometry.values, "intersects")[0]] = False
-        text = "Is taken to be a train standing in a yard; its sound is added."
+        text = tr("Is taken to be a train standing in a yard; its sound is added.")
     belongs = np.where(named == "", seems_to, named == kind.name)
-    remedy = "Name each feature's kind of source in the column 'source_kind' to decide."
+    remedy = tr("Name each feature's kind of source in the column 'source_kind' to decide.")
     model.notes.about(rows, belongs & (named == ""), "assumption", "added-source", text, remedy)
-    text, is_guess = f"Is left out: it is no part of the {kind.name}.", (~belongs & (named == "")).any()
+    text, is_guess = tr("Is left out: it is no part of the {kind}.", kind=kind.name), (~belongs & (named == "")).any()
     model.notes.about(rows, ~belongs, "info", "other-kind", text, remedy if is_guess else "")
     return belongs
 

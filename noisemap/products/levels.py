@@ -7,6 +7,7 @@ import numpy as np
 
 from noisemap.engine.engine import Engine
 from noisemap.model.acoustics import PERIODS, Array, decibels, lden
+from noisemap.model.language import Phrase, tr
 from noisemap.model.model import Model
 from noisemap.model.settings import Settings
 from noisemap.products.assessment import assessment_columns
@@ -15,10 +16,10 @@ from noisemap.products.defaults import applied_settings, propagation_for
 from noisemap.products.receivers import IN_BUILDING, SILENT, UNDERGROUND, located_receivers
 from noisemap.products.result import Result
 
-REMEDIES = {
-    IN_BUILDING: "Move it to 0.1 m in front of the facade, or above the roof.",
-    UNDERGROUND: "Check its height, and whether that is above the ground or in NAP.",
-    SILENT: "Check its place, the sources and --max-distance.",
+REMEDIES: dict[str, str] = {
+    IN_BUILDING: Phrase("Move it to 0.1 m in front of the facade, or above the roof."),
+    UNDERGROUND: Phrase("Check its height, and whether that is above the ground or in NAP."),
+    SILENT: Phrase("Check its place, the sources and --max-distance."),
 }
 
 
@@ -41,7 +42,9 @@ def receiver_levels(model: Model, settings: Settings) -> Result:
 
     missing[SILENT] = usable & np.isnan(columns["lden"])
     for reason, which in missing.items():
-        model.notes.about(receivers, which, "warning", "no-result", f"Has no level: {reason}.", REMEDIES[reason])
+        model.notes.about(
+            receivers, which, "warning", "no-result", tr("Has no level: {reason}.", reason=reason), REMEDIES[reason]
+        )
     levels = gpd.GeoDataFrame({"id": receivers["id"], **columns}, geometry=receivers.geometry, crs=model.crs)
     no_result = {reason: int(which.sum()) for reason, which in missing.items() if which.any()}
     return Result(

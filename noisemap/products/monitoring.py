@@ -8,6 +8,7 @@ import pandas as pd
 import shapely
 
 from noisemap.model.acoustics import Array, decibels
+from noisemap.model.language import tr
 from noisemap.model.layers import MAIN_CATEGORIES
 from noisemap.model.model import Model, numbers
 from noisemap.model.notes import InputError, Notes
@@ -40,7 +41,7 @@ def monitor(model: Model, base: Model | None, settings: Settings) -> Result:
     elif has_base_emissions(model):
         then = now.assign(unrounded=np.nan, base_emission=now["registered"])[now["registered"].notna()]
     else:
-        raise InputError("There is no base to compare with. Give --base, or fill the column 'base_emission'.")
+        raise InputError(tr("There is no base to compare with. Give --base, or fill the column 'base_emission'."))
 
     before = then.set_index("id").reindex(now["id"]).reset_index()
     is_new = ~now["id"].isin(then["id"]).to_numpy()
@@ -74,14 +75,18 @@ def _base_sections(base: Model, model: Model, settings: Settings) -> gpd.GeoData
     """The base year's sections, with the registered value as `base_emission` where there is one."""
     if base.kind and model.kind and base.kind != model.kind and not settings.source:
         raise InputError(
-            f"The base year holds {base.kind.name}, but the later year {model.kind.name}. Compare like with like."
+            tr(
+                "The base year holds {kind}, but the later year {kind2}. Compare like with like.",
+                kind=base.kind.name,
+                kind2=model.kind.name,
+            )
         )
     base = replace(base, kind=base.kind or model.kind, surfaces={**model.surfaces, **base.surfaces})
     table = sections(base, settings).table.to_crs(model.crs)
     model.notes.extend(list(base.notes))
-    text = "The registered base emission, which is used, is not what the base year's traffic gives."
+    text = tr("The registered base emission, which is used, is not what the base year's traffic gives.")
     differs = np.abs(one_decimal(table["registered"] - table["emission"])) > 0.1
-    model.notes.about(table, differs, "warning", "bge-differs", text, "Check both.", "base_emission")
+    model.notes.about(table, differs, "warning", "bge-differs", text, tr("Check both."), "base_emission")
     # Consecutive lines count the same vehicles again, which would hide their growth.
     table.loc[differs & table["staggered"], "unrounded"] = np.nan
     return table.assign(base_emission=one_decimal(table["registered"].fillna(table["emission"])))
@@ -105,19 +110,19 @@ def _estimate(now: pd.DataFrame, before: pd.DataFrame) -> tuple[Array, pd.arrays
 
 def _note_changes(table: gpd.GeoDataFrame, before: gpd.GeoDataFrame, notes: Notes) -> None:
     status = table["status"]
-    text = "Is more than 1.5 dB above its base emission: measures must be weighed (Bkl art. 3.28)."
+    text = tr("Is more than 1.5 dB above its base emission: measures must be weighed (Bkl art. 3.28).")
     notes.about(table, status == "exceeded", "warning", "bge-exceeded", text)
-    remedy = "If it was renamed, give it the same section in both years."
-    notes.about(table, status == "new", "warning", "section-new", "Is new: it has no base emission.", remedy)
-    notes.about(table, status == "vanished", "warning", "section-vanished", "Is in the base year only.", remedy)
-    text = "Cannot be compared: one of the years gives it no emission."
+    remedy = tr("If it was renamed, give it the same section in both years.")
+    notes.about(table, status == "new", "warning", "section-new", tr("Is new: it has no base emission."), remedy)
+    notes.about(table, status == "vanished", "warning", "section-vanished", tr("Is in the base year only."), remedy)
+    text = tr("Cannot be compared: one of the years gives it no emission.")
     notes.about(table, status == "unknown", "warning", "section-unknown", text)
     later = table.iloc[: len(before)]
     distance = shapely.hausdorff_distance(later.geometry.values, before.geometry.values)
-    text = f"Lies or ends more than {_MOVED:g} m from the section of that name in the base year."
-    remedy = "Check that the names mean the same in both years."
+    text = tr("Lies or ends more than {moved:g} m from the section of that name in the base year.", moved=_MOVED)
+    remedy = tr("Check that the names mean the same in both years.")
     notes.about(later, distance > _MOVED, "warning", "section-moved", text, remedy)
     # Sections named by their row number change places when a file is sorted.
     swapped = (distance > 0) & (distance <= _MOVED) & later.geometry.to_wkb().isin(before.geometry.to_wkb())
-    text = "Has the very line that another section has in the base year."
+    text = tr("Has the very line that another section has in the base year.")
     notes.about(later, swapped, "warning", "section-swapped", text, remedy)

@@ -8,6 +8,7 @@ import shapely
 
 from noisemap.engine.engine import Engine
 from noisemap.model.acoustics import Array
+from noisemap.model.language import Phrase, tr
 from noisemap.model.model import Model, numbers
 from noisemap.products.facades import FACADE_OFFSET, bearings
 from noisemap.scene.arrays import NUDGE
@@ -20,7 +21,11 @@ FACADE_DISTANCE, ON_THE_WALL = 0.15, 0.001
 NEAR_A_WALL = 2.5
 # The fewest points that are taken for a grid, and the metres by which a node may be off.
 SMALLEST_GRID, ON_A_NODE = 9, 0.02
-IN_BUILDING, UNDERGROUND, SILENT = "inside a building", "below the ground", "no sound within range"
+IN_BUILDING, UNDERGROUND, SILENT = (
+    Phrase("inside a building"),
+    Phrase("below the ground"),
+    Phrase("no sound within range"),
+)
 
 
 class Roofs:
@@ -108,7 +113,7 @@ def located_receivers(engine: Engine, receivers: gpd.GeoDataFrame) -> tuple[Arra
     drawn, touching = points.copy(), roofs.within(points, ON_THE_WALL)
     if touching.any():
         points[touching] = roofs.stepped_out(points[touching])
-    text = f"Lies on a wall and is computed {FACADE_OFFSET} m in front of it."
+    text = tr("Lies on a wall and is computed {facade_offset} m in front of it.", facade_offset=FACADE_OFFSET)
     moved = (points["x"] != drawn["x"]) | (points["y"] != drawn["y"])
     engine.model.notes.about(receivers, moved, "assumption", "on-wall", text)
     at_wall = roofs.within(points, FACADE_DISTANCE)
@@ -123,11 +128,19 @@ def located_receivers(engine: Engine, receivers: gpd.GeoDataFrame) -> tuple[Arra
     points["facing"][on_facade] = np.where(
         np.isnan(given[on_facade]), roofs.facing(points[on_facade]), given[on_facade]
     )
-    text = f"Lies within {FACADE_DISTANCE} m of a wall, so that wall's reflection is left out (incident sound)."
-    engine.model.notes.about(receivers, guessed, "assumption", "on-facade", text, "Set the column to decide.", "facade")
+    text = tr(
+        "Lies within {facade_distance} m of a wall, so that wall's reflection is left out (incident sound).",
+        facade_distance=FACADE_DISTANCE,
+    )
+    engine.model.notes.about(
+        receivers, guessed, "assumption", "on-facade", text, tr("Set the column to decide."), "facade"
+    )
     astray = points["on_facade"] & ~at_wall
     astray[astray] = roofs.within(points[astray], NEAR_A_WALL)
-    text = f"Is a facade point, but lies over {FACADE_DISTANCE} m from the nearest wall, whose reflection then counts."
-    remedy = f"Move it to {FACADE_OFFSET} m in front of the wall."
+    text = tr(
+        "Is a facade point, but lies over {facade_distance} m from the nearest wall, whose reflection then counts.",
+        facade_distance=FACADE_DISTANCE,
+    )
+    remedy = tr("Move it to {facade_offset} m in front of the wall.", facade_offset=FACADE_OFFSET)
     engine.model.notes.about(receivers, astray, "warning", "off-facade", text, remedy, "facade")
     return points, {UNDERGROUND: underground, IN_BUILDING: inside & ~underground}

@@ -8,6 +8,7 @@ import shapely
 
 from noisemap.methods.sources.sites import OBJECT_LAYERS, site_of_sources
 from noisemap.model.acoustics import Array
+from noisemap.model.language import tr
 from noisemap.model.model import SOURCE_LAYERS, Model, texts
 from noisemap.scene.buildings import TOUCHING
 
@@ -27,7 +28,7 @@ def site_models(model: Model) -> list[Site]:
     """
     sources, notes = model["industry"], model.notes
     if "wind_turbines" in model:
-        text = "Wind turbines are no part of a site's sound (Bkl art. 3.25) and are left out."
+        text = tr("Wind turbines are no part of a site's sound (Bkl art. 3.25) and are left out.")
         notes.about(model["wind_turbines"], True, "assumption", "turbines-left-out", text)
     model = model.with_layers(**{name: None for name in SOURCE_LAYERS if name != "industry"})
 
@@ -35,16 +36,16 @@ def site_models(model: Model) -> list[Site]:
         sites = model["sites"]
         ids = texts(sites, "id")
         owners = ids[site_of_sources(model)]
-        notes.about(sites, ~np.isin(ids, owners), "warning", "empty-site", "Has no sources and is left out.")
+        notes.about(sites, ~np.isin(ids, owners), "warning", "empty-site", tr("Has no sources and is left out."))
         found = []
         for name in dict.fromkeys(ids[np.isin(ids, owners)]):
             own = model.with_layers(industry=_rows(sources, owners == name), sites=_rows(sites, ids == name))
             outline = shapely.force_2d(own["sites"].union_all())
             found.append(Site(str(name), _within(own, outline), outline))
     else:
-        text = "All of it is one site, which reaches as far as its sources do."
+        text = tr("All of it is one site, which reaches as far as its sources do.")
         notes.add(
-            "assumption", "one-site", text, "Add a layer 'sites' with its boundary.", str(sources["origin"].iloc[0])
+            "assumption", "one-site", text, tr("Add a layer 'sites' with its boundary."), str(sources["origin"].iloc[0])
         )
         hull = shapely.convex_hull(shapely.geometrycollections(np.asarray(sources.geometry.values)))
         found = [Site(ONLY_SITE, _within(model, shapely.force_2d(hull)), None)]
@@ -80,9 +81,9 @@ def _is_registered(model: Model, frame: gpd.GeoDataFrame) -> Array:
 
 
 def _note_what_is_left_out(model: Model, sites: list[Site]) -> None:
-    remedy = "If it belongs to a site, draw the site's boundary round it."
+    remedy = tr("If it belongs to a site, draw the site's boundary round it.")
     for name in (*OBJECT_LAYERS, "ground"):
         if name in model:
             used = {feature for site in sites if name in site.model for feature in site.model[name]["id"]}
-            text = "Lies outside the site and is left out, as the law prescribes."
+            text = tr("Lies outside the site and is left out, as the law prescribes.")
             model.notes.about(model[name], ~model[name]["id"].isin(used), "assumption", "outside-site", text, remedy)

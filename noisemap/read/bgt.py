@@ -7,6 +7,7 @@ import pandas as pd
 import shapely
 
 from noisemap.model.acoustics import Array
+from noisemap.model.language import tr
 from noisemap.model.matching import find_column
 from noisemap.model.names import plain
 from noisemap.model.notes import Notes
@@ -52,15 +53,15 @@ def current(frame: pd.DataFrame, origin: str, notes: Notes, ground_only: bool) -
     """The areas that exist today; a download also holds every earlier version of each."""
     level = _words(frame, "relatievehoogteligging")
     reasons = {
-        "is a former version": (_words(frame, "eindregistratie") != "") | (_words(frame, *ENDS) != ""),
-        "is planned or gone": _words(frame, "bgt_status").isin(("plan", "historie")),
-        "is not at ground level": ~level.isin(("", "0")) if ground_only else level.str.startswith("-"),
-        "is a line or a point": np.isin(shapely.get_dimensions(np.asarray(frame.geometry.values)), (0, 1)),
+        tr("is a former version"): (_words(frame, "eindregistratie") != "") | (_words(frame, *ENDS) != ""),
+        tr("is planned or gone"): _words(frame, "bgt_status").isin(("plan", "historie")),
+        tr("is not at ground level"): ~level.isin(("", "0")) if ground_only else level.str.startswith("-"),
+        tr("is a line or a point"): np.isin(shapely.get_dimensions(np.asarray(frame.geometry.values)), (0, 1)),
     }
     rows, kept = features(frame, origin, find_column(attribute_names(frame), "lokaalid")), np.ones(len(frame), bool)
     for reason, which in reasons.items():
         dropped = kept & np.asarray(which, dtype=bool)
-        notes.about(rows, dropped, "info", "bgt-left-out", f"Is left out: it {reason}.")
+        notes.about(rows, dropped, "info", "bgt-left-out", tr("Is left out: it {reason}.", reason=reason))
         kept &= ~dropped
     return frame[kept]
 

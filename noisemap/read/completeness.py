@@ -8,9 +8,10 @@ from pathlib import Path, PurePath
 from urllib.parse import quote
 from xml.parsers import expat
 
+from noisemap.model.language import Phrase, tr
 from noisemap.model.notes import InputError
 
-COPY_AGAIN = "Copy, download or export it again."
+COPY_AGAIN = Phrase("Copy, download or export it again.")
 SHP_HEADER, SHX_RECORD = 100, 8
 # GDAL stops reading at this depth.
 MAX_DEPTH = 100
@@ -21,14 +22,26 @@ def check_shapefile(parts: Mapping[str, Path], origin: str) -> None:
     for suffix in {".shp", ".shx"} & parts.keys():
         (words,) = _header(parts[suffix], ">24xI")
         if parts[suffix].stat().st_size < max(2 * words, SHP_HEADER):
-            raise InputError(f"{origin}: its {suffix} is incomplete. {COPY_AGAIN}")
+            raise InputError(
+                tr(
+                    "{origin}: its {suffix} is incomplete. {copy_again}",
+                    origin=origin,
+                    suffix=suffix,
+                    copy_again=COPY_AGAIN,
+                )
+            )
     rows, start, width = _header(parts[".dbf"], "<4xIHH")
     if parts[".dbf"].stat().st_size < start + rows * width:
-        raise InputError(f"{origin}: its .dbf is incomplete. {COPY_AGAIN}")
+        raise InputError(tr("{origin}: its .dbf is incomplete. {copy_again}", origin=origin, copy_again=COPY_AGAIN))
     if ".shx" in parts and (shapes := (2 * _header(parts[".shx"], ">24xI")[0] - SHP_HEADER) // SHX_RECORD) != rows:
         raise InputError(
-            f"{origin}: has {shapes:,} shapes but {rows:,} rows in its .dbf, so they do not belong together. "
-            "Go back to the original, and edit it in a GIS, not in a spreadsheet."
+            tr(
+                "{origin}: has {shapes:,} shapes but {rows:,} rows in its .dbf, so they do not belong together. "
+                "Go back to the original, and edit it in a GIS, not in a spreadsheet.",
+                origin=origin,
+                shapes=shapes,
+                rows=rows,
+            )
         )
 
 
@@ -41,7 +54,15 @@ def _header(path: Path, layout: str) -> tuple[int, ...]:
 def check_count(path: Path, read: int, stated: int, origin: str) -> None:
     """A .dbf also counts its deleted rows, and a GeoPackage's count can be stale after another program's edits."""
     if read < stated and path.suffix.lower() not in (".shp", ".dbf") and not _is_sound_database(path):
-        raise InputError(f"{origin}: is damaged: only {read:,} of its {stated:,} features can be read. {COPY_AGAIN}")
+        raise InputError(
+            tr(
+                "{origin}: is damaged: only {read:,} of its {stated:,} features can be read. {copy_again}",
+                origin=origin,
+                read=read,
+                stated=stated,
+                copy_again=COPY_AGAIN,
+            )
+        )
 
 
 def read_only_uri(path: PurePath) -> str:
@@ -64,14 +85,21 @@ def check_xml(path: Path, origin: str) -> None:
     def enter(*_: object) -> None:
         nonlocal depth
         if (depth := depth + 1) > MAX_DEPTH:
-            raise InputError(f"{origin}: has elements nested over {MAX_DEPTH} deep, which is the limit. {COPY_AGAIN}")
+            raise InputError(
+                tr(
+                    "{origin}: has elements nested over {max_depth} deep, which is the limit. {copy_again}",
+                    origin=origin,
+                    max_depth=MAX_DEPTH,
+                    copy_again=COPY_AGAIN,
+                )
+            )
 
     def leave(_: str) -> None:
         nonlocal depth
         depth -= 1
 
     def refuse_doctype(*_: object) -> None:
-        raise InputError(f"{origin}: has a DOCTYPE, which GML does not need. Remove it.")
+        raise InputError(tr("{origin}: has a DOCTYPE, which GML does not need. Remove it.", origin=origin))
 
     parser.StartElementHandler, parser.EndElementHandler, parser.StartDoctypeDeclHandler = enter, leave, refuse_doctype
     try:
@@ -80,4 +108,11 @@ def check_xml(path: Path, origin: str) -> None:
     except InputError:
         raise
     except (expat.ExpatError, LookupError, ValueError) as error:
-        raise InputError(f"{origin}: is incomplete or damaged XML ({error}). {COPY_AGAIN}") from None
+        raise InputError(
+            tr(
+                "{origin}: is incomplete or damaged XML ({error}). {copy_again}",
+                origin=origin,
+                error=error,
+                copy_again=COPY_AGAIN,
+            )
+        ) from None

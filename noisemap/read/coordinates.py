@@ -10,6 +10,7 @@ from pyproj import CRS
 
 from noisemap.model.acoustics import Array
 from noisemap.model.columns import Column
+from noisemap.model.language import tr
 from noisemap.model.matching import find_column, listed, require_column
 from noisemap.model.notes import InputError, Notes
 from noisemap.model.table import features
@@ -62,8 +63,12 @@ def with_geometry(
     found = geometry_columns(table, mapped, origin)
     if not found:
         raise InputError(
-            f"{origin}: has no geometry; its columns are {listed(list(table.columns))}. Add a column with WKT, or x "
-            "and y; or give the layer a GIS file and join this table to it in a project file."
+            tr(
+                "{origin}: has no geometry; its columns are {table}. Add a column with WKT, or x and y; or give the "
+                "layer a GIS file and join this table to it in a project file.",
+                origin=origin,
+                table=listed(list(table.columns)),
+            )
         )
     rows, errors = features(table, origin), len(notes.errors)
     if "wkt" in found:
@@ -80,7 +85,13 @@ def _from_wkt(cells: pd.Series, rows: pd.DataFrame, notes: Notes) -> tuple[Array
     cells = cells.mask(cells.str.lower().isin(MISSING_WORDS)).str.upper()
     codes = cells[cells.str.startswith("SRID=").fillna(False)].str.extract(r"^SRID=(\d+);")[0].dropna().unique()
     if len(codes) > 1:
-        raise InputError(f"{rows['origin'].iloc[0]}: mixes the CRSs {', '.join(codes[:5])}. Save it in one CRS.")
+        raise InputError(
+            tr(
+                "{origin}: mixes the CRSs {codes}. Save it in one CRS.",
+                origin=rows["origin"].iloc[0],
+                codes=", ".join(codes[:5]),
+            )
+        )
     text = cells.str.replace(r"^SRID=\d+;", "", regex=True)
     text = text.mask((text.str.count("COLLECTION") > MOST_NESTED).fillna(False))
     curved = text.str.contains(CURVE_WORDS).to_numpy(dtype=bool, na_value=False)
@@ -90,8 +101,18 @@ def _from_wkt(cells: pd.Series, rows: pd.DataFrame, notes: Notes) -> tuple[Array
         shapes[curved] = straightened(list(text[curved]))
         notes.about(rows, curved & ~shapely.is_missing(shapes), "repair", "curves", CURVES)
     if (bad := shapely.is_missing(shapes) & cells.notna().to_numpy()).any():
-        remedy = "Write it as LINESTRING (155000 463000, 155100.5 463000). Excel cuts off cells at 32,767 characters."
-        notes.about(rows, bad, "error", "bad-wkt", f"{cells[bad].iloc[0][:60]!r} is not WKT.", remedy, str(cells.name))
+        remedy = tr(
+            "Write it as LINESTRING (155000 463000, 155100.5 463000). Excel cuts off cells at 32,767 characters."
+        )
+        notes.about(
+            rows,
+            bad,
+            "error",
+            "bad-wkt",
+            tr("{cells!r} is not WKT.", cells=cells[bad].iloc[0][:60]),
+            remedy,
+            str(cells.name),
+        )
     return shapes, parsed_crs(f"EPSG:{codes[0]}", rows["origin"].iloc[0]) if len(codes) else None
 
 

@@ -11,6 +11,7 @@ from pyproj import CRS, Geod, Transformer
 from pyproj.exceptions import ProjError
 
 from noisemap.model.acoustics import Bounds
+from noisemap.model.language import Phrase, tr
 from noisemap.model.model import RD_NEW
 from noisemap.model.notes import InputError, Notes
 
@@ -22,8 +23,8 @@ NETHERLANDS_MERCATOR = (330_000, 6_530_000, 840_000, 7_180_000)
 SCALE_TOLERANCE = 0.005
 DEGREES_BEYOND_AREA = 8
 SAMPLE = 2_000
-HOW_TO_LABEL = 'Assign the right CRS in QGIS, or give the layer crs = "EPSG:..." in a project file.'
-HOW_TO_SWAP = "Swap them back (QGIS: Swap X and Y coordinates)."
+HOW_TO_LABEL = Phrase('Assign the right CRS in QGIS, or give the layer crs = "EPSG:..." in a project file.')
+HOW_TO_SWAP = Phrase("Swap them back (QGIS: Swap X and Y coordinates).")
 
 Point = tuple[float, float]
 
@@ -43,7 +44,9 @@ def parsed_crs(label: str | int | CRS, origin: str) -> CRS:
     try:
         return CRS.from_user_input(label)
     except ProjError:
-        raise InputError(f"{origin}: '{label}' is no known CRS. Give a code such as \"EPSG:28992\".") from None
+        raise InputError(
+            tr("{origin}: '{label}' is no known CRS. Give a code such as \"EPSG:28992\".", origin=origin, label=label)
+        ) from None
 
 
 def middle(shapes: gpd.GeoSeries) -> Point | None:
@@ -63,48 +66,77 @@ def locate(point: Point, label: CRS | None, origin: str, notes: Notes) -> Locati
         label = _guessed(point, origin, notes)
     z_is_nap = label.is_compound and "NAP" in label.sub_crs_list[-1].name
     crs = _horizontal(label)
-    where = f"{origin}: is labelled {crs.name}, but its coordinates, such as ({point[0]:.7g}, {point[1]:.7g}),"
+    where = tr(
+        "{origin}: is labelled {crs}, but its coordinates, such as ({point:.7g}, {point2:.7g}),",
+        origin=origin,
+        crs=crs.name,
+        point=point[0],
+        point2=point[1],
+    )
     if not (crs.is_projected or crs.is_geographic):
-        raise InputError(f"{where} cannot be placed on a map with it. {HOW_TO_LABEL}")
+        raise InputError(
+            tr("{where} cannot be placed on a map with it. {how_to_label}", where=where, how_to_label=HOW_TO_LABEL)
+        )
     degrees = _to_degrees(crs, point)
     if not _within(degrees, NETHERLANDS_DEGREES):
         if _within(_to_degrees(crs, point[::-1]), NETHERLANDS_DEGREES):
-            raise InputError(f"{where} have x and y swapped. {HOW_TO_SWAP}")
+            raise InputError(tr("{where} have x and y swapped. {how_to_swap}", where=where, how_to_swap=HOW_TO_SWAP))
         in_degrees = _within(point, NETHERLANDS_DEGREES) and crs.is_projected
         # RD coordinates under a UTM or Mercator label end up near the equator.
         in_rd = _within(point, NETHERLANDS_RD) and abs(degrees[1]) < 10
         if in_degrees or in_rd or not _is_in_use(crs, degrees, DEGREES_BEYOND_AREA):
-            raise InputError(f"{where} do not fit it. {_resemblance(point)}{HOW_TO_LABEL}")
+            raise InputError(
+                tr(
+                    "{where} do not fit it. {resemblance}{how_to_label}",
+                    where=where,
+                    resemblance=_resemblance(point),
+                    how_to_label=HOW_TO_LABEL,
+                )
+            )
         if crs == RD_NEW:
-            text = f"Lies outside the Netherlands, at ({point[0]:.7g}, {point[1]:.7g})."
-            notes.add("warning", "abroad", text, "Check its CRS, and that its coordinates are metres.", origin)
+            text = tr("Lies outside the Netherlands, at ({point:.7g}, {point2:.7g}).", point=point[0], point2=point[1])
+            notes.add("warning", "abroad", text, tr("Check its CRS, and that its coordinates are metres."), origin)
     if crs != RD_NEW and _within(point, NETHERLANDS_RD) and not _is_in_use(crs, degrees, 0.5):
-        raise InputError(f"{where} do not fit it. {_resemblance(point)}{HOW_TO_LABEL}")
+        raise InputError(
+            tr(
+                "{where} do not fit it. {resemblance}{how_to_label}",
+                where=where,
+                resemblance=_resemblance(point),
+                how_to_label=HOW_TO_LABEL,
+            )
+        )
     return Location(crs, degrees, z_is_nap)
 
 
 def _guessed(point: Point, origin: str, notes: Notes) -> CRS:
     if _within(point, NETHERLANDS_RD):
-        text = "Has no CRS. Its coordinates fit RD New (EPSG:28992), so that is taken."
-        notes.add("warning", "no-crs", text, 'If it is right, state crs = "EPSG:28992" in a project file.', origin)
+        text = tr("Has no CRS. Its coordinates fit RD New (EPSG:28992), so that is taken.")
+        notes.add("warning", "no-crs", text, tr('If it is right, state crs = "EPSG:28992" in a project file.'), origin)
         return RD_NEW
     remedy = HOW_TO_SWAP if _within(point[::-1], NETHERLANDS_RD) else HOW_TO_LABEL
     raise InputError(
-        f"{origin}: has no CRS, and its coordinates, such as ({point[0]:.7g}, {point[1]:.7g}), do not fit RD New. "
-        f"{_resemblance(point)}{remedy}"
+        tr(
+            "{origin}: has no CRS, and its coordinates, such as ({point:.7g}, {point2:.7g}), do not fit RD New. "
+            "{resemblance}{remedy}",
+            origin=origin,
+            point=point[0],
+            point2=point[1],
+            resemblance=_resemblance(point),
+            remedy=remedy,
+        )
     )
 
 
 def _resemblance(point: Point) -> str:
     for box, name in (
-        (NETHERLANDS_RD, "RD New (EPSG:28992)"),
-        (NETHERLANDS_DEGREES, "degrees (EPSG:4326)"),
-        (NETHERLANDS_MERCATOR, "Web Mercator (EPSG:3857)"),
+        (NETHERLANDS_RD, tr("RD New (EPSG:28992)")),
+        (NETHERLANDS_DEGREES, tr("degrees (EPSG:4326)")),
+        (NETHERLANDS_MERCATOR, tr("Web Mercator (EPSG:3857)")),
     ):
         if _within(point, box):
-            return f"They look like {name}. "
+            return tr("They look like {name}. ", name=name)
         if _within(point[::-1], box):
-            return f"They look like {name} with x and y swapped. "
+            return tr("They look like {name} with x and y swapped. ", name=name)
     return ""
 
 
@@ -163,12 +195,23 @@ def projected(frame: gpd.GeoDataFrame, location: Location, target: CRS, origin: 
     if not is_true_to_scale(target, location.degrees):
         lon, lat = location.degrees
         raise InputError(
-            f"{origin}: lies at longitude {lon:.2f}, latitude {lat:.2f}, too far away for {target.name}. "
-            "Check its CRS, or save all layers in a projected CRS of that region."
+            tr(
+                "{origin}: lies at longitude {lon:.2f}, latitude {lat:.2f}, too far away for {target}. "
+                "Check its CRS, or save all layers in a projected CRS of that region.",
+                origin=origin,
+                lon=lon,
+                lat=lat,
+                target=target.name,
+            )
         )
     transform = _transformer(location.crs, target).transform
     shapes = shapely.transform(
         np.asarray(frame.geometry.values), lambda x, y, *z: (*transform(x, y), *z), include_z=None, interleaved=False
     )
-    notes.add("info", "reprojected", f"Is projected from {location.crs.name} to {target.name}.", origin=origin)
+    notes.add(
+        "info",
+        "reprojected",
+        tr("Is projected from {crs} to {target}.", crs=location.crs.name, target=target.name),
+        origin=origin,
+    )
     return frame.set_geometry(gpd.array.GeometryArray(shapes, crs=target), crs=target)

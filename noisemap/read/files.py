@@ -12,6 +12,7 @@ import pandas as pd
 from pyogrio.util import vsi_path
 
 from noisemap.model.archives import unpack
+from noisemap.model.language import tr
 from noisemap.model.matching import listed
 from noisemap.model.names import plain, suggestion
 from noisemap.model.notes import InputError, Notes
@@ -83,7 +84,9 @@ class Files(ExitStack):
             is_archive = path.suffix.lower() == ".zip"
             self._tables[path] = self._archived_tables(path) if is_archive else self._own_tables(path, path.name)
         if not self._tables[path]:
-            raise InputError(f"{path.name}: holds no layers or tables. Check that this is the right file.")
+            raise InputError(
+                tr("{path}: holds no layers or tables. Check that this is the right file.", path=path.name)
+            )
         return self._tables[path]
 
     def _scratch(self) -> Path:
@@ -102,7 +105,13 @@ class Files(ExitStack):
         unpack(archive, folder := self._scratch())
         paths = [path for path in sorted(folder.rglob("*")) if _is_archived_table(path)]
         if not paths and (inside := [path.name for path in sorted(folder.rglob("*")) if path.is_file()]):
-            raise InputError(f"{archive.name}: holds no layers or tables, only {listed(inside, 5)}. Unpack it first.")
+            raise InputError(
+                tr(
+                    "{archive}: holds no layers or tables, only {inside}. Unpack it first.",
+                    archive=archive.name,
+                    inside=listed(inside, 5),
+                )
+            )
         return [table for path in paths for table in self._own_tables(path, f"{archive.name}/{path.name}")]
 
     def _own_tables(self, path: Path, origin: str) -> list[Table]:
@@ -118,17 +127,35 @@ class Files(ExitStack):
                 text, path = read_text(path, origin, self.notes), self._scratch() / path.name
                 path.write_text(text, encoding="utf-8")
             names = gis.layer_names(path, origin, self.notes)
-        return [Table(path, name, origin if name == path.stem else f"{origin}, layer '{name}'") for name in names]
+        return [
+            Table(path, name, origin if name == path.stem else tr("{origin}, layer '{name}'", origin=origin, name=name))
+            for name in names
+        ]
 
 
 def named_table(found: list[Table], name: str, file: Path) -> Table:
     for matches in ([t for t in found if t.name == name], [t for t in found if plain(t.name) == plain(name)]):
         if len(matches) > 1:
-            raise InputError(f"{file.name}: has {len(matches)} layers named '{name}'. Unpack it and choose one file.")
+            raise InputError(
+                tr(
+                    "{file}: has {count} layers named '{name}'. Unpack it and choose one file.",
+                    file=file.name,
+                    count=len(matches),
+                    name=name,
+                )
+            )
         if matches:
             return matches[0]
     names = [table.name for table in found]
-    raise InputError(f"{file.name}: has no layer '{name}'. {suggestion(name, names)}It has: {', '.join(names)}.")
+    raise InputError(
+        tr(
+            "{file}: has no layer '{name}'. {hint}It has: {names}.",
+            file=file.name,
+            name=name,
+            hint=suggestion(name, names),
+            names=", ".join(names),
+        )
+    )
 
 
 def _existing(path: Path) -> Path:
@@ -141,21 +168,26 @@ def _existing(path: Path) -> Path:
                 raise InputError(_not_found(path, beside))
             path = path.with_name(same[0])
         if path.is_dir() and path.suffix.lower() != ".gdb":
-            raise InputError(f"{path}: is a folder. Give the files in it.")
+            raise InputError(tr("{path}: is a folder. Give the files in it.", path=path))
         if not path.is_dir() and not (path.is_file() and path.stat().st_size):
-            raise InputError(f"{path.name}: is empty. Check that this is the right file.")
+            raise InputError(tr("{path}: is empty. Check that this is the right file.", path=path.name))
     except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
+        raise InputError(
+            tr("{path}: cannot be read ({strerror}). Check the path.", path=path, strerror=error.strerror)
+        ) from None
     return path
 
 
 def _not_found(path: Path, beside: list[str]) -> str:
     if address := re.search(r"\bhttps?:/.*", path.as_posix()):
-        return f"{address[0].replace(':/', '://', 1)}: is a web address. Save the layer as a file, and give that."
+        return tr(
+            "{address}: is a web address. Save the layer as a file, and give that.",
+            address=address[0].replace(":/", "://", 1),
+        )
     # Windows hides the endings of file names.
     whole = [path.name + end for end in (*TABLE_SUFFIXES, ".zip", ".toml") if path.name + end in beside]
-    hint = f"Did you mean '{whole[0]}'? " if whole else suggestion(path.name, beside)
-    return f"{path}: does not exist. {hint}Check the path."
+    hint = tr("Did you mean '{whole}'? ", whole=whole[0]) if whole else suggestion(path.name, beside)
+    return tr("{path}: does not exist. {hint}Check the path.", path=path, hint=hint)
 
 
 def _is_database_part(path: Path) -> bool:

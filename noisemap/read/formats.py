@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from noisemap.model.language import Phrase, tr
 from noisemap.model.notes import InputError
 from noisemap.read import gis, tables
 from noisemap.read.completeness import check_shapefile, check_xml
@@ -11,20 +12,22 @@ TABLE_SUFFIXES = (*gis.SUFFIXES, *tables.TEXT_SUFFIXES, *tables.EXCEL_SUFFIXES)
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 
 _OTHER_KINDS = {
-    (*SHAPEFILE_PARTS, ".sbn", ".sbx", ".qix"): "is only a part of a shapefile. Give the .shp.",
-    (".xls", ".xlsb", ".ods"): "is a kind of spreadsheet that is not read. Save it as .xlsx.",
-    (".7z", ".rar", ".gz", ".tar"): "is a kind of archive that is not read. Unpack it, or make it a .zip.",
+    (*SHAPEFILE_PARTS, ".sbn", ".sbx", ".qix"): Phrase("is only a part of a shapefile. Give the .shp."),
+    (".xls", ".xlsb", ".ods"): Phrase("is a kind of spreadsheet that is not read. Save it as .xlsx."),
+    (".7z", ".rar", ".gz", ".tar"): Phrase("is a kind of archive that is not read. Unpack it, or make it a .zip."),
     (".qgz", ".qgs", ".qlr", ".qml", ".mxd", ".aprx", ".lyr", ".lyrx"): (
-        "describes a map and holds no data. Give the files of its layers."
+        Phrase("describes a map and holds no data. Give the files of its layers.")
     ),
-    RASTER_SUFFIXES: "is a raster, which can only be the terrain. Give it with --terrain.",
-    (".asc", ".img", ".vrt", ".laz", ".las", ".xyz"): "is not read. Give terrain as a GeoTIFF of ground heights.",
+    RASTER_SUFFIXES: Phrase("is a raster, which can only be the terrain. Give it with --terrain."),
+    (".asc", ".img", ".vrt", ".laz", ".las", ".xyz"): Phrase(
+        "is not read. Give terrain as a GeoTIFF of ground heights."
+    ),
 }
 _SQLITE = b"SQLite format 3"
 _SIGNATURES = {".gpkg": _SQLITE, ".sqlite": _SQLITE, ".fgb": b"fgb", ".shp": b"\0\0\x27\x0a"}
 _STAND_INS = {
-    (b"<!doctype html", b"<html"): "is a web page, as a failed download leaves. Download it again.",
-    (b"version https://git-lfs",): "only points to a file in Git LFS. Fetch that with git lfs pull.",
+    (b"<!doctype html", b"<html"): Phrase("is a web page, as a failed download leaves. Download it again."),
+    (b"version https://git-lfs",): Phrase("only points to a file in Git LFS. Fetch that with git lfs pull."),
 }
 # GDAL goes by content, not by name, and would follow these to other files and to servers.
 _REFERENCES = (b"<ogrvrtdatasource", b"<ogrwfsdatasource", b"wfs_capabilities", b"gdal_streamed_alg")
@@ -34,13 +37,22 @@ def check_format(path: Path, origin: str) -> None:
     """Refuse a file that is of no known kind, or is not what its name says."""
     suffix = path.suffix.lower()
     if suffix not in TABLE_SUFFIXES:
-        unknown = f"is not a known kind of file ({' '.join(TABLE_SUFFIXES)} .zip). Export it from QGIS as a GeoPackage."
+        unknown = tr(
+            "is not a known kind of file ({table_suffixes} .zip). Export it from QGIS as a GeoPackage.",
+            table_suffixes=" ".join(TABLE_SUFFIXES),
+        )
         raise InputError(f"{origin}: {next((text for of, text in _OTHER_KINDS.items() if suffix in of), unknown)}")
     try:
         if not path.is_dir():
             _check_content(path, suffix, origin)
     except OSError as error:
-        raise InputError(f"{origin}: cannot be read ({error.strerror}). Check your rights, or close it.") from None
+        raise InputError(
+            tr(
+                "{origin}: cannot be read ({strerror}). Check your rights, or close it.",
+                origin=origin,
+                strerror=error.strerror,
+            )
+        ) from None
 
 
 def _check_content(path: Path, suffix: str, origin: str) -> None:
@@ -50,15 +62,30 @@ def _check_content(path: Path, suffix: str, origin: str) -> None:
         if start.lower().lstrip().startswith(marks):
             raise InputError(f"{origin}: {text}")
     if suffix in gis.SUFFIXES and any(mark in start.lower() for mark in _REFERENCES):
-        raise InputError(f"{origin}: refers to data elsewhere. Export the layer from QGIS as a GeoPackage.")
+        raise InputError(
+            tr("{origin}: refers to data elsewhere. Export the layer from QGIS as a GeoPackage.", origin=origin)
+        )
     if not start.startswith(_SIGNATURES.get(suffix, b"")):
-        raise InputError(f"{origin}: is damaged, or is not a {suffix} file. Copy or export it again.")
+        raise InputError(
+            tr(
+                "{origin}: is damaged, or is not a {suffix} file. Copy or export it again.",
+                origin=origin,
+                suffix=suffix,
+            )
+        )
     if suffix == ".gml":
         check_xml(path, origin)
     if suffix in (".shp", ".dbf"):
         parts = {part.suffix.lower(): part for part in (path, *shapefile_parts(path))}
         if suffix == ".shp" and (absent := [part for part in (".shx", ".dbf") if part not in parts]):
-            raise InputError(f"{origin}: lacks its {' and '.join(absent)}. Copy all files named {path.stem}.* along.")
+            raise InputError(
+                tr(
+                    "{origin}: lacks its {absent}. Copy all files named {stem}.* along.",
+                    origin=origin,
+                    absent=tr(" and ").join(absent),
+                    stem=path.stem,
+                )
+            )
         check_shapefile(parts, origin)
 
 

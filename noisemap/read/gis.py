@@ -20,6 +20,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj.exceptions import CRSError
 
 from noisemap.model.acoustics import Array
+from noisemap.model.language import Phrase, tr
 from noisemap.model.notes import InputError, Notes
 from noisemap.read.completeness import check_count
 from noisemap.read.text import NOT_UTF8, as_windows_text
@@ -27,7 +28,7 @@ from noisemap.read.text import NOT_UTF8, as_windows_text
 GEOJSON = (".geojson", ".json")
 SUFFIXES = (".gpkg", ".shp", ".dbf", ".fgb", ".gdb", ".sqlite", ".gml", ".kml", ".tab", ".mif", ".dxf", *GEOJSON)
 OWN_TABLES = ("layer_styles", "qgis_projects")
-CURVES = "Curves are replaced by straight segments, one for each 4° of arc."
+CURVES = Phrase("Curves are replaced by straight segments, one for each 4° of arc.")
 
 
 @contextmanager
@@ -40,11 +41,19 @@ def _gdal(origin: str, notes: Notes) -> Iterator[None]:
         except (DataSourceError, DataLayerError, CRSError, pa.ArrowException, OSError, UnicodeError) as error:
             reason = str(error).split("; It might help")[0].rstrip(". ")
             if "malformed" in reason:
-                raise InputError(f"{origin}: is damaged or incomplete. Copy or download it again.") from None
-            raise InputError(f"{origin}: cannot be read ({reason}). Open it in QGIS and export it again.") from None
+                raise InputError(
+                    tr("{origin}: is damaged or incomplete. Copy or download it again.", origin=origin)
+                ) from None
+            raise InputError(
+                tr(
+                    "{origin}: cannot be read ({reason}). Open it in QGIS and export it again.",
+                    origin=origin,
+                    reason=reason,
+                )
+            ) from None
     for warning in caught[:5]:
         if issubclass(warning.category, RuntimeWarning):
-            notes.add("warning", "file", f"GDAL reports: {warning.message}", origin=origin)
+            notes.add("warning", "file", tr("GDAL reports: {message}", message=warning.message), origin=origin)
 
 
 def _options(path: Path) -> dict[str, Any]:
@@ -82,7 +91,10 @@ def read_gis(path: Path, layer: str, origin: str, notes: Notes) -> pd.DataFrame:
         if path.suffix.lower() not in GEOJSON:
             check_count(path, len(table), pyogrio.read_info(path, layer=layer, **_options(path))["features"], origin)
         elif (skipped := _geojson_features(path) - len(table)) > 0:
-            text, remedy = f"{skipped:,} of its features seem to be invalid and are not read.", "Export it again."
+            text, remedy = (
+                tr("{skipped:,} of its features seem to be invalid and are not read.", skipped=skipped),
+                tr("Export it again."),
+            )
             notes.add("warning", "features-skipped", text, remedy, origin)
         fids, geometry = table.column(0), meta["geometry_name"] or "wkb_geometry"
         kept = [i for i, name in enumerate(table.column_names) if name != geometry and (i or _is_users_key(name))]

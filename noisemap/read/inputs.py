@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from noisemap.model.kinds import Kind
+from noisemap.model.language import tr
 from noisemap.model.layers import LAYER_NAMES, LAYERS, match_layer
 from noisemap.model.matching import find_column
 from noisemap.model.names import suggestion
@@ -78,9 +79,16 @@ def gather(inputs: Iterable[str | PathLike[str]], layers: Mapping[str, Any], nap
                     _set_layer(name, value, found, files)
     for name in map(layer_name, nap):
         if name != TERRAIN and not LAYERS[name].has_heights and name != "height_lines":
-            notes.add("error", "input", f"{name} have no heights.", "Leave them out of the layers in NAP.")
+            notes.add(
+                "error", "input", tr("{name} have no heights.", name=name), tr("Leave them out of the layers in NAP.")
+            )
         elif name != TERRAIN and not any(request.layer == name for request in found.requests):
-            notes.add("warning", "nap-unused", f"The {name} are said to be in NAP, but there are none.", "Add them.")
+            notes.add(
+                "warning",
+                "nap-unused",
+                tr("The {name} are said to be in NAP, but there are none.", name=name),
+                tr("Add them."),
+            )
         found.requests = [_in_nap(request) if request.layer == name else request for request in found.requests]
     _note_unknown(found, files)
     return found
@@ -97,7 +105,9 @@ def _read_projects(paths: list[Path], found: Found, files: Files) -> tuple[list[
     for path in dict.fromkeys(files.use(path) for path in paths if is_project(path)):
         project = read_project(path, files.notes)
         if any(map(is_project, project.inputs)):
-            raise InputError(f"{path.name}: has a project file among its inputs. Name the data files themselves.")
+            raise InputError(
+                tr("{path}: has a project file among its inputs. Name the data files themselves.", path=path.name)
+            )
         data += project.inputs
         found.surfaces.update(project.surfaces)
         for name, sources in project.layers.items():
@@ -155,12 +165,14 @@ def _set_layer(name: str, value: Any, found: Found, files: Files) -> None:
         if source.file:
             found.requests += _from_file(name, source.file, source, found, files)
         elif source.layer:
-            table = named_table(found.unknown, source.layer, Path("The input"))
+            table = named_table(found.unknown, source.layer, Path(tr("The input")))
             found.requests += layer_requests(name, found.unknown, source, table)
         elif earlier:
             found.requests += [_described(request, source) for request in earlier]
         else:
-            raise InputError(f'[layers.{name}] has no file, and the inputs hold no {name}. Add file = "..." to it.')
+            raise InputError(
+                tr('[layers.{name}] has no file, and the inputs hold no {name}. Add file = "..." to it.', name=name)
+            )
 
 
 def _described(request: Request, source: Source) -> Request:
@@ -175,27 +187,37 @@ def _as_sources(name: str, value: Any) -> Sequence[Source]:
     if isinstance(value, list | tuple):
         return [source for item in value for source in _as_sources(name, item)]
     if not isinstance(value, str | PathLike):
-        kinds = "the path of a GeoTIFF" if name == TERRAIN else "a path or a GeoDataFrame"
-        raise InputError(f"{name}: a {type(value).__name__} cannot be read. Give {kinds}.")
+        kinds = tr("the path of a GeoTIFF") if name == TERRAIN else tr("a path or a GeoDataFrame")
+        raise InputError(
+            tr("{name}: a {type} cannot be read. Give {kinds}.", name=name, type=type(value).__name__, kinds=kinds)
+        )
     return [validated(Source, {"file": value})]
 
 
 def _from_file(name: str, file: Path, source: Source, found: Found, files: Files) -> list[Request]:
     if (requests := _imgeluid(file, found, files)) is not None:
         if not any(request.layer == name for request in requests):
-            raise InputError(f"{file.name}: holds no {name}. Check that this is the right file.")
+            raise InputError(
+                tr("{file}: holds no {name}. Check that this is the right file.", file=file.name, name=name)
+            )
         return [replace(request, source=source) for request in requests if request.layer == name]
     tables = files.tables(file)
     chosen = named_table(tables, source.layer, file) if source.layer else tables[0] if len(tables) == 1 else None
     if requests := layer_requests(name, tables, source, chosen):
         return requests
     if len(sheets := [table for table in tables if _is_sheet_of(table, name, source)]) == 1:
-        text = f"Is the only sheet with columns of {name}; the others are not used."
+        text = tr("Is the only sheet with columns of {name}; the others are not used.", name=name)
         files.notes.add("assumption", "sheet", text, origin=sheets[0].origin)
         return layer_requests(name, tables, source, sheets[0])
     raise InputError(
-        f"{file.name}: has no layer named '{name}', but: {', '.join(table.name for table in tables)}. "
-        f'Choose one as "{file.name}|{tables[0].name}", or with layer = "{tables[0].name}" in a project file.'
+        tr(
+            "{file}: has no layer named '{name}', but: {tables}. "
+            'Choose one as "{file}|{tables2}", or with layer = "{tables2}" in a project file.',
+            file=file.name,
+            name=name,
+            tables=", ".join(table.name for table in tables),
+            tables2=tables[0].name,
+        )
     )
 
 
@@ -216,14 +238,21 @@ def _note_unknown(found: Found, files: Files) -> None:
         if table in used or table.name in joined or (None in joined and table.path in joined_files):
             continue
         if table.name in RESULT_LAYERS or table.name.startswith("register_"):
-            files.notes.add("info", "layer-result", "Is a result for viewing and is not used.", "", table.origin)
+            files.notes.add("info", "layer-result", tr("Is a result for viewing and is not used."), "", table.origin)
         elif (layer := match_layer(table.name)) and table not in from_preset:
             files.notes.add(
-                "assumption", "layer-replaced", f"Is not used: other {layer.name} are given.", "", table.origin
+                "assumption",
+                "layer-replaced",
+                tr("Is not used: other {layer} are given.", layer=layer.name),
+                "",
+                table.origin,
             )
         else:
-            remedy = (
-                f"{suggestion(table.name, LAYER_NAMES)}To use it, rename it or give it as a layer, as in --roads FILE."
+            remedy = tr(
+                "{hint}To use it, rename it or give it as a layer, as in --roads FILE.",
+                hint=suggestion(table.name, LAYER_NAMES),
             )
             severity: Any = "info" if table in from_preset else "warning"
-            files.notes.add(severity, "layer-unknown", "Is not a known layer and is not used.", remedy, table.origin)
+            files.notes.add(
+                severity, "layer-unknown", tr("Is not a known layer and is not used."), remedy, table.origin
+            )

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
+from noisemap.model.language import tr
 from noisemap.model.matching import find_column, listed, require_column
 from noisemap.model.names import plain
 from noisemap.model.notes import InputError, Notes
@@ -22,11 +23,25 @@ def selected(table: pd.DataFrame, where: Mapping[str, Sequence[Value]], origin: 
     for name, wanted in where.items():
         cells = table[require_column(attribute_names(table), name, origin)]
         kept = keys(cells).isin(keys(pd.Series(wanted, dtype=object)).tolist()).to_numpy(dtype=bool)
-        choice = " or ".join(map(str, wanted))
+        choice = tr(" or ").join(map(str, wanted))
         if not kept.any():
             present = listed(list(as_text(cells).dropna().unique()), 10)
-            raise InputError(f"{origin}: no feature has {name} = {choice}; there is: {present}. Correct 'where'.")
-        notes.about(features(table, origin), ~kept, "info", "not-selected", f"Is left out: {name} is not {choice}.")
+            raise InputError(
+                tr(
+                    "{origin}: no feature has {name} = {choice}; there is: {present}. Correct 'where'.",
+                    origin=origin,
+                    name=name,
+                    choice=choice,
+                    present=present,
+                )
+            )
+        notes.about(
+            features(table, origin),
+            ~kept,
+            "info",
+            "not-selected",
+            tr("Is left out: {name} is not {choice}.", name=name, choice=choice),
+        )
         table = table[kept]
     return table
 
@@ -37,15 +52,24 @@ def joined(table: pd.DataFrame, join: Join, origin: str, files: Files) -> pd.Dat
     with_key = [table for table in tables if find_column(table.columns, join.table_key or join.key)]
     if len(tables) > 1 and len(with_key) == 1 and not join.layer:
         tables = with_key
-        notes.add("assumption", "sheet", "Is joined, as the only table in its file with the key.", "", tables[0].origin)
+        notes.add(
+            "assumption", "sheet", tr("Is joined, as the only table in its file with the key."), "", tables[0].origin
+        )
     if len(tables) > 1 and not join.layer:
         names = ", ".join(found.name for found in tables)
-        raise InputError(f'{join.file.name}: holds {names}. Choose the one to join with layer = "{tables[0].name}".')
+        raise InputError(
+            tr(
+                '{file}: holds {names}. Choose the one to join with layer = "{tables}".',
+                file=join.file.name,
+                names=names,
+                tables=tables[0].name,
+            )
+        )
     source = named_table(tables, join.layer, join.file) if join.layer else tables[0]
     other = source.read(notes)
     other = pd.DataFrame(other[attribute_names(other)])
     if not len(other):
-        raise InputError(f"{source.origin}: has no rows to join. Check that this is the right file.")
+        raise InputError(tr("{origin}: has no rows to join. Check that this is the right file.", origin=source.origin))
     own_key = require_column(attribute_names(table), join.key, origin)
     other_key = require_column(list(other.columns), join.table_key or join.key, source.origin)
     own_keys, other_keys = keys(table[own_key]), keys(other[other_key])
@@ -55,22 +79,32 @@ def joined(table: pd.DataFrame, join: Join, origin: str, files: Files) -> pd.Dat
     matched = other_keys.isin(own_keys.dropna().unique())
     if not matched.any():
         raise InputError(
-            f"{origin}: no '{own_key}' ({listed(list(own_keys.dropna()[:3]))}) matches a '{other_key}' of "
-            f"{source.origin} ({listed(list(other_keys.dropna()[:3]))}). Check the keys of the join."
+            tr(
+                "{origin}: no '{own_key}' ({own_keys}) matches a '{other_key}' of {origin2} ({other_keys}). "
+                "Check the keys of the join.",
+                origin=origin,
+                own_key=own_key,
+                own_keys=listed(list(own_keys.dropna()[:3])),
+                other_key=other_key,
+                origin2=source.origin,
+                other_keys=listed(list(other_keys.dropna()[:3])),
+            )
         )
     conflicting = matched & ~first & ~other.astype(str).assign(**{other_key: other_keys}).duplicated()
-    remedy = "Keep one row for each key; add up the two directions of a road."
-    notes.about(other_rows, conflicting, "error", "join-twice", "Has rows that differ.", remedy, other_key)
-    text = f"Matches no feature of {origin} and is not used."
-    notes.about(other_rows, ~matched, "warning", "join-unused", text, "Check the key.", other_key)
+    remedy = tr("Keep one row for each key; add up the two directions of a road.")
+    notes.about(other_rows, conflicting, "error", "join-twice", tr("Has rows that differ."), remedy, other_key)
+    text = tr("Matches no feature of {origin} and is not used.", origin=origin)
+    notes.about(other_rows, ~matched, "warning", "join-unused", text, tr("Check the key."), other_key)
     position = pd.Index(other_keys[first]).get_indexer(own_keys)
-    text = f"Has no row in {source.origin}; the joined columns are empty."
-    notes.about(features(table, origin, own_key), position < 0, "warning", "join-missing", text, "Add one.", own_key)
+    text = tr("Has no row in {origin}; the joined columns are empty.", origin=source.origin)
+    notes.about(
+        features(table, origin, own_key), position < 0, "warning", "join-missing", text, tr("Add one."), own_key
+    )
 
     added = other[first].drop(columns=other_key)
     added = added.drop(columns=[name for name in added if plain(name) in (plain(own_key), "id", "geometry")])
     if replaced := [name for name in attribute_names(table) if plain(name) in map(plain, added.columns)]:
-        text = f"{listed(replaced)}: the values of {source.origin} are used."
+        text = tr("{replaced}: the values of {origin} are used.", replaced=listed(replaced), origin=source.origin)
         notes.add("assumption", "join-replaces", text, origin=origin)
     added = added.reset_index(drop=True).reindex(position)
     return table.drop(columns=replaced).assign(**{name: added[name].array for name in added})

@@ -9,6 +9,7 @@ import geopandas as gpd
 import pandas as pd
 from pyproj import CRS
 
+from noisemap.model.language import tr
 from noisemap.model.layers import LAYERS
 from noisemap.model.matching import listed
 from noisemap.model.model import SOURCE_LAYERS, Model
@@ -77,15 +78,18 @@ def _checked_layers(requests: list[Request], files: Files) -> tuple[dict[str, gp
 def _refuse_nothing(found: Found, files: Files) -> None:
     origin = listed([path.name for path in files.used if path.suffix.lower() not in SHAPEFILE_PARTS[1:]], 3)
     if found.requests:
-        remedy = "See what was left out with noisemap check."
-        files.notes.add("error", "no-input", "There are no features to work with.", remedy, origin)
+        remedy = tr("See what was left out with noisemap check.")
+        files.notes.add("error", "no-input", tr("There are no features to work with."), remedy, origin)
     elif found.unknown:
-        text = f"Nothing in it has the name of a layer; it holds: {listed([table.name for table in found.unknown])}."
-        remedy = "Say what it is, as in --roads FILE, or let noisemap init FILE write a project for it."
+        text = tr(
+            "Nothing in it has the name of a layer; it holds: {unknown}.",
+            unknown=listed([table.name for table in found.unknown]),
+        )
+        remedy = tr("Say what it is, as in --roads FILE, or let noisemap init FILE write a project for it.")
         files.notes.add("error", "no-input", text, remedy, origin)
     elif not found.kinds:
         files.notes.add(
-            "error", "no-input", "There is no input.", "Give a file, or a layer as in --roads FILE.", origin
+            "error", "no-input", tr("There is no input."), tr("Give a file, or a layer as in --roads FILE."), origin
         )
 
 

@@ -11,6 +11,7 @@ import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
+from noisemap.model.language import Phrase, tr
 from noisemap.model.notes import InputError, Notes
 from noisemap.model.version import RESULTS_FORMAT
 from noisemap.read.files import Files
@@ -20,7 +21,7 @@ _KEYS = {"version", "started", "crs", "settings", "inputs", "layers", "figures",
 _SETTINGS = {"method", "height", "spacing", "max_distance"}
 _NEEDED = ("exposure", "exposure_totals")
 _SHOWN = ("boundary", "buildings", "screens", "roads", "rails", "industry", "wind_turbines")
-AGAIN = "Make the map again."
+AGAIN = Phrase("Make the map again.")
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class MapRun:
     def raster(self, name: str) -> Path:
         path = self.folder / f"{name}.tif"
         if not path.is_file():
-            raise InputError(f"{path}: is missing. {AGAIN}")
+            raise InputError(tr("{path}: is missing. {again}", path=path, again=AGAIN))
         return path
 
 
@@ -46,7 +47,9 @@ def read_map_run(folder: Path) -> MapRun:
         with Files(Notes()) as files:
             return MapRun(folder, record, _layers(files.for_pyogrio(file)))
     except (DataLayerError, DataSourceError, FileNotFoundError) as error:
-        raise InputError(f"{file}: is missing or damaged ({error}). {AGAIN}") from None
+        raise InputError(
+            tr("{file}: is missing or damaged ({error}). {again}", file=file, error=error, again=AGAIN)
+        ) from None
 
 
 def _layers(file: Path) -> dict[str, gpd.GeoDataFrame | pd.DataFrame]:
@@ -61,18 +64,46 @@ def _layers(file: Path) -> dict[str, gpd.GeoDataFrame | pd.DataFrame]:
 
 
 def _record(folder: Path) -> dict[str, Any]:
-    file, remedy = folder / RECORD, "Give the folder that 'noisemap map' wrote as its --out."
+    file, remedy = folder / RECORD, tr("Give the folder that 'noisemap map' wrote as its --out.")
     if not file.is_file():
-        problem = f"has no {RECORD}" if folder.is_dir() else "is no folder" if folder.exists() else "does not exist"
+        problem = (
+            tr("has no {record}", record=RECORD)
+            if folder.is_dir()
+            else tr("is no folder")
+            if folder.exists()
+            else tr("does not exist")
+        )
         raise InputError(f"{folder}: {problem}. {remedy}")
     try:
         record = json.loads(file.read_text(encoding="utf-8"))
         if record["format"] != RESULTS_FORMAT:
-            raise InputError(f"{file}: has format {record['format']}, not {RESULTS_FORMAT}. Upgrade noisemap.")
+            raise InputError(
+                tr(
+                    "{file}: has format {format}, not {results_format}. Upgrade noisemap.",
+                    file=file,
+                    format=record["format"],
+                    results_format=RESULTS_FORMAT,
+                )
+            )
         if record["command"] != "map":
-            raise InputError(f"{folder}: holds the results of {record['command']}, not a noise map. {remedy}")
+            raise InputError(
+                tr(
+                    "{folder}: holds the results of {command}, not a noise map. {remedy}",
+                    folder=folder,
+                    command=record["command"],
+                    remedy=remedy,
+                )
+            )
         if missing := (_KEYS - set(record)) or (_SETTINGS - set(record["settings"])):
             raise KeyError(min(missing))
     except (json.JSONDecodeError, UnicodeDecodeError, KeyError, TypeError) as error:
-        raise InputError(f"{file}: is damaged ({type(error).__name__}: {error}). {AGAIN}") from None
+        raise InputError(
+            tr(
+                "{file}: is damaged ({type}: {error}). {again}",
+                file=file,
+                type=type(error).__name__,
+                error=error,
+                again=AGAIN,
+            )
+        ) from None
     return record

@@ -9,6 +9,7 @@ import shapely
 from pyproj import CRS
 
 from noisemap.model.columns import Layer
+from noisemap.model.language import tr
 from noisemap.model.layers import LAYERS
 from noisemap.model.matching import by_our_name, listed, match_columns, require_column
 from noisemap.model.model import flags, numbers
@@ -41,7 +42,7 @@ def opened_part(request: Request, notes: Notes) -> Part:
     origin, source = request.origin, request.source
     table = request.table.read(notes) if isinstance(request.table, Table) else with_distinct_names(request.table)
     if not len(table):
-        notes.add("warning", "empty-layer", "Has no features.", "Check that this is the right layer.", origin)
+        notes.add("warning", "empty-layer", tr("Has no features."), tr("Check that this is the right layer."), origin)
     if not len(table) or not LAYERS[request.layer].geometry:
         return Part(request, table, None)
     if not has_geometry(table):
@@ -64,7 +65,7 @@ def checked_part(part: Part, crs: CRS, files: Files) -> gpd.GeoDataFrame:
     )
     if source.join:
         # A message about a joined column must name the file that has it, and the row by its key.
-        origin += " with " + " and ".join(join.file.name for join in source.join)
+        origin += tr(" with ") + tr(" and ").join(join.file.name for join in source.join)
         theirs = attribute_names(table)
         key = require_column(theirs, source.join[0].key, origin)
         known = match_columns(theirs, layer, columns, origin, Notes())
@@ -92,8 +93,8 @@ def checked_part(part: Part, crs: CRS, files: Files) -> gpd.GeoDataFrame:
 def _note_own_speeds(roads: gpd.GeoDataFrame, override: dict[str, object], notes: Notes) -> None:
     """A road from the register has all nine, so that overriding `speed` changes nothing."""
     own = [name for name in roads if name.startswith("speed_") and name not in override and roads[name].notna().any()]
-    text = f"Keeps its {listed(own, 9)} in spite of the override of 'speed'."
-    notes.about(roads, roads[own].notna().any(axis=1), "warning", "own-speeds", text, "Override those too.")
+    text = tr("Keeps its {own} in spite of the override of 'speed'.", own=listed(own, 9))
+    notes.about(roads, roads[own].notna().any(axis=1), "warning", "own-speeds", text, tr("Override those too."))
 
 
 def _with_datum(rows: gpd.GeoDataFrame, part: Part, notes: Notes) -> gpd.GeoDataFrame:
@@ -107,10 +108,10 @@ def _with_datum(rows: gpd.GeoDataFrame, part: Part, notes: Notes) -> gpd.GeoData
         return rows
     if part.location and part.location.z_is_nap:
         from_z = has_z & np.isnan(numbers(rows, "height", "nap"))
-        notes.about(rows, from_z, "assumption", "z-is-nap", "Its z is taken as its height in NAP, as the CRS says.")
+        notes.about(rows, from_z, "assumption", "z-is-nap", tr("Its z is taken as its height in NAP, as the CRS says."))
         rows, has_z = rows.assign(nap=numbers(rows, "nap", default=from_z)), has_z & ~from_z
-    remedy = f'If they are NAP, give --nap {part.request.layer}, or heights = "nap" in a project file.'
-    notes.about(rows, has_z, "repair", "z-unused", "Its z values are not used.", remedy)
+    remedy = tr('If they are NAP, give --nap {layer}, or heights = "nap" in a project file.', layer=part.request.layer)
+    notes.about(rows, has_z, "repair", "z-unused", tr("Its z values are not used."), remedy)
     return rows
 
 
@@ -120,4 +121,11 @@ def _check_z(rows: gpd.GeoDataFrame, in_nap: np.ndarray, notes: Notes) -> None:
     xyz, owner = shapely.get_coordinates(shapes[used], include_z=True, return_index=True)
     if (odd := (xyz[:, 2] < HEIGHT_RANGE[0]) | (xyz[:, 2] > HEIGHT_RANGE[1])).any():
         which = np.isin(np.arange(len(rows)), used[owner[odd]])
-        notes.about(rows, which, "error", "bad-z", f"Has z = {xyz[odd, 2][0]:g}, which is no height.", "Correct it.")
+        notes.about(
+            rows,
+            which,
+            "error",
+            "bad-z",
+            tr("Has z = {xyz:g}, which is no height.", xyz=xyz[odd, 2][0]),
+            tr("Correct it."),
+        )

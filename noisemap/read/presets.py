@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from noisemap.model.language import Phrase, tr
 from noisemap.model.matching import find_column
 from noisemap.model.names import plain, suggestion
 from noisemap.model.notes import InputError, Notes
@@ -84,8 +85,8 @@ def _zero_is_unknown(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
 
 
 def _datum_unconfirmed(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
-    text = "That dd_h_dak heights are NAP is not confirmed."
-    reading.notes.add("provisional", "roof-datum", text, 'If not, give heights = "ground".', reading.table.origin)
+    text = tr("That dd_h_dak heights are NAP is not confirmed.")
+    reading.notes.add("provisional", "roof-datum", text, tr('If not, give heights = "ground".'), reading.table.origin)
     return frame
 
 
@@ -93,9 +94,9 @@ def _classified_only(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     if "absorption" in reading.given:
         return frame
     unknown = as_text(frame[reading.columns["absorption"]]).isna().to_numpy()
-    text = "Is neither hard nor soft, and takes the default ground."
+    text = tr("Is neither hard nor soft, and takes the default ground.")
     rows = features(frame, reading.table.origin, reading.columns.get("id"))
-    reading.notes.about(rows, unknown, "warning", "ground-unknown", text, "Give absorption under values to choose.")
+    reading.notes.about(rows, unknown, "warning", "ground-unknown", text, tr("Give absorption under values to choose."))
     return frame[~unknown]
 
 
@@ -118,7 +119,7 @@ def _cimlk(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     inside = (_numbers(frame[factor]) == 0).to_numpy()
     rows = features(frame, reading.table.origin)
     reading.notes.about(
-        rows, inside, "assumption", "tunnel-factor", "Has tunnelfactor 0 and is taken to be in a tunnel."
+        rows, inside, "assumption", "tunnel-factor", tr("Has tunnelfactor 0 and is taken to be in a tunnel.")
     )
     return _used_up(frame.assign(tunnel=inside), reading, factor)
 
@@ -141,12 +142,16 @@ _CIMLK = {
     "name": ("straatnaam",),
 }
 PRESETS = (
-    Preset("3dbag", "buildings", "3DBAG, with the 70th percentile of the roof in NAP", _3DBAG, _3dbag, nap=True),
-    Preset("3d-geluid", "buildings", "3D Geluid, with roofs in NAP", {"height": ("h_dak",), **_3D_GELUID}, nap=True),
+    Preset(
+        "3dbag", "buildings", Phrase("3DBAG, with the 70th percentile of the roof in NAP"), _3DBAG, _3dbag, nap=True
+    ),
+    Preset(
+        "3d-geluid", "buildings", Phrase("3D Geluid, with roofs in NAP"), {"height": ("h_dak",), **_3D_GELUID}, nap=True
+    ),
     Preset(
         "3d-geluid",
         "buildings",
-        "3D hoogtestatistieken, with the 70th percentile of the roof in NAP",
+        Phrase("3D hoogtestatistieken, with the 70th percentile of the roof in NAP"),
         {"height": ("dd_h_dak_70p",), **_3D_GELUID},
         _datum_unconfirmed,
         nap=True,
@@ -154,14 +159,14 @@ PRESETS = (
     Preset(
         "3d-geluid",
         "buildings",
-        "3D Geluid, with the 70th percentile of the roof above the ground",
+        Phrase("3D Geluid, with the 70th percentile of the roof above the ground"),
         {"height": ("roof_elevation_70p",), **_3D_GELUID},
         _zero_is_unknown,
     ),
     Preset(
         "3d-geluid",
         "ground",
-        "3D Geluid bodemvlakken",
+        Phrase("3D Geluid bodemvlakken"),
         {"absorption": ("bodemfactor",), "id": ("uuid",)},
         _classified_only,
         lambda table: all(find_column(table.columns, name) for name in ("bodemfactor", "uuid")),
@@ -169,7 +174,7 @@ PRESETS = (
     Preset(
         "bgt",
         "buildings",
-        "BGT panden, with measuredHeight as the roof in NAP",
+        Phrase("BGT panden, with measuredHeight as the roof in NAP"),
         _BGT_PAND,
         _bgt_buildings,
         lambda table: bgt.bgt_class(table) == "pand",
@@ -178,12 +183,12 @@ PRESETS = (
     Preset(
         "bgt",
         "ground",
-        "BGT, hard or soft by class and surface",
+        Phrase("BGT, hard or soft by class and surface"),
         {"id": _BGT_PAND["id"]},
         _bgt_ground,
         lambda table: bgt.bgt_class(table) is not None,
     ),
-    Preset("cimlk", "roads", "CIMLK wegdelen, with traffic per day", _CIMLK, _cimlk),
+    Preset("cimlk", "roads", Phrase("CIMLK wegdelen, with traffic per day"), _CIMLK, _cimlk),
 )
 
 
@@ -198,18 +203,36 @@ def recognised(layer: str, tables: Sequence[Table], name: str | None) -> tuple[P
             return preset, found
     if name and not candidates:
         names = [*dict.fromkeys(preset.name for preset in offered), NO_PRESET]
-        raise InputError(f"'{name}' is no preset for {layer}. {suggestion(name, names)}Use: {', '.join(names)}.")
+        raise InputError(
+            tr(
+                "'{name}' is no preset for {layer}. {hint}Use: {names}.",
+                name=name,
+                layer=layer,
+                hint=suggestion(name, names),
+                names=", ".join(names),
+            )
+        )
     if name:
         raise InputError(
-            f"{tables[0].origin}: does not have the layers or columns of {candidates[0].description}. "
-            f"Remove the preset and name the columns under [layers.{layer}.columns]."
+            tr(
+                "{origin}: does not have the layers or columns of {description}. "
+                "Remove the preset and name the columns under [layers.{layer}.columns].",
+                origin=tables[0].origin,
+                description=candidates[0].description,
+                layer=layer,
+            )
         )
     return None, []
 
 
 def applied(preset: Preset, frame: pd.DataFrame, reading: Reading, datum_stated: bool) -> pd.DataFrame:
     """The table as the preset prepares it; `reading.columns` gains the preset's names beside the user's."""
-    reading.notes.add("assumption", "preset", f"Is read as {preset.description}.", origin=reading.table.origin)
+    reading.notes.add(
+        "assumption",
+        "preset",
+        tr("Is read as {description}.", description=preset.description),
+        origin=reading.table.origin,
+    )
     for ours, name in preset.mapping(attribute_names(frame)).items():
         reading.columns.setdefault(ours, name)
     frame = preset.prepare(frame, reading)

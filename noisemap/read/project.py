@@ -10,6 +10,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
+from noisemap.model.language import Phrase, tr
 from noisemap.model.layers import LAYER_NAMES, find_layer
 from noisemap.model.names import plain, suggestion
 from noisemap.model.notes import InputError, Note, Notes
@@ -50,12 +51,12 @@ class _Document(Strict):
 
 # A line belongs to the heading above it, so one that is added at the end of the file often lands in the wrong table.
 _HOMES = {
-    **{name: f"to [layers.{name}]" for name in (*LAYER_NAMES, *TERRAIN_NAMES)},
-    **dict.fromkeys(Settings.model_fields, "under [settings] or [[jobs]]"),
-    **dict.fromkeys(Source.model_fields, "right under the layer's [layers.NAME]"),
-    **dict.fromkeys(Traffic.model_fields, "under [layers.roads.traffic]"),
-    **dict.fromkeys(("command", "out"), "under [[jobs]]"),
-    **dict.fromkeys(("format", "inputs"), "to the top of the file, above the first [heading]"),
+    **{name: Phrase("to [layers.{name}]", name=name) for name in (*LAYER_NAMES, *TERRAIN_NAMES)},
+    **dict.fromkeys(Settings.model_fields, Phrase("under [settings] or [[jobs]]")),
+    **dict.fromkeys(Source.model_fields, Phrase("right under the layer's [layers.NAME]")),
+    **dict.fromkeys(Traffic.model_fields, Phrase("under [layers.roads.traffic]")),
+    **dict.fromkeys(("command", "out"), Phrase("under [[jobs]]")),
+    **dict.fromkeys(("format", "inputs"), Phrase("to the top of the file, above the first [heading]")),
 }
 
 
@@ -118,11 +119,15 @@ def read_project(path: str | PathLike[str], notes: Notes | None = None) -> Proje
     inputs = tuple(_located(file, folder) for file in document.inputs)
     project = Project(path, inputs, layers, document.surfaces, settings, document.delivery)
     for number, table in enumerate(document.jobs, 1):
-        with _collected(problems, f"{path.name}, job {number}"):
+        with _collected(problems, tr("{path}, job {number}", path=path.name, number=number)):
             jobs.append(_job(table, project))
     outs = [job.out for job in jobs if job.out]
     for out in {out for out in outs if outs.count(out) > 1}:
-        problems.append(Note("error", "setting", f"Two jobs write to '{out.name}'.", "Give each its own.", path.name))
+        problems.append(
+            Note(
+                "error", "setting", tr("Two jobs write to '{out}'.", out=out.name), tr("Give each its own."), path.name
+            )
+        )
     if problems:
         raise InputError(problems)
     return replace(project, jobs=tuple(jobs))
@@ -139,7 +144,13 @@ def _collected(problems: list[Note], origin: str) -> Iterator[None]:
 def _with_plain_keys(table: Mapping[str, Any], origin: str) -> dict[str, Any]:
     renamed = {plain_key(key): value for key, value in table.items()}
     if len(renamed) < len(table):
-        raise InputError(f"{origin}: one of {', '.join(table)} is given twice, in two spellings. Remove one.")
+        raise InputError(
+            tr(
+                "{origin}: one of {table} is given twice, in two spellings. Remove one.",
+                origin=origin,
+                table=", ".join(table),
+            )
+        )
     return renamed
 
 
@@ -147,15 +158,28 @@ def _check_format(content: Mapping[str, Any], origin: str) -> None:
     version = content.get("format")
     version = int(version) if isinstance(version, str) and re.fullmatch("[0-9]{1,9}", version) else version
     if type(version) is int and version > FORMAT:
-        raise InputError(f"{origin}: has format {version}, but this noisemap reads format {FORMAT}. Upgrade noisemap.")
+        raise InputError(
+            tr(
+                "{origin}: has format {version}, but this noisemap reads format {format}. Upgrade noisemap.",
+                origin=origin,
+                version=version,
+                format=FORMAT,
+            )
+        )
     if type(version) is not int or version != FORMAT:
-        raise InputError(f"{origin}: does not state its format. Make its first line: format = {FORMAT}")
+        raise InputError(
+            tr(
+                "{origin}: does not state its format. Make its first line: format = {format}",
+                origin=origin,
+                format=FORMAT,
+            )
+        )
 
 
 def _located(path: Path, folder: Path) -> Path:
     name = str(path).strip().replace("\\", "/")
     if any(character < " " for character in name):
-        raise InputError(f"The path {name!r} has a control character. Write it with forward slashes.")
+        raise InputError(tr("The path {name!r} has a control character. Write it with forward slashes.", name=name))
     return Path.home() / name[2:] if name.startswith("~/") else folder / name
 
 
@@ -165,7 +189,9 @@ def _layers(tables: Mapping[str, tuple[Source, ...]], folder: Path) -> dict[str,
         name = layer_name(typed)
         for source in sources:
             if source.traffic and name != "roads":
-                raise InputError(f"[layers.{typed}] has 'traffic', which is for roads. Move it to [layers.roads].")
+                raise InputError(
+                    tr("[layers.{typed}] has 'traffic', which is for roads. Move it to [layers.roads].", typed=typed)
+                )
             joins = tuple(join.model_copy(update={"file": _located(join.file, folder)}) for join in source.join)
             file = source.file and _located(source.file, folder)
             layers[name] = (*layers.get(name, ()), source.model_copy(update={"file": file, "join": joins}))
@@ -199,7 +225,14 @@ def _job(table: Mapping[str, Any], project: Project) -> Job:
     command = ({plain(name): name for name in COMMAND_SETTINGS} | DUTCH_COMMANDS).get(plain(job.command))
     if command is None:
         hint = suggestion(job.command, COMMAND_SETTINGS)
-        raise InputError(f"'{job.command}' is no command. {hint}Use one of: {', '.join(COMMAND_SETTINGS)}.")
+        raise InputError(
+            tr(
+                "'{command}' is no command. {hint}Use one of: {command_settings}.",
+                command=job.command,
+                hint=hint,
+                command_settings=", ".join(COMMAND_SETTINGS),
+            )
+        )
     own = _settings({key: value for key, value in table.items() if key not in JOB_KEYS}, folder)
     if job.base:
         own["base"] = [_located(file, folder) for file in job.base]
@@ -207,7 +240,14 @@ def _job(table: Mapping[str, Any], project: Project) -> Job:
         own["schema"] = _located(job.schema_file, folder)
     allowed = (*COMMAND_SETTINGS[command], *FILE_ARGUMENTS.get(command, ()))
     if foreign := [name for name in own if name not in allowed]:
-        raise InputError(f"{command} does not take {', '.join(foreign)}. Remove it. It takes: {', '.join(allowed)}.")
+        raise InputError(
+            tr(
+                "{command} does not take {foreign}. Remove it. It takes: {allowed}.",
+                command=command,
+                foreign=", ".join(foreign),
+                allowed=", ".join(allowed),
+            )
+        )
     return Job(
         command,
         job.out and _located(job.out, folder),

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, StrictBool, model_validator
 
+from noisemap.model.language import tr
 from noisemap.model.names import plain
 from noisemap.model.settings import Strict
 from noisemap.model.validation import typed_number
@@ -17,15 +18,17 @@ TERRAIN_NAMES = (TERRAIN, "terrein", "hoogtemodel", "ahn")
 
 def _single(value: Any) -> Any:
     if not isinstance(value, bool | int | float | str):
-        raise ValueError("Give one number, one text between quotes, true or false.")
+        raise ValueError(tr("Give one number, one text between quotes, true or false."))
     return value
 
 
 def _column_name(name: Any) -> Any:
     if not isinstance(name, str):
-        raise ValueError("Give the name of your column, between quotes. A value for all features goes under 'values'.")
+        raise ValueError(
+            tr("Give the name of your column, between quotes. A value for all features goes under 'values'.")
+        )
     if not name.strip():
-        raise ValueError("Is empty. Fill in the name of your column, or remove the line.")
+        raise ValueError(tr("Is empty. Fill in the name of your column, or remove the line."))
     return name
 
 
@@ -58,11 +61,13 @@ class _Typed(Strict):
             return table
         entries = {plain_key(key): value for key, value in table.items()}
         if len(entries) < len(table):
-            raise ValueError("A key is given twice, in two spellings. Remove one.")
+            raise ValueError(tr("A key is given twice, in two spellings. Remove one."))
         # QGIS shows a layer's source as file|layername=name.
         file, *parts = str(entries.get("file")).split("|")
         if len(parts) > 1 or any(part.startswith(("subset=", "layerid=", "geometrytype=")) for part in parts):
-            raise ValueError(f"Only a layer's name may follow '{file}|'. Choose features with 'where' in a project.")
+            raise ValueError(
+                tr("Only a layer's name may follow '{file}|'. Choose features with 'where' in a project.", file=file)
+            )
         return {"layer": parts[0].removeprefix("layername=") or None, **entries, "file": file} if parts else entries
 
 

@@ -8,6 +8,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from noisemap.model.language import tr
 from noisemap.model.layers import FLOWS, LAYERS
 from noisemap.model.matching import find_column
 from noisemap.model.model import SOURCE_LAYERS, numbers
@@ -78,7 +79,9 @@ def survey(paths: Sequence[Path]) -> Survey:
 
 def _look_into(path: Path, result: Survey, files: Files) -> None:
     if is_project(path):
-        raise InputError(f"{path.name}: is a project already. Give the data files; name the new project with --out.")
+        raise InputError(
+            tr("{path}: is a project already. Give the data files; name the new project with --out.", path=path.name)
+        )
     if path.suffix.lower() in RASTER_SUFFIXES:
         result.terrain.append(path)
         return

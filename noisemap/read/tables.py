@@ -14,6 +14,7 @@ from typing import Any
 import pandas as pd
 
 from noisemap.model.archives import checked_members
+from noisemap.model.language import tr
 from noisemap.model.notes import InputError, Notes
 from noisemap.read.text import read_text
 
@@ -44,7 +45,13 @@ def read_csv(path: Path, origin: str, notes: Notes) -> pd.DataFrame:
             rows.append((line, cells))
             line = reader.line_num + 1
     except (csv.Error, ValueError, TypeError):
-        raise InputError(f'{origin}, line {line}: a quote (") is not closed where its cell ends. Correct it.') from None
+        raise InputError(
+            tr(
+                '{origin}, line {line}: a quote (") is not closed where its cell ends. Correct it.',
+                origin=origin,
+                line=line,
+            )
+        ) from None
     return _table(rows, origin, notes, separator).astype("string[pyarrow]")
 
 
@@ -91,7 +98,13 @@ def _workbook(path: Path, origin: str, data_only: bool = True) -> Iterator[Any]:
     except InputError:
         raise
     except Exception as error:  # openpyxl lets through whatever its parsers raise.
-        raise InputError(f"{origin}: cannot be read ({error}). Open it in Excel and save it again as .xlsx.") from None
+        raise InputError(
+            tr(
+                "{origin}: cannot be read ({error}). Open it in Excel and save it again as .xlsx.",
+                origin=origin,
+                error=error,
+            )
+        ) from None
 
 
 def sheet_names(path: Path, origin: str) -> list[str]:
@@ -104,7 +117,7 @@ def _sheet_rows(sheet: Any, origin: str) -> Iterator[Row]:
     sheet.reset_dimensions()
     for number, cells in enumerate(sheet.iter_rows(), 1):
         if number > EXCEL_ROWS:
-            raise InputError(f"{origin}: has more rows than Excel allows. Save it again.")
+            raise InputError(tr("{origin}: has more rows than Excel allows. Save it again.", origin=origin))
         if any(_is_filled(cell.value) for cell in cells):
             yield number, cells
 
@@ -122,7 +135,11 @@ def _refuse_uncomputed(path: Path, sheet: str, empty: set[str], origin: str) -> 
         for _, cells in _sheet_rows(book[sheet], origin):
             if open_ := [cell.coordinate for cell in cells if cell.data_type == "f" and cell.coordinate in empty]:
                 raise InputError(
-                    f"{origin}, cell {open_[0]}: has a formula that was never computed. Open it in Excel and save it."
+                    tr(
+                        "{origin}, cell {open}: has a formula that was never computed. Open it in Excel and save it.",
+                        origin=origin,
+                        open=open_[0],
+                    )
                 )
 
 
@@ -143,11 +160,16 @@ def read_sheet(path: Path, sheet: str, origin: str, notes: Notes) -> pd.DataFram
 def _table(rows: list[Row], origin: str, notes: Notes, separator: str = "") -> pd.DataFrame:
     rows = [row for row in rows if any(map(_is_filled, row[1]))]
     if not rows:
-        raise InputError(f"{origin}: is empty. Check that this is the right file.")
+        raise InputError(tr("{origin}: is empty. Check that this is the right file.", origin=origin))
     start = _header_position(rows, origin)
     line, header = rows[start]
     if start:
-        notes.add("info", "title", f"The column names are on line {line}; the text above is skipped.", origin=origin)
+        notes.add(
+            "info",
+            "title",
+            tr("The column names are on line {line}; the text above is skipped.", line=line),
+            origin=origin,
+        )
     names = [" ".join(str(cell).split()) if _is_filled(cell) else "" for cell in header]
     width = max(position for position, name in enumerate(names) if name) + 1
     body = [row for row in rows[start + 1 :] if row[1] != header]
@@ -156,7 +178,7 @@ def _table(rows: list[Row], origin: str, notes: Notes, separator: str = "") -> p
     unnamed = [position for position, name in enumerate(names[:width]) if not name]
     for line, row in body:
         if any(map(_is_filled, [*row[width:], *(row[position] for position in unnamed if position < len(row))])):
-            text = f"Cells without a column name above them, as on line {line}, are not used."
+            text = tr("Cells without a column name above them, as on line {line}, are not used.", line=line)
             notes.add("info", "unnamed-column", text, origin=origin)
             break
     cells = [row[:width] if len(row) >= width else [*row, *[None] * (width - len(row))] for _, row in body]
@@ -174,7 +196,7 @@ def _header_position(rows: list[Row], origin: str) -> int:
         elif named and filled[position] > 2:
             break
     if not named:
-        raise InputError(f"{origin}: has no row of column names. Add one above the data.")
+        raise InputError(tr("{origin}: has no row of column names. Add one above the data.", origin=origin))
     widest = max(named, key=lambda position: filled[position])
     # A row of words with a remark beside it is wider than the header, which still names the columns in common use.
     near = (position for position in named if position < widest and filled[position] >= max(2, filled[widest] - 1))
@@ -193,8 +215,20 @@ def _check_widths(rows: list[Row], width: int, header_width: int, separator: str
     for line, cells in rows:
         if len(cells) < width or (len(cells) > header_width and any(map(_is_filled, cells[header_width:]))):
             remedy = (
-                f"Put quotes round cells that contain {separator!r}, such as WKT and decimal commas."
+                tr(
+                    "Put quotes round cells that contain {separator!r}, such as WKT and decimal commas.",
+                    separator=separator,
+                )
                 if len(cells) > width
-                else "Complete the line, or remove it if it is a remark or a total."
+                else tr("Complete the line, or remove it if it is a remark or a total.")
             )
-            raise InputError(f"{origin}, line {line}: has {len(cells)} cells under {width} column names. {remedy}")
+            raise InputError(
+                tr(
+                    "{origin}, line {line}: has {count} cells under {width} column names. {remedy}",
+                    origin=origin,
+                    line=line,
+                    count=len(cells),
+                    width=width,
+                    remedy=remedy,
+                )
+            )

@@ -16,6 +16,7 @@ from rasterio.vrt import WarpedVRT
 from rasterio.warp import transform_bounds
 
 from noisemap.model.acoustics import Array, Bounds
+from noisemap.model.language import tr
 from noisemap.model.model import Elevations
 from noisemap.model.notes import InputError, Notes
 from noisemap.read.crs import locate, parsed_crs
@@ -34,9 +35,15 @@ class _Sheet:
     def __init__(self, dataset: rasterio.DatasetReader, label: str | int | None, crs: CRS, notes: Notes) -> None:
         self.dataset, self.name = dataset, Path(dataset.name).name
         if dataset.transform.is_identity:
-            raise InputError(f"{self.name}: has no place on the map. Export it from QGIS as a GeoTIFF.")
+            raise InputError(tr("{self}: has no place on the map. Export it from QGIS as a GeoTIFF.", self=self.name))
         if dataset.count > 2:
-            raise InputError(f"{self.name}: has {dataset.count} bands, like a picture. Give a raster of heights.")
+            raise InputError(
+                tr(
+                    "{self}: has {count} bands, like a picture. Give a raster of heights.",
+                    self=self.name,
+                    count=dataset.count,
+                )
+            )
         stated = parsed_crs(label or dataset.crs.to_wkt(), self.name) if label or dataset.crs else None
         middle = dataset.xy(dataset.height // 2, dataset.width // 2)
         self.crs = locate((float(middle[0]), float(middle[1])), stated, self.name, notes).crs
@@ -65,7 +72,7 @@ class _Sheet:
 def read_terrain(sources: Sequence[Source], around: Bounds, crs: CRS, files: Files) -> Elevations:
     """The heights within MARGIN of the model, on at most MAX_CELLS cells; `x` and `y` ascend and z is [y, x]."""
     if not all(source.file for source in sources):
-        raise InputError('[layers.terrain] has no file. Add file = "...", a GeoTIFF with heights in NAP.')
+        raise InputError(tr('[layers.terrain] has no file. Add file = "...", a GeoTIFF with heights in NAP.'))
     paths = [files.use(source.file) for source in sources if source.file]
     origin = ", ".join(path.name for path in paths)
     try:
@@ -75,7 +82,13 @@ def read_terrain(sources: Sequence[Source], around: Bounds, crs: CRS, files: Fil
             sheets = [_Sheet(d, source.crs, crs, files.notes) for d, source in zip(datasets, sources, strict=True)]
             return _mosaic(sheets, around, crs, origin, files.notes)
     except RasterioError as error:
-        raise InputError(f"{origin}: cannot be read as a GeoTIFF ({error}). Export it again from QGIS.") from None
+        raise InputError(
+            tr(
+                "{origin}: cannot be read as a GeoTIFF ({error}). Export it again from QGIS.",
+                origin=origin,
+                error=error,
+            )
+        ) from None
 
 
 def _mosaic(sheets: list[_Sheet], around: Bounds, crs: CRS, origin: str, notes: Notes) -> Elevations:
@@ -83,7 +96,9 @@ def _mosaic(sheets: list[_Sheet], around: Bounds, crs: CRS, origin: str, notes: 
     low, high = boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0)
     start, end = np.maximum(low, np.subtract(around[:2], MARGIN)), np.minimum(high, np.add(around[2:], MARGIN))
     if not (start < end).all():
-        raise InputError(f"{origin}: does not cover the other layers. Check the map sheet and its CRS.")
+        raise InputError(
+            tr("{origin}: does not cover the other layers. Check the map sheet and its CRS.", origin=origin)
+        )
     finest = min(sheet.cell for sheet in sheets)
     cell = finest * math.ceil(math.sqrt(np.prod(end - start) / MAX_CELLS) / finest)
     # The cells line up with the file's own, so that heights are copied and not interpolated.
@@ -94,16 +109,37 @@ def _mosaic(sheets: list[_Sheet], around: Bounds, crs: CRS, origin: str, notes: 
     for sheet in sheets:
         z = np.where(np.isnan(z), sheet.heights(crs, west, north, cell, shape), z)
         if sheet.is_projected_anew:
-            notes.add("info", "reprojected", f"Is projected from {sheet.crs.name} to {crs.name}.", origin=sheet.name)
+            notes.add(
+                "info",
+                "reprojected",
+                tr("Is projected from {crs} to {crs2}.", crs=sheet.crs.name, crs2=crs.name),
+                origin=sheet.name,
+            )
     if np.isnan(z).all():
-        raise InputError(f"{origin}: has no heights near the other layers. Check the map sheet, and that it is in m.")
+        raise InputError(
+            tr(
+                "{origin}: has no heights near the other layers. Check the map sheet, and that it is in m.",
+                origin=origin,
+            )
+        )
 
     if cell > finest:
-        text = f"Its {finest:g} m cells are sampled every {cell:g} m; a narrower crest may be missed."
-        notes.add("assumption", "terrain-thinned", text, "Give dikes and banks as height_lines.", origin)
+        text = tr(
+            "Its {finest:g} m cells are sampled every {cell:g} m; a narrower crest may be missed.",
+            finest=finest,
+            cell=cell,
+        )
+        notes.add("assumption", "terrain-thinned", text, tr("Give dikes and banks as height_lines."), origin)
     if (start > low + cell).any() or (end < high - cell).any():
-        notes.add("assumption", "terrain-window", f"Is read up to {MARGIN:,} m around the other layers.", origin=origin)
+        notes.add(
+            "assumption",
+            "terrain-window",
+            tr("Is read up to {margin:,} m around the other layers.", margin=MARGIN),
+            origin=origin,
+        )
     if (low > np.add(around[:2], cell)).any() or (high < np.subtract(around[2:], cell)).any():
-        notes.add("warning", "terrain-partial", "Covers only part of the other layers.", "Add map sheets.", origin)
+        notes.add(
+            "warning", "terrain-partial", tr("Covers only part of the other layers."), tr("Add map sheets."), origin
+        )
     x, y = west + cell * (np.arange(shape[1]) + 0.5), north - cell * (np.arange(shape[0]) + 0.5)
     return Elevations(x, y[::-1].copy(), z[::-1].copy(), origin)

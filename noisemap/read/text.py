@@ -3,6 +3,7 @@
 import codecs
 from pathlib import Path
 
+from noisemap.model.language import Phrase, tr
 from noisemap.model.notes import InputError, Notes
 
 # UTF-32 comes first: its little-endian mark starts with that of UTF-16.
@@ -14,7 +15,7 @@ BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 END_OF_FILE = "\x1a"
-NOT_UTF8 = "Is not UTF-8 and is read as Windows-1252."
+NOT_UTF8 = Phrase("Is not UTF-8 and is read as Windows-1252.")
 WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
 
 
@@ -23,18 +24,32 @@ def read_text(path: Path, origin: str, notes: Notes) -> str:
     try:
         data = path.read_bytes()
     except OSError as error:
-        raise InputError(f"{origin}: cannot be read ({error.strerror}). Check the path, or close the file.") from None
+        raise InputError(
+            tr(
+                "{origin}: cannot be read ({strerror}). Check the path, or close the file.",
+                origin=origin,
+                strerror=error.strerror,
+            )
+        ) from None
     encoding = _marked_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
         if encoding:
-            raise InputError(f"{origin}: is damaged {encoding.upper()} text. Save it again as UTF-8.") from None
+            raise InputError(
+                tr(
+                    "{origin}: is damaged {encoding} text. Save it again as UTF-8.",
+                    origin=origin,
+                    encoding=encoding.upper(),
+                )
+            ) from None
         text = as_windows_text(data)
         notes.add("assumption", "encoding", NOT_UTF8, origin=origin)
     text = text.rstrip("\0" + END_OF_FILE).replace("\ufeff", "")
     if "\0" in text:
-        raise InputError(f"{origin}: is not a text file. Check its extension, or save it again as UTF-8.")
+        raise InputError(
+            tr("{origin}: is not a text file. Check its extension, or save it again as UTF-8.", origin=origin)
+        )
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 

@@ -5,6 +5,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
+from noisemap.model.language import Phrase, tr
 from noisemap.model.notes import InputError, Notes
 from noisemap.read.text import read_text
 
@@ -12,12 +13,12 @@ PATH_ENTRY = re.compile(
     r"""\b(?:file|out|cumulation|inputs|base|schema)\s*=\s*(?:"[^"\n]*"|\[(?:"[^"\n]*"|[^\]"])*\])""", re.IGNORECASE
 )
 HINTS = (
-    ("[“”„‘’]", 'Use straight quotes (") instead of curly ones.'),
-    (r"=\s*-?\d+,\d", "Write numbers with a decimal point, such as 0.5."),
-    (r"=\s*(True|False|TRUE|FALSE|ja|nee|yes|no)\b", "Write true or false, in lower case."),
-    (r"\\", "Write a path with forward slashes, or between single quotes."),
-    (r"=\s*(#.*)?$", "Give it a value, or put # before the line."),
-    (r"=\s*[^\s\d\"'\[{+-]", 'Put text between quotes, such as "roads.gpkg".'),
+    ("[“”„‘’]", Phrase('Use straight quotes (") instead of curly ones.')),
+    (r"=\s*-?\d+,\d", Phrase("Write numbers with a decimal point, such as 0.5.")),
+    (r"=\s*(True|False|TRUE|FALSE|ja|nee|yes|no)\b", Phrase("Write true or false, in lower case.")),
+    (r"\\", Phrase("Write a path with forward slashes, or between single quotes.")),
+    (r"=\s*(#.*)?$", Phrase("Give it a value, or put # before the line.")),
+    (r"=\s*[^\s\d\"'\[{+-]", Phrase('Put text between quotes, such as "roads.gpkg".')),
 )
 
 
@@ -28,7 +29,9 @@ def read_toml(path: Path, notes: Notes) -> dict[str, Any]:
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path.name}: {_explained(str(error), text)}") from None
     except (RecursionError, ValueError):
-        raise InputError(f"{path.name}: has a value that is too long or nested too deeply. Correct it.") from None
+        raise InputError(
+            tr("{path}: has a value that is too long or nested too deeply. Correct it.", path=path.name)
+        ) from None
 
 
 def _decimal(number: str) -> float | str:
@@ -51,7 +54,7 @@ def _explained(problem: str, text: str) -> str:
     place = re.search(r"at line (\d+)", problem)
     line = text.split("\n")[int(place[1]) - 1].strip() if place else text.strip().rpartition("\n")[2]
     if re.match("Cannot (overwrite|declare)", problem):
-        hint = "Write each job under [[jobs]]." if line == "[jobs]" else "It is given twice: remove one."
+        hint = tr("Write each job under [[jobs]].") if line == "[jobs]" else tr("It is given twice: remove one.")
     else:
-        hint = next((hint for pattern, hint in HINTS if re.search(pattern, line)), "Correct the line.")
+        hint = next((hint for pattern, hint in HINTS if re.search(pattern, line)), tr("Correct the line."))
     return f"{problem}: {line[:80]!r}. {hint}"

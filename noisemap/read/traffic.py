@@ -8,6 +8,7 @@ import numpy as np
 
 from noisemap.model.acoustics import DUTCH_PERIODS, PERIOD_HOURS, PERIODS, Array
 from noisemap.model.columns import Column
+from noisemap.model.language import Phrase, tr
 from noisemap.model.layers import CATEGORIES, DUTCH_CATEGORIES, FLOWS, LAYERS, MAIN_CATEGORIES
 from noisemap.model.matching import listed
 from noisemap.model.model import numbers
@@ -22,7 +23,7 @@ WHOLE_VEHICLES = 36
 
 
 def _total(name: str, *aliases: str) -> Column:
-    return Column(name, aliases, low=0, high=1_000_000, unit="vehicles per day")
+    return Column(name, aliases, low=0, high=1_000_000, unit=Phrase("vehicles per day"))
 
 
 def _percent(name: str, *aliases: str) -> Column:
@@ -64,9 +65,14 @@ def with_hourly_flows(roads: gpd.GeoDataFrame, theirs: list[str], origin: str, n
     """Roads without hourly flows get them from their daily totals. A road with neither has unknown traffic."""
     if not any(name in roads for name in TOTALS):
         if absent := [name for name in FLOWS if name not in roads]:
-            text = f"Lacks {', '.join(map(repr, absent))} (vehicles per hour), and has no 'daily' total either."
-            text += f" It has: {listed(theirs) or 'no columns'}."
-            remedy = "Add them, or name yours under [layers.roads.columns] in a project file; noisemap init writes one."
+            text = tr(
+                "Lacks {absent} (vehicles per hour), and has no 'daily' total either.",
+                absent=", ".join(map(repr, absent)),
+            )
+            text += tr(" It has: {theirs}.", theirs=listed(theirs) or tr("no columns"))
+            remedy = tr(
+                "Add them, or name yours under [layers.roads.columns] in a project file; noisemap init writes one."
+            )
             notes.add("error", "missing-column", text, remedy, origin)
         return _without_daily(roads)
     open_rows = np.isnan(numbers(roads, *FLOWS))
@@ -88,7 +94,7 @@ def with_hourly_flows(roads: gpd.GeoDataFrame, theirs: list[str], origin: str, n
         for j, p in enumerate(PERIODS)
     }
     if derived.any():
-        notes.add("info", "daily-traffic", "Hourly traffic is worked out from daily totals.", origin=origin)
+        notes.add("info", "daily-traffic", tr("Hourly traffic is worked out from daily totals."), origin=origin)
     kept = {name: flow for name, flow in columns.items() if name in FLOWS or not np.isnan(flow).all()}
     return _without_daily(roads).assign(**kept)
 
@@ -103,8 +109,8 @@ def _check_against_totals(roads: gpd.GeoDataFrame, has_flows: Array, notes: Note
         c: np.column_stack([numbers(roads, f"{c}_{p}", default=0) for p in PERIODS]) @ PERIOD_HOURS for c in CATEGORIES
     }
     totals = {"daily": sum(counted.values()), "lv_daily": counted["lv"], "zv_daily": counted["zv"]}
-    text = "Differs from the sum of the hourly flows, which are used."
-    remedy = "If those are percentages, name them share_lv_day and so on under [layers.roads.columns]."
+    text = tr("Differs from the sum of the hourly flows, which are used.")
+    remedy = tr("If those are percentages, name them share_lv_day and so on under [layers.roads.columns].")
     for name, total in totals.items():
         differs = has_flows & (np.abs(numbers(roads, name) - total) > 0.02 * total + WHOLE_VEHICLES)
         notes.about(roads, differs, "warning", "daily-differs", text, remedy, name)
@@ -113,17 +119,22 @@ def _check_against_totals(roads: gpd.GeoDataFrame, has_flows: Array, notes: Note
 def _category_totals(roads: gpd.GeoDataFrame, used: Array, notes: Notes) -> Array:
     """Vehicles per day as [category, 1, road], buses included."""
     for name in [f"{c}_daily" for c in MAIN_CATEGORIES] + ["bus_daily"] * ("bus_daily" in roads):
-        remedy = f"Unknown is not zero: fill it in, or state {name} = 0 under [layers.roads.values] in a project file."
+        remedy = tr(
+            "Unknown is not zero: fill it in, or state {name} = 0 under [layers.roads.values] in a project file.",
+            name=name,
+        )
         gap = used & np.isnan(numbers(roads, name))
-        notes.about(roads, gap, "error", "partial-traffic", "Is missing beside other traffic.", remedy, name)
+        notes.about(roads, gap, "error", "partial-traffic", tr("Is missing beside other traffic."), remedy, name)
     totals = {c: numbers(roads, f"{c}_daily") for c in CATEGORIES}
     buses = numbers(roads, "bus_daily", default=0)
     totals["mv"] += buses
-    notes.about(roads, used & (buses > 0), "info", "buses", "Its buses count as medium heavy, as in bijlage IVe 2.1.")
+    notes.about(
+        roads, used & (buses > 0), "info", "buses", tr("Its buses count as medium heavy, as in bijlage IVe 2.1.")
+    )
     counted = np.nansum([*totals.values()], axis=0)
     differs = used & (np.abs(numbers(roads, "daily") - counted) > 0.02 * counted + 3)
-    text = "Differs from the sum of the categories, which are used."
-    notes.about(roads, differs, "warning", "daily-differs", text, "Check it.", "daily")
+    text = tr("Differs from the sum of the categories, which are used.")
+    notes.about(roads, differs, "warning", "daily-differs", text, tr("Check it."), "daily")
     return np.array([*totals.values()])[:, None]
 
 
@@ -137,18 +148,18 @@ def _split_total(roads: gpd.GeoDataFrame, used: Array, notes: Notes) -> Array:
         used & (daily > 0) & unknown,
         "error",
         "no-shares",
-        "Has a daily total, but no percentages of light, medium and heavy vehicles.",
-        "Add share_lv, share_mv and share_zv, or state shares = [lv, mv, zv] under [layers.roads.traffic].",
+        tr("Has a daily total, but no percentages of light, medium and heavy vehicles."),
+        tr("Add share_lv, share_mv and share_zv, or state shares = [lv, mv, zv] under [layers.roads.traffic]."),
     )
     sums = np.nansum(shares, axis=0)
     # A period without traffic has no shares.
     idle = np.array([numbers(roads, f"hourly_{p}") == 0 for p in PERIODS])
     counts = ~idle & used & (daily > 0) & ~unknown
-    _check_sum(roads, np.where(counts, sums, 100), "The shares of the categories", "Give percentages.", notes)
+    _check_sum(roads, np.where(counts, sums, 100), tr("The shares of the categories"), tr("Give percentages."), notes)
     for name in ("bus_daily", "motorcycle_daily", "moped_daily"):
-        remedy = "Give a daily total for every category, or a share for this one."
+        remedy = tr("Give a daily total for every category, or a share for this one.")
         notes.about(
-            roads, used & (numbers(roads, name) > 0), "error", "mixed-totals", "Stands beside shares.", remedy, name
+            roads, used & (numbers(roads, name) > 0), "error", "mixed-totals", tr("Stands beside shares."), remedy, name
         )
     shares[: len(MAIN_CATEGORIES), :, daily == 0] = 0
     return daily * shares / 100
@@ -163,12 +174,14 @@ def _hourly_percentages(roads: gpd.GeoDataFrame, used: Array, notes: Notes) -> A
         (used & np.isnan(sums)).any(axis=0),
         "error",
         "no-distribution",
-        "Has daily traffic, but no distribution over day, evening and night.",
-        "Add hourly_day, hourly_evening and hourly_night (percent of the total in one hour), "
-        "or state hourly = [day, evening, night] under [layers.roads.traffic] in a project file.",
+        tr("Has daily traffic, but no distribution over day, evening and night."),
+        tr(
+            "Add hourly_day, hourly_evening and hourly_night (percent of the total in one hour), or state hourly = "
+            "[day, evening, night] under [layers.roads.traffic] in a project file."
+        ),
     )
-    remedy = "Give the percentage in one hour of each period, such as 6.5, 3.5 and 1."
-    _check_sum(roads, np.where(used, sums, 100), "12 day, 4 evening and 8 night hours", remedy, notes)
+    remedy = tr("Give the percentage in one hour of each period, such as 6.5, 3.5 and 1.")
+    _check_sum(roads, np.where(used, sums, 100), tr("12 day, 4 evening and 8 night hours"), remedy, notes)
     return hourly
 
 
@@ -178,5 +191,5 @@ def _check_sum(roads: gpd.GeoDataFrame, sums: Array, what: str, remedy: str, not
     findings: dict[Severity, Array] = {"error": off > WRONG, "warning": (off > ROUNDING) & (off <= WRONG)}
     for severity, which in findings.items():
         if which.any():
-            text = f"{what} add up to {sums[which][0]:.4g}%, not 100%."
+            text = tr("{what} add up to {sums:.4g}%, not 100%.", what=what, sums=sums[which][0])
             notes.about(roads, which.any(axis=0), severity, "percentage-sum", text, remedy)

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 
 from noisemap.model.acoustics import DUTCH_PERIODS
 from noisemap.model.imgeluid_layers import COLLECTION_TYPES
+from noisemap.model.language import Phrase
 from noisemap.model.layers import DUTCH_CATEGORIES, MAIN_CATEGORIES, PROFILES
 from noisemap.model.rail_layers import MOVEMENTS, ROUGHNESS_COLUMNS, WAVELENGTHS
 from noisemap.register.fields import Choice, Flag, Number, Spectrum, Text
@@ -61,7 +62,7 @@ AMPLITUDES = tuple(
         column,
         1,
         (-99.9, 99.9),
-        shown="roughness at every wavelength",
+        shown=Phrase("roughness at every wavelength"),
     )
     for column, length in zip(ROUGHNESS_COLUMNS, WAVELENGTHS, strict=True)
 )

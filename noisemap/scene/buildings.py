@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from noisemap.model.acoustics import Array
+from noisemap.model.language import tr
 from noisemap.scene.land import Land
 from noisemap.scene.shapes import last_covering, left_normals, outlines, polylines
 
@@ -37,10 +38,15 @@ def roof_levels(buildings: gpd.GeoDataFrame, land: Land) -> Array:
     roof = np.bincount(row, land.place(buildings, row, xyz), len(buildings)) / corners
     ground = np.bincount(row, land.level(xyz[:, 0], xyz[:, 1]), len(buildings)) / corners
     notes = land.notes
-    notes.about(buildings, np.isnan(roof), "error", "no-height", "Has no height.", "Give it in metres.", "height")
+    notes.about(
+        buildings, np.isnan(roof), "error", "no-height", tr("Has no height."), tr("Give it in metres."), "height"
+    )
     notes.raise_errors()
     sunk = roof <= ground + 1e-6
-    text, remedy = "Its roof is at or below the ground; it is left out.", "Check its height and whether that is in NAP."
+    text, remedy = (
+        tr("Its roof is at or below the ground; it is left out."),
+        tr("Check its height and whether that is in NAP."),
+    )
     notes.about(buildings, sunk, "warning", "below-ground", text, remedy, "height")
     return np.where(sunk, -np.inf, roof)
 

@@ -5,6 +5,7 @@ import numpy as np
 import shapely
 
 from noisemap.model.acoustics import Array
+from noisemap.model.language import tr
 from noisemap.model.model import flags, texts
 from noisemap.scene.arrays import CREST, EDGE, GENTLE_CREST
 from noisemap.scene.edges import new_edges, stand_on
@@ -58,9 +59,9 @@ def structure_edges(frame: gpd.GeoDataFrame, laid: Polylines, width: Array, land
     above = laid.xyz[:, 2] - land.level(*laid.xyz[:, :2].T)
     rise, structure = (above[first] + above[first + 1]) / 2, texts(frame, "structure")[row]
     built = (np.abs(rise) > np.where(structure == "", BRIDGE_HEIGHT, LEAST_STEP)) & ~flags(frame, "tunnel")[row]
-    text = "Lies above the ground and is taken to be on a bridge, whose edges screen."
+    text = tr("Lies above the ground and is taken to be on a bridge, whose edges screen.")
     unnamed = np.isin(np.arange(len(frame)), row[built & (structure == "")])
-    land.notes.about(frame, unnamed, "assumption", "bridge", text, "Give 'structure' if it is an embankment.")
+    land.notes.about(frame, unnamed, "assumption", "bridge", text, tr("Give 'structure' if it is an embankment."))
     if not built.any():
         return np.zeros(0, EDGE)
 

@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from noisemap.model.acoustics import Array
+from noisemap.model.language import tr
 from noisemap.model.model import Model, numbers
 from noisemap.scene.arrays import GROUND, NUDGE
 from noisemap.scene.edges import new_edges
@@ -42,7 +43,7 @@ def build_ground(model: Model, default: float, on_top: Sequence[tuple[Array, Arr
     below, above = _overlaps(polygons)
     if "ground" in model:
         differ = (above < len(frame)) & (absorption[below] != absorption[above])
-        text = "Is overlapped by a later polygon with another absorption, which counts there."
+        text = tr("Is overlapped by a later polygon with another absorption, which counts there.")
         model.notes.about(frame, np.isin(np.arange(len(frame)), below[differ]), "assumption", "ground-overlap", text)
     visible = polygons.copy()
     covered, first = np.unique(below, return_index=True)

@@ -11,6 +11,7 @@ import shapely
 from numpy.typing import ArrayLike
 
 from noisemap.model.acoustics import Array
+from noisemap.model.language import tr
 from noisemap.model.model import SOURCE_LAYERS, Model, flags, numbers
 from noisemap.model.notes import Notes
 from noisemap.scene.arrays import TRIANGLE, Terrain
@@ -78,11 +79,13 @@ class Land:
         unknown = np.isnan(zero)
         which = np.isin(np.arange(len(frame)), row[unknown])
         if self.source_lines is None:
-            remedy = "Add terrain, height lines or a column ground_level, or give heights above the ground."
-            self.notes.about(frame, which, "error", "no-ground-level", "Is in NAP, but the ground is not.", remedy)
+            remedy = tr("Add terrain, height lines or a column ground_level, or give heights above the ground.")
+            self.notes.about(frame, which, "error", "no-ground-level", tr("Is in NAP, but the ground is not."), remedy)
             self.notes.raise_errors()
         elif unknown.any():
-            text = "Is in NAP where no terrain is known; the ground is taken to be level with the nearest source line."
+            text = tr(
+                "Is in NAP where no terrain is known; the ground is taken to be level with the nearest source line."
+            )
             self.notes.about(frame, which, "assumption", "ground-from-source", text)
             zero[unknown] = nearest_z(self.source_lines, xy[unknown])[0]
         return zero
@@ -106,8 +109,11 @@ def _without_distant_height_lines(model: Model) -> Model:
     distant = ~shapely.dwithin(
         lines.geometry.values, shapely.box(*model.bounds(*sources)).envelope, FARTHEST_HEIGHT_LINE
     )
-    text = f"Lies more than {FARTHEST_HEIGHT_LINE / 1000:g} km from the sources and is left out."
-    model.notes.about(lines, distant, "warning", "distant-height-line", text, "Check its coordinates.")
+    text = tr(
+        "Lies more than {farthest_height_line:g} km from the sources and is left out.",
+        farthest_height_line=FARTHEST_HEIGHT_LINE / 1000,
+    )
+    model.notes.about(lines, distant, "warning", "distant-height-line", text, tr("Check its coordinates."))
     return model.with_layers(height_lines=lines[~distant])
 
 
@@ -125,7 +131,7 @@ def _surface(model: Model, tolerance: float) -> Surface | None:
         lines.xyz[:, 2] = np.where(np.isnan(height), lines.xyz[:, 2], height)
         unknown = np.isin(np.arange(len(frame)), lines.row[np.isnan(lines.xyz[:, 2])])
         model.notes.about(
-            frame, unknown, "error", "no-height", "Has no height.", "Give z or a height in NAP.", "height"
+            frame, unknown, "error", "no-height", tr("Has no height."), tr("Give z or a height in NAP."), "height"
         )
         model.notes.raise_errors()
         _note_two_heights(frame, lines, model.notes)
@@ -139,8 +145,8 @@ def _surface(model: Model, tolerance: float) -> Surface | None:
 def _note_two_heights(frame: gpd.GeoDataFrame, lines: Polylines, notes: Notes) -> None:
     _, first, place = np.unique(lines.xyz[:, :2].round(3), axis=0, return_index=True, return_inverse=True)
     differs = np.abs(lines.xyz[:, 2] - lines.xyz[first[place.ravel()], 2]) > SURVEYS_DIFFER
-    text = "Shares a point with an earlier line at another height; the ground has only one of the two there."
-    remedy = "Draw the top and the foot of a wall some centimetres apart."
+    text = tr("Shares a point with an earlier line at another height; the ground has only one of the two there.")
+    remedy = tr("Draw the top and the foot of a wall some centimetres apart.")
     notes.about(frame, np.isin(np.arange(len(frame)), lines.row[differs]), "warning", "two-heights", text, remedy)
 
 
@@ -152,8 +158,8 @@ def _note_crossings(frame: gpd.GeoDataFrame, lines: Polylines, notes: Notes) -> 
     share = shapely.line_locate_point(sides[pairs], crossing, normalized=True)
     z = lines.xyz[first[pairs], 2] * (1 - share) + lines.xyz[first[pairs] + 1, 2] * share
     rows = lines.row[first[pairs[0, np.abs(z[0] - z[1]) > SURVEYS_DIFFER]]]
-    text = "Crosses a line at another height, so the ground has a ridge or a trench there."
-    remedy = "Leave out the lines on a bridge: height lines describe the ground under it."
+    text = tr("Crosses a line at another height, so the ground has a ridge or a trench there.")
+    remedy = tr("Leave out the lines on a bridge: height lines describe the ground under it.")
     notes.about(frame, np.isin(np.arange(len(frame)), rows), "warning", "crossing-heights", text, remedy)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from noisemap.model.acoustics import Array, energy
+from noisemap.model.language import tr
 from noisemap.model.model import Model, flags
 from noisemap.scene.arrays import (
     DIFFRACTOR,
@@ -85,8 +86,8 @@ def _note_lines_through_buildings(model: Model) -> None:
         line, building = footprints.sindex.query(shapes, "intersects")
         inside = shapely.length(shapely.intersection(shapes[line], np.asarray(footprints.values)[building]))
         through = (np.bincount(line, inside, len(lines)) > GRAZING) & ~flags(lines, "tunnel")
-        text = "Runs through a building, whose walls screen that part if it is below the roof."
-        remedy = "Check both; cut a canopy or a passage out of the footprint."
+        text = tr("Runs through a building, whose walls screen that part if it is below the roof.")
+        remedy = tr("Check both; cut a canopy or a passage out of the footprint.")
         model.notes.about(lines, through, "warning", "through-building", text, remedy)
 
 
@@ -97,15 +98,17 @@ def _number_objects(model: Model, edges: dict[str, Array], first: int, by_sector
     shapes = np.concatenate([np.asarray(model[name].geometry.values) for name in edges])
     label = clusters(shapes, TOUCHING)
     at_slit = _at_slit(shapes, label) if by_sectors else np.zeros(len(shapes), dtype=bool)
-    text = (
-        f"Stands {100 * TOUCHING:g} to {100 * SLIT:g} cm from its neighbour, so the two are separate objects. "
-        "Each screens and reflects only where it fills a sector of 2° by itself."
+    text = tr(
+        "Stands {touching:g} to {slit:g} cm from its neighbour, so the two are separate objects. "
+        "Each screens and reflects only where it fills a sector of 2° by itself.",
+        touching=100 * TOUCHING,
+        slit=100 * SLIT,
     )
     offset = 0
     for name, own in edges.items():
         own["object"] = first + label[offset + own["feature"]]
         rows = at_slit[offset : offset + len(model[name])]
-        model.notes.about(model[name], rows, "warning", "slit", text, "Close the gap if they touch in reality.")
+        model.notes.about(model[name], rows, "warning", "slit", text, tr("Close the gap if they touch in reality."))
         offset += len(model[name])
     return first + len(label)
 

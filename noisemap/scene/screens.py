@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from noisemap.model.acoustics import BANDS, Array
+from noisemap.model.language import tr
 from noisemap.model.model import flags, numbers, texts
 from noisemap.model.notes import Notes
 from noisemap.scene.arrays import DIFFRACTOR, MEDIAN, NO_MATERIAL, PLAIN, SCREEN, T_TOP, TOP_DIFFRACTOR
@@ -59,7 +60,7 @@ def screen_edges(
             edges[f"foot{end}"] -= gap[:, end]
     else:
         edges["floating"] = gap.max(axis=1) > SURVEYS_DIFFER
-    text = "Rests on another screen, a bank or a roof, so no sound passes between the two."
+    text = tr("Rests on another screen, a bank or a roof, so no sound passes between the two.")
     resting = np.isin(np.arange(len(screens)), row[(gap < clearance - SURVEYS_DIFFER).any(axis=1)])
     land.notes.about(screens, resting, "assumption", "stacked-screen", text)
 
@@ -79,12 +80,15 @@ def screen_edges(
         edges[side] = np.where(reflectance.any(axis=1), spectra.add(reflectance), NO_MATERIAL)[row]
 
     exposed = np.maximum(edges["top0"] - edges["foot0"], edges["top1"] - edges["foot1"]) > TOUCHING
-    text = "Its top is at or below the ground, in whole or in part; that part is left out."
+    text = tr("Its top is at or below the ground, in whole or in part; that part is left out.")
     sunk = np.isin(np.arange(len(screens)), row[~exposed])
-    land.notes.about(screens, sunk, "warning", "below-ground", text, "Check its height and whether that is in NAP.")
+    land.notes.about(screens, sunk, "warning", "below-ground", text, tr("Check its height and whether that is in NAP."))
     edges = edges[exposed]
     twice = doubled(edges[(edges["left"] != NO_MATERIAL) | (edges["right"] != NO_MATERIAL)])
-    text, remedy = "Lies on top of another screen; both reflect.", "Remove one, or give the upper part a 'bottom'."
+    text, remedy = (
+        tr("Lies on top of another screen; both reflect."),
+        tr("Remove one, or give the upper part a 'bottom'."),
+    )
     land.notes.about(screens, np.isin(np.arange(len(screens)), twice), "warning", "duplicate", text, remedy)
     return edges
 
@@ -104,12 +108,14 @@ def _top_and_foot(screens: gpd.GeoDataFrame, lines: Polylines, land: Land, on_gr
         foot = np.where(np.isnan(foot) & flags(screens, "floating")[lines.row], foot_level - land.datum, foot)
 
     unknown = np.isin(np.arange(len(screens)), lines.row[np.isnan(top)])
-    remedy = "Give it in metres, or mark the layer as NAP if its z is the top."
-    land.notes.about(screens, unknown, "error", "no-height", "Has no height.", remedy, "height")
+    remedy = tr("Give it in metres, or mark the layer as NAP if its z is the top.")
+    land.notes.about(screens, unknown, "error", "no-height", tr("Has no height."), remedy, "height")
     land.notes.raise_errors()
     standing = flags(screens, "floating") & np.isin(np.arange(len(screens)), lines.row[np.isnan(foot)])
-    text = "Floats, but its height above the ground is not known; it is taken to stand on the ground."
-    land.notes.about(screens, standing & (not on_ground), "assumption", "floating", text, "Give 'bottom', or terrain.")
+    text = tr("Floats, but its height above the ground is not known; it is taken to stand on the ground.")
+    land.notes.about(
+        screens, standing & (not on_ground), "assumption", "floating", text, tr("Give 'bottom', or terrain.")
+    )
     return top, foot
 
 
@@ -118,8 +124,10 @@ def _foot_line_levels(screens: gpd.GeoDataFrame, lines: Polylines, notes: Notes)
     text = texts(screens, "foot_line")
     feet = shapely.from_wkt(text, on_invalid="ignore")
     usable = shapely.has_z(feet) & (shapely.get_dimensions(feet) == 1) & (shapely.length(feet) > 0)
-    remedy = "Give a LINESTRING Z with heights in NAP, or leave it empty."
-    notes.about(screens, (text != "") & ~usable, "error", "foot-line", "Is no line with heights.", remedy, "foot_line")
+    remedy = tr("Give a LINESTRING Z with heights in NAP, or leave it empty.")
+    notes.about(
+        screens, (text != "") & ~usable, "error", "foot-line", tr("Is no line with heights."), remedy, "foot_line"
+    )
     levels, row = np.full(len(lines.xyz), np.nan), lines.row
     for index in np.flatnonzero(usable):
         own = slice(*np.searchsorted(row, (index, index + 1)))
@@ -139,7 +147,9 @@ def _reflectance(screens: gpd.GeoDataFrame, side: str, reflecting: Reflecting, h
 
 
 def with_default_absorption(screens: gpd.GeoDataFrame, absorption: Array, has_face: Array, notes: Notes) -> Array:
-    text = f"Takes the default absorption of {DEFAULT_ABSORPTION} where it has none."
+    text = tr(
+        "Takes the default absorption of {default_absorption} where it has none.", default_absorption=DEFAULT_ABSORPTION
+    )
     notes.about(screens, np.isnan(absorption).any(axis=1) & has_face, "assumption", "screen-absorption", text)
     return np.nan_to_num(absorption, nan=DEFAULT_ABSORPTION)
 

@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from noisemap.model.acoustics import Array
+from noisemap.model.language import tr
 from noisemap.model.model import flags, numbers, texts
 from noisemap.model.propagation import Propagation
 from noisemap.scene.arrays import JUNCTION, LINE, Lines, padded, ranges
@@ -21,14 +22,14 @@ def lay_lines(frame: gpd.GeoDataFrame, land: Land, propagation: Propagation) -> 
     lines = polylines(frame.geometry.values, land.drape_step)
     if propagation.purpose == "attention-area":
         raised = (numbers(frame, "height", default=0) != 0) | flags(frame, "nap")
-        land.notes.about(frame, raised, "info", "laid-flat", "Is laid at ground level, as IVc 2.4.1 prescribes.")
+        land.notes.about(frame, raised, "info", "laid-flat", tr("Is laid at ground level, as IVc 2.4.1 prescribes."))
         lines.xyz[:, 2] = 0
         return lines
     z, ground = land.place(frame, lines.row, lines.xyz, default_height=0), land.level(*lines.xyz[:, :2].T)
     may_sink = ((texts(frame, "structure") == "cutting") | flags(frame, "tunnel"))[lines.row]
     sunk = np.isin(np.arange(len(frame)), lines.row[~may_sink & (z < ground - SURVEYS_DIFFER)])
-    remedy = "Check its height and whether that is in NAP, or give it the structure 'cutting'."
-    land.notes.about(frame, sunk, "warning", "below-ground", "Lies below the ground and is lifted onto it.", remedy)
+    remedy = tr("Check its height and whether that is in NAP, or give it the structure 'cutting'.")
+    land.notes.about(frame, sunk, "warning", "below-ground", tr("Lies below the ground and is lifted onto it."), remedy)
     _note_structures(frame, lines.row, z - ground, land)
     lines.xyz[:, 2] = np.where(may_sink, z, np.maximum(z, ground))
     return lines
@@ -39,15 +40,15 @@ def _note_structures(frame: gpd.GeoDataFrame, row: Array, above: Array, land: La
     structure = np.where(flags(frame, "tunnel"), "", texts(frame, "structure"))
     rises, sinks = (np.bincount(row, sign * above > SURVEYS_DIFFER, len(frame)) > 0 for sign in (1, -1))
     text, remedy = (
-        "Is in a cutting, but lies above the ground and is computed there.",
-        "Give a depth as a negative height.",
+        tr("Is in a cutting, but lies above the ground and is computed there."),
+        tr("Give a depth as a negative height."),
     )
     land.notes.about(
         frame, (structure == "cutting") & rises & ~sinks, "warning", "raised-cutting", text, remedy, "height"
     )
     # Terrain may hold an embankment or a cutting, but no bridge.
     needs_height = (structure != "") if land.is_flat else (structure == "bridge")
-    text = "Has a structure, but no height above or below the ground; it is computed at ground level."
+    text = tr("Has a structure, but no height above or below the ground; it is computed at ground level.")
     land.notes.about(frame, needs_height & ~rises & ~sinks, "assumption", "level-structure", text, "", "height")
 
 

@@ -18,6 +18,7 @@ import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
+from noisemap.model.language import tr
 from noisemap.products.result import Points
 from noisemap.read.files import name_of_copy
 from noisemap.write.qml import vector_qml
@@ -68,7 +69,7 @@ def write_geopackage(
     path: Path,
     layers: Mapping[str, pd.DataFrame | Stream],
     styles: Mapping[str, Style] | None = None,
-    language: str = "en",
+    language: str | None = None,
 ) -> None:
     """A layer is a table, or a function that yields it in parts. `styles` replace those that go with the names."""
     if (name := name_of_copy(path)) is None:
@@ -139,10 +140,12 @@ def _write_layer(path: Path, name: str, first: _Part, rest: Iterator[_Part], sha
         pyogrio.write_arrow(stream, path, layer=name, driver="GPKG", dataset_options=_VERSION, **geometry)
         # GDAL says nothing when it cannot write the spatial index, which comes last.
         if shape.dimensions and not pyogrio.read_info(path, layer=name)["capabilities"]["fast_spatial_filter"]:
-            raise DataLayerError("its spatial index is missing")
+            raise DataLayerError(tr("its spatial index is missing"))
     except (DataLayerError, DataSourceError) as error:
         reason = str(error).rpartition("failed: ")[2]
-        raise OSError(f"{path.name} could not be written ({reason}). Check that the disk is not full") from error
+        raise OSError(
+            tr("{path} could not be written ({reason}). Check that the disk is not full", path=path.name, reason=reason)
+        ) from error
     if failures:
         raise failures[0]
 

@@ -11,6 +11,7 @@ from rasterio.errors import RasterioError
 from rasterio.windows import Window
 
 from noisemap.model.acoustics import Array, Bounds
+from noisemap.model.language import tr
 from noisemap.products.result import Raster
 from noisemap.write.qml import raster_qml
 from noisemap.write.styles import Range, level_ranges
@@ -25,7 +26,7 @@ def write_geotiff(path: Path, raster: Raster, ranges: Sequence[Range] = ()) -> N
     # Decibels must not be averaged, so overviews pick cells.
     # Level 1 takes 60% of the default's time, for files that are 4% larger.
     options = {"compress": "deflate", "level": "1", "predictor": "yes", "resampling": "nearest", "bigtiff": "if_safer"}
-    failure = OSError(f"{path.name} could not be written whole. Check that the disk is not full")
+    failure = OSError(tr("{path} could not be written whole. Check that the disk is not full", path=path.name))
     try:
         with rasterio.Env(GDAL_CACHEMAX=CACHE_BYTES, GDAL_PAM_ENABLED=False):
             written = _write_draft(draft, raster, path.stem)

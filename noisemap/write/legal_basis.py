@@ -1,4 +1,4 @@
-"""Which articles and annexes a run applied, as keys of `words.toml`."""
+"""Which articles and annexes a run applied, as keys of `VOCABULARY`."""
 
 from collections.abc import Mapping
 from typing import Any

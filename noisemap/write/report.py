@@ -52,7 +52,7 @@ def write_report(
     words: Words,
     *sections: Section,
 ) -> None:
-    """`maps` are PNG files. The names of figures and settings are keys of `words.toml`."""
+    """`maps` are PNG files. The names of figures and settings are keys of `VOCABULARY`."""
     settings = record["settings"]
     sources = [layer for layer in SOURCE_LAYERS if layer in (settings.get("max_distance") or record["layers"])]
     figures = {**record["figures"], "points": record["points"] or None, "no_result": record["no_result"]}
@@ -75,7 +75,7 @@ def write_report(
         files=[{**file, "name": _file_name(file["file"], record["command"])} for file in record["inputs"]],
         settings=list(_entries(settings, words)),
         rules=[words[key].split(": ", 1) for key in applied_rules(record, sources, has_facades)],
-        notes={severity: items for severity in SEVERITIES if (items := _note_items(record, severity, words))},
+        notes={severity: items for severity in SEVERITIES if (items := _note_items(record, severity))},
     )
     path.write_text(page, encoding="utf-8", errors="xmlcharrefreplace")
 
@@ -96,16 +96,13 @@ def _opening(record: Mapping[str, Any], sources: list[str], words: Words) -> dic
     return {"title": words["map_report_title"], "lead": lead}
 
 
-def _note_items(record: Mapping[str, Any], severity: str, words: Words) -> list[tuple[str, list[str]]]:
-    """Each item is a gloss with the messages that it explains, or one message without a gloss."""
-    items: dict[str, tuple[str, list[str]]] = {}
-    for note in record["notes"]:
-        if note["severity"] == severity:
-            # A remedy is advice to whoever ran the calculation; only with a warning does it concern the reader too.
-            message = note["message"] if severity == "warning" else note["message"].removesuffix(note["remedy"])
-            gloss = words.gloss(severity, note["code"])
-            items.setdefault(gloss or message, (gloss, []))[1].append(message)
-    return list(items.values())
+def _note_items(record: Mapping[str, Any], severity: str) -> list[str]:
+    # A remedy is advice to whoever ran the calculation; only with a warning does it concern the reader too.
+    return [
+        note["message"] if severity == "warning" else note["message"].removesuffix(note["remedy"])
+        for note in record["notes"]
+        if note["severity"] == severity
+    ]
 
 
 def _file_name(path: str, command: str) -> str:
@@ -137,7 +134,7 @@ def _shown(value: Any, words: Words, decimals: int | None = None) -> str:
 
 
 def plain_table(name: str, table: pd.DataFrame, words: Words) -> Table:
-    """Any table as it is. `name` and its columns are keys of `words.toml`."""
+    """Any table as it is. `name` and its columns are keys of `VOCABULARY`."""
     shown = table.drop(columns="geometry", errors="ignore").head(ROWS_SHOWN)
     columns = []
     for _, cells in shown.items():

@@ -8,6 +8,7 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Self
 
+from noisemap.model.language import tr
 from noisemap.model.notes import InputError
 
 # What QGIS, GDAL and SQLite keep beside a file; left in place, it would be applied to the new one.
@@ -32,7 +33,13 @@ class Staging:
     @classmethod
     def of_file(cls, path: Path, suffixes: Sequence[str], beside: Sequence[str] = ()) -> Self:
         if path.suffix.lower() not in suffixes:
-            raise InputError(f"{path}: the output must be a {' or '.join(suffixes)} file. Change its ending.")
+            raise InputError(
+                tr(
+                    "{path}: the output must be a {suffixes} file. Change its ending.",
+                    path=path,
+                    suffixes=tr(" or ").join(suffixes),
+                )
+            )
         return cls(path.parent, [path.name, *beside], f".{path.name}.noisemap")
 
     def __enter__(self) -> Self:
@@ -49,7 +56,13 @@ class Staging:
             self.__exit__()
             if isinstance(error, OSError | sqlite3.Error):
                 reason = getattr(error, "strerror", None) or error
-                raise InputError(f"{self.folder}: cannot write here ({reason}). Choose another output.") from None
+                raise InputError(
+                    tr(
+                        "{folder}: cannot write here ({reason}). Choose another output.",
+                        folder=self.folder,
+                        reason=reason,
+                    )
+                ) from None
             raise
         return self
 
@@ -70,7 +83,9 @@ class Staging:
         for file in self._inputs:
             for target in present:
                 if file.exists() and file.samefile(target):
-                    raise InputError(f"{target}: is an input and would be overwritten. Choose another output.")
+                    raise InputError(
+                        tr("{target}: is an input and would be overwritten. Choose another output.", target=target)
+                    )
 
     def commit(self) -> None:
         """Replace all earlier results, or none."""
@@ -118,7 +133,10 @@ class Staging:
             if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
                 raise
             raise InputError(
-                f"{self.targets[0]}: another run is writing this. Wait for it, or choose another output."
+                tr(
+                    "{targets}: another run is writing this. Wait for it, or choose another output.",
+                    targets=self.targets[0],
+                )
             ) from None
         self._lock = lock
 
@@ -136,12 +154,18 @@ def _refuse_locked(target: Path) -> None:
     if not target.exists():
         return
     if target.is_dir():
-        raise InputError(f"{target}: is a folder, but a file of that name is to be written. Choose another output.")
+        raise InputError(
+            tr("{target}: is a folder, but a file of that name is to be written. Choose another output.", target=target)
+        )
     if not os.access(target, os.W_OK):
-        raise InputError(f"{target}: is read-only. Allow writing to it, or choose another output.")
+        raise InputError(tr("{target}: is read-only. Allow writing to it, or choose another output.", target=target))
     if _is_in_use(target):
         raise InputError(
-            f"{target}: is open in another program, such as QGIS or Excel. Close it there, or choose another output."
+            tr(
+                "{target}: is open in another program, such as QGIS or Excel. "
+                "Close it there, or choose another output.",
+                target=target,
+            )
         )
 
 

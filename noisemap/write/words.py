@@ -1,49 +1,37 @@
-"""The words of pictures, legends and the report, in English and Dutch."""
+"""The words of pictures, legends and the report, by key."""
 
-import tomllib
-from functools import cache
-from importlib.resources import files
 from typing import Any
 
-_DUTCH_DIGITS = str.maketrans(",.", ".,")
-
-
-@cache
-def _table(name: str = "words.toml") -> dict[str, Any]:
-    return tomllib.loads(files("noisemap.write").joinpath(name).read_text(encoding="utf-8"))
+from noisemap.model.language import current_language, number, speaking, tr
+from noisemap.write.vocabulary import VOCABULARY
 
 
 class Words:
     """A key without an entry stands for itself, so that a new figure or layer is never hidden."""
 
-    def __init__(self, language: str = "en") -> None:
-        self.language = language
+    def __init__(self, language: str | None = None) -> None:
+        self.language = language or current_language()
 
     def __contains__(self, key: str) -> bool:
-        return key in _table()
+        return key in VOCABULARY
 
     def __getitem__(self, key: str) -> str:
-        return _table()[key][self.language == "nl"] if key in self else key.replace("_", " ").capitalize()
+        return self.known(key) if key in self else key.replace("_", " ").capitalize()
 
     def known(self, key: str) -> str:
         """For text that may be the user's own, which stays as it is."""
-        return self[key] if key in _table() else key
-
-    def gloss(self, severity: str, code: str) -> str:
-        """What a kind of note means, for a reader of Dutch; empty where its English message has to do."""
-        return _table("notes_nl.toml").get(severity, {}).get(code, "") if self.language == "nl" else ""
+        with speaking(self.language):
+            return tr(VOCABULARY[key]) if key in self else key
 
     def listed(self, names: list[str]) -> str:
         return f" {self['and']} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
     def number(self, value: float, decimals: int | None = None) -> str:
         """Without `decimals`, at most three and no trailing zeros; a small rate keeps its digits."""
-        text = (
-            f"{value:,.{3 if abs(value) >= 0.1 else 6}f}".rstrip("0").rstrip(".")
-            if decimals is None
-            else f"{value:,.{decimals}f}"
-        )
-        return text.translate(_DUTCH_DIGITS) if self.language == "nl" else text
+        if decimals is None:
+            decimals = len(f"{value:.{3 if abs(value) >= 0.1 else 6}f}".partition(".")[2].rstrip("0"))
+        with speaking(self.language):
+            return number(value, f",.{decimals}f")
 
     def sentence(self, key: str, **values: Any) -> str:
         return self[key].format(**{name: v if isinstance(v, str) else self.number(v) for name, v in values.items()})

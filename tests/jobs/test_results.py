@@ -2,8 +2,6 @@ import json
 import re
 import subprocess
 import sys
-import tomllib
-from importlib.resources import files
 
 import geopandas as gpd
 import lxml.html
@@ -129,9 +127,3 @@ def test_explain_writes_paths_that_add_up_to_the_level(capsys, tmp_path, monkeyp
     )
     assert pd.read_csv("explain/shares.csv")["source"].tolist() == ["a", "'" + HOSTILE]
     assert imread("explain/paths.png").std() > 0
-
-
-def test_both_languages_have_the_same_blanks():
-    table = tomllib.loads(files("noisemap.write").joinpath("words.toml").read_text(encoding="utf-8"))
-    for english, dutch in table.values():
-        assert set(re.findall(r"{\w+}", english)) == set(re.findall(r"{\w+}", dutch))

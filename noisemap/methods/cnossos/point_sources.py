@@ -11,6 +11,7 @@ from noisemap.methods.sources.industry_placing import face_own_walls, keep_apart
 from noisemap.methods.sources.industry_power import penalty_factors, running_shares, source_power
 from noisemap.model.acoustics import Array
 from noisemap.model.industry_layers import DIRECTIVITY_ANGLES
+from noisemap.model.language import tr
 from noisemap.model.model import Model, flags, numbers, texts
 from noisemap.scene.arrays import GROUND, WALL
 from noisemap.scene.ground import Ground
@@ -35,10 +36,13 @@ def industry_points(model: Model, land: Land, ground: Ground, roofs: Roofs, edge
     roof, given = roofs.at(points["x"], points["y"]), numbers(rows, "source_ground")
     under = np.where(np.isfinite(roof), 0.0, ground.at(points["x"], points["y"]))
     points["ground"] = np.where(np.isnan(given[row]), under, given[row])
-    text = "G_s is that of the ground or roof under the source."
+    text = tr("G_s is that of the ground or roof under the source.")
     notes.about(rows, np.isnan(given), "assumption", "source-ground", text, "", "source_ground")
     indoors = np.bincount(row, (points["z"] < roof) & (points["skip"] == np.arange(len(points)) + 1), len(rows)) > 0
-    text, remedy = "Lies inside a building, which screens it.", "Put it above the roof or 0.1 m before the wall."
+    text, remedy = (
+        tr("Lies inside a building, which screens it."),
+        tr("Put it above the roof or 0.1 m before the wall."),
+    )
     notes.about(rows, indoors, "warning", "source-indoors", text, remedy)
 
     _set_directivity(points, rows, model)
@@ -61,10 +65,12 @@ def _set_directivity(points: Array, rows: gpd.GeoDataFrame, model: Model) -> Non
     table = np.column_stack([numbers(rows, f"di_{angle}") for angle in DIRECTIVITY_ANGLES])
     is_narrow, has_table = (opening > 0) & (opening < 360), ~np.isnan(table).all(axis=1)
     undirected = (is_narrow | has_table) & np.isnan(direction)
-    text, remedy = "Has a directivity but no direction.", "Give the compass direction in degrees."
+    text, remedy = tr("Has a directivity but no direction."), tr("Give the compass direction in degrees.")
     model.notes.about(rows, undirected, "error", "no-direction", text, remedy, "direction")
     gaps = has_table & np.isnan(table).any(axis=1)
-    model.notes.about(rows, gaps, "error", "partial-directivity", "Its directivity has gaps.", "Fill di_0 ... di_180.")
+    model.notes.about(
+        rows, gaps, "error", "partial-directivity", tr("Its directivity has gaps."), tr("Fill di_0 ... di_180.")
+    )
     row = points["row"]
     points["axis_x"], points["axis_y"] = np.nan_to_num((np.sin(direction), np.cos(direction)))[:, row]
     points["least_cosine"] = np.where(is_narrow, np.cos(np.radians(opening / 2)), -np.inf)[row]
@@ -73,12 +79,14 @@ def _set_directivity(points: Array, rows: gpd.GeoDataFrame, model: Model) -> Non
 
 def _note_unused(rows: gpd.GeoDataFrame, model: Model) -> None:
     notes = model.notes
-    text = "Is not used: CNOSSOS starts at 63 Hz."
+    text = tr("Is not used: CNOSSOS starts at 63 Hz.")
     notes.about(rows, ~np.isnan(numbers(rows, "lw_31")), "info", "no-31-hz-band", text, "", "lw_31")
-    text = "Gets no penalty: tonal and impulsive sources are outside CNOSSOS (2.5.1)."
+    text = tr("Gets no penalty: tonal and impulsive sources are outside CNOSSOS (2.5.1).")
     notes.about(rows, (penalty_factors(model) > 1.001).any(axis=1), "warning", "no-penalty", text)
-    text = "Has no built-in directivity in CNOSSOS: its wall or roof screens and reflects it, as far as it is modelled."
+    text = tr(
+        "Has no built-in directivity in CNOSSOS: its wall or roof screens and reflects it, as far as it is modelled."
+    )
     notes.about(rows, np.isin(texts(rows, "type"), ("wall", "roof")), "assumption", "surface-source", text, "", "type")
     for name in ("ignore_building", "ignore_objects"):
-        text = "Is not used: in CNOSSOS every object counts for every source."
+        text = tr("Is not used: in CNOSSOS every object counts for every source.")
         notes.about(rows, flags(rows, name), "warning", "nothing-ignored", text, "", name)

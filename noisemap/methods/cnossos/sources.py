@@ -14,6 +14,7 @@ from noisemap.methods.cnossos.radiation import ALL_AROUND, RAIL_HIGH, RAIL_LOW
 from noisemap.methods.cnossos.wedges import SEGMENT
 from noisemap.model.acoustics import Array
 from noisemap.model.cnossos_layers import CROSSING_TYPES
+from noisemap.model.language import tr
 from noisemap.model.model import Model, numbers, texts
 from noisemap.scene.arrays import ranges
 from noisemap.scene.crests import BRIDGE_HEIGHT
@@ -109,7 +110,7 @@ def _with_slopes(model: Model, laid: Polylines) -> gpd.GeoDataFrame:
     rise, run = np.bincount(row, step[:, 2], len(roads)), np.bincount(row, np.hypot(*step[:, :2].T), len(roads))
     slope = 100 * rise / np.maximum(run, 1.0)
     derived = np.isnan(numbers(roads, "slope")) & (np.abs(slope) >= LEAST_SLOPE)
-    text = "Has no slope, and takes that between the heights of its ends."
+    text = tr("Has no slope, and takes that between the heights of its ends.")
     model.notes.about(roads, derived, "assumption", "slope-from-heights", text, "", "slope")
     return roads.assign(slope=np.where(derived, slope, numbers(roads, "slope")))
 
@@ -121,9 +122,9 @@ def _crossings(model: Model) -> gpd.GeoDataFrame:
     if "junctions" not in model:
         return gpd.GeoDataFrame({"type": [], "id": [], "origin": []}, geometry=[])
     junctions = model["junctions"]
-    has_lights, remedy = texts(junctions, "type") == "junction", "Add a layer 'crossings' to choose."
-    model.notes.about(junctions, has_lights, "assumption", "lights", "Counts as traffic lights in CNOSSOS.", remedy)
-    text = "Is an obstacle, which has no effect in CNOSSOS unless it is a roundabout."
+    has_lights, remedy = texts(junctions, "type") == "junction", tr("Add a layer 'crossings' to choose.")
+    model.notes.about(junctions, has_lights, "assumption", "lights", tr("Counts as traffic lights in CNOSSOS."), remedy)
+    text = tr("Is an obstacle, which has no effect in CNOSSOS unless it is a roundabout.")
     model.notes.about(junctions, ~has_lights, "warning", "obstacle-unused", text, remedy)
     return junctions[has_lights].assign(type="traffic_lights").explode()
 
@@ -138,7 +139,7 @@ def _linked_roads(roads: gpd.GeoDataFrame, crossings: gpd.GeoDataFrame, model: M
         return pd.DataFrame(pairs.T, columns=["crossing", "road"])
 
     links, in_range, onwards = within(CROSSING_RADIUS), within(CROSSING_RANGE), _continuations(roads)
-    text = f"Has no road within {CROSSING_RADIUS:g} m and no effect."
+    text = tr("Has no road within {crossing_radius:g} m and no effect.", crossing_radius=CROSSING_RADIUS)
     unused = ~np.isin(np.arange(len(crossings)), links["crossing"])
     model.notes.about(crossings, unused, "warning", "junction-unused", text)
     while True:

@@ -10,6 +10,7 @@ from noisemap.methods.cnossos.emission.spectra import spectra
 from noisemap.methods.cnossos.terms.air import Weather, favourable_row
 from noisemap.methods.tables import table
 from noisemap.model.acoustics import BANDS, Array
+from noisemap.model.language import tr
 from noisemap.model.model import Model, numbers, texts
 from noisemap.scene.arrays import CREST, GENTLE_CREST, NO_MATERIAL, NUDGE, WALL, Obstacles
 from noisemap.scene.buildings import roof_levels
@@ -77,7 +78,10 @@ def _facade_reflectance(model: Model) -> Array:
     absorbed = np.column_stack([numbers(buildings, f"absorption_{band}", "absorption") for band in BANDS])
     reflected = np.column_stack([numbers(buildings, f"reflection_{band}", "reflection") for band in BANDS])
     reflectance = np.where(np.isnan(absorbed), reflected, 1 - absorbed)
-    text = f"Its facades take an absorption of {DEFAULT_ABSORPTION}; CNOSSOS gives no default."
+    text = tr(
+        "Its facades take an absorption of {default_absorption}; CNOSSOS gives no default.",
+        default_absorption=DEFAULT_ABSORPTION,
+    )
     model.notes.about(
         buildings, np.isnan(reflectance).any(axis=1), "assumption", "facade-absorption", text, "", "absorption"
     )
@@ -88,10 +92,10 @@ def _note_unused(model: Model) -> None:
     for name in UNUSED_LAYERS:
         if name in model:
             model.notes.about(
-                model[name], True, "warning", "not-in-cnossos", "Has no effect: CNOSSOS has no term for it."
+                model[name], True, "warning", "not-in-cnossos", tr("Has no effect: CNOSSOS has no term for it.")
             )
     if "screens" in model:
         screens = model["screens"]
         special = ~np.isin(texts(screens, "profile"), ("", "sharp")) | diffractor_effects(screens).any(axis=1)
-        text = "Is a thin screen in CNOSSOS, which has no correction for its profile or a diffractor."
+        text = tr("Is a thin screen in CNOSSOS, which has no correction for its profile or a diffractor.")
         model.notes.about(screens, special, "assumption", "thin-screen", text)

@@ -19,6 +19,7 @@ from noisemap.methods.industry.zones import build_zones
 from noisemap.methods.sources.industry_power import penalty_factors, running_shares, source_power
 from noisemap.methods.sources.sites import site_ground, with_ground_levels
 from noisemap.model.acoustics import PERIOD_HOURS, PERIOD_PENALTIES, Array, energy
+from noisemap.model.language import tr
 from noisemap.model.model import Model, flags, numbers, texts
 from noisemap.model.propagation import Propagation
 from noisemap.scene.arrays import EDGE, NUDGE
@@ -136,7 +137,7 @@ def _emission(layer: str, model: Model, propagation: Propagation) -> tuple[Array
         return power, np.ones(power.shape[:2]), power
     sources = model[layer]
     power = source_power(model)[:, None, :] * running_shares(model)[:, :, None]
-    text = "Its power is taken to hold the directivity of the wall or roof, and its own building screens it."
+    text = tr("Its power is taken to hold the directivity of the wall or roof, and its own building screens it.")
     included = flags(sources, "di_included") & np.isin(texts(sources, "type"), ("wall", "roof"))
     model.notes.about(sources, included, "assumption", "di-included", text)
     if propagation.purpose != "levels":
@@ -145,24 +146,34 @@ def _emission(layer: str, model: Model, propagation: Propagation) -> tuple[Array
 
 
 def _note_turbines(model: Model) -> None:
-    text = "Wind turbines follow the 2019 consultation draft of bijlage IVi, which is not the text in force."
-    model.notes.add("provisional", "wind-turbines-draft", text, "Check the results against the official annex.")
+    text = tr("Wind turbines follow the 2019 consultation draft of bijlage IVi, which is not the text in force.")
+    model.notes.add("provisional", "wind-turbines-draft", text, tr("Check the results against the official annex."))
     if "receivers" in model:
         turbines, receivers = model["wind_turbines"], model["receivers"]
         hub = np.where(flags(turbines, "nap"), np.nan, numbers(turbines, "height"))
         nearest = np.nan_to_num(hub) + numbers(turbines, "rotor_diameter", default=0.0) / 2
         close = shapely.STRtree(receivers.geometry.values).query(turbines.geometry.values, "dwithin", nearest)[1]
-        text = "Is nearer to a turbine than hub height plus half the rotor, where one point does not describe it."
+        text = tr("Is nearer to a turbine than hub height plus half the rotor, where one point does not describe it.")
         model.notes.about(receivers, np.isin(np.arange(len(receivers)), close), "warning", "near-turbine", text)
 
 
 def _rules(layer: str, model: Model, propagation: Propagation) -> Rules:
     most = MOST_REFLECTIONS if propagation.purpose == "levels" else 1
     if propagation.reflections > most:
-        text = f"Sound from the layer {layer} is reflected at most {most} times, as the law prescribes."
+        text = tr(
+            "Sound from the layer {layer} is reflected at most {most} times, as the law prescribes.",
+            layer=layer,
+            most=most,
+        )
         model.notes.add("assumption", "most-reflections", text)
     if np.isfinite(propagation.reach):
-        text = f"Sources in the layer {layer} count up to {propagation.reach:,.0f} m, though their method has no limit."
-        model.notes.add("assumption", "limited-range", text, "Leave out max_distance to count them at any distance.")
+        text = tr(
+            "Sources in the layer {layer} count up to {reach:,.0f} m, though their method has no limit.",
+            layer=layer,
+            reach=propagation.reach,
+        )
+        model.notes.add(
+            "assumption", "limited-range", text, tr("Leave out max_distance to count them at any distance.")
+        )
     allowance = float(energy(propagation.max_error)) - 1
     return Rules(float(propagation.reach), min(propagation.reflections, most), allowance, layer != "industry", False)

@@ -8,6 +8,7 @@ from noisemap.methods.sources.industry_power import (
     source_power,
 )
 from noisemap.model.acoustics import PERIOD_HOURS, Array, energy
+from noisemap.model.language import tr
 from noisemap.model.model import Model, numbers
 
 # What runs for less than the time constant 'fast' stands for 'off': Cb has no code for that.
@@ -19,7 +20,7 @@ def peak_power(model: Model) -> Array:
     rows, power = model["industry"], source_power(model)
     ratio = energy(numbers(rows, "lw_max")) / power.sum(axis=1)
     below = (ratio < energy(-0.1)) & (shapely.get_dimensions(rows.geometry.values) == 0)
-    text = "Its peak power is below the sum of its bands."
-    model.notes.about(rows, below, "warning", "low-peak", text, "Give the peak power itself, in dB(A).", "lw_max")
+    text = tr("Its peak power is below the sum of its bands.")
+    model.notes.about(rows, below, "warning", "low-peak", text, tr("Give the peak power itself, in dB(A)."), "lw_max")
     runs = running_shares(model) * PERIOD_HOURS >= SHORTEST_RUN_HOURS
     return runs[:, :, None] * (power * np.nan_to_num(ratio, nan=1.0)[:, None])[:, None, :]

@@ -27,6 +27,7 @@ from noisemap.methods.sources.industry_placing import (
 from noisemap.methods.sources.sites import air_absorption
 from noisemap.model.acoustics import Array
 from noisemap.model.industry_layers import DIRECTIVITY_ANGLES
+from noisemap.model.language import tr
 from noisemap.model.model import Model, flags, numbers, texts
 from noisemap.model.notes import Notes
 from noisemap.scene.arrays import CREST, WALL
@@ -111,11 +112,17 @@ def _radiation(frame: gpd.GeoDataFrame, leaves: Array, notes: Notes) -> Array:
     has_no_wall = np.bincount(leaves["row"], (leaves["normal_x"] == 0) & (leaves["normal_y"] == 0), len(frame)) > 0
     needs = (source["surface"] == WALL_SURFACE) | (opening < 360) | (np.ptp(source["directivity"], axis=1) > 0)
     lost = needs & np.isnan(direction) & (has_no_wall | (kind != "wall"))
-    remedy = f"Give it in degrees clockwise from north, or draw a wall within {WALL_SEARCH:g} m of a building's facade."
-    notes.about(frame, lost, "error", "no-direction", "Its direction is not known.", remedy, "direction")
-    text, remedy = "Is an area, but a wall is upright.", "Draw it as a line along the facade, or make it a roof."
+    remedy = tr(
+        "Give it in degrees clockwise from north, or draw a wall within {wall_search:g} m of a building's facade.",
+        wall_search=WALL_SEARCH,
+    )
+    notes.about(frame, lost, "error", "no-direction", tr("Its direction is not known."), remedy, "direction")
+    text, remedy = (
+        tr("Is an area, but a wall is upright."),
+        tr("Draw it as a line along the facade, or make it a roof."),
+    )
     notes.about(frame, (kind == "wall") & (dimension == 2), "error", "wall-area", text, remedy, "type")
-    text, remedy = "An opening angle of 0 lets out no sound.", "Give 360, or nothing, for all round."
+    text, remedy = tr("An opening angle of 0 lets out no sound."), tr("Give 360, or nothing, for all round.")
     notes.about(frame, opening == 0, "warning", "no-opening", text, remedy, "opening")
     notes.raise_errors()
     return source
@@ -166,8 +173,8 @@ def _ignored(
     pairs.append((overlaps["source"].to_numpy(), overlaps["item"].to_numpy()))
 
     shut_in = ~free & (leaves["z"][leaf] < objects.top[item] - 0.01) & shapely.is_missing(areas)[row[leaf]]
-    text = "Lies inside a building, in whole or in part, and is screened by its walls."
-    remedy = "Move it, raise it above the roof, or set ignore_building."
+    text = tr("Lies inside a building, in whole or in part, and is screened by its walls.")
+    remedy = tr("Move it, raise it above the roof, or set ignore_building.")
     model.notes.about(frame, np.bincount(row[leaf], shut_in, len(frame)) > 0, "warning", "in-building", text, remedy)
 
     leaf, zone = shapely.STRtree(zones.shape).query(places, "intersects")

@@ -12,6 +12,7 @@ from noisemap.methods.industry.arrays import BAND_COUNT, FACE
 from noisemap.methods.sources.industry_power import per_band
 from noisemap.model.acoustics import Array
 from noisemap.model.industry_layers import INDUSTRY_BANDS
+from noisemap.model.language import tr
 from noisemap.model.model import Model, flags, numbers, texts
 from noisemap.scene.arrays import EDGE, PLAIN, WALL
 from noisemap.scene.buildings import TOUCHING, roof_levels, visible_walls
@@ -87,7 +88,10 @@ def _buildings(buildings: gpd.GeoDataFrame, land: Land) -> _Layer:
     edges["profile_loss"] = numbers(buildings, "profile_correction", default=0.0)[walls.building]
 
     reflectance = _with_lowest_band(per_band(buildings, "reflection"), numbers(buildings, "reflection"))
-    text = f"Reflects {BUILDING_REFLECTANCE} of the sound of industry and turbines, as a wall with windows does."
+    text = tr(
+        "Reflects {building_reflectance} of the sound of industry and turbines, as a wall with windows does.",
+        building_reflectance=BUILDING_REFLECTANCE,
+    )
     is_cylinder = flags(buildings, "cylinder")
     unknown = np.isnan(reflectance).any(axis=1) & ~is_cylinder
     land.notes.about(buildings, unknown, "assumption", "building-reflection", text, "", "reflection")
@@ -107,7 +111,7 @@ def _screens(screens: gpd.GeoDataFrame, land: Land, reflect: bool) -> _Layer:
     edges["profile_loss"] = np.minimum(edges["profile_loss"], EARTHWORK_LOSS)
     row, notes = edges["feature"], land.notes
     special = np.bincount(row, (edges["extra"] != PLAIN) | (edges["tilt"] != 0), len(screens)) > 0
-    text = "For industry and turbines it is a plain, upright screen: bijlage IVh has no rule for its top or tilt."
+    text = tr("For industry and turbines it is a plain, upright screen: bijlage IVh has no rule for its top or tilt.")
     notes.about(screens, special, "assumption", "plain-screen", text)
     edges["profile_loss"][np.abs(edges["tilt"]) > STEEPEST_TILT] = EARTHWORK_LOSS
 

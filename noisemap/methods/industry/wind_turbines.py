@@ -5,6 +5,7 @@ import pandas as pd
 
 from noisemap.methods.sources.industry_power import band_energies, per_band, per_period
 from noisemap.model.acoustics import PERIODS, Array, energy
+from noisemap.model.language import tr
 from noisemap.model.model import Model, numbers, texts
 from noisemap.model.names import suggestion
 from noisemap.model.notes import Notes
@@ -26,9 +27,9 @@ def turbine_power(model: Model) -> Array:
     levels = np.stack([per_band(rows, f"le_{period}", "le") for period in PERIODS], axis=1)
     given = ~np.isnan(levels).all(axis=(1, 2))
     gaps = given & np.isnan(levels[:, :, 1:]).any(axis=(1, 2))
-    text = "A band or period without an emission is silent."
-    notes.about(rows, gaps, "warning", "empty-band", text, "Fill in le_63 ... le_8000, or those of each period.")
-    text = "Has a yearly emission, so its power curve is not used."
+    text = tr("A band or period without an emission is silent.")
+    notes.about(rows, gaps, "warning", "empty-band", text, tr("Fill in le_63 ... le_8000, or those of each period."))
+    text = tr("Has a yearly emission, so its power curve is not used.")
     notes.about(rows, given & (texts(rows, "curve") != ""), "warning", "curve-unused", text, "", "curve")
     power = band_energies(levels)
     if not given.all():
@@ -39,8 +40,8 @@ def turbine_power(model: Model) -> Array:
 def _from_curves(rows: pd.DataFrame, model: Model) -> Array:
     notes = model.notes
     if "power_curves" not in model or "wind_distributions" not in model:
-        remedy = "Give le_31 ... le_8000 in dB(A), or add the tables power_curves and wind_distributions."
-        notes.about(rows, True, "error", "no-power", "Has no yearly emission.", remedy)
+        remedy = tr("Give le_31 ... le_8000 in dB(A), or add the tables power_curves and wind_distributions.")
+        notes.about(rows, True, "error", "no-power", tr("Has no yearly emission."), remedy)
         notes.raise_errors()
     curves = {name: _curve(table, notes) for name, table in _by_name(model["power_curves"], "curve").items()}
     winds = {name: _wind(table, notes) for name, table in _by_name(model["wind_distributions"], "wind").items()}
@@ -54,9 +55,13 @@ def _from_curves(rows: pd.DataFrame, model: Model) -> Array:
         emissions[curve, wind] = annual_emission(winds[wind], curves[curve])
         last = np.flatnonzero(curves[curve].any(axis=(1, 2))).max(initial=0)
         if (beyond := winds[wind][last + 1 :].sum(axis=0).max()) > _RARE_PERCENT:
-            text = f"Is taken to stand still above {last} m/s, where its curve ends: up to {beyond:.1f}% of the time."
+            text = tr(
+                "Is taken to stand still above {last} m/s, where its curve ends: up to {beyond:.1f}% of the time.",
+                last=last,
+                beyond=beyond,
+            )
             which = (curve_names == curve) & (wind_names == wind)
-            notes.about(rows, which, "warning", "short-curve", text, "List the curve up to the cut-out speed.")
+            notes.about(rows, which, "warning", "short-curve", text, tr("List the curve up to the cut-out speed."))
     return np.array([emissions[pair] for pair in pairs])
 
 
@@ -68,8 +73,12 @@ def _chosen(rows: pd.DataFrame, column: str, known: list[str], table: str, notes
     """The name that each turbine uses; where there is only one, it need not be given."""
     names = texts(rows, column, known[0] if len(known) == 1 else "")
     for name in sorted(set(names) - set(known)):
-        text = f"'{name}' is not in {table}." if name else f"Does not say which of the {table} it uses."
-        remedy = f"{suggestion(name, known)}Use one of: {', '.join(known[:10])}."
+        text = (
+            tr("'{name}' is not in {table}.", name=name, table=table)
+            if name
+            else tr("Does not say which of the {table} it uses.", table=table)
+        )
+        remedy = tr("{hint}Use one of: {known}.", hint=suggestion(name, known), known=", ".join(known[:10]))
         notes.about(rows, names == name, "error", "unknown-name", text, remedy, column)
     return names
 
@@ -79,18 +88,28 @@ def _curve(table: pd.DataFrame, notes: Notes) -> Array:
     speed = numbers(table, "wind_speed").astype(int)
     levels, shares = per_band(table, "lw"), per_period(table, "share", 1.0)
     empty = np.isnan(levels).all(axis=1)
-    notes.about(table, empty, "error", "no-power", "Has no sound power.", "Give lw_31 ... lw_8000 in dB(A).")
+    notes.about(table, empty, "error", "no-power", tr("Has no sound power."), tr("Give lw_31 ... lw_8000 in dB(A)."))
     gaps = ~empty & np.isnan(levels[:, 1:]).any(axis=1)
-    notes.about(table, gaps, "warning", "empty-band", "A band without a power is silent.", "Fill in lw_63 ... lw_8000.")
+    notes.about(
+        table, gaps, "warning", "empty-band", tr("A band without a power is silent."), tr("Fill in lw_63 ... lw_8000.")
+    )
     power, used = np.zeros((WIND_CLASSES, len(PERIODS), levels.shape[1])), np.zeros((WIND_CLASSES, len(PERIODS)))
     np.add.at(power, speed, shares[:, :, None] * band_energies(levels)[:, None, :])
     np.add.at(used, speed, shares)
-    text = "The modes at this wind speed take more than all of the time."
-    remedy = "Give share_day, share_evening and share_night that sum to at most 1."
+    text = tr("The modes at this wind speed take more than all of the time.")
+    remedy = tr("Give share_day, share_evening and share_night that sum to at most 1.")
     notes.about(table, (used[speed] > 1.001).any(axis=1), "error", "modes-overlap", text, remedy, "wind_speed")
     for skipped in sorted(set(range(speed.min(), speed.max())) - set(speed))[:1]:
-        remedy = "List every whole wind speed from cut-in to cut-out; shares of 0 stop the turbine."
-        notes.about(table, True, "error", "curve-gap", f"The curve lacks {skipped} m/s.", remedy, "wind_speed")
+        remedy = tr("List every whole wind speed from cut-in to cut-out; shares of 0 stop the turbine.")
+        notes.about(
+            table,
+            True,
+            "error",
+            "curve-gap",
+            tr("The curve lacks {skipped} m/s.", skipped=skipped),
+            remedy,
+            "wind_speed",
+        )
     return power
 
 
@@ -98,13 +117,18 @@ def _wind(table: pd.DataFrame, notes: Notes) -> Array:
     """Percentages as [wind class, period]."""
     speed = numbers(table, "wind_speed").astype(int)
     twice = pd.Series(speed).duplicated()
-    notes.about(table, twice, "error", "speed-twice", "This wind speed is listed twice.", "Keep one.", "wind_speed")
+    notes.about(
+        table, twice, "error", "speed-twice", tr("This wind speed is listed twice."), tr("Keep one."), "wind_speed"
+    )
     percent = np.zeros((WIND_CLASSES, len(PERIODS)))
     percent[speed] = per_period(table, "percent")
     for period, whole in zip(PERIODS, percent.sum(axis=0), strict=True):
         if not _LEAST_PERCENT <= whole <= _MOST_PERCENT:
             # Below 100 may be meant, since the calm classes can be left out; fractions that sum to 1 are not.
             plausible = 2 < whole < _LEAST_PERCENT
-            text, remedy = f"The percentages sum to {whole:.4g}.", "Give percentages that sum to 100."
+            text, remedy = (
+                tr("The percentages sum to {whole:.4g}.", whole=whole),
+                tr("Give percentages that sum to 100."),
+            )
             notes.about(table, True, "warning" if plausible else "error", "wind-sum", text, remedy, f"percent_{period}")
     return percent

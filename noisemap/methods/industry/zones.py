@@ -9,6 +9,7 @@ import shapely
 from noisemap.methods.industry.arrays import BAND_COUNT, HOUSING, INSTALLATION, VEGETATION, ZONE, ZONE_EDGE
 from noisemap.methods.sources.industry_power import per_band
 from noisemap.model.acoustics import Array
+from noisemap.model.language import tr
 from noisemap.model.model import Model, flags, numbers, texts
 from noisemap.model.notes import Notes
 from noisemap.scene.arrays import EDGE
@@ -50,7 +51,9 @@ def build_zones(model: Model, land: Land, first_item: int) -> Zones:
         damping, most = losses(frame, model.notes)
         model.notes.raise_errors()
         damps = damping.any(axis=1) & (most > 0)
-        model.notes.about(frame, ~damps, "warning", "no-damping", "Damps nothing and is left out.", "Check its values.")
+        model.notes.about(
+            frame, ~damps, "warning", "no-damping", tr("Damps nothing and is left out."), tr("Check its values.")
+        )
         if not damps.any():
             continue
         zone, edge = _laid(frame[damps], land, ABOVE_ANY_RAY if kind == HOUSING else np.nan)
@@ -68,8 +71,8 @@ def _laid(frame: gpd.GeoDataFrame, land: Land, default_height: float) -> tuple[A
     top = land.place(frame, rings.row, rings.xyz, default_height)
     zone = np.zeros(len(frame), ZONE)
     zone["top"] = np.bincount(row, top[first]) / np.bincount(row)
-    remedy = "Give that of its top, in metres."
-    land.notes.about(frame, np.isnan(zone["top"]), "error", "no-height", "Has no height.", remedy, "height")
+    remedy = tr("Give that of its top, in metres.")
+    land.notes.about(frame, np.isnan(zone["top"]), "error", "no-height", tr("Has no height."), remedy, "height")
     land.notes.raise_errors()
     edge = new_edges(ZONE_EDGE, rings.xyz[first], rings.xyz[first + 1], row)
     edge["top0"], edge["top1"] = top[first], top[first + 1]
@@ -84,7 +87,10 @@ def _own_or(frame: gpd.GeoDataFrame, table: Array) -> Array:
 
 def vegetation_damping(frame: gpd.GeoDataFrame, notes: Notes) -> tuple[Array, Array]:
     by_table = np.isnan(per_band(frame, "damping")).all(axis=1) & np.isnan(numbers(frame, "deciduous"))
-    text, remedy = "Is taken to be opaque all year.", "Set deciduous if it is not in winter, which halves the damping."
+    text, remedy = (
+        tr("Is taken to be opaque all year."),
+        tr("Set deciduous if it is not in winter, which halves the damping."),
+    )
     notes.about(frame, by_table, "assumption", "evergreen", text, remedy)
     table = np.where(flags(frame, "deciduous"), 0.5, 1.0)[:, None] * VEGETATION_LOSS
     return _own_or(frame, table), np.full(len(frame), np.inf)
@@ -94,11 +100,11 @@ def installation_damping(frame: gpd.GeoDataFrame, notes: Notes) -> tuple[Array, 
     table = np.array([INSTALLATION_LOSS[name] for name in texts(frame, "type")])
     damping, most = _own_or(frame, table[:, :-1]), numbers(frame, "max_damping")
     most = np.where(np.isnan(most), table[:, -1], most)
-    remedy = "Give a type (a, b or tanks), or damping_31 ... damping_8000 in dB/m and max_damping."
+    remedy = tr("Give a type (a, b or tanks), or damping_31 ... damping_8000 in dB/m and max_damping.")
     unknown = np.isnan(damping).any(axis=1) | np.isnan(most)
-    notes.about(frame, unknown, "error", "no-damping", "Its damping is not known.", remedy, "type")
-    text = "Buildings and screens inside it do not screen the sound that it damps; those outside it do."
-    remedy = "Bijlage IVh 3.2.3.6 then allows no screens on the company's site at all: leave those out."
+    notes.about(frame, unknown, "error", "no-damping", tr("Its damping is not known."), remedy, "type")
+    text = tr("Buildings and screens inside it do not screen the sound that it damps; those outside it do.")
+    remedy = tr("Bijlage IVh 3.2.3.6 then allows no screens on the company's site at all: leave those out.")
     notes.about(frame, ~unknown & damping.any(axis=1), "assumption", "installation-screens", text, remedy)
     return damping, most
 
@@ -106,9 +112,9 @@ def installation_damping(frame: gpd.GeoDataFrame, notes: Notes) -> tuple[Array, 
 def _housing_damping(frame: gpd.GeoDataFrame, notes: Notes) -> tuple[Array, Array]:
     own, overall = per_band(frame, "damping"), numbers(frame, "damping")
     damping = np.where(np.isnan(own), overall[:, None], own)
-    remedy = "Give damping, or damping_31 ... damping_8000, in dB."
-    notes.about(frame, np.isnan(damping).all(axis=1), "error", "no-damping", "Has no damping.", remedy, "damping")
-    text = "Has no height, and damps all sound that passes over it."
+    remedy = tr("Give damping, or damping_31 ... damping_8000, in dB.")
+    notes.about(frame, np.isnan(damping).all(axis=1), "error", "no-damping", tr("Has no damping."), remedy, "damping")
+    text = tr("Has no height, and damps all sound that passes over it.")
     unlimited = np.isnan(numbers(frame, "height")) & ~flags(frame, "nap")
-    notes.about(frame, unlimited, "assumption", "housing-height", text, "Give that of the roofs.", "height")
+    notes.about(frame, unlimited, "assumption", "housing-height", text, tr("Give that of the roofs."), "height")
     return np.nan_to_num(damping), np.full(len(frame), np.inf)

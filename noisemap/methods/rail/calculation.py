@@ -23,6 +23,7 @@ from noisemap.methods.sectors.path_table import path_table
 from noisemap.methods.sectors.work import RECORDED, Work, World, new_work
 from noisemap.methods.sources.track_pieces import open_track
 from noisemap.model.acoustics import Array, energy
+from noisemap.model.language import tr
 from noisemap.model.model import Model, texts
 from noisemap.model.propagation import Propagation
 from noisemap.scene.arrays import Terrain
@@ -85,7 +86,7 @@ def prepare(layer: str, model: Model, land: Land, propagation: Propagation) -> R
     around = build_surroundings(model, land, propagation, pieces, laid)
     is_open = land.is_flat and not (len(around.obstacles.edge) or laid.xyz[:, 2].any() or power[:, STRUCTURE].any())
     if propagation.reflections > 1:
-        model.notes.add("assumption", "one-reflection", "Paths from trains have at most one reflection (IVf 3.9).")
+        model.notes.add("assumption", "one-reflection", tr("Paths from trains have at most one reflection (IVf 3.9)."))
     reflections, may_skip = min(propagation.reflections, 1), float(energy(propagation.max_error)) - 1
     return RailCalculation(
         tracks=track_lines(model, pieces, laid, power, around.hard_trough_walls),

@@ -14,6 +14,7 @@ from noisemap.methods.rail.terms import (
 )
 from noisemap.methods.sources.track_bed import BALLASTED_TRACKS, BED_DEPTH
 from noisemap.model.acoustics import BANDS, Array
+from noisemap.model.language import tr
 from noisemap.model.model import Model, numbers, texts
 from noisemap.scene.arrays import MEDIAN, NO_MATERIAL, PLAIN, SCREEN, T_TOP, WALL, Obstacles
 from noisemap.scene.edges import ends
@@ -91,11 +92,11 @@ class TrackScreens:
         wall = self.trackside & ~solid
         self._note_high_screens(wall)
         lowered = wall & (self.facing_track < 1 - 1e-9) & ~self._leans_over_ballast(wall)
-        text = (
-            "Stands along the track, so it does not reflect, and its height above the rail counts for (1 + a)/2 "
-            "(IVf 3.3.7). Taking the rail-weighted absorption of its track side for a is not confirmed."
+        text = tr(
+            "Stands along the track, so it does not reflect, and its height above the rail counts for (1 + a)/2 (IVf "
+            "3.3.7). Taking the rail-weighted absorption of its track side for a is not confirmed."
         )
-        remedy = (
+        remedy = tr(
             "Give absorption 1 if all of it is absorbing by IVf 3.3.10, or trackside false if it is no track screen."
         )
         self.note(lowered, "provisional", "effective-height", text, remedy)
@@ -123,21 +124,27 @@ class TrackScreens:
 
     def _note_high_screens(self, wall: Array) -> None:
         above = self.above_rail() - 1e-3
-        text = f"Is more than {HIGHEST_SCREEN:g} m above the rail; IVf 3.3.7 asks for further study of its effect."
+        text = tr(
+            "Is more than {highest_screen:g} m above the rail; IVf 3.3.7 asks for further study of its effect.",
+            highest_screen=HIGHEST_SCREEN,
+        )
         self.note(wall & (above > HIGHEST_SCREEN), "warning", "high-screen", text)
         if "bridges" in self.model:
             concrete = self.model["bridges"].geometry.values[numbers(self.model["bridges"], "steel") == 0]
             on_it = np.isin(np.arange(len(above)), shapely.STRtree(concrete).query(self.lines, "dwithin", 1.0)[0])
-            text = f"Stands more than {HIGHEST_ON_CONCRETE:g} m high on a bridge; IVf 3.3.9 asks for further study."
+            text = tr(
+                "Stands more than {highest_on_concrete:g} m high on a bridge; IVf 3.3.9 asks for further study.",
+                highest_on_concrete=HIGHEST_ON_CONCRETE,
+            )
             self.note(wall & on_it & (above > HIGHEST_ON_CONCRETE), "warning", "screen-on-bridge", text)
 
     def drop_road_extras(self) -> None:
         extra = self.edges["extra"]
         for_roads = np.isin(extra[self.index], (T_TOP, MEDIAN))
-        text = "The rail method has no T-top or median screen; for trains it is a plain thin wall."
+        text = tr("The rail method has no T-top or median screen; for trains it is a plain thin wall.")
         self.note(for_roads, "assumption", "road-profile", text)
         extra[self.index[for_roads]] = PLAIN
-        text = "The effect of a diffractor on a screen is taken from the road method; for rail it is not confirmed."
+        text = tr("The effect of a diffractor on a screen is taken from the road method; for rail it is not confirmed.")
         self.note(extra[self.index] != PLAIN, "provisional", "rail-diffractor", text)
 
 

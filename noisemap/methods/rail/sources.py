@@ -13,6 +13,7 @@ from noisemap.methods.rail.terms import ROOF_HEIGHT, lifted_source
 from noisemap.methods.sources.track_bed import on_steel
 from noisemap.methods.sources.track_pieces import NONE
 from noisemap.model.acoustics import BANDS, PERIODS, Array
+from noisemap.model.language import tr
 from noisemap.model.model import Model, texts
 from noisemap.scene.arrays import LINE, POWERS_PER_LINE, Lines
 from noisemap.scene.edges import ends
@@ -62,21 +63,23 @@ def _surcharged(model: Model, pieces: gpd.GeoDataFrame, purpose: str) -> Array:
     bridges, notes, bridge = model["bridges"], model.notes, pieces["bridge"].to_numpy()
     rows, steel = np.arange(len(bridges)), on_steel(model, pieces)
     carrying, given = np.isin(rows, bridge[steel]), np.isin(rows, surcharge_rows(model)["bridge"])
-    text = "Is not of steel, so its surcharges are not used: C_bb covers a concrete bridge (IVf 2.5.1)."
+    text = tr("Is not of steel, so its surcharges are not used: C_bb covers a concrete bridge (IVf 2.5.1).")
     notes.about(bridges, given & ~carrying & np.isin(rows, bridge), "warning", "surcharge-unused", text, "", "steel")
 
     by_default = carrying & ~given & (texts(bridges, "deck") != "") & (purpose == "reference-points")
-    text = "Takes the default surcharge of its deck (IVg 2.3.2), which is known from a draft only."
+    text = tr("Takes the default surcharge of its deck (IVg 2.3.2), which is known from a draft only.")
     notes.about(bridges, by_default, "provisional", "default-surcharge", text)
     lacking = carrying & ~given & ~by_default
     short = np.zeros(len(bridges), dtype=bool)
     for row in np.flatnonzero(lacking):
         joined = shapely.line_merge(shapely.multilinestrings(np.asarray(pieces.geometry.values)[bridge == row]))
         short[row] = shapely.length(shapely.get_parts(joined)).max() < SHORT_BRIDGE
-    text = f"Is a steel bridge shorter than {SHORT_BRIDGE:g} m, which needs no surcharge."
+    text = tr("Is a steel bridge shorter than {short_bridge:g} m, which needs no surcharge.", short_bridge=SHORT_BRIDGE)
     notes.about(bridges, short, "info", "short-bridge", text)
-    remedy = "Add it to bridge_surcharges. The default of a `deck` holds for reference points only."
-    notes.about(bridges, lacking & ~short, "error", "no-surcharge", "Is a steel bridge without a surcharge.", remedy)
+    remedy = tr("Add it to bridge_surcharges. The default of a `deck` holds for reference points only.")
+    notes.about(
+        bridges, lacking & ~short, "error", "no-surcharge", tr("Is a steel bridge without a surcharge."), remedy
+    )
     result: Array = steel & np.isin(bridge, rows[given | by_default])
     return result
 
@@ -141,9 +144,12 @@ def _note_troughs(model: Model, pieces: gpd.GeoDataFrame) -> None:
     if "troughs" in model:
         rows = np.arange(len(troughs))
         bare = np.isin(rows, pieces["trough"]) & ~np.isin(rows, trough)
-        text, remedy = "Has no walls, so its sources are not lifted.", "Add screens whose part is trough_wall."
+        text, remedy = tr("Has no walls, so its sources are not lifted."), tr("Add screens whose part is trough_wall.")
         model.notes.about(model["troughs"], bare, "warning", "trough-without-walls", text, remedy)
     if screens is not None:
         alone = ~np.isin(np.arange(is_wall.sum()), wall)
-        text, remedy = "Is the wall of no trough, so it lifts no sources.", "Add the trough's floor to the troughs."
+        text, remedy = (
+            tr("Is the wall of no trough, so it lifts no sources."),
+            tr("Add the trough's floor to the troughs."),
+        )
         model.notes.about(screens[is_wall], alone, "warning", "wall-without-trough", text, remedy)

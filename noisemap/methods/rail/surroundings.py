@@ -14,6 +14,7 @@ from noisemap.methods.sources.track_bed import (
     track_ground,
 )
 from noisemap.model.acoustics import Array
+from noisemap.model.language import tr
 from noisemap.model.model import Model, flags, numbers, texts
 from noisemap.model.propagation import Propagation
 from noisemap.scene.arrays import CREST, EDGE, GENTLE_CREST, SCREEN, Obstacles, Terrain
@@ -48,9 +49,9 @@ def build_surroundings(
         model["bridges"].geometry.values[flags(model["bridges"], "steel")] if "bridges" in model else []
     )
     banks = build_embankments(pieces, laid, land)
-    text = (
-        "Lies on the standard embankment of IVf 3.3.4, which is known from a draft only. It counts for trains alone, "
-        "and the heights of screens and receivers are not measured from it."
+    text = tr(
+        "Lies on the standard embankment of IVf 3.3.4, which is known from a draft only. "
+        "It counts for trains alone, and the heights of screens and receivers are not measured from it."
     )
     on_bank = np.isin(np.arange(len(model["rails"])), banks.beds["feature"])
     model.notes.about(model["rails"], on_bank, "provisional", "standard-embankment", text)
@@ -58,7 +59,7 @@ def build_surroundings(
     sheets = [*_soft_top(model, banks), *track_ground(model, pieces, propagation, has_top)] if in_full else []
     ground = build_ground(model, propagation.ground, sheets)
     if "diffractors" in model:
-        text = "The rail method has no sunken diffractors; it has no effect on trains."
+        text = tr("The rail method has no sunken diffractors; it has no effect on trains.")
         model.notes.about(model["diffractors"], True, "assumption", "road-diffractor", text)
     model = model.with_layers(diffractors=None, screens=_screens(model, steel) if "screens" in model else None)
     extra = [on_fill(edges, banks.fill) for edges in (formation_edges(model, pieces, laid, land), banks.beds)]
@@ -97,7 +98,10 @@ def _soft_top(model: Model, banks: Embankments) -> list[tuple[Array, Array | flo
 def _note_buried(screens: TrackScreens, land: Land, fill: Land) -> None:
     own, depth = screens.edges[screens.index], fill.level(*screens.middle.T)
     buried = (depth > 0) & ((own["top0"] + own["top1"]) / 2 < land.level(*screens.middle.T) + depth)
-    text, remedy = "Its top lies inside an embankment.", "Give its height from the ground beside that, or in NAP."
+    text, remedy = (
+        tr("Its top lies inside an embankment."),
+        tr("Give its height from the ground beside that, or in NAP."),
+    )
     screens.note(buried, "warning", "in-embankment", text, remedy)
 
 
@@ -127,8 +131,8 @@ def _without_steel_parts(obstacles: Obstacles, screens: TrackScreens, steel: sha
     """2.5.2: the surcharge of a steel bridge includes the screening by its own parts."""
     on_steel = _near(obstacles.edge, obstacles.edge["kind"] == SCREEN, steel, ON_BRIDGE)[screens.index]
     own = on_steel & (screens.part == "bridge_wall")
-    text = "Is left out where it is part of a steel bridge, whose surcharge includes its screening (IVf 2.5.2)."
+    text = tr("Is left out where it is part of a steel bridge, whose surcharge includes its screening (IVf 2.5.2).")
     screens.note(own, "assumption", "steel-bridge-wall", text)
-    text = "Stands on a steel bridge, for which IVf 2.5.2 asks for further study. It shields the trains only."
+    text = tr("Stands on a steel bridge, for which IVf 2.5.2 asks for further study. It shields the trains only.")
     screens.note(on_steel & ~own, "warning", "screen-on-steel", text)
     return np.delete(obstacles.edge, screens.index[own])

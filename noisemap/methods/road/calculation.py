@@ -17,6 +17,7 @@ from noisemap.methods.sectors.rays import new_rays
 from noisemap.methods.sectors.work import RECORDED, Work, World, new_work
 from noisemap.methods.sources.road_surfaces import pavement, widths
 from noisemap.model.acoustics import Array, energy
+from noisemap.model.language import tr
 from noisemap.model.model import Model, numbers, texts
 from noisemap.model.propagation import Propagation
 from noisemap.scene.arrays import MEDIAN, Lines, Obstacles, Terrain
@@ -113,19 +114,19 @@ def prepare(layer: str, model: Model, land: Land, propagation: Propagation) -> R
 def _note_unsettled_rules(model: Model, propagation: Propagation) -> None:
     notes = model.notes
     if "diffractors" in model:
-        text = "The height correction of IVe formula 7.3 for sunken diffractors is not confirmed."
+        text = tr("The height correction of IVe formula 7.3 for sunken diffractors is not confirmed.")
         notes.about(model["diffractors"], True, "provisional", "diffractor", text)
     if "screens" not in model:
         return
     screens = model["screens"]
     profile, tilt = texts(screens, "profile"), np.abs(numbers(screens, "tilt", default=0))
-    text = "The T-top correction is applied without the conditions of IVe figure 5.4, which are not confirmed."
+    text = tr("The T-top correction is applied without the conditions of IVe figure 5.4, which are not confirmed.")
     notes.about(screens, profile == "t-top", "provisional", "t-top", text)
-    text = "Our reading of the angles in IVe formulas 6.4 and 6.5 for median screens is not confirmed."
+    text = tr("Our reading of the angles in IVe formulas 6.4 and 6.5 for median screens is not confirmed.")
     notes.about(screens, profile == "median", "provisional", "median-screen", text)
-    text = "Leans more than 20°, for which IVe table 2.9 asks for further study; it screens as a thin wall."
+    text = tr("Leans more than 20°, for which IVe table 2.9 asks for further study; it screens as a thin wall.")
     notes.about(screens, tilt > 20, "warning", "steep-tilt", text, "", "tilt")
     if propagation.purpose != "levels":
-        text = "Leans more than 5° and still reflects by its absorption at 1000 Hz."
-        remedy = "Give it an absorption of 1 if research shows that it acts as an absorbing screen."
+        text = tr("Leans more than 5° and still reflects by its absorption at 1000 Hz.")
+        remedy = tr("Give it an absorption of 1 if research shows that it acts as an absorbing screen.")
         notes.about(screens, tilt > 5, "assumption", "tilted-screen", text, remedy)

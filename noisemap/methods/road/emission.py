@@ -12,6 +12,7 @@ from noisemap.methods.sources.road_traffic import (
 )
 from noisemap.methods.tables import BAND_COLUMNS, table
 from noisemap.model.acoustics import BANDS, Array, energy
+from noisemap.model.language import tr
 from noisemap.model.layers import CATEGORIES, MAIN_CATEGORIES
 from noisemap.model.model import flags, numbers
 from noisemap.model.notes import Notes
@@ -66,10 +67,10 @@ def _note_range_of_formulas(roads: gpd.GeoDataFrame, flow: Array, speed: Array, 
     driving = (flow > 0) & known[:, None, None]
     low, high = np.array(list(VALID_SPEEDS.values())).T[:, None, :, None]
     beyond = driving[:, :3] & (speed[:, :3] > 0) & ((speed[:, :3] < low) | (speed[:, :3] > high))
-    text = "The speed is outside 30-160 km/h (light) or 30-110 km/h (heavy); formula 2.3 is extrapolated."
-    notes.about(roads, beyond.any(axis=(1, 2)), "warning", "speed-range", text, "Check it.", "speed")
-    text = "The slope is taken to be climbed by all the line's traffic, over at least 6 m of height (IVe 2.4.3)."
+    text = tr("The speed is outside 30-160 km/h (light) or 30-110 km/h (heavy); formula 2.3 is extrapolated.")
+    notes.about(roads, beyond.any(axis=(1, 2)), "warning", "speed-range", text, tr("Check it."), "speed")
+    text = tr("The slope is taken to be climbed by all the line's traffic, over at least 6 m of height (IVe 2.4.3).")
     notes.about(roads, known & (numbers(roads, "slope") > 3), "assumption", "slope", text)
-    text = "Slopes downhill have no correction (IVe 2.4.3)."
-    remedy = "Make it positive if traffic also climbs it."
+    text = tr("Slopes downhill have no correction (IVe 2.4.3).")
+    remedy = tr("Make it positive if traffic also climbs it.")
     notes.about(roads, known & (numbers(roads, "slope") < -3), "assumption", "downhill", text, remedy, "slope")

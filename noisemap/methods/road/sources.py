@@ -10,6 +10,7 @@ from noisemap.methods.sources.road_surfaces import (
 )
 from noisemap.methods.sources.road_traffic import speeds
 from noisemap.model.acoustics import Array
+from noisemap.model.language import tr
 from noisemap.model.layers import CATEGORIES
 from noisemap.model.model import Model, numbers, texts
 from noisemap.model.propagation import Propagation
@@ -49,8 +50,8 @@ def _junctions(model: Model) -> tuple[Array, Array]:
     """A road and a JUNCTION for each link between the two, sorted by road."""
     roads, points, notes = model["roads"], model["junctions"], model.notes
     is_obstacle, named = texts(points, "type") == "obstacle", texts(points, "road_id")
-    remedy = "Give 1, 0.667 or 0.5 by IVe table 2.5."
-    notes.about(points, ~is_obstacle & np.isnan(numbers(points, "q")), "error", "no-q", "Is empty.", remedy, "q")
+    remedy = tr("Give 1, 0.667 or 0.5 by IVe table 2.5.")
+    notes.about(points, ~is_obstacle & np.isnan(numbers(points, "q")), "error", "no-q", tr("Is empty."), remedy, "q")
 
     by_id = pd.DataFrame({"point": np.arange(len(points)), "id": named}).merge(
         pd.DataFrame({"road": np.arange(len(roads)), "id": texts(roads, "id")})
@@ -58,13 +59,18 @@ def _junctions(model: Model) -> tuple[Array, Array]:
     free = np.flatnonzero(named == "")
     near, nearby_road = roads.sindex.query(points.geometry.values[free], "dwithin", distance=JUNCTION_RADIUS)
     point, road = np.concatenate((by_id["point"], free[near])), np.concatenate((by_id["road"], nearby_road))
-    text = f"Has no road_id, so its surcharge applies to every road within {JUNCTION_RADIUS:g} m."
+    text = tr(
+        "Has no road_id, so its surcharge applies to every road within {junction_radius:g} m.",
+        junction_radius=JUNCTION_RADIUS,
+    )
     notes.about(points, named == "", "assumption", "junction-roads", text)
     unused = ~np.isin(np.arange(len(points)), point)
-    notes.about(points, unused, "warning", "junction-unused", "Belongs to no road and has no effect.", "", "road_id")
+    notes.about(
+        points, unused, "warning", "junction-unused", tr("Belongs to no road and has no effect."), "", "road_id"
+    )
     speed = speeds(roads)[:, 1:3]
     other = np.isin(np.arange(len(roads)), road) & ((speed > SLOW_ROAD) & (speed != 50)).any(axis=(1, 2))
-    text = "Gets the surcharge for 50 km/h; at another speed IVe 2.5 asks for further study."
+    text = tr("Gets the surcharge for 50 km/h; at another speed IVe 2.5 asks for further study.")
     notes.about(roads, other, "assumption", "surcharge-speed", text)
 
     order = np.lexsort((point, road))

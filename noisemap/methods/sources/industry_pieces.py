@@ -5,6 +5,7 @@ import numpy as np
 import shapely
 
 from noisemap.model.acoustics import Array
+from noisemap.model.language import tr
 from noisemap.model.model import Model, numbers
 from noisemap.scene.arrays import ranges
 from noisemap.scene.land import Land
@@ -157,19 +158,21 @@ def _set_heights(pieces: Array, frame: gpd.GeoDataFrame, land: Land) -> None:
         return np.bincount(row, which, len(frame)) > 0
 
     z, bottom = land.place(frame, row, xyz), land.place(frame, row, xyz, column="bottom")
-    notes.about(frame, rows_of(np.isnan(z)), "error", "no-height", "Has no height.", "Give it in metres.", "height")
-    text, remedy = "Its bottom is above its top.", "Give the top in 'height'."
+    notes.about(
+        frame, rows_of(np.isnan(z)), "error", "no-height", tr("Has no height."), tr("Give it in metres."), "height"
+    )
+    text, remedy = tr("Its bottom is above its top."), tr("Give the top in 'height'.")
     notes.about(frame, rows_of(bottom > z), "error", "bottom-above-top", text, remedy, "bottom")
     notes.raise_errors()
     z = np.where(np.isnan(bottom), z, bottom + ACOUSTIC_CENTRE * (z - bottom))
 
     ground = land.level(xyz[:, 0], xyz[:, 1])
-    text, remedy = "Lies below the ground and is put on it.", "Check its height and whether that is in NAP."
+    text, remedy = tr("Lies below the ground and is put on it."), tr("Check its height and whether that is in NAP.")
     notes.about(frame, rows_of(z < ground - 0.01), "warning", "below-ground", text, remedy, "height")
     z = np.maximum(z, ground)
     surface = land.place(frame, row, xyz, column="surface_level")
     usable = z - surface > LEAST_CLEARANCE
-    text = "The surface under it is not below it, so its height counts from the ground."
+    text = tr("The surface under it is not below it, so its height counts from the ground.")
     unusable = rows_of(~usable) & ~np.isnan(numbers(frame, "surface_level"))
     notes.about(frame, unusable, "warning", "surface-too-high", text, "", "surface_level")
     pieces["z"], pieces["height"] = z, z - np.where(usable, surface, ground)

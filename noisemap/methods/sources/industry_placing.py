@@ -5,6 +5,7 @@ import numpy as np
 import shapely
 
 from noisemap.model.acoustics import Array
+from noisemap.model.language import tr
 from noisemap.model.model import flags, texts
 from noisemap.model.notes import Notes
 from noisemap.scene.edges import ends, segments
@@ -37,9 +38,9 @@ def step_off_walls(leaves: Array, frame: gpd.GeoDataFrame, walls: Array, notes: 
     np.add.at(leaves["x"], leaf, WALL_GAP * outwards[:, 0] / steps)
     np.add.at(leaves["y"], leaf, WALL_GAP * outwards[:, 1] / steps)
     moved = np.isin(np.arange(len(frame)), leaves["row"][leaf])
-    text = f"Lies on a facade, and is taken to stand {WALL_GAP} m in front of it."
+    text = tr("Lies on a facade, and is taken to stand {wall_gap} m in front of it.", wall_gap=WALL_GAP)
     notes.about(
-        frame, moved, "assumption", "on-facade", text, "Set ignore_reflection if its power holds the reflection."
+        frame, moved, "assumption", "on-facade", text, tr("Set ignore_reflection if its power holds the reflection.")
     )
 
 
@@ -61,7 +62,9 @@ def face_own_walls(leaves: Array, frame: gpd.GeoDataFrame, walls: Array, notes: 
     gap = ((xy - ends(wall)[0]) * outwards).sum(axis=1)
     shift = np.where(on_wall & (gap < ON_WALL), WALL_GAP - gap, 0.0)
     moved = np.bincount(leaves["row"][chosen], shift, len(frame)) > 0
-    notes.about(frame, moved, "info", "before-wall", f"Radiates from {WALL_GAP} m in front of its facade.")
+    notes.about(
+        frame, moved, "info", "before-wall", tr("Radiates from {wall_gap} m in front of its facade.", wall_gap=WALL_GAP)
+    )
     leaves["x"][chosen], leaves["y"][chosen] = (xy + outwards * shift[:, None]).T
     leaves["normal_x"][chosen], leaves["normal_y"][chosen], leaves["gap"][chosen] = *outwards.T, gap + shift
     # A stretch that was drawn askew would reach into the building, which screens it.

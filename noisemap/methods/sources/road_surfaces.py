@@ -9,6 +9,7 @@ import pandas as pd
 from noisemap.methods.sources.road_traffic import is_emitting
 from noisemap.methods.tables import BAND_COLUMNS, table
 from noisemap.model.acoustics import Array
+from noisemap.model.language import tr
 from noisemap.model.model import Model, flags, numbers, texts
 from noisemap.model.names import plain, suggestion
 from noisemap.model.notes import InputError, Notes
@@ -53,21 +54,34 @@ def road_surfaces(roads: gpd.GeoDataFrame, own: dict[str, Surface], notes: Notes
     """The surfaces in use, and for each road its index among them."""
     for name in own:
         if surface_number(name):
-            raise InputError(f"The project's surface '{name}' has the name of a standard surface. Rename it.")
+            raise InputError(
+                tr("The project's surface '{name}' has the name of a standard surface. Rename it.", name=name)
+            )
     by_name = {plain(name): surface for name, surface in own.items()}
     index, names = pd.factorize(texts(roads, "surface"))
     surfaces = []
     for position, name in enumerate(names):
         number, users = surface_number(name), (index == position) & is_emitting(roads)
         if not name:
-            remedy = "Give a number or name of IVe table 2.3, such as 1 for the referentiewegdek."
-            notes.about(roads, users, "error", "no-surface", "Has traffic but no surface.", remedy, "surface")
+            remedy = tr("Give a number or name of IVe table 2.3, such as 1 for the referentiewegdek.")
+            notes.about(roads, users, "error", "no-surface", tr("Has traffic but no surface."), remedy, "surface")
         elif number is None and plain(name) not in by_name:
             hint = suggestion(name, [*own, *(official for official, _ in standard_surfaces().values())])
-            remedy = f"{hint}Use 1 to 17 or a name of IVe table 2.3, or define it under [surfaces] in a project file."
-            notes.about(roads, users, "error", "unknown-surface", f"'{name}' is no known surface.", remedy, "surface")
+            remedy = tr(
+                "{hint}Use 1 to 17 or a name of IVe table 2.3, or define it under [surfaces] in a project file.",
+                hint=hint,
+            )
+            notes.about(
+                roads,
+                users,
+                "error",
+                "unknown-surface",
+                tr("'{name}' is no known surface.", name=name),
+                remedy,
+                "surface",
+            )
         elif number in UNCONFIRMED_SURFACES:
-            text = "The light-vehicle σ of dunne deklagen (IVe table 2.3a) is confirmed by one publication only."
+            text = tr("The light-vehicle σ of dunne deklagen (IVe table 2.3a) is confirmed by one publication only.")
             notes.about(roads, users, "provisional", "thin-layers", text)
         surfaces.append(by_name.get(plain(name), standard_surfaces()[number or 1][1]))
     return surfaces, index
@@ -90,13 +104,17 @@ def pavement(model: Model, propagation: Propagation) -> list[tuple[Array, Array 
     unknown = np.isnan(numbers(roads, "width"))
     if propagation.purpose == "levels":
         paved &= ~unknown
-        text = "Has no width, so no pavement is laid and the ground under it is that around it."
+        text = tr("Has no width, so no pavement is laid and the ground under it is that around it.")
         soft = propagation.ground > 0 or "ground" in model
         model.notes.about(roads, unknown & soft, "assumption", "no-pavement", text, "", "width")
     elif propagation.ground == 0:
         return []
     else:
-        text = f"Has no width; its pavement is {LANE_WIDTH} m per lane, or {TWO_LANES:g} m if the lanes are unknown."
+        text = tr(
+            "Has no width; its pavement is {lane_width} m per lane, or {two_lanes:g} m if the lanes are unknown.",
+            lane_width=LANE_WIDTH,
+            two_lanes=TWO_LANES,
+        )
         model.notes.about(roads, unknown & paved, "assumption", "pavement-width", text, "", "width")
     sheets: list[tuple[Array, Array | float]] = [
         (strips(roads[paved & porous], width[paved & porous]), POROUS_PAVEMENT),

@@ -4,6 +4,7 @@ import geopandas as gpd
 import numpy as np
 
 from noisemap.model.acoustics import PERIODS, Array
+from noisemap.model.language import tr
 from noisemap.model.layers import CATEGORIES, FLOWS
 from noisemap.model.model import flags, numbers
 from noisemap.model.notes import Notes
@@ -35,15 +36,19 @@ def _per_category_and_period(columns: list[list[Array]]) -> Array:
 
 def check_traffic(roads: gpd.GeoDataFrame, flow: Array, speed: Array, notes: Notes) -> None:
     in_the_open = ~flags(roads, "tunnel")
-    notes.about(roads, ~in_the_open, "info", "tunnel", "Lies in a tunnel and is silent.")
+    notes.about(roads, ~in_the_open, "info", "tunnel", tr("Lies in a tunnel and is silent."))
     known = ~has_unknown_traffic(roads) & in_the_open
     for name in FLOWS:
-        remedy = "Unknown is not zero: give 0, or empty all nine traffic columns if the traffic is unknown."
+        remedy = tr("Unknown is not zero: give 0, or empty all nine traffic columns if the traffic is unknown.")
         gap = known & np.isnan(numbers(roads, name))
-        notes.about(roads, gap, "error", "partial-traffic", "Is empty beside other traffic.", remedy, name)
+        notes.about(roads, gap, "error", "partial-traffic", tr("Is empty beside other traffic."), remedy, name)
     driving = (flow > 0) & in_the_open[:, None, None]
     unknown_speed = (driving & ~(speed > 0)).any(axis=(1, 2))
-    notes.about(roads, unknown_speed, "error", "no-speed", "Has traffic but no speed.", "Give it in km/h.", "speed")
+    notes.about(
+        roads, unknown_speed, "error", "no-speed", tr("Has traffic but no speed."), tr("Give it in km/h."), "speed"
+    )
     moped = CATEGORIES.index("moped")
     borrowed = driving[:, moped].any(axis=1) & np.isnan(numbers(roads, "speed_moped", "speed_moped_day"))
-    notes.about(roads, borrowed, "assumption", "moped-speed", "Mopeds ride at the road's speed.", "Give speed_moped.")
+    notes.about(
+        roads, borrowed, "assumption", "moped-speed", tr("Mopeds ride at the road's speed."), tr("Give speed_moped.")
+    )

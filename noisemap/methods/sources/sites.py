@@ -6,6 +6,7 @@ import shapely
 
 from noisemap.methods.sources.industry_power import per_band
 from noisemap.model.acoustics import Array
+from noisemap.model.language import tr
 from noisemap.model.model import Model, flags, numbers, texts
 from noisemap.model.names import suggestion
 from noisemap.scene.ground import Ground, build_ground
@@ -30,11 +31,13 @@ def site_of_sources(model: Model) -> Array:
         if name in ids:
             site[(named == name) & (ids[site] != name)] = np.argmax(ids == name)
         else:
-            remedy = f"{suggestion(name, ids)}Use an id of the layer sites."
-            notes.about(sources, named == name, "error", "unknown-site", f"'{name}' is no site.", remedy, "site")
+            remedy = tr("{hint}Use an id of the layer sites.", hint=suggestion(name, ids))
+            notes.about(
+                sources, named == name, "error", "unknown-site", tr("'{name}' is no site.", name=name), remedy, "site"
+            )
     notes.raise_errors()
-    text = "Lies outside every site, and is counted with the nearest."
-    notes.about(sources, (away > 0) & (named == ""), "warning", "outside-site", text, "Name its site in 'site'.")
+    text = tr("Lies outside every site, and is counted with the nearest.")
+    notes.about(sources, (away > 0) & (named == ""), "warning", "outside-site", text, tr("Name its site in 'site'."))
     return site
 
 
@@ -43,7 +46,7 @@ def air_absorption(model: Model, layer: str) -> Array:
     air = np.full((len(model[layer]), len(AIR_ABSORPTION)), np.nan)
     if layer == "industry" and "sites" in model:
         own = per_band(model["sites"], "air")
-        text, remedy = "Its air absorption is too small to be in dB/km.", "Multiply values in dB/m by 1000."
+        text, remedy = tr("Its air absorption is too small to be in dB/km."), tr("Multiply values in dB/m by 1000.")
         model.notes.about(model["sites"], own[:, -1] < 1, "warning", "air-unit", text, remedy, "air_8000")
         air = own[site_of_sources(model)]
     return np.where(np.isnan(air), AIR_ABSORPTION, air) / 1000
@@ -55,7 +58,9 @@ def site_ground(model: Model, default: float) -> Ground:
         return build_ground(model, default)
     sites = model["sites"]
     absorption = numbers(sites, "absorption")
-    model.notes.about(sites, np.isnan(absorption), "assumption", "hard-site", "Its ground is hard.", "", "absorption")
+    model.notes.about(
+        sites, np.isnan(absorption), "assumption", "hard-site", tr("Its ground is hard."), "", "absorption"
+    )
     bare = shapely.force_2d(np.asarray(sites.geometry.values))
     if "ground" in model:
         polygons = shapely.force_2d(np.asarray(model["ground"].geometry.values))
@@ -77,9 +82,11 @@ def with_ground_levels(model: Model, land: Land, layer: str) -> Model:
         level = 0.0 if np.isnan(surfaces).all() else float(np.nanmin(surfaces))
     else:
         level = float(np.nanmean(known))
-    text = f"Is in NAP where no terrain is known; the ground is taken to be at {level:.2f} m NAP."
+    text = tr("Is in NAP where no terrain is known; the ground is taken to be at {level:.2f} m NAP.", level=level)
     for name, frame in frames.items():
         unknown = flags(frame, "nap") & np.isnan(numbers(frame, "ground_level"))
-        model.notes.about(frame, unknown, "warning", "site-level", text, "Add height lines or a column ground_level.")
+        model.notes.about(
+            frame, unknown, "warning", "site-level", text, tr("Add height lines or a column ground_level.")
+        )
         frames[name] = frame.assign(ground_level=numbers(frame, "ground_level", default=level))
     return model.with_layers(**frames)

@@ -8,6 +8,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from noisemap.model.acoustics import Array
+from noisemap.model.language import tr
 from noisemap.model.model import numbers
 from noisemap.model.notes import Notes
 
@@ -19,8 +20,8 @@ def switch_lengths(rails: gpd.GeoDataFrame, notes: Notes) -> Array:
     """L of table 2.4 for rails with m = 3 or 4: as given, or the length of their chain of switch sections."""
     lengths, joints = numbers(rails, "switch_length"), numbers(rails, "joints")
     unknown = np.isnan(lengths) & (joints >= FIRST_SWITCH_CODE)
-    text = "Is taken as the length of the touching switch sections along the route; this reading is not confirmed."
-    remedy = "Give the length of the whole switch, from weld to weld."
+    text = tr("Is taken as the length of the touching switch sections along the route; this reading is not confirmed.")
+    remedy = tr("Give the length of the whole switch, from weld to weld.")
     notes.about(rails, unknown, "provisional", "switch-length", text, remedy, "switch_length")
     for code in np.unique(joints[unknown]):
         which = unknown & (joints == code)

@@ -6,6 +6,7 @@ import shapely
 
 from noisemap.methods.sources.track_pieces import NONE
 from noisemap.model.acoustics import Array
+from noisemap.model.language import tr
 from noisemap.model.model import Model, flags, numbers, texts
 from noisemap.model.propagation import Propagation
 from noisemap.scene.crests import structure_edges
@@ -52,7 +53,7 @@ def track_ground(
     rails, width = model["rails"], numbers(pieces, "width", default=0)
     soft = np.isin(numbers(pieces, "track"), SOFT_TRACKS)
     differs = ("ground" in model) | (np.isin(numbers(rails, "track"), SOFT_TRACKS) != propagation.ground)
-    text = "Has no width, so no track bed is laid and the ground under it is that around it."
+    text = tr("Has no width, so no track bed is laid and the ground under it is that around it.")
     unknown = np.isnan(numbers(rails, "width")) & ~(flags(rails, "tunnel") | has_top)
     model.notes.about(rails, unknown & differs, "assumption", "no-track-bed", text, "", "width")
     sheets: list[tuple[Array, Array | float]] = [
@@ -63,7 +64,7 @@ def track_ground(
             frame = model[layer]
             given = np.where(flags(frame, "steel"), 1.0, numbers(frame, column))
             by_track = np.isin(np.arange(len(frame)), pieces[link][soft])
-            text = "Is empty; the surface is soft under ballasted track, and otherwise hard."
+            text = tr("Is empty; the surface is soft under ballasted track, and otherwise hard.")
             model.notes.about(frame, np.isnan(given), "assumption", "structure-ground", text, "", column)
             shapes = shapely.force_2d(np.asarray(frame.geometry.values))
             sheets.append((shapes, np.where(np.isnan(given), by_track, given)))

@@ -8,6 +8,7 @@ import shapely
 from shapely.ops import substring
 
 from noisemap.model.acoustics import Array
+from noisemap.model.language import tr
 from noisemap.model.model import Model, flags, numbers, texts
 from noisemap.scene.land import Land
 from noisemap.scene.shapes import left_normals
@@ -25,7 +26,7 @@ def open_track(model: Model, land: Land) -> gpd.GeoDataFrame:
     """The rails in the open air, in pieces. `rail`, `bridge` and `trough` are rows of those layers, or NONE."""
     rails = model["rails"]
     pieces = rails.assign(rail=np.arange(len(rails)))
-    text = "Lies in a tunnel and emits nothing."
+    text = tr("Lies in a tunnel and emits nothing.")
     model.notes.about(rails, flags(rails, "tunnel"), "info", "tunnel", text)
     pieces = pieces[~flags(rails, "tunnel")]
     outlines = [shapely.boundary(_flat(model[name])) for name in STRUCTURE_LAYERS if name in model]
@@ -34,7 +35,7 @@ def open_track(model: Model, land: Land) -> gpd.GeoDataFrame:
     found = {name: _structure_rows(model, name, pieces, land) for name in STRUCTURE_LAYERS}
 
     covered = (found["tunnels"] != NONE) | _under_closed_canopy(model, pieces, found["canopies"])
-    text = "Emits nothing where it runs in a tunnel or under a canopy with closed sides."
+    text = tr("Emits nothing where it runs in a tunnel or under a canopy with closed sides.")
     model.notes.about(rails, np.isin(np.arange(len(rails)), pieces["rail"][covered]), "info", "covered", text)
     structure = np.select(
         [found["bridges"] != NONE, found["troughs"] != NONE], ["bridge", "cutting"], texts(pieces, "structure")
@@ -89,12 +90,19 @@ def _structure_rows(model: Model, layer: str, pieces: gpd.GeoDataFrame, land: La
             on_it = _on_outer_level(pieces.iloc[inside], land, upper=layer == "bridges")
         found[inside[on_it]] = row
     passing = np.isin(np.arange(len(pieces)), piece) & (found == NONE)
-    text = f"Lies within the outline of one of the {layer}, but passes over or under it."
+    text = tr("Lies within the outline of one of the {layer}, but passes over or under it.", layer=layer)
     model.notes.about(pieces, passing, "assumption", "other-level", text)
-    text = f"No track lies within {SAME_LEVEL} m of its deck's height; those within its outline count as on it."
-    model.notes.about(structures, astray, "warning", "bridge-height", text, "Check the heights of bridge and rails.")
+    text = tr(
+        "No track lies within {same_level} m of its deck's height; those within its outline count as on it.",
+        same_level=SAME_LEVEL,
+    )
+    model.notes.about(
+        structures, astray, "warning", "bridge-height", text, tr("Check the heights of bridge and rails.")
+    )
     empty = ~np.isin(np.arange(len(structures)), rows)
-    model.notes.about(structures, empty, "warning", "structure-unused", "No track in the open lies within its outline.")
+    model.notes.about(
+        structures, empty, "warning", "structure-unused", tr("No track in the open lies within its outline.")
+    )
     return found
 
 
@@ -144,6 +152,6 @@ def _under_closed_canopy(model: Model, pieces: gpd.GeoDataFrame, canopy: Array) 
         across = left_normals(xy[:-1], xy[1:]) * zone.length
         rays = [np.stack((xy[k : k + 4], xy[k : k + 4] + side * across), axis=1) for k in (0, 1) for side in (1, -1)]
         closed[index] = shapely.intersects(shapely.linestrings(np.concatenate(rays)), own).all()
-    text = "Does not say whether its sides are closed. It is a tunnel for tracks between two of its side walls."
+    text = tr("Does not say whether its sides are closed. It is a tunnel for tracks between two of its side walls.")
     model.notes.about(canopies, np.isnan(numbers(canopies, "closed")), "assumption", "canopy", text, "", "closed")
     return closed

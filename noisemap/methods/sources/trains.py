@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from noisemap.model.acoustics import PERIODS, Array
+from noisemap.model.language import tr
 from noisemap.model.model import Model, numbers, texts
 from noisemap.model.notes import Notes
 
@@ -42,7 +43,7 @@ def read_traffic(model: Model) -> Traffic:
     _note_links(rails, trains, group, rail, notes)
     if "braking" not in trains or trains["braking"].isna().any():
         unknown = np.isnan(numbers(trains, "braking")) & (numbers(trains, "units") > 0)
-        notes.about(trains, unknown, "assumption", "no-braking", "Is taken as 0: no unit brakes.", column="braking")
+        notes.about(trains, unknown, "assumption", "no-braking", tr("Is taken as 0: no unit brakes."), column="braking")
     traffic = Traffic(
         rail=rail,
         period=pd.Index(PERIODS).get_indexer(texts(trains, "period"))[group],
@@ -60,11 +61,11 @@ def _note_links(rails: pd.DataFrame, trains: pd.DataFrame, group: Array, rail: A
     left_out = [name for note in notes if note.code in ("no-geometry", "no-length") for name in note.features]
     lost = ~np.isin(np.arange(len(trains)), group) & ~trains["rail_id"].isin(left_out).to_numpy()
     if lost.any():
-        text = f"'{texts(trains, 'rail_id')[lost][0][:40]}' is not the id of a rail."
-        notes.about(trains, lost, "error", "unknown-rail", text, "Correct it, or add that rail.", "rail_id")
+        text = tr("'{rail_id}' is not the id of a rail.", rail_id=texts(trains, "rail_id")[lost][0][:40])
+        notes.about(trains, lost, "error", "unknown-rail", text, tr("Correct it, or add that rail."), "rail_id")
     unused = ~np.isin(np.arange(len(rails)), rail)
-    remedy = "Add rows with its id to the trains; 0 units says that it is meant."
-    notes.about(rails, unused, "warning", "no-trains", "Has no trains and is silent.", remedy)
-    text = "Shares its id with another rail; each carries all trains of that id."
+    remedy = tr("Add rows with its id to the trains; 0 units says that it is meant.")
+    notes.about(rails, unused, "warning", "no-trains", tr("Has no trains and is silent."), remedy)
+    text = tr("Shares its id with another rail; each carries all trains of that id.")
     shared = rails["id"].duplicated(keep=False).to_numpy() & ~unused
-    notes.about(rails, shared, "warning", "shared-rail-id", text, "Give parallel tracks an id of their own.", "id")
+    notes.about(rails, shared, "warning", "shared-rail-id", text, tr("Give parallel tracks an id of their own."), "id")

@@ -4,6 +4,7 @@ import numpy as np
 import shapely
 
 from noisemap.model.kinds import Kind
+from noisemap.model.language import tr
 from noisemap.model.model import Model, numbers
 
 # Half the greatest spacing of reference points (Bkl art. 3.32), and more than the 50 m that IVc asks for at an end.
@@ -16,10 +17,11 @@ def low_grid_region(model: Model, kind: Kind) -> shapely.Geometry | None:
         return None
     ceiling = numbers(model["receivers"], "ceiling") if "receivers" in model else np.empty(0)
     if np.isnan(ceiling).all():
-        text = (
-            f"No ceilings are given, so none is taken to be below {kind.standard_value:g} dB (the low grid of IVc 1.3)."
+        text = tr(
+            "No ceilings are given, so none is taken to be below {standard_value:g} dB (the low grid of IVc 1.3).",
+            standard_value=kind.standard_value,
         )
-        remedy = "Add the reference points as receivers with a column 'ceiling', or use --extra-heights 10."
+        remedy = tr("Add the reference points as receivers with a column 'ceiling', or use --extra-heights 10.")
         model.notes.add("assumption", "no-ceilings", text, remedy)
         return None
 
@@ -31,7 +33,10 @@ def low_grid_region(model: Model, kind: Kind) -> shapely.Geometry | None:
     is_open = np.ones(len(low), dtype=bool)
     if "screens" in model:
         is_open[model["screens"].sindex.query(links, "intersects")[0]] = False
-    text = f"Its ceiling is below {kind.standard_value:g} dB and it has no screen, so it gets the low grid of IVc 1.3."
+    text = tr(
+        "Its ceiling is below {standard_value:g} dB and it has no screen, so it gets the low grid of IVc 1.3.",
+        standard_value=kind.standard_value,
+    )
     model.notes.about(low, is_open, "info", "low-grid", text)
     if not is_open.any():
         return None

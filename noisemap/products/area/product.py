@@ -13,6 +13,7 @@ from noisemap.engine.engine import Engine, source_layers
 from noisemap.methods.sources.road_traffic import is_emitting
 from noisemap.model.acoustics import Array
 from noisemap.model.kinds import KINDS, LOW_GRID, Kind
+from noisemap.model.language import tr
 from noisemap.model.layers import LAYERS
 from noisemap.model.matching import how_to_map
 from noisemap.model.model import Model, flags, texts
@@ -68,7 +69,7 @@ def attention_area(model: Model, settings: Settings, work: Path | None = None) -
     surveys: dict[str, Survey] = {}
     shapes = []
     for part in parts:
-        step = f"Computing site {part.id}" if len(parts) > 1 else "Computing the grid"
+        step = tr("Computing site {id}", id=part.id) if len(parts) > 1 else tr("Computing the grid")
         sources, settled = SourceShapes(_sounding(part.model)), shapely.union(part.declared, part.excluded)
         with Engine(part.model, rules, settings.threads, settings.scheduler, work) as engine:
             check_contour_closes(engine, kind)
@@ -105,7 +106,12 @@ def _kind(model: Model, settings: Settings) -> Kind:
     kind = kind_of(model, settings)
     if kind is None:
         fitting = [name for name, kind in KINDS.items() if kind.layer in model] or list(KINDS)
-        raise InputError(f"An attention area needs its kind of source. Add --source with one of: {', '.join(fitting)}.")
+        raise InputError(
+            tr(
+                "An attention area needs its kind of source. Add --source with one of: {fitting}.",
+                fitting=", ".join(fitting),
+            )
+        )
     return kind
 
 
@@ -125,7 +131,7 @@ def _parts(model: Model, kind: Kind) -> list[_Part]:
     nothing = shapely.MultiPolygon()
     declared = _outline(model, "declared_areas") if "declared_areas" in model else nothing
     if "declared_areas" in model:
-        text = "Is part of the attention area without calculation (IVc 1.1)."
+        text = tr("Is part of the attention area without calculation (IVc 1.1).")
         model.notes.about(model["declared_areas"], True, "info", "declared-area", text)
     if kind.layer != "industry":
         fixed = strips(model["roads"], kind, model.notes) if kind.layer == "roads" else np.empty(0)
@@ -161,17 +167,19 @@ def _grids(model: Model, kind: Kind, settings: Settings) -> dict[Grid, shapely.G
 def _limit(model: Model, settings: Settings) -> shapely.Geometry | None:
     if settings.per_boundary:
         if "boundary" not in model:
-            raise InputError("--per-boundary needs polygons, such as those of municipalities. Add --boundary FILE.")
+            raise InputError(tr("--per-boundary needs polygons, such as those of municipalities. Add --boundary FILE."))
         rows = model["boundary"]
-        remedy = f"Add a column 'name', or {how_to_map(LAYERS['boundary'])}"
-        text = "Has no name, so only its id tells it apart in the results."
+        remedy = tr("Add a column 'name', or {how_to_map}", how_to_map=how_to_map(LAYERS["boundary"]))
+        text = tr("Has no name, so only its id tells it apart in the results.")
         model.notes.about(rows, texts(rows, "name") == "", "info", "no-name", text, remedy)
-        text = "The area is computed from all sources together and cut at the boundaries; beyond them it is left out."
+        text = tr(
+            "The area is computed from all sources together and cut at the boundaries; beyond them it is left out."
+        )
         model.notes.add("info", "per-boundary", text)
         return _outline(model, "boundary")
     if "boundary" in model:
-        text = "The layer boundary is not used: an attention area reaches as far as its contour."
-        model.notes.add("info", "left-out", text, "Use --per-boundary to cut it at the boundaries.")
+        text = tr("The layer boundary is not used: an attention area reaches as far as its contour.")
+        model.notes.add("info", "left-out", text, tr("Use --per-boundary to cut it at the boundaries."))
     return None
 
 
@@ -194,9 +202,13 @@ def _completed(contour: shapely.Geometry, part: _Part) -> shapely.MultiPolygon:
 
 def _without_empty(areas: gpd.GeoDataFrame, model: Model, kind: Kind) -> gpd.GeoDataFrame:
     for name in areas["id"][areas.is_empty]:
-        where = f"outside site {name}" if kind.layer == "industry" else "on the grid"
-        text = f"The level reaches {kind.standard_value:g} dB nowhere {where}, so that attention area is empty."
-        model.notes.add("warning", "empty-area", text, "Check the sources.")
+        where = tr("outside site {name}", name=name) if kind.layer == "industry" else tr("on the grid")
+        text = tr(
+            "The level reaches {standard_value:g} dB nowhere {where}, so that attention area is empty.",
+            standard_value=kind.standard_value,
+            where=where,
+        )
+        model.notes.add("warning", "empty-area", text, tr("Check the sources."))
     return areas[~areas.is_empty].reset_index(drop=True)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from noisemap.model.kinds import Kind
+from noisemap.model.language import Phrase, tr
 from noisemap.model.model import Model, flags, numbers, texts
 from noisemap.products.kind_sources import SURROUNDINGS, with_sources_of, without_layers
 from noisemap.scene.crests import BRIDGE_HEIGHT
@@ -14,7 +15,9 @@ from noisemap.scene.crests import BRIDGE_HEIGHT
 TERRAIN_REACH = 500.0
 # A screen this close to a raised road or track may stand on its bridge or embankment.
 ON_STRUCTURE = 15.0
-FLAT_GROUND = "The ground is flat (IVc 2.4); the terrain only turns heights in NAP into heights above the ground."
+FLAT_GROUND = Phrase(
+    "The ground is flat (IVc 2.4); the terrain only turns heights in NAP into heights above the ground."
+)
 
 
 def selected(model: Model, kind: Kind) -> Model:
@@ -22,20 +25,26 @@ def selected(model: Model, kind: Kind) -> Model:
     model = with_sources_of(model, kind)
     if kind.layer == "industry":
         if "height_lines" in model or model.elevations is not None:
-            model.notes.add("info", "flat-ground", FLAT_GROUND, "Give a bank on the site as a screen.")
+            model.notes.add("info", "flat-ground", FLAT_GROUND, tr("Give a bank on the site as a screen."))
         return model
-    model = without_layers(model, SURROUNDINGS, "IVc 1.2 counts no buildings or other objects in the surroundings")
-    pavement = ", apart from the pavement" if kind.has_ceilings and kind.layer == "roads" else ""
-    model = without_layers(model, ("ground",), f"IVc 2.6 fixes the absorption at {kind.ground:g}{pavement}")
+    model = without_layers(model, SURROUNDINGS, tr("IVc 1.2 counts no buildings or other objects in the surroundings"))
+    pavement = tr(", apart from the pavement") if kind.has_ceilings and kind.layer == "roads" else ""
+    model = without_layers(
+        model,
+        ("ground",),
+        tr("IVc 2.6 fixes the absorption at {ground:g}{pavement}", ground=kind.ground, pavement=pavement),
+    )
     if not kind.has_ceilings:
-        model = without_layers(model, ("screens", "diffractors"), f"IVc 1.2 counts no screening for {kind.name}")
+        model = without_layers(
+            model, ("screens", "diffractors"), tr("IVc 1.2 counts no screening for {kind}", kind=kind.name)
+        )
     elif "screens" in model:
         is_flyover = texts(model["screens"], "type") == "flyover"
-        text = "Is the side of a flyover and is left out: IVc 2.4.1 lays every road at ground level."
+        text = tr("Is the side of a flyover and is left out: IVc 2.4.1 lays every road at ground level.")
         model.notes.about(model["screens"], is_flyover, "info", "left-out", text)
         model = model.with_layers(screens=model["screens"][~is_flyover].reset_index(drop=True))
     if "screens" in model:
-        text = "The screens are taken to be part of the registered source data; IVc 1.2 counts no others."
+        text = tr("The screens are taken to be part of the registered source data; IVc 1.2 counts no others.")
         model.notes.add("assumption", "registered-screens", text)
         _note_screens_on_structures(model, kind)
     return _with_useful_terrain(model.with_layers(sites=None), kind)
@@ -50,8 +59,8 @@ def _note_screens_on_structures(model: Model, kind: Kind) -> None:
     raised = np.flatnonzero(deck > BRIDGE_HEIGHT)
     source, screen = screens.sindex.query(sources.geometry.values[raised], "dwithin", distance=ON_STRUCTURE)
     beside = np.isin(np.arange(len(screens)), screen[top[screen] > deck[raised[source]]])
-    text = "Stands along a raised line that is laid at ground level, but keeps its whole height above the ground."
-    remedy = "If it stands on the bridge or embankment, give its foot in 'bottom'."
+    text = tr("Stands along a raised line that is laid at ground level, but keeps its whole height above the ground.")
+    remedy = tr("If it stands on the bridge or embankment, give its foot in 'bottom'.")
     model.notes.about(screens, beside & ~has_foot, "warning", "screen-on-structure", text, remedy)
 
 
@@ -61,7 +70,7 @@ def _with_useful_terrain(model: Model, kind: Kind) -> Model:
         return model
     standing = [model[layer] for layer in ("screens", "industry") if layer in model]
     if not any(flags(rows, "nap").any() for rows in standing):
-        model.notes.add("info", "left-out", "The terrain is left out: IVc 2.4.1 makes the ground flat.")
+        model.notes.add("info", "left-out", tr("The terrain is left out: IVc 2.4.1 makes the ground flat."))
         return replace(model.with_layers(height_lines=None), elevations=None)
     model.notes.add("info", "flat-ground", FLAT_GROUND)
     if "height_lines" not in model:
@@ -69,6 +78,8 @@ def _with_useful_terrain(model: Model, kind: Kind) -> Model:
     lines = model["height_lines"]
     tree = shapely.STRtree(np.concatenate([np.asarray(rows.geometry) for rows in (model[kind.layer], *standing)]))
     is_near = np.isin(np.arange(len(lines)), tree.query(lines.geometry.values, "dwithin", TERRAIN_REACH)[0])
-    text = f"Lies more than {TERRAIN_REACH:g} m from every source and screen, and is left out."
-    model.notes.about(lines, ~is_near, "warning", "terrain-elsewhere", text, "Check that it belongs to this model.")
+    text = tr(
+        "Lies more than {terrain_reach:g} m from every source and screen, and is left out.", terrain_reach=TERRAIN_REACH
+    )
+    model.notes.about(lines, ~is_near, "warning", "terrain-elsewhere", text, tr("Check that it belongs to this model."))
     return model.with_layers(height_lines=lines[is_near].reset_index(drop=True))

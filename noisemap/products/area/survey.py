@@ -11,6 +11,7 @@ from noisemap.engine.progress import report
 from noisemap.engine.resume import Tile, TileStore
 from noisemap.model.acoustics import Array
 from noisemap.model.kinds import Kind
+from noisemap.model.language import tr
 from noisemap.model.notes import log
 from noisemap.products.area.lattice import SPACING, Lattice
 from noisemap.products.area.pruning import FARTHEST_SOURCE, Smoothness
@@ -87,7 +88,13 @@ def survey(engine: Engine, plan: Plan) -> Survey:
                 waiting.append(neighbour)
         report(plan.step, done, len(seen))
     if resumed:
-        log.info("Went on from an earlier run, which had finished %d of the %d tiles.", resumed, len(seen))
+        log.info(
+            tr(
+                "Went on from an earlier run, which had finished {resumed} of the {count} tiles.",
+                resumed=resumed,
+                count=len(seen),
+            )
+        )
     return Survey(jobs.lattice, store, sorted(seen, key=lambda tile: tile[::-1]), computed, resumed)
 
 

@@ -13,6 +13,7 @@ from noisemap.engine.workers import Calculations
 from noisemap.methods.calculation import points_at
 from noisemap.model.acoustics import Array, lden
 from noisemap.model.kinds import NEAR_ZONE
+from noisemap.model.language import tr
 from noisemap.products.area.lattice import DIAGONAL, SPACING, Lattice, crossed_cells, nodes_of, refined, support
 from noisemap.products.area.pruning import STRIDES, Estimate, Smoothness
 from noisemap.products.area.sources import distances
@@ -158,7 +159,7 @@ class _Field:
         if np.isnan(levels).any():
             # Going on would leave an unexplained hole in a legal boundary.
             x, y, z, _ = points[np.isnan(levels)][0]
-            raise ArithmeticError(f"The level at ({x:.0f}, {y:.0f}, {z:g}) is not a number.")
+            raise ArithmeticError(tr("The level at ({x:.0f}, {y:.0f}, {z:g}) is not a number.", x=x, y=y, z=z))
         return levels
 
     def _joined(self, nodes_by_step: dict[int, Array]) -> Array:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from noisemap.model.language import tr
 from noisemap.model.model import SOURCE_LAYERS
 from noisemap.model.notes import InputError, Notes
 from noisemap.products.comparison.differences import building_differences, difference_raster, difference_table
@@ -43,8 +44,8 @@ def compare(before: MapRun, after: MapRun, notes: Notes) -> Result:
         "run_differences": _run_differences(before, after, notes),
     }
     if not any(np.nanmax(np.abs(part), initial=0) for raster in rasters.values() for *_, part in raster.blocks()):
-        text = "The two maps have the same level at every grid point."
-        notes.add("warning", "no-difference", text, "Check that the measure is in the input of the second.")
+        text = tr("The two maps have the same level at every grid point.")
+        notes.add("warning", "no-difference", text, tr("Check that the measure is in the input of the second."))
     _carry_over(before, after, notes)
     settings = {name: value for name, value in _settings(after).items() if _settings(before).get(name) == value}
     runs = {"before": str(before.folder.absolute()), "after": str(after.folder.absolute())}
@@ -61,23 +62,44 @@ def _settings(run: MapRun) -> dict[str, object]:
 
 
 def _refuse_other_grids(before: MapRun, after: MapRun) -> None:
-    both = f"{before.folder} and {after.folder}"
+    both = tr("{folder} and {folder2}", folder=before.folder, folder2=after.folder)
     if before.record["crs"] != after.record["crs"]:
-        systems = f"{before.record['crs'][:40]} and {after.record['crs'][:40]}"
-        raise InputError(f"{both}: are in {systems}. Make both maps from input in one coordinate system.")
+        systems = tr("{crs} and {crs2}", crs=before.record["crs"][:40], crs2=after.record["crs"][:40])
+        raise InputError(
+            tr(
+                "{both}: are in {systems}. Make both maps from input in one coordinate system.",
+                both=both,
+                systems=systems,
+            )
+        )
     old, new = (run.record["settings"]["spacing"] for run in (before, after))
     if old != new:
-        raise InputError(f"{both}: have grids of {old:g} and {new:g} m. Make both maps with the same --spacing.")
+        raise InputError(
+            tr(
+                "{both}: have grids of {old:g} and {new:g} m. Make both maps with the same --spacing.",
+                both=both,
+                old=old,
+                new=new,
+            )
+        )
 
 
 def _common_extent(before: MapRun, after: MapRun, notes: Notes) -> gpd.GeoDataFrame:
     old, new = before.layers["boundary"].union_all(), after.layers["boundary"].union_all()
     common = shapely.intersection(old, new)
     if not common.area:
-        raise InputError(f"{before.folder} and {after.folder}: do not overlap. Make both with the same --boundary.")
+        raise InputError(
+            tr(
+                "{folder} and {folder2}: do not overlap. Make both with the same --boundary.",
+                folder=before.folder,
+                folder2=after.folder,
+            )
+        )
     if common.area < (1 - SAME_AREA) * max(old.area, new.area):
-        text = "The maps have different boundaries. Levels are compared where they overlap, but each counts its own."
-        notes.add("warning", "other-boundary", text, "Make both maps with the same --boundary.")
+        text = tr(
+            "The maps have different boundaries. Levels are compared where they overlap, but each counts its own."
+        )
+        notes.add("warning", "other-boundary", text, tr("Make both maps with the same --boundary."))
     return gpd.GeoDataFrame(geometry=[polygonal(common)], crs=after.layers["boundary"].crs)
 
 
@@ -87,8 +109,13 @@ def _run_differences(before: MapRun, after: MapRun, notes: Notes) -> pd.DataFram
     rows = [(*key, old.get(key), new.get(key)) for key in {**old, **new} if old.get(key) != new.get(key)]
     for kind, name, first, second in rows:
         if kind == "setting" and first is not None and second is not None:
-            text = f"The maps differ in {name}: {first} and {second}. Part of the change may come from that."
-            notes.add("warning", "other-setting", text, "To see a measure's effect alone, keep it the same.")
+            text = tr(
+                "The maps differ in {name}: {first} and {second}. Part of the change may come from that.",
+                name=name,
+                first=first,
+                second=second,
+            )
+            notes.add("warning", "other-setting", text, tr("To see a measure's effect alone, keep it the same."))
     return pd.DataFrame(rows, columns=["kind", "name", "before", "after"], dtype="string")
 
 
@@ -110,5 +137,11 @@ def _carry_over(before: MapRun, after: MapRun, notes: Notes) -> None:
         for run in (before, after)
     )
     for note in old + new:
-        origin = "Both maps" if note in old and note in new else "The map before" if note in old else "The map after"
+        origin = (
+            tr("Both maps")
+            if note in old and note in new
+            else tr("The map before")
+            if note in old
+            else tr("The map after")
+        )
         notes.add(note["severity"], note["code"], note["message"].removesuffix(note["remedy"]).strip(), "", origin)

@@ -15,6 +15,7 @@ from rasterio.errors import RasterioError
 from rasterio.windows import Window
 
 from noisemap.model.acoustics import Array
+from noisemap.model.language import tr
 from noisemap.model.notes import InputError
 from noisemap.products.exposure.classes import DIFFERENCE_EDGES, EDGES
 from noisemap.products.result import Raster
@@ -51,7 +52,7 @@ def _opened(path: Path) -> Iterator[Any]:
         with rasterio.open(path, driver="GTiff") as file:
             yield file
     except RasterioError:
-        raise InputError(f"{path}: is damaged. {AGAIN}") from None
+        raise InputError(tr("{path}: is damaged. {again}", path=path, again=AGAIN)) from None
 
 
 def building_differences(

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from noisemap.model.language import tr
 from noisemap.model.notes import Notes
 from noisemap.products.exposure.classes import ALL_SOURCES, EDGES, UNASSIGNED, class_names, level_names
 from noisemap.products.exposure.counts import ROUNDED, totals_of
@@ -29,11 +30,15 @@ def exposure_change(before: MapRun, after: MapRun, sources: Sequence[str], notes
             first, second = _known_together(old[name].reindex(index), new[name].reindex(index))
             table = table.assign(**{f"{name}_before": first, f"{name}_after": second, f"{name}_change": second - first})
         elif name in COUNTS and (name in old or name in new):
-            text = f"Only one map counts {name.replace('_', ' ')}, so those are not compared."
-            notes.add("warning", "not-counted", text, "Give both maps the same columns in buildings, and facades.")
+            text = tr("Only one map counts {name}, so those are not compared.", name=name.replace("_", " "))
+            notes.add("warning", "not-counted", text, tr("Give both maps the same columns in buildings, and facades."))
     change = after.record["figures"].get("inhabitants", np.nan) - before.record["figures"].get("inhabitants", np.nan)
     if abs(change) >= 0.05:
-        text = f"The map after has {abs(change):,.1f} {'more' if change > 0 else 'fewer'} inhabitants in all."
+        text = (
+            tr("The map after has {change:,.1f} more inhabitants in all.", change=change)
+            if change > 0
+            else tr("The map after has {change:,.1f} fewer inhabitants in all.", change=-change)
+        )
         notes.add("info", "other-population", text)
 
     totals = _totals_change(_totals(before, old), _totals(after, new))

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from noisemap.model.acoustics import Array
+from noisemap.model.language import tr
 from noisemap.model.notes import Notes
 from noisemap.products.exposure import effects
 from noisemap.products.exposure.assignment import shares
@@ -79,17 +80,20 @@ def exposure(
         cases = _heart_disease(facades, names["roads", "lden"], incidence, notes)
         totals["heart_disease"] = np.where(totals["source"] == "roads", cases, np.nan)
     elif incidence:
-        text, remedy = "The incidence is not used.", "Heart disease needs roads, and facades with inhabitants."
+        text, remedy = tr("The incidence is not used."), tr("Heart disease needs roads, and facades with inhabitants.")
         notes.add("warning", "incidence-unused", text, remedy)
     tables = {"exposure": table, "exposure_totals": totals}
     if facades is None:
         return Result(tables=tables)
 
-    text = "Has no free facade of over 2.5 m, so it and its inhabitants are counted apart, in no class."
-    notes.about(facades.buildings, ~facades.has_points, "warning", "unassigned", text, "Check its footprint.")
-    notes.add("assumption", "classes", "Exposure is classed by unrounded levels: 55-59 dB is from 55.0 up to 60.0.")
+    text = tr("Has no free facade of over 2.5 m, so it and its inhabitants are counted apart, in no class.")
+    notes.about(facades.buildings, ~facades.has_points, "warning", "unassigned", text, tr("Check its footprint."))
+    notes.add("assumption", "classes", tr("Exposure is classed by unrounded levels: 55-59 dB is from 55.0 up to 60.0."))
     if has_people and (others := [source for source in sources if source not in effects.SOURCES]):
-        text = f"Bijlage XIX has no dose-effect relation for {' or '.join(others)}, so those effects are left empty."
+        text = tr(
+            "Bijlage XIX has no dose-effect relation for {others}, so those effects are left empty.",
+            others=tr(" or ").join(others),
+        )
         notes.add("info", "no-relation", text)
     figures = {name: round(float(facades.buildings[name].sum()), 3) for name in amounts_of(facades.buildings)}
     return Result(layers=_layers(facades, names), tables=tables, figures=figures)
@@ -131,9 +135,10 @@ def _totals(source: str, rows: pd.DataFrame) -> dict[str, Any]:
 
 
 def _heart_disease(facades: Facades, name: str, incidence: float, notes: Notes) -> float:
-    text = (
-        f"Heart disease takes the relative risk of {effects.RISK_PER_10_DB} per 10 dB from Directive 2020/367; "
-        "that bijlage XIX has the same factor is not confirmed."
+    text = tr(
+        "Heart disease takes the relative risk of {risk_per_10_db} per 10 dB from Directive 2020/367; that bijlage "
+        "XIX has the same factor is not confirmed.",
+        risk_per_10_db=effects.RISK_PER_10_DB,
     )
     notes.add("provisional", "heart-disease", text)
     levels, people = facades.points[name].to_numpy(), facades.assigned("inhabitants", name)

@@ -8,6 +8,7 @@ import shapely
 from noisemap.engine.engine import Engine
 from noisemap.methods.calculation import points_at
 from noisemap.model.acoustics import PERIODS, Array
+from noisemap.model.language import tr
 from noisemap.model.model import Model, numbers, texts
 from noisemap.model.settings import Settings
 from noisemap.products.facades import FACADE_OFFSET, bearings, facade_places
@@ -41,7 +42,7 @@ def building_levels(
     """The layers `facade_points` and `buildings`, from the columns `names` of the `facade_levels` at `rows`."""
     highest = points.groupby("row")[names].max().reindex(rows).reset_index(drop=True)
     buildings = model["buildings"].iloc[rows].reset_index(drop=True)
-    text = "Has no level: it has no free facade of over 2.5 m, or no sound reaches it."
+    text = tr("Has no level: it has no free facade of over 2.5 m, or no sound reaches it.")
     model.notes.about(buildings, highest["lden"].isna(), "info", "no-facade", text)
     rounded = {f"{name}_rounded": whole_decibels(highest[name]) for name in names}
     return {"facade_points": points.drop(columns="row"), "buildings": buildings.assign(**highest, **rounded)}
@@ -61,7 +62,10 @@ def _facade_points(
     else:
         floor = (np.bincount(places.building, ground) / np.maximum(np.bincount(places.building), 1))[places.building]
         height, given = np.maximum(roofs.level[row] - floor, 0), numbers(buildings, "storeys")[row]
-        text = f"Has no number of storeys; they are taken to be {settings.storey_height:g} m high."
+        text = tr(
+            "Has no number of storeys; they are taken to be {storey_height:g} m high.",
+            storey_height=settings.storey_height,
+        )
         guessed = np.isin(np.arange(len(buildings)), row[np.isnan(given)])
         engine.model.notes.about(buildings, guessed, "assumption", "storeys", text, "", "storeys")
         storeys = np.where(np.isnan(given), np.maximum((height + 0.01) // settings.storey_height, 1), given).astype(int)
@@ -83,7 +87,9 @@ def _facade_points(
 def facade_energies(engine: Engine, points: Array, key: object) -> dict[str, Array]:
     """Like `Engine.energies` for points in spatial order, but an interrupted run resumes."""
     jobs = [(first, 0) for first in range(0, len(points), POINTS_PER_JOB)]
-    store = engine.stored_energies(jobs, lambda job: points[job[0] : job[0] + POINTS_PER_JOB], key, "Computing facades")
+    store = engine.stored_energies(
+        jobs, lambda job: points[job[0] : job[0] + POINTS_PER_JOB], key, tr("Computing facades")
+    )
     parts = [store.load(job) for job in jobs]
     none = np.zeros((0, len(PERIODS)))
     return {layer: np.concatenate([none, *(part[layer] for part in parts)]) for layer in engine.calculations}

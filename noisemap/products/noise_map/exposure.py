@@ -9,6 +9,7 @@ import shapely
 
 from noisemap.engine.engine import Engine
 from noisemap.model.acoustics import Array
+from noisemap.model.language import tr
 from noisemap.model.settings import Settings
 from noisemap.products.contours import polygonal
 from noisemap.products.exposure.classes import EDGES, level_names, per_class
@@ -50,18 +51,21 @@ def map_exposure(
             facades = Facades(counted, points, list(names.values()))
             _note_departures(engine, settings, at_height)
     elif "buildings" in engine.model and amounts_of(engine.model["buildings"]):
-        notes.add("info", "no-exposure", "Without facades no inhabitants or dwellings are counted.")
+        notes.add("info", "no-exposure", tr("Without facades no inhabitants or dwellings are counted."))
     result = exposure(indicators.layers, class_areas(grid, names), facades, settings.incidence, notes)
     return replace(result, figures=result.figures | {"points": computed})
 
 
 def _note_departures(engine: Engine, settings: Settings, at_height: bool) -> None:
     if settings.method != "cnossos":
-        text = "Exposure is counted at 4 m with the levels of the Omgevingsregeling, which is not an EU noise map."
-        engine.model.notes.add("info", "exposure-method", text, "For that, use --method cnossos.")
+        text = tr("Exposure is counted at 4 m with the levels of the Omgevingsregeling, which is not an EU noise map.")
+        engine.model.notes.add("info", "exposure-method", text, tr("For that, use --method cnossos."))
     if not at_height:
-        text = f"People are counted at 4 m, but the areas exposed are those of the grid at {settings.height:g} m."
-        engine.model.notes.add("info", "exposure-height", text, "An EU noise map has --height 4.")
+        text = tr(
+            "People are counted at 4 m, but the areas exposed are those of the grid at {height:g} m.",
+            height=settings.height,
+        )
+        engine.model.notes.add("info", "exposure-height", text, tr("An EU noise map has --height 4."))
 
 
 def class_areas(grid: MapGrid, names: Mapping[tuple[str, str], str]) -> dict[str, Array]:

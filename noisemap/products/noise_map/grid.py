@@ -10,6 +10,7 @@ from noisemap.engine.engine import Engine
 from noisemap.engine.resume import Tile
 from noisemap.methods.calculation import points_at
 from noisemap.model.acoustics import Array
+from noisemap.model.language import tr
 from noisemap.model.model import SOURCE_LAYERS, Model
 from noisemap.model.notes import InputError
 from noisemap.model.settings import Settings
@@ -31,14 +32,26 @@ def map_boundary(model: Model, spacing: float) -> shapely.Geometry:
         boundary, origin = shapely.force_2d(model["boundary"].union_all()), str(model["boundary"]["origin"].iloc[0])
     else:
         boundary = shapely.box(*np.add(model.bounds(*SOURCE_LAYERS), DEFAULT_MARGIN * np.array([-1, -1, 1, 1])))
-        text, origin = f"The map covers the extent of the sources and {DEFAULT_MARGIN:g} m around it.", ""
-        model.notes.add("assumption", "default-boundary", text, "Choose with --boundary.")
+        text, origin = (
+            tr(
+                "The map covers the extent of the sources and {default_margin:g} m around it.",
+                default_margin=DEFAULT_MARGIN,
+            ),
+            "",
+        )
+        model.notes.add("assumption", "default-boundary", text, tr("Choose with --boundary."))
     west, south, east, north = boundary.bounds
     if (east - west) * (north - south) / spacing**2 > MOST_NODES:
         raise InputError(
-            f"{origin or 'The input'}: a map of {(east - west) / 1000:,.0f} by {(north - south) / 1000:,.0f} km at "
-            f"{spacing:g} m has more than {MOST_NODES:,} points. Look for a stray coordinate, or give a smaller "
-            "--boundary or a wider --spacing."
+            tr(
+                "{origin}: a map of {east:,.0f} by {north:,.0f} km at {spacing:g} m has more than {most_nodes:,} "
+                "points. Look for a stray coordinate, or give a smaller --boundary or a wider --spacing.",
+                origin=origin or tr("The input"),
+                east=(east - west) / 1000,
+                north=(north - south) / 1000,
+                spacing=spacing,
+                most_nodes=MOST_NODES,
+            )
         )
     return boundary
 
@@ -59,7 +72,7 @@ class MapGrid:
         self._tiles = dict.fromkeys(self._touched(TILE))
         self.blocks = self._touched(BLOCK)
         key = ("map", self._height, self.spacing, self._covered.wkb_hex)
-        self._store = engine.stored_energies(self._tiles, self._points, key, "Computing the grid")
+        self._store = engine.stored_energies(self._tiles, self._points, key, tr("Computing the grid"))
         self._block = lru_cache(maxsize=32)(self._read_block)
 
         self.computed = 0

@@ -11,6 +11,7 @@ from noisemap.engine.engine import Engine
 from noisemap.methods.calculation import points_at
 from noisemap.model.acoustics import Array, decibels, energy
 from noisemap.model.kinds import KINDS, USUAL_KINDS, Kind
+from noisemap.model.language import tr
 from noisemap.model.model import Model, numbers, texts
 from noisemap.model.settings import Settings
 from noisemap.products.defaults import kind_of
@@ -78,9 +79,16 @@ def _kind_of_unnamed(model: Model, layer: str, chosen: Kind | None, unnamed: Arr
     if model.kind is not None and ADDED_LAYER.get(model.kind.name) == layer and "sites" not in model:
         return model.kind
     kind = KINDS[USUAL_KINDS[layer]]
-    listed = "{:g} dB (standard), {:g} dB (a change to the source) and {:g} dB (a new building)"
-    text = f"Is tested against the values for {kind.name}: {listed.format(*values_of(kind)['lden'])}."
-    remedy = "Choose with --source or the column 'source_kind'."
+    standard, change, building = values_of(kind)["lden"]
+    text = tr(
+        "Is tested against the values for {kind}: {standard:g} dB (standard), {change:g} dB (a change to the source) "
+        "and {building:g} dB (a new building).",
+        kind=kind.name,
+        standard=standard,
+        change=change,
+        building=building,
+    )
+    remedy = tr("Choose with --source or the column 'source_kind'.")
     model.notes.about(model[layer], unnamed, "assumption", "tested-as", text, remedy)
     return kind
 
@@ -101,4 +109,4 @@ def _levels_of_part(
     digest = sha256(np.stack((x, y, z, places["facing"])).tobytes()).hexdigest()
     model, rules = engine.model.with_layers(**{layer: rows}), {layer: engine.propagations[layer]}
     with Engine(model, rules, settings.threads, settings.scheduler, work) as part:
-        return level_columns(facade_energies(part, places, ("facades of a kind", digest)))
+        return level_columns(facade_energies(part, places, (tr("facades of a kind"), digest)))

@@ -9,6 +9,7 @@ from noisemap.engine.engine import Engine
 from noisemap.model.acoustics import Array
 from noisemap.model.imgeluid_layers import RECEIVER_DATES
 from noisemap.model.kinds import KINDS, Kind
+from noisemap.model.language import Phrase, tr
 from noisemap.model.model import Model, numbers, texts
 from noisemap.model.notes import InputError, Notes
 from noisemap.model.settings import Settings
@@ -59,10 +60,14 @@ def _kind_with_ceilings(model: Model, settings: Settings) -> Kind:
     kind = kind_of(model, settings)
     choices = ", ".join(name for name, other in KINDS.items() if other.has_ceilings)
     if kind is None:
-        raise InputError(f"The kind of source is not known. Give --source with one of: {choices}.")
+        raise InputError(tr("The kind of source is not known. Give --source with one of: {choices}.", choices=choices))
     if not kind.has_ceilings:
         raise InputError(
-            f"{kind.name} have a base emission, not reference points. Use the command emission, or one of: {choices}."
+            tr(
+                "{kind} have a base emission, not reference points. Use the command emission, or one of: {choices}.",
+                kind=kind.name,
+                choices=choices,
+            )
         )
     return kind
 
@@ -73,7 +78,7 @@ def _levels(scene: Scene, settings: Settings) -> gpd.GeoDataFrame:
         points = engine.receivers(frame)
         height = points["z"] - engine.land.level(points["x"], points["y"])
         energies = np.zeros((len(points), 3))
-        energies[height >= 0] = sum(engine.energies(points[height >= 0], "Computing reference points").values())
+        energies[height >= 0] = sum(engine.energies(points[height >= 0], tr("Computing reference points")).values())
         nap_height = points["z"] + _nap_of_zero(frame, engine.land)
         _note_lost_relief(frame, engine.land, scene.model.notes)
     levels = level_columns({"all": energies})
@@ -98,21 +103,34 @@ def _note_lost_relief(frame: gpd.GeoDataFrame, land: Land, notes: Notes) -> None
     if land.is_flat and land.source_lines is not None:
         source_level = nearest_z(land.source_lines, shapely.get_coordinates(frame.geometry.values))[0]
         differs = np.abs(source_level - numbers(frame, "ground_level")) > LEVEL_ENOUGH
-        text = (
-            f"The nearest source lies over {LEVEL_ENOUGH:g} m above or below its ground, but is computed level with it."
+        text = tr(
+            "The nearest source lies over {level_enough:g} m above or below its ground, but is computed level with it.",
+            level_enough=LEVEL_ENOUGH,
         )
-        notes.about(frame, differs, "warning", "reference-flat", text, "Add height lines or terrain.")
+        notes.about(frame, differs, "warning", "reference-flat", text, tr("Add height lines or terrain."))
 
 
 def _note_points(points: gpd.GeoDataFrame, kind: Kind, notes: Notes) -> dict[str, int]:
     """Returns the number of points without a level, by reason."""
     underground = points["height"] < 0
-    missing = {"below the ground": underground, "no sound within range": points["lden"].isna() & ~underground}
+    missing = {
+        Phrase("below the ground"): underground,
+        Phrase("no sound within range"): points["lden"].isna() & ~underground,
+    }
     for reason, which in missing.items():
-        notes.about(points, which, "warning", "no-result", f"Has no level: {reason}.", "Check its place and height.")
+        notes.about(
+            points,
+            which,
+            "warning",
+            "no-result",
+            tr("Has no level: {reason}.", reason=reason),
+            tr("Check its place and height."),
+        )
     astray = ~underground & (np.round(np.abs(points["height"] - HEIGHT), 6) > HEIGHT_TOLERANCE)
-    text = "Is not 3.6 to 4.4 m above the ground (IVg 4); it is computed at the height given."
-    remedy = "Only a site's extra points may differ." if kind.layer == "industry" else "Check it and the terrain."
+    text = tr("Is not 3.6 to 4.4 m above the ground (IVg 4); it is computed at the height given.")
+    remedy = (
+        tr("Only a site's extra points may differ.") if kind.layer == "industry" else tr("Check it and the terrain.")
+    )
     notes.about(points, astray, "warning", "reference-height", text, remedy, "height")
     return {reason: int(which.sum()) for reason, which in missing.items() if which.any()}
 
@@ -124,10 +142,12 @@ def _compared(points: gpd.GeoDataFrame, notes: Notes) -> gpd.GeoDataFrame:
     allowance = np.array([numbers(points, name, default=0) for name in ("allowance", "allowance_lnight")])
     tests = [(excess > allowance).any(axis=0), (excess > 0).any(axis=0), np.isfinite(excess).any(axis=0)]
     status = pd.Series(np.select(tests, STATUSES, ""), dtype="string").replace("", pd.NA)
-    notes.about(points, tests[0], "warning", "ceiling-exceeded", "Is above its ceiling.")
-    text = "Is above its ceiling, but within its temporary allowance."
-    notes.about(points, tests[1] & ~tests[0], "warning", "ceiling-allowance", text, "Check that this holds that year.")
-    text = "Has an exemption (vrijstelling), whose dates are not taken into account."
+    notes.about(points, tests[0], "warning", "ceiling-exceeded", tr("Is above its ceiling."))
+    text = tr("Is above its ceiling, but within its temporary allowance.")
+    notes.about(
+        points, tests[1] & ~tests[0], "warning", "ceiling-allowance", text, tr("Check that this holds that year.")
+    )
+    text = tr("Has an exemption (vrijstelling), whose dates are not taken into account.")
     notes.about(points, tests[1] & (texts(points, "exempt_from") != ""), "info", "ceiling-exempt", text)
-    notes.about(points, np.isnan(ceiling) & np.isnan(ceiling_lnight), "info", "no-ceiling", "Has no ceiling.")
+    notes.about(points, np.isnan(ceiling) & np.isnan(ceiling_lnight), "info", "no-ceiling", tr("Has no ceiling."))
     return points.assign(ceiling=ceiling, excess=excess[0], excess_lnight=excess[1], status=status)

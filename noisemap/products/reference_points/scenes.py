@@ -11,6 +11,7 @@ import shapely
 
 from noisemap.model.acoustics import Array
 from noisemap.model.kinds import Kind
+from noisemap.model.language import tr
 from noisemap.model.model import SOURCE_LAYERS, Model, flags, numbers, texts
 from noisemap.model.notes import InputError
 from noisemap.model.propagation import Propagation
@@ -46,30 +47,32 @@ def _given_points(model: Model) -> gpd.GeoDataFrame:
     points = model["receivers"].drop(columns="facade", errors="ignore").reset_index(drop=True)
     height = numbers(points, "height")
     absent = np.isnan(height) & ~(flags(points, "nap") & points.has_z)
-    model.notes.about(points, absent, "assumption", "reference-height", f"Has no height, and is {HEIGHT:g} m high.")
+    model.notes.about(
+        points, absent, "assumption", "reference-height", tr("Has no height, and is {height:g} m high.", height=HEIGHT)
+    )
     return points.assign(height=np.where(absent, HEIGHT, height), nap=1.0 * (flags(points, "nap") & ~absent))
 
 
 def _placed_points(xy: Array, model: Model) -> gpd.GeoDataFrame:
     """Named by their place, so that a point keeps its id as long as it stays there."""
-    rows = pd.DataFrame({"id": [f"RP_{x:.0f}_{y:.0f}" for x, y in xy], "origin": "placed points", "height": HEIGHT})
+    rows = pd.DataFrame({"id": [f"RP_{x:.0f}_{y:.0f}" for x, y in xy], "origin": tr("placed points"), "height": HEIGHT})
     return gpd.GeoDataFrame(rows, geometry=shapely.points(xy), crs=model.crs).drop_duplicates("id", ignore_index=True)
 
 
 def _network_model(model: Model, kind: Kind) -> Model:
-    model = without_layers(model.with_layers(sites=None), SURROUNDINGS, "bijlage IVg ignores the surroundings")
+    model = without_layers(model.with_layers(sites=None), SURROUNDINGS, tr("bijlage IVg ignores the surroundings"))
     if "ground" in model:
         ground = model["ground"]
         # Ground areas from the register are the road's own pavement.
         is_pavement = (texts(ground, "register_collection") != "") & (kind.layer == "roads")
-        text = "Is left out: by IVg 3.5 all ground is soft, apart from a road's own pavement."
+        text = tr("Is left out: by IVg 3.5 all ground is soft, apart from a road's own pavement.")
         model.notes.about(ground, ~is_pavement, "info", "left-out", text)
         model = model.with_layers(ground=ground[is_pavement].reset_index(drop=True))
     if "screens" in model:
         screens = model["screens"]
-        text = "Is taken to be part of the source data of the ceilings."
+        text = tr("Is taken to be part of the source data of the ceilings.")
         unregistered = texts(screens, "register_collection") == ""
-        model.notes.about(screens, unregistered, "assumption", "own-screen", text, "Remove it if it is not.")
+        model.notes.about(screens, unregistered, "assumption", "own-screen", text, tr("Remove it if it is not."))
     if kind.layer == "roads":
         model = _without_road_surcharges(model, kind)
     return model if "receivers" in model else model.with_layers(receivers=_points_along(model, kind))
@@ -78,11 +81,11 @@ def _network_model(model: Model, kind: Kind) -> Model:
 def _without_road_surcharges(model: Model, kind: Kind) -> Model:
     """IVg 2.3.1."""
     roads = model["roads"]
-    text = "Reference points have no slope correction (IVg 2.3.1)."
+    text = tr("Reference points have no slope correction (IVg 2.3.1).")
     model.notes.about(roads, numbers(roads, "slope") > 3, "info", "reference-slope", text, "", "slope")
     model = model.with_layers(roads=roads.drop(columns="slope", errors="ignore"))
     if kind.name == "rijkswegen":
-        return without_layers(model, ("junctions",), "national roads have no acceleration surcharge (IVg 2.3.1)")
+        return without_layers(model, ("junctions",), tr("national roads have no acceleration surcharge (IVg 2.3.1)"))
     return model
 
 
@@ -93,12 +96,18 @@ def _points_along(model: Model, kind: Kind) -> gpd.GeoDataFrame:
         lines = shapely.difference(lines, model["tunnels"].union_all())
     lines = lines[~shapely.is_empty(lines)]
     if not len(lines):
-        raise InputError(f"All {kind.layer} lie in tunnels, so no reference points can be placed. Give receivers.")
+        raise InputError(
+            tr("All {layer} lie in tunnels, so no reference points can be placed. Give receivers.", layer=kind.layer)
+        )
     screens = np.asarray(model["screens"].geometry.values) if "screens" in model else lines[:0]
     xy = placing.along_lines(lines, screens)
-    text = (
-        f"There are no receivers, so points are placed {placing.DISTANCE:g} m from the {kind.layer} or behind their "
-        f"screens, at most {placing.SPACING:g} m apart and {HEIGHT:g} m high (Bkl art. 3.32)."
+    text = tr(
+        "There are no receivers, so points are placed {distance:g} m from the {layer} or behind their screens, at "
+        "most {spacing:g} m apart and {height:g} m high (Bkl art. 3.32).",
+        distance=placing.DISTANCE,
+        layer=kind.layer,
+        spacing=placing.SPACING,
+        height=HEIGHT,
     )
     model.notes.add("assumption", "points-placed", text)
     return _placed_points(xy, model)
@@ -115,10 +124,13 @@ def _site_models(model: Model) -> Iterator[Model]:
 
 def _points_around(outline: shapely.Geometry | None, model: Model) -> gpd.GeoDataFrame:
     if outline is None:
-        raise InputError("Reference points are placed from a site's boundary. Add a layer 'sites', or give receivers.")
-    text = (
+        raise InputError(
+            tr("Reference points are placed from a site's boundary. Add a layer 'sites', or give receivers.")
+        )
+    text = tr(
         "There are no receivers, so points are placed around each site at half the root of its area (50 to 500 m), "
-        f"at most as far apart and {HEIGHT:g} m high (Bkl art. 3.33)."
+        "at most as far apart and {height:g} m high (Bkl art. 3.33).",
+        height=HEIGHT,
     )
     model.notes.add("assumption", "points-placed", text)
     return _placed_points(placing.around_site(outline), model)
@@ -129,11 +141,11 @@ def _site_of_points(model: Model, sites: list[Site]) -> Array:
     if "sites" not in model:
         return np.repeat(names, len(points))
     given = texts(points, "site")
-    remedy = f"Use one of: {', '.join(names[:10])}."
+    remedy = tr("Use one of: {names}.", names=", ".join(names[:10]))
     unknown = (given != "") & ~np.isin(given, names)
-    model.notes.about(points, unknown, "error", "unknown-site", "Names no site that has sources.", remedy, "site")
+    model.notes.about(points, unknown, "error", "unknown-site", tr("Names no site that has sources."), remedy, "site")
     model.notes.raise_errors()
-    text, remedy = "Names no site, and belongs to the nearest.", "Fill in the column if that is wrong."
+    text, remedy = tr("Names no site, and belongs to the nearest."), tr("Fill in the column if that is wrong.")
     model.notes.about(points, (given == "") & (len(names) > 1), "assumption", "nearest-site", text, remedy, "site")
     nearest = shapely.STRtree([site.outline for site in sites]).nearest(points.geometry.values)
     return np.where(given == "", names[nearest], given)

@@ -5,6 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from noisemap.model.kinds import Kind
+from noisemap.model.language import tr
 from noisemap.model.layers import LAYERS
 from noisemap.model.notes import Notes
 from noisemap.register.read.selection import only_kind, select_collections
@@ -18,6 +19,10 @@ def read_imgeluid(path: Path, notes: Notes) -> tuple[dict[str, pd.DataFrame], Ki
     """The layers of a .gml or .zip file with our column names, not yet checked, and its kind if it has just one."""
     tables = read_tables([path], notes)
     for name in {"register_contours", "register_structures"} & tables.keys():
-        text = f"{len(tables[name])} {name.removeprefix('register_')} play no part in a calculation."
-        notes.add("info", "imgeluid-unused", text, "See them with `noisemap convert`.", path.name)
+        text = tr(
+            "{count} {name} play no part in a calculation.",
+            count=len(tables[name]),
+            name=name.removeprefix("register_"),
+        )
+        notes.add("info", "imgeluid-unused", text, tr("See them with `noisemap convert`."), path.name)
     return {name: table for name, table in tables.items() if name in LAYERS}, only_kind(tables.get("collections"))

@@ -7,10 +7,15 @@ from pathlib import Path
 from typing import IO
 
 from noisemap.model.archives import checked_members
+from noisemap.model.language import tr
 from noisemap.model.notes import InputError
 
 CHUNK = 1 << 16
 DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, UnicodeDecodeError)
+
+
+class NoArchiveError(InputError):
+    """The file cannot be unpacked."""
 
 
 class NoDocumentError(InputError):
@@ -42,15 +47,27 @@ def _chunks(file: IO[bytes], path: Path) -> Iterator[bytes]:
 
 def _unreadable(path: Path, error: Exception) -> InputError:
     if isinstance(error, OSError):
-        return InputError(f"{path}: cannot be read ({error.strerror or error}). Check the name and your rights to it.")
-    return InputError(f"{path.name}: is no ZIP file, or is damaged ({error}). Download or pack it again.")
+        return InputError(
+            tr(
+                "{path}: cannot be read ({strerror}). Check the name and your rights to it.",
+                path=path,
+                strerror=error.strerror or error,
+            )
+        )
+    return NoArchiveError(
+        tr("{path}: is no ZIP file, or is damaged ({error}). Download or pack it again.", path=path.name, error=error)
+    )
 
 
 def _gml_members(archive: zipfile.ZipFile, path: Path) -> list[zipfile.ZipInfo]:
     members = [member for member in checked_members(archive, path.name) if member.filename.lower().endswith(".gml")]
     if not members:
-        raise NoDocumentError(f"{path.name}: holds no .gml file. Give the ZIP of a delivery or a register download.")
+        raise NoDocumentError(
+            tr("{path}: holds no .gml file. Give the ZIP of a delivery or a register download.", path=path.name)
+        )
     # zipfile expands the other methods without a bound.
     if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
-        raise InputError(f"{path.name}: is not packed with plain Deflate. Unpack it and give the .gml file.")
+        raise InputError(
+            tr("{path}: is not packed with plain Deflate. Unpack it and give the .gml file.", path=path.name)
+        )
     return members

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from noisemap.model.language import tr
 from noisemap.register.read.record import Record
 
 # Nothing in the Netherlands lies this low, so lower values are markers.
@@ -22,13 +23,19 @@ def placed(record: Record, name: str = "geometrie") -> dict[str, Any]:
     if known.all():
         return {"geometry": geometry, "nap": True}
     if not known.any():
-        record.note("warning", "imgeluid-no-height", f"{name} has only markers such as -999 for its heights.")
+        record.note(
+            "warning", "imgeluid-no-height", tr("{name} has only markers such as -999 for its heights.", name=name)
+        )
         return {"geometry": shapely.force_2d(geometry), "nap": False}
     along = np.r_[0, np.cumsum(np.hypot(*np.diff(xyz[:, :2], axis=0).T))]
     xyz[~known, 2] = np.interp(along[~known], along[known], xyz[known, 2])
     if geometry.geom_type == "Polygon":
         xyz[len(geometry.exterior.coords) - 1] = xyz[0]
-    record.note("repair", "imgeluid-some-heights", f"Heights of -999 in {name} are taken from the points beside them.")
+    record.note(
+        "repair",
+        "imgeluid-some-heights",
+        tr("Heights of -999 in {name} are taken from the points beside them.", name=name),
+    )
     return {"geometry": shapely.set_coordinates(geometry, xyz), "nap": True}
 
 
@@ -52,5 +59,7 @@ def lacks_height(record: Record, row: dict[str, Any]) -> bool:
     """For an object that is nothing without its height: whether it must be left out."""
     lacks = row["geometry"] is not None and not row["nap"]
     if lacks:
-        record.note("warning", "imgeluid-left-out", "Has no height and is left out.", "Give it z-values in NAP.")
+        record.note(
+            "warning", "imgeluid-left-out", tr("Has no height and is left out."), tr("Give it z-values in NAP.")
+        )
     return lacks

@@ -9,6 +9,7 @@ import pandas as pd
 import shapely
 
 from noisemap.model.industry_layers import INDUSTRY_BANDS
+from noisemap.model.language import tr
 from noisemap.model.notes import Note, Notes, Severity
 
 Tables: TypeAlias = dict[str, pd.DataFrame]
@@ -92,7 +93,7 @@ class _Resolver:
         newest = {series[key]: key for key in sorted(self.identities, key=lambda key: self.identities[key][1])}
         current = {key: newest[series[key]] for key in self.identities}
         older = (key for key, kept in current.items() if key != kept)
-        self.note("warning", "imgeluid-version", "Is left out for a later version of the same object.", "", older)
+        self.note("warning", "imgeluid-version", tr("Is left out for a later version of the same object."), "", older)
         return current
 
     def _unique_ids(self) -> dict[str, str]:
@@ -130,26 +131,32 @@ class _Resolver:
         return dead
 
     def link_parts(self) -> None:
-        tables, absent = self.tables, "that is not in the file"
+        tables, absent = self.tables, tr("that is not in the file")
         for layer, column in zip(DETAILS, ("rail_id", "bridge_id"), strict=True):
             if layer in tables:
                 tables[layer][column] = tables[layer][column].map(self.ids)
         if "junctions" in tables:
             dead = self._follow("junctions", "road_id", "roads")
-            text = f"Links to a road part {absent}; that link is left out."
+            text = tr("Links to a road part {absent}; that link is left out.", absent=absent)
             self.note("warning", "imgeluid-link", text, "", tables["junctions"]["id"][dead])
             tables["junctions"] = tables["junctions"][~dead]
         if "industry" in tables:
             dead = self._follow("industry", "outline", "source_outlines")
-            text = f"Links to a line or area source {absent}; its points still count."
+            text = tr("Links to a line or area source {absent}; its points still count.", absent=absent)
             self.note("warning", "imgeluid-link", text, "", tables["industry"]["id"][dead])
         if "receivers" in tables:
             dead = self._follow("receivers", "site", "sites")
-            self.note("warning", "imgeluid-link", f"Links to a site {absent}.", "", tables["receivers"]["id"][dead])
+            self.note(
+                "warning",
+                "imgeluid-link",
+                tr("Links to a site {absent}.", absent=absent),
+                "",
+                tables["receivers"]["id"][dead],
+            )
         if "rails" in tables:
             rails, dead = tables["rails"], self._follow("rails", "measured_roughness", "roughness_spectra")
-            text = f"Links to a SpoorstaafruwheidWaarde {absent}."
-            self.note("error", "imgeluid-link", text, "Add it to the file.", rails["id"][dead])
+            text = tr("Links to a SpoorstaafruwheidWaarde {absent}.", absent=absent)
+            self.note("error", "imgeluid-link", text, tr("Add it to the file."), rails["id"][dead])
             measured = rails.pop("measured_roughness").astype(object)
             rails["roughness"] = measured.where(measured.notna(), rails["roughness"])
         if "register_monitoring" in tables:
@@ -164,11 +171,11 @@ class _Resolver:
             return
         dead = self._follow("sections", "part", "roads", "rails")
         sections = self.tables.pop("sections")
-        text = "Links to a road or track part that is not in the file, so its emission is incomplete."
+        text = tr("Links to a road or track part that is not in the file, so its emission is incomplete.")
         self.note("warning", "imgeluid-link", text, "", sections["id"][dead])
         sections = sections[~dead].drop_duplicates(["id", "part"])
         again = sections["part"].duplicated()
-        text = "Belongs to several base emissions, and counts for the first only."
+        text = tr("Belongs to several base emissions, and counts for the first only.")
         self.note("warning", "imgeluid-section", text, "", sections["part"][again])
         by_part = sections[~again].set_index("part")
         columns = {"section": "id", "section_version": "register_version", "base_emission": "base_emission"}
@@ -189,8 +196,11 @@ class _Resolver:
         if extra.any():
             nearest = shapely.STRtree(points["geometry"][known]).nearest(points["geometry"][extra].to_numpy())
             points.loc[extra, "ground_level"] = points["ground_level"][known].to_numpy()[nearest]
-        for which, taken in ((extra, "the ground level of the nearest point"), (lacks & ~extra, "the law's 4 m")):
-            text = f"Has no hoogteReferentiepunt; {taken} is taken."
+        for which, taken in (
+            (extra, tr("the ground level of the nearest point")),
+            (lacks & ~extra, tr("the law's 4 m")),
+        ):
+            text = tr("Has no hoogteReferentiepunt; {taken} is taken.", taken=taken)
             self.note("assumption", "imgeluid-height", text, "", points["id"][which])
 
     def name_added_sources(self) -> None:
@@ -219,7 +229,7 @@ class _Resolver:
         holders = air["register_collection"]
         unused = holders.duplicated() | ~holders.isin(sites["register_collection"])
         has_sources = holders.isin(self.tables.get("industry", sites)["register_collection"])
-        text = "Its air absorption is not used: that belongs to a site, and each site has one."
+        text = tr("Its air absorption is not used: that belongs to a site, and each site has one.")
         self.note("warning", "imgeluid-air", text, "", air["id"][unused & has_sources])
         by_collection = air[~unused].set_index("register_collection")
         for column in AIR:

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import shapely
 
 from noisemap.model.industry_layers import INDUSTRY_BANDS
+from noisemap.model.language import Phrase, tr
 from noisemap.model.notes import Note, Notes, Severity
 from noisemap.register.fields import Choice, Field, Flag, Number, Spectrum
 from noisemap.register.read.shapes import ShapeError, shape
@@ -15,7 +16,7 @@ from noisemap.register.read.stream import Element, Feature, leaves
 
 T = TypeVar("T")
 BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
-EXPORT_AGAIN = "Correct it, or ask the file's maker to."
+EXPORT_AGAIN = Phrase("Correct it, or ask the file's maker to.")
 
 
 class Findings:
@@ -69,7 +70,7 @@ class Record:
         except ValueError:
             value = math.nan
         if not math.isfinite(value):
-            self.refuse(f"{name} is not a number with a decimal point.")
+            self.refuse(tr("{name} is not a number with a decimal point.", name=name))
         return value
 
     def year(self, name: str) -> float:
@@ -79,7 +80,7 @@ class Record:
     def choice(self, name: str, options: Mapping[str, T], group: Mapping[str, str] | None = None) -> T | None:
         text = self.text(name) if group is None else group.get(name)
         if text and text not in options:
-            self.refuse(f"{name} is not one of: {', '.join(options)}.")
+            self.refuse(tr("{name} is not one of: {options}.", name=name, options=", ".join(options)))
         return options.get(text) if text else None
 
     def spectrum(self, name: str, column: str, with_31: bool = True, holder: Element = None) -> dict[str, Any]:
@@ -87,7 +88,9 @@ class Record:
         group = self.group(name) if holder is None else leaves(holder)
         values = {band: self.number(f"band{band}Hz", group) for band in INDUSTRY_BANDS[0 if with_31 else 1 :]}
         if any(math.isnan(value) for band, value in values.items() if band != 31):
-            self.note("warning", "imgeluid-spectrum", f"{name} is empty in some or all bands.", EXPORT_AGAIN)
+            self.note(
+                "warning", "imgeluid-spectrum", tr("{name} is empty in some or all bands.", name=name), EXPORT_AGAIN
+            )
         return {f"{column}_{band}": value for band, value in values.items()}
 
     def columns(self, *fields: Field, group: Mapping[str, str] | None = None) -> dict[str, Any]:

@@ -9,6 +9,7 @@ import shapely
 
 from noisemap.model.acoustics import Array
 from noisemap.model.kinds import KINDS, Kind, find_kind
+from noisemap.model.language import tr
 from noisemap.model.model import SOURCE_LAYERS, Model, texts
 
 # The longest range of bijlage IVc.
@@ -45,14 +46,17 @@ def select_collections(model: Model, source: str | None = None) -> Model:
     keep = np.ones(len(collections), dtype=bool)
     if source is not None and (asked := find_kind(source).name) in kinds:
         keep = kinds == asked
-        notes.about(collections, ~keep, "info", "other-kind", f"Is not about {asked} and is left out.")
+        notes.about(collections, ~keep, "info", "other-kind", tr("Is not about {asked} and is left out.", asked=asked))
     for rank, preferred in enumerate(PREFERENCE):
         second = keep & np.isin(kinds, kinds[types == preferred]) & np.isin(types, PREFERENCE[rank + 1 :])
-        text = f"Is left out, as the same sources would count twice beside the {preferred.replace('_', ' ')}."
-        notes.about(collections, second, "warning", "other-type", text, "Give it as the only input to compute it.")
+        text = tr(
+            "Is left out, as the same sources would count twice beside the {preferred}.",
+            preferred=preferred.replace("_", " "),
+        )
+        notes.about(collections, second, "warning", "other-type", text, tr("Give it as the only input to compute it."))
         keep &= ~second
     ended = keep & (texts(collections, "ended") != "")
-    notes.about(collections, ended, "warning", "ended", "Is no longer in force in the register, but is used.")
+    notes.about(collections, ended, "warning", "ended", tr("Is no longer in force in the register, but is used."))
 
     if not keep.all():
         model = model.with_layers(**only_collections(model.layers, collections[keep]))
@@ -71,6 +75,9 @@ def _without_far_height_lines(model: Model) -> Model:
     )
     far = (distances > FAR) & (texts(lines, "register_collection") != "")
     if far.any():
-        text = f"Lies {distances[far].min() / 1000:.0f} km or more from every source and receiver, and is left out."
-        model.notes.about(lines, far, "warning", "far-height-line", text, "Check its coordinates.")
+        text = tr(
+            "Lies {distances:.0f} km or more from every source and receiver, and is left out.",
+            distances=distances[far].min() / 1000,
+        )
+        model.notes.about(lines, far, "warning", "far-height-line", text, tr("Check its coordinates."))
     return model.with_layers(height_lines=lines[~far].reset_index(drop=True))

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 
 from lxml import etree
 
+from noisemap.model.language import tr
 from noisemap.model.notes import InputError
 from noisemap.register.read.archive import NoDocumentError, documents
 
@@ -89,7 +90,13 @@ def features(path: Path) -> Iterator[Feature]:
         except etree.XMLSyntaxError as error:
             if "Excessive depth" in str(error):
                 raise _too_deep(origin) from None
-            raise InputError(f"{origin}: is not well-formed XML: {error.msg}. Export or download it again.") from None
+            raise InputError(
+                tr(
+                    "{origin}: is not well-formed XML: {msg}. Export or download it again.",
+                    origin=origin,
+                    msg=error.msg,
+                )
+            ) from None
 
 
 def is_imgeluid(path: Path) -> bool:
@@ -140,12 +147,20 @@ def _features(origin: str, chunks: Iterator[bytes]) -> Iterator[Feature]:
                     element.getparent().set(HREF, "#" + element.get(GML_ID, ""))
                 element.clear(keep_tail=True)
         if unfinished > MAX_OBJECT:
-            raise InputError(f"{origin}: holds an object of more than {MAX_OBJECT >> 20} MB, the limit. Split it.")
+            raise InputError(
+                tr(
+                    "{origin}: holds an object of more than {max_object} MB, the limit. Split it.",
+                    origin=origin,
+                    max_object=MAX_OBJECT >> 20,
+                )
+            )
         if not unfinished:
             yield from _sweep(root, origin, finished=False)
     root = parser.close()
     if not found:
-        raise InputError(f"{origin}: holds no IMGeluid objects. Give a delivery or a download of the register.")
+        raise InputError(
+            tr("{origin}: holds no IMGeluid objects. Give a delivery or a download of the register.", origin=origin)
+        )
     yield from _sweep(root, origin, finished=True)
 
 
@@ -170,17 +185,25 @@ def _prolog(origin: str, chunks: Iterator[bytes]) -> tuple[list[bytes], str]:
             parser.feed(piece)
             for _, root in parser.read_events():
                 if root.getroottree().docinfo.doctype:
-                    raise InputError(f"{origin}: has a DOCTYPE, which IMGeluid does not use. Remove it.")
+                    raise InputError(
+                        tr("{origin}: has a DOCTYPE, which IMGeluid does not use. Remove it.", origin=origin)
+                    )
                 return read, root.tag
         if sum(map(len, read)) > MAX_PROLOG:
             break
-    raise InputError(f"{origin}: is empty or no XML. Export or download it again.")
+    raise InputError(tr("{origin}: is empty or no XML. Export or download it again.", origin=origin))
 
 
 def _is_object(tag: str, origin: str) -> bool:
     version = _version(tag)
     if version is not None and version.partition(".")[0] != "3":
-        raise InputError(f"{origin}: is IMGeluid {version[:20]}; only 3.x is read. Export it as 3.1.")
+        raise InputError(
+            tr(
+                "{origin}: is IMGeluid {version}; only 3.x is read. Export it as 3.1.",
+                origin=origin,
+                version=version[:20],
+            )
+        )
     return version is not None and local_name(tag) in TYPES
 
 
@@ -195,4 +218,10 @@ def _is_too_deep(root: Element, step: str) -> bool:
 
 
 def _too_deep(origin: str) -> InputError:
-    return InputError(f"{origin}: nests its elements more than {MAX_DEPTH} deep, the limit. IMGeluid needs 12.")
+    return InputError(
+        tr(
+            "{origin}: nests its elements more than {max_depth} deep, the limit. IMGeluid needs 12.",
+            origin=origin,
+            max_depth=MAX_DEPTH,
+        )
+    )

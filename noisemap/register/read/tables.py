@@ -8,6 +8,7 @@ import geopandas as gpd
 import pandas as pd
 from lxml import etree
 
+from noisemap.model.language import tr
 from noisemap.model.layers import LAYERS
 from noisemap.model.model import RD_NEW
 from noisemap.model.notes import Notes
@@ -48,9 +49,9 @@ def read_tables(paths: Sequence[Path], notes: Notes) -> Tables:
         for feature in features(path):
             record = Record(feature, findings)
             if record.type not in MAPPINGS:
-                record.note("warning", "imgeluid-unknown", "Is no type of IMGeluid 3.1 and is left out.")
+                record.note("warning", "imgeluid-unknown", tr("Is no type of IMGeluid 3.1 and is left out."))
             elif record.key in identities:
-                record.note("warning", "imgeluid-repeated", "Occurs again with the same gml:id; the first is used.")
+                record.note("warning", "imgeluid-repeated", tr("Occurs again with the same gml:id; the first is used."))
             else:
                 identities[record.key] = (record.local_id, record.version)
                 if targets := _LINKS(feature.element):

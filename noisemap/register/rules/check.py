@@ -3,8 +3,9 @@
 import re
 from pathlib import Path, PurePosixPath
 
+from noisemap.model.language import tr
 from noisemap.model.notes import InputError, Notes
-from noisemap.register.read.archive import NoDocumentError, documents
+from noisemap.register.read.archive import NoArchiveError, NoDocumentError, documents
 from noisemap.register.read.stream import features
 from noisemap.register.rules.collection import check_collection
 from noisemap.register.rules.delivery import Delivery, check_links, check_owner
@@ -30,7 +31,7 @@ def check_file(path: Path | str, notes: Notes, schema: Path | str | None = None)
         try:
             delivery = _check_objects(path, findings, validator)
         except InputError as error:
-            findings.add("CVGG001" if "ZIP file" in str(error) else "CVGG007", Place(""), str(error), "")
+            findings.add("CVGG001" if isinstance(error, NoArchiveError) else "CVGG007", Place(""), str(error), "")
         else:
             _check_delivery(delivery, path, notes)
             if validator:
@@ -52,12 +53,20 @@ def _check_packing(path: Path, findings: Findings) -> bool:
         name = PurePosixPath(origin).name
         if len(name) > LONGEST_NAME:
             findings.add(
-                "CVGG005", Place(origin), f"Its name has {len(name)} characters.", f"Use {LONGEST_NAME} or fewer."
+                "CVGG005",
+                Place(origin),
+                tr("Its name has {count} characters.", count=len(name)),
+                tr("Use {longest_name} or fewer.", longest_name=LONGEST_NAME),
             )
         if not _PLAIN_NAME.fullmatch(name):
-            findings.add(STANDARD, Place(origin), "Its name is not plain.", "Use only A-Z a-z 0-9 _ and -.")
+            findings.add(STANDARD, Place(origin), tr("Its name is not plain."), tr("Use only A-Z a-z 0-9 _ and -."))
     if len(origins) > 1:
-        findings.add("CVGG002", Place(path.name), f"Holds {len(origins)} .gml files.", "Deliver one at a time.")
+        findings.add(
+            "CVGG002",
+            Place(path.name),
+            tr("Holds {count} .gml files.", count=len(origins)),
+            tr("Deliver one at a time."),
+        )
     return len(origins) == 1
 
 
@@ -68,11 +77,19 @@ def _check_objects(path: Path, findings: Findings, validator: Schema | None) -> 
         namespace = feature.element.tag.removesuffix(feature.type)
         if namespace not in namespaces:
             namespaces.add(namespace)
-            walk.add("CVGG008", f"Is in the namespace {shown(namespace[1:-1])}.", "These rules are for IMGeluid 3.1.")
+            walk.add(
+                "CVGG008",
+                tr("Is in the namespace {namespace}.", namespace=shown(namespace[1:-1])),
+                tr("These rules are for IMGeluid 3.1."),
+            )
         if validator:
             validator.check_object(feature, walk.place)
         if feature.type not in TYPES or feature.type in ABSTRACT:
-            walk.add("CVGG008", f"{shown(feature.type)} is no type of object in IMGeluid 3.1.", "Remove it.")
+            walk.add(
+                "CVGG008",
+                tr("{type} is no type of object in IMGeluid 3.1.", type=shown(feature.type)),
+                tr("Remove it."),
+            )
             continue
         walk.object(feature)
         check_object(feature, walk)
@@ -84,15 +101,20 @@ def _check_delivery(delivery: Delivery, path: Path, notes: Notes) -> None:
     collections = delivery.of("Geluidgegevenscollectie")
     registered = [record for record in collections if record.values.keys() & {"tijdstipRegistratie", "eindRegistratie"}]
     for record in registered:
-        text = "Has a 'tijdstipRegistratie' or 'eindRegistratie'."
-        delivery.findings.add("CVGG025", record.place, text, "Remove it: the register fills these in.")
+        text = tr("Has a 'tijdstipRegistratie' or 'eindRegistratie'.")
+        delivery.findings.add("CVGG025", record.place, text, tr("Remove it: the register fills these in."))
     if registered:
-        text = "Looks like a download from the register. It can be converted and computed, but not delivered as it is."
+        text = tr(
+            "Looks like a download from the register. It can be converted and computed, but not delivered as it is."
+        )
         notes.add("info", "register-download", text, origin=path.name)
     check_links(delivery)
     if len(collections) == 1:
         check_owner(delivery, collections[0])
         check_collection(delivery, collections[0])
     else:
-        text = f"Holds {len(collections)} collections, so the rules that depend on the collection are not checked."
-        delivery.findings.add("CVGG119", Place(path.name), text, "A delivery has one Geluidgegevenscollectie.")
+        text = tr(
+            "Holds {count} collections, so the rules that depend on the collection are not checked.",
+            count=len(collections),
+        )
+        delivery.findings.add("CVGG119", Place(path.name), text, tr("A delivery has one Geluidgegevenscollectie."))

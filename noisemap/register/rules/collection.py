@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 
+from noisemap.model.language import tr
 from noisemap.register.rules.delivery import MONITORING, Delivery, Record
 from noisemap.register.rules.findings import STANDARD, shown
 from noisemap.register.rules.object_types import AREA_KINDS, OBSTACLE, SOURCE, SYSTEMS, is_a
@@ -56,7 +57,7 @@ class Collection:
         return self.type == "vaststelling"
 
     def __str__(self) -> str:
-        return f"a '{self.type}' of '{self.source}' under '{self.system}'"
+        return tr("a '{type}' of '{source}' under '{system}'", type=self.type, source=self.source, system=self.system)
 
 
 def check_collection(delivery: Delivery, record: Record) -> None:
@@ -69,7 +70,12 @@ def check_collection(delivery: Delivery, record: Record) -> None:
     for name, records in delivery.by_type.items():
         rules = " ".join(_rules_against(name, collection))
         for stray in records if rules else ():
-            delivery.findings.add(rules, stray.place, f"A {name} does not belong in {collection}.", "Remove it.")
+            delivery.findings.add(
+                rules,
+                stray.place,
+                tr("A {name} does not belong in {collection}.", name=name, collection=collection),
+                tr("Remove it."),
+            )
     for rules, member, text, remedy in _member_faults(delivery, collection):
         delivery.findings.add(rules, member.place, text, remedy)
 
@@ -77,27 +83,47 @@ def check_collection(delivery: Delivery, record: Record) -> None:
 def _collection_faults(delivery: Delivery, collection: Collection) -> Iterator[tuple[str, str, str]]:
     source, system, year = collection.source, collection.system, collection.record.values.get("jaar", "")[:4]
     if source not in SYSTEMS[system]:
-        fitting = " or ".join(name for name, sources in SYSTEMS.items() if source in sources)
-        yield "CVGG137", f"The source '{source}' does not fall under '{system}'.", f"Give the systematiek {fitting}."
+        fitting = tr(" or ").join(name for name, sources in SYSTEMS.items() if source in sources)
+        yield (
+            "CVGG137",
+            tr("The source '{source}' does not fall under '{system}'.", source=source, system=system),
+            tr("Give the systematiek {fitting}.", fitting=fitting),
+        )
     if collection.type == "prognose" and system != "BGE":
-        yield "CVGG176", f"Is a forecast under '{system}'.", "Only sources under BGE can deliver one."
+        yield (
+            "CVGG176",
+            tr("Is a forecast under '{system}'.", system=system),
+            tr("Only sources under BGE can deliver one."),
+        )
     if not collection.is_determination and not year:
-        yield "CVGG064", f"A '{collection.type}' needs a 'jaar'.", "Add the year that it describes."
+        yield "CVGG064", tr("A '{type}' needs a 'jaar'.", type=collection.type), tr("Add the year that it describes.")
     if collection.type in MONITORING and year.isdecimal() and int(year) >= date.today().year:
-        yield "CVGG146", f"Monitors {year}, which is not over yet.", "Give a past year."
+        yield "CVGG146", tr("Monitors {year}, which is not over yet.", year=year), tr("Give a past year.")
     areas = len(delivery.of(_AREA))
     if collection.is_determination and system != "anders" and areas != 1:
-        yield "CVGG120" if areas else "CVGG029a CVGG120", f"Has {areas} attention areas.", f"Give one {_AREA}."
+        yield (
+            "CVGG120" if areas else "CVGG029a CVGG120",
+            tr("Has {areas} attention areas.", areas=areas),
+            tr("Give one {area}.", area=_AREA),
+        )
     if collection.is_determination and system == "BGE" and not delivery.of(_DOCUMENT):
-        yield "CVGG179", "Determines base emissions without a document.", f"Add a {_DOCUMENT}."
+        yield (
+            "CVGG179",
+            tr("Determines base emissions without a document."),
+            tr("Add a {document}.", document=_DOCUMENT),
+        )
 
     sites, has_site = collection.record.targets("terrein"), source == "industrieterrein" or source in _CONTOUR_SITES
     if len(sites) != has_site:
-        remedy = "Link 'terrein' to its one site." if has_site else "Remove 'terrein'."
-        yield "CVGG030 CVGG044", f"Links to {len(sites)} sites, but its source is '{source}'.", remedy
+        remedy = tr("Link 'terrein' to its one site.") if has_site else tr("Remove 'terrein'.")
+        yield (
+            "CVGG030 CVGG044",
+            tr("Links to {count} sites, but its source is '{source}'.", count=len(sites), source=source),
+            remedy,
+        )
     delivered = {site.place.name for site in delivery.of("Terrein")}
     if collection.is_determination and has_site and not delivered.intersection(sites):
-        yield "CVGG141", "Its site is not in the file.", "Add the Terrein, and link 'terrein' to it."
+        yield "CVGG141", tr("Its site is not in the file."), tr("Add the Terrein, and link 'terrein' to it.")
 
 
 def _rules_against(name: str, collection: Collection) -> Iterator[str]:
@@ -134,25 +160,35 @@ def _member_faults(delivery: Delivery, collection: Collection) -> Iterator[tuple
         for record in delivery.of(SOURCE):
             if "situatieVan" not in record.values:
                 rule = "CVGG077" if system == "GPP" else "CVGG078"
-                yield rule, record, "Has no 'situatieVan'.", "Add the year that its traffic describes."
+                yield rule, record, tr("Has no 'situatieVan'."), tr("Add the year that its traffic describes.")
     for record in delivery.of("GeluidbronIndustrie") if source == "industrieterrein" else ():
         for name, rule in _ON_INDUSTRIAL_SITES.items():
             if name not in record.values:
-                yield rule, record, f"Has no '{name}'.", "A source on an industrial site needs it."
+                yield rule, record, tr("Has no '{name}'.", name=name), tr("A source on an industrial site needs it.")
     for record in delivery.of(_CEILING) if is_regional or source == "industrieterrein" else ():
         if record.values.get("vaststellingVanRechtswege") in TRUE:
-            text = f"The law itself sets no ceilings for a '{source}'."
-            yield "CVGG177", record, text, "Make 'vaststellingVanRechtswege' false."
+            text = tr("The law itself sets no ceilings for a '{source}'.", source=source)
+            yield "CVGG177", record, text, tr("Make 'vaststellingVanRechtswege' false.")
     for record in delivery.of("Terrein") if source in _CONTOUR_SITES else ():
         rule, wanted = _CONTOUR_SITES[source]
         if (given := record.values.get("typeTerrein")) != wanted:
-            yield rule, record, f"Has the type {shown(given)}.", f"A site of '{source}' is a '{wanted}'."
+            yield (
+                rule,
+                record,
+                tr("Has the type {given}.", given=shown(given)),
+                tr("A site of '{source}' is a '{wanted}'.", source=source, wanted=wanted),
+            )
     for record in delivery.of("Basisgeluidemissieobject") if source in _SECTION_LINES else ():
         rules, allowed = _SECTION_LINES[source]
         for line in filter(None, map(delivery.by_id.get, record.targets("geluidemissieobject"))):
             if line.type not in allowed:
-                yield rules, record, f"Links to a {line.type}.", f"For a '{source}' use {' or '.join(allowed)}."
+                yield (
+                    rules,
+                    record,
+                    tr("Links to a {type}.", type=line.type),
+                    tr("For a '{source}' use {allowed}.", source=source, allowed=tr(" or ").join(allowed)),
+                )
     for record in delivery.of(_AREA) if (source, system) in AREA_KINDS else ():
         if (given := record.values.get("geluidbronsoort")) != AREA_KINDS[source, system]:
-            text = f"Is an area of {shown(given)} in {collection}."
-            yield STANDARD, record, text, f"Make it '{AREA_KINDS[source, system]}'."
+            text = tr("Is an area of {given} in {collection}.", given=shown(given), collection=collection)
+            yield STANDARD, record, text, tr("Make it '{area_kinds}'.", area_kinds=AREA_KINDS[source, system])

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from noisemap.model.language import tr
 from noisemap.register.read.stream import Feature
 from noisemap.register.rules.findings import STANDARD, Findings, Place, shown
 from noisemap.register.rules.object_types import is_a
@@ -45,7 +46,11 @@ class Delivery:
         first = self.by_id.setdefault(feature.gml_id, record)
         if feature.gml_id and first is not record:
             rules = "CVGG008 CVGG180" if is_a(feature.type, "GemonitordObject") else "CVGG008"
-            walk.add(rules, f"Has the gml:id of the object on line {first.place.line}.", "Give each its own.")
+            walk.add(
+                rules,
+                tr("Has the gml:id of the object on line {line}.", line=first.place.line),
+                tr("Give each its own."),
+            )
         if feature.type == "Geluidgegevenscollectie":
             self.owners.update((owner.text or "").strip() for owner in feature.element.iter("{*}bronhouder"))
 
@@ -67,17 +72,36 @@ def check_links(delivery: Delivery) -> None:
             if target is None:
                 if not (monitors and is_a(link.wanted, "GemonitordObject", "Terrein")):
                     rules = "CVGG135 CVGG181" if record.type == "Geluidgegevenscollectie" else "CVGG135"
-                    text = f"'{link.name}' links to {shown(link.target)}, which is not in the file."
-                    add(rules, record.place, text, "Add that object, or correct the link.")
+                    text = tr(
+                        "'{link}' links to {target}, which is not in the file.",
+                        link=link.name,
+                        target=shown(link.target),
+                    )
+                    add(rules, record.place, text, tr("Add that object, or correct the link."))
                 continue
             linked.add(link.target)
             if not is_a(target.type, link.wanted):
-                add("CVGG116", record.place, f"'{link.name}' links to a {target.type}.", f"Link to a {link.wanted}.")
+                add(
+                    "CVGG116",
+                    record.place,
+                    tr("'{link}' links to a {type}.", link=link.name, type=target.type),
+                    tr("Link to a {wanted}.", wanted=link.wanted),
+                )
             if not link.href.startswith("#"):
-                add(STANDARD, record.place, f"The link '{link.name}' does not start with #.", "Write #<gml:id>.")
+                add(
+                    STANDARD,
+                    record.place,
+                    tr("The link '{link}' does not start with #.", link=link.name),
+                    tr("Write #<gml:id>."),
+                )
     for record in delivery:
         if record.place.name not in linked and record.type != "Geluidgegevenscollectie":
-            add("CVGG136", record.place, f"Nothing links to this {record.type}.", "Link to it, or remove it.")
+            add(
+                "CVGG136",
+                record.place,
+                tr("Nothing links to this {type}.", type=record.type),
+                tr("Link to it, or remove it."),
+            )
     _check_monitored_once(delivery)
 
 
@@ -89,8 +113,8 @@ def _check_monitored_once(delivery: Delivery) -> None:
             unversioned = stem if target.count(".") >= _PARTS_OF_ID and version.isdigit() else target
             first = first_results.setdefault(unversioned, result)
             if first is not result:
-                text = f"Monitors the same object as {shown(first.place.name)}."
-                delivery.findings.add("CVGG175", result.place, text, "Give one result for each.")
+                text = tr("Monitors the same object as {place}.", place=shown(first.place.name))
+                delivery.findings.add("CVGG175", result.place, text, tr("Give one result for each."))
 
 
 def check_owner(delivery: Delivery, collection: Record) -> None:
@@ -101,8 +125,8 @@ def check_owner(delivery: Delivery, collection: Record) -> None:
     kvk = max(counts, key=lambda number: (number in delivery.owners, counts[number]))
     for record in delivery:
         if record.kvk not in ("", kvk):
-            text = f"Its id has the KvK number {record.kvk}, others have {kvk}."
-            delivery.findings.add("CVGG106", record.place, text, "Use that of the bronhouder who delivers.")
+            text = tr("Its id has the KvK number {kvk}, others have {kvk2}.", kvk=record.kvk, kvk2=kvk)
+            delivery.findings.add("CVGG106", record.place, text, tr("Use that of the bronhouder who delivers."))
     if kvk not in delivery.owners:
-        text = f"The KvK number in the ids, {kvk}, is no 'bronhouder'."
-        delivery.findings.add("CVGG011", collection.place, text, "Give the bronhouder who delivers in both.")
+        text = tr("The KvK number in the ids, {kvk}, is no 'bronhouder'.", kvk=kvk)
+        delivery.findings.add("CVGG011", collection.place, text, tr("Give the bronhouder who delivers in both."))

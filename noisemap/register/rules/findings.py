@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from noisemap.model.language import tr
 from noisemap.model.notes import Note, Severity
 
 # The register accepts a file that breaks only these, with a remark. All its other rules block.
@@ -33,14 +34,24 @@ class Findings:
         """A note per finding; after the first few of a rule, one note names all its other objects."""
         for rule, found in sorted(self._found.items()):
             severity: Severity = "warning" if rule in _NOT_BLOCKING or rule == STANDARD else "error"
-            label = "Exchange standard" if rule == STANDARD else rule
+            label = tr("Exchange standard") if rule == STANDARD else rule
             listed = list(found.items())
             for (place, text), remedy in listed[:LISTED_SINGLY]:
-                origin = f"{place.origin}, line {place.line}" if place.line else place.origin
+                origin = (
+                    tr("{origin}, line {line}", origin=place.origin, line=place.line) if place.line else place.origin
+                )
                 yield Note(severity, rule, f"{label}: {text}", remedy, origin, "", (place.name,) if place.name else ())
             if rest := [place for (place, _), _ in listed[LISTED_SINGLY:]]:
-                names = tuple(dict.fromkeys(place.name or f"on line {place.line}" for place in rest))
-                yield Note(severity, rule, f"{label}: {len(rest):,} more findings.", "", rest[0].origin, "", names)
+                names = tuple(dict.fromkeys(place.name or tr("on line {line}", line=place.line) for place in rest))
+                yield Note(
+                    severity,
+                    rule,
+                    tr("{label}: {count:,} more findings.", label=label, count=len(rest)),
+                    "",
+                    rest[0].origin,
+                    "",
+                    names,
+                )
 
 
 def shown(value: str | None) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 
 from lxml import etree
 
+from noisemap.model.language import tr
 from noisemap.model.notes import InputError
 from noisemap.register.read.archive import documents
 from noisemap.register.read.stream import Feature
@@ -37,14 +38,26 @@ class Schema:
         try:
             self._schema = etree.XMLSchema(etree.fromstring(path.read_bytes(), parser, base_url=str(path.resolve())))
         except OSError as error:
-            raise InputError(f"{path}: cannot be read ({error.strerror}). Give the file IMGeluid.xsd.") from None
+            raise InputError(
+                tr(
+                    "{path}: cannot be read ({strerror}). Give the file IMGeluid.xsd.",
+                    path=path,
+                    strerror=error.strerror,
+                )
+            ) from None
         except etree.LxmlError as error:
             if files.refused:
                 raise InputError(
-                    f"{path.name}: needs {files.refused[0]}, but nothing is downloaded. "
-                    "Save the schemas that it imports beside it, and point its schemaLocation at them."
+                    tr(
+                        "{path}: needs {refused}, but nothing is downloaded. "
+                        "Save the schemas that it imports beside it, and point its schemaLocation at them.",
+                        path=path.name,
+                        refused=files.refused[0],
+                    )
                 ) from None
-            raise InputError(f"{path.name}: is no usable XML schema: {error}. Give the file IMGeluid.xsd.") from None
+            raise InputError(
+                tr("{path}: is no usable XML schema: {error}. Give the file IMGeluid.xsd.", path=path.name, error=error)
+            ) from None
 
     def check_object(self, feature: Feature, place: Place) -> None:
         if not self._schema.validate(feature.element):
@@ -67,4 +80,4 @@ class Schema:
 
     def _add(self, place: Place, message: str) -> None:
         text = " ".join(_NAMESPACE.sub("", message).split())[:_LONGEST_MESSAGE]
-        self._findings.add("CVGG008", place, f"The schema says: {text}", "")
+        self._findings.add("CVGG008", place, tr("The schema says: {text}", text=text), "")

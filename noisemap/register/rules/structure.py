@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import shapely
 
+from noisemap.model.language import tr
 from noisemap.register.read.stream import GML, HREF, Element, Feature, local_name
 from noisemap.register.rules.findings import STANDARD, Findings, Place, shown
 from noisemap.register.rules.geometry import checked_shape
@@ -48,7 +49,11 @@ class Walk:
             if child.tag.startswith(GML):
                 continue
             if name not in members:
-                self.add("CVGG008", f"{shown(name)} is no property of {local_name(parent.tag)}.", "Remove it.")
+                self.add(
+                    "CVGG008",
+                    tr("{name} is no property of {tag}.", name=shown(name), tag=local_name(parent.tag)),
+                    tr("Remove it."),
+                )
                 continue
             counts[name] = counts.get(name, 0) + 1
             if not names or names[-1] != name:
@@ -59,15 +64,23 @@ class Walk:
                 self._miscounted(name, member, counts.get(name, 0))
         ordered = [name for name in members if name in counts]
         if names != ordered:
-            self.add("CVGG008", "Its properties are out of order.", f"Write them as: {', '.join(ordered)}.")
+            self.add(
+                "CVGG008",
+                tr("Its properties are out of order."),
+                tr("Write them as: {ordered}.", ordered=", ".join(ordered)),
+            )
 
     def _miscounted(self, name: str, member: Property, count: int) -> None:
         rules = "CVGG008 CVGG116" if isinstance(member.content, Link) else "CVGG008"
         if count == 0:
-            self.add(rules, f"The required '{name}' is missing.", "Add it.")
+            self.add(rules, tr("The required '{name}' is missing.", name=name), tr("Add it."))
         else:
-            limit = f"at least {member.least}" if count < member.least else f"at most {member.most}"
-            self.add(rules, f"Has '{name}' {count} times.", f"Give {limit}.")
+            limit = (
+                tr("at least {least}", least=member.least)
+                if count < member.least
+                else tr("at most {most}", most=member.most)
+            )
+            self.add(rules, tr("Has '{name}' {count} times.", name=name, count=count), tr("Give {limit}.", limit=limit))
 
     def _content(self, element: Element, name: str, member: Property) -> None:
         content = member.content
@@ -77,13 +90,21 @@ class Walk:
             if href := element.get(HREF, "").strip():
                 self.links.append(Reference(name, href, content.target))
             elif member.least:
-                self.add("CVGG116", f"The required link '{name}' is empty.", f"Link it to a {content.target}.")
+                self.add(
+                    "CVGG116",
+                    tr("The required link '{name}' is empty.", name=name),
+                    tr("Link it to a {target}.", target=content.target),
+                )
             if len(element):
-                self.add("CVGG008", f"Has an object inside '{name}'.", "Write it by itself, and link to it.")
+                self.add(
+                    "CVGG008",
+                    tr("Has an object inside '{name}'.", name=name),
+                    tr("Write it by itself, and link to it."),
+                )
         elif not len(element):
             if member.least or isinstance(content, Group):
                 rules = content.if_empty if isinstance(content, Group) else "CVGG008"
-                self.add(rules, f"'{name}' is empty.", "Fill it in.")
+                self.add(rules, tr("'{name}' is empty.", name=name), tr("Fill it in."))
         elif isinstance(content, Shape):
             if (geometry := checked_shape(element, name, content, self.add)) is not None:
                 self.shapes[name] = geometry
@@ -92,13 +113,27 @@ class Walk:
         elif len(element) == 1 and local_name(element[0].tag) == content.wrapper:
             self._members(element[0], content.members)
         else:
-            self.add("CVGG008", f"'{name}' does not hold one {content.wrapper}.", "Put its values in one.")
+            self.add(
+                "CVGG008",
+                tr("'{name}' does not hold one {wrapper}.", name=name, wrapper=content.wrapper),
+                tr("Put its values in one."),
+            )
 
     def _value(self, value: str, name: str, content: Value, required: bool) -> None:
         if not value:
             if required or content is not TEXT:
-                self.add(content.if_empty, f"'{name}' is empty.", f"Give {content.wanted}.")
+                self.add(
+                    content.if_empty, tr("'{name}' is empty.", name=name), tr("Give {wanted}.", wanted=content.wanted)
+                )
         elif not content.fits(value):
-            self.add("CVGG008", f"'{name}' is {shown(value)}.", f"Give {content.wanted}.")
+            self.add(
+                "CVGG008",
+                tr("'{name}' is {value}.", name=name, value=shown(value)),
+                tr("Give {wanted}.", wanted=content.wanted),
+            )
         elif not value.isascii() and max(value) > _LAST_OF_LATIN_1:
-            self.add(STANDARD, f"'{name}' has the character {max(value)!r}.", "Use only those of ISO 8859-1.")
+            self.add(
+                STANDARD,
+                tr("'{name}' has the character {value!r}.", name=name, value=max(value)),
+                tr("Use only those of ISO 8859-1."),
+            )

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Literal, TypeAlias
 
+from noisemap.model.language import Phrase
+
 UNBOUNDED = 1 << 62
 _DECIMAL = re.compile(r"[+-]?(?=\.?[0-9])[0-9]*(?:\.([0-9]*?)0*)?")
 _ZONE = r"(?:Z|[+-][0-9]{2}:[0-9]{2})?"
@@ -68,20 +70,28 @@ def number(low: float, high: float, decimals: int) -> Value:
         match = _DECIMAL.fullmatch(value)
         return match is not None and len(match[1] or "") <= decimals and low <= float(value) <= high
 
-    kind = f"a number with at most {decimals} decimal{'s' * (decimals > 1)}" if decimals else "a whole number"
-    return Value(fits, f"{kind} from {low:g} to {high:g}")
+    kind = (
+        (
+            Phrase("a number with at most {decimals} decimals", decimals=decimals)
+            if decimals > 1
+            else Phrase("a number with at most 1 decimal")
+        )
+        if decimals
+        else Phrase("a whole number")
+    )
+    return Value(fits, Phrase("{kind} from {low:g} to {high:g}", kind=kind, low=low, high=high))
 
 
 def one_of(*words: str) -> Value:
-    return Value(frozenset(words).__contains__, "one of: " + ", ".join(words))
+    return Value(frozenset(words).__contains__, Phrase("one of: {words}", words=", ".join(words)))
 
 
 def numbered(last: int) -> Value:
-    return Value(one_of(*map(str, range(1, last + 1))).fits, f"a whole number from 1 to {last}")
+    return Value(one_of(*map(str, range(1, last + 1))).fits, Phrase("a whole number from 1 to {last}", last=last))
 
 
 def text(if_empty: str = "CVGG008") -> Value:
-    return Value(bool, "a text", if_empty)
+    return Value(bool, Phrase("a text"), if_empty)
 
 
 def _moment(pattern: str, parse: Callable[[str], object], wanted: str) -> Value:
@@ -96,8 +106,8 @@ def _moment(pattern: str, parse: Callable[[str], object], wanted: str) -> Value:
 
 
 TEXT = text()
-FLAG = Value(one_of("true", "false", "1", "0").fits, "true or false")
-KVK = Value(re.compile("[0-9]{8}").fullmatch, "a KvK number of 8 digits")
-YEAR = _moment("[0-9]{4}", int, "a year such as 2026")
-DATE = _moment("[0-9]{4}-[0-9]{2}-[0-9]{2}", date.fromisoformat, "a date such as 2026-12-31")
-TIME = _moment("[0-9-]{10}T[0-9:.]{8,}", datetime.fromisoformat, "a time such as 2026-12-31T12:00:00")
+FLAG = Value(one_of("true", "false", "1", "0").fits, Phrase("true or false"))
+KVK = Value(re.compile("[0-9]{8}").fullmatch, Phrase("a KvK number of 8 digits"))
+YEAR = _moment("[0-9]{4}", int, Phrase("a year such as 2026"))
+DATE = _moment("[0-9]{4}-[0-9]{2}-[0-9]{2}", date.fromisoformat, Phrase("a date such as 2026-12-31"))
+TIME = _moment("[0-9-]{10}T[0-9:.]{8,}", datetime.fromisoformat, Phrase("a time such as 2026-12-31T12:00:00"))

@@ -4,6 +4,7 @@ import numpy as np
 
 from noisemap.model.acoustics import Array
 from noisemap.model.industry_layers import INDUSTRY_BANDS
+from noisemap.model.language import tr
 from noisemap.model.version import __version__
 from noisemap.register import mapping
 from noisemap.register.write.document import Document
@@ -61,6 +62,8 @@ def write_collection(document: Document, links: str = "") -> None:
 
 def _own_text(document: Document, name: str, text: str) -> str:
     if latin(text) != text:
-        remark = f"'{text[:60]}' has characters outside ISO 8859-1, which the register refuses; they are replaced."
+        remark = tr(
+            "'{text}' has characters outside ISO 8859-1, which the register refuses; they are replaced.", text=text[:60]
+        )
         document.notes.add("repair", "delivery-characters", remark)
     return text_element(name, text)

@@ -9,6 +9,7 @@ import shapely
 
 from noisemap.model.acoustics import Array
 from noisemap.model.imgeluid_layers import RECEIVER_DATES
+from noisemap.model.language import tr
 from noisemap.model.model import Model, numbers, texts
 from noisemap.model.notes import InputError
 from noisemap.register import mapping
@@ -71,7 +72,7 @@ def write_base_emissions(document: Document, data: SourceData, sections: gpd.Geo
             parts.setdefault(section, []).extend(gml_ids)
         versions |= _section_versions(lines.frame)
     if sections.empty:
-        raise InputError("No section has a base emission, so there is nothing to deliver. Check the traffic.")
+        raise InputError(tr("No section has a base emission, so there is nothing to deliver. Check the traffic."))
     objects = Objects(document, sections.assign(register_version=sections["id"].map(versions)), SECTION_LABEL)
     objects.write(
         "Basisgeluidemissieobject",
@@ -100,7 +101,7 @@ def write_ceilings(document: Document, data: SourceData, points: gpd.GeoDataFram
     height = np.round(numbers(objects.frame, "height"), 1)
     lowest, highest = mapping.REFERENCE_HEIGHT.span
     usual = (height >= lowest) & (height <= highest)
-    text = "IMGeluid takes a hoogteReferentiepunt of 3.5 to 4.5 m only, so this point has just its height in NAP."
+    text = tr("IMGeluid takes a hoogteReferentiepunt of 3.5 to 4.5 m only, so this point has just its height in NAP.")
     objects.note(~usual, "warning", "delivery-height", text)
     common = [
         objects.geometry("geometrieReferentiepunt"),
@@ -128,8 +129,8 @@ def write_ceilings(document: Document, data: SourceData, points: gpd.GeoDataFram
 def audible(points: Properties, column: str) -> Array:
     """The register knows no silence and no level below 0 dB."""
     levels = numbers(points.frame, column)
-    text = f"Its {column} is below 0 dB, or no sound reaches it; it is delivered as 0 dB."
-    points.note(~(levels >= 0), "warning", "delivery-silent", text, "Check the point and the sources.")
+    text = tr("Its {column} is below 0 dB, or no sound reaches it; it is delivered as 0 dB.", column=column)
+    points.note(~(levels >= 0), "warning", "delivery-silent", text, tr("Check the point and the sources."))
     return np.where(levels >= 0, levels, 0.0)
 
 
@@ -143,7 +144,9 @@ def _dates(points: Objects, *columns: str) -> Markup:
         given = texts(points.frame, column)
         days = pd.to_datetime(pd.Series(given, dtype="string").str[:10], format="%Y-%m-%d", errors="coerce")
         wrong = days.isna() & (given != "")
-        points.notes.about(points.frame, wrong, "error", "delivery-date", "Is no date.", "Write 2026-07-01.", column)
+        points.notes.about(
+            points.frame, wrong, "error", "delivery-date", tr("Is no date."), tr("Write 2026-07-01."), column
+        )
         markup.append(points.text(RECEIVER_DATES[column], days.dt.strftime("%Y-%m-%d").fillna("")))
     return markup
 
@@ -151,7 +154,7 @@ def _dates(points: Objects, *columns: str) -> Markup:
 def finish_determination(document: Document, data: SourceData, area: shapely.Geometry) -> None:
     (rounded,) = in_centimetres(np.array([shapely.force_2d(area)]))
     if rounded.is_empty:
-        raise InputError("The attention area is empty, but a determination needs one (CVGG120). Check the sources.")
+        raise InputError(tr("The attention area is empty, but a determination needs one (CVGG120). Check the sources."))
     source = mapping.SOURCES[document.kind.name][2]
     markup = element("geometrie", gml(rounded, multiple=True)) + element("geluidbronsoort", source)
     area_link = link("geluidaandachtsgebied", document.write_one("Geluidaandachtsgebied", "aandachtsgebied", markup))

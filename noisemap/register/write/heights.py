@@ -6,6 +6,7 @@ import pandas as pd
 import shapely
 
 from noisemap.model.acoustics import Array
+from noisemap.model.language import tr
 from noisemap.model.model import Model, flags, numbers
 from noisemap.model.settings import Settings
 from noisemap.register.write.geometry import with_heights
@@ -32,11 +33,13 @@ class Heights:
             level[unknown] = nearest_z(self.land.source_lines, xy[unknown])[0]
         elif unknown.any() and len(self._levelled):
             level[unknown] = self._levels[self._levelled.nearest(shapely.points(xy[unknown]))]
-            text = "For its height in NAP it takes the ground_level of the nearest feature that has one."
+            text = tr("For its height in NAP it takes the ground_level of the nearest feature that has one.")
             self.notes.about(frame, np.isin(np.arange(len(frame)), row[unknown]), "assumption", "delivery-ground", text)
         elif unknown.any():
-            text = "The delivery gives heights in NAP, but the ground level is not known; it is taken as NAP 0."
-            self.notes.add("warning", "delivery-ground", text, "Add terrain, height lines or a column ground_level.")
+            text = tr("The delivery gives heights in NAP, but the ground level is not known; it is taken as NAP 0.")
+            self.notes.add(
+                "warning", "delivery-ground", text, tr("Add terrain, height lines or a column ground_level.")
+            )
         return np.nan_to_num(level)
 
     def lifted(self, frame: gpd.GeoDataFrame, default_height: float = np.nan) -> Array:
@@ -50,6 +53,6 @@ class Heights:
         rest = np.isnan(z)
         z[rest] = self.ground(frame, row[rest], xyz[rest, :2]) + np.nan_to_num(height[rest], nan=default_height)
         unknown = np.isin(np.arange(len(frame)), row[np.isnan(z)])
-        self.notes.about(frame, unknown, "error", "no-height", "Has no height.", "Give it in metres.", "height")
+        self.notes.about(frame, unknown, "error", "no-height", tr("Has no height."), tr("Give it in metres."), "height")
         self.notes.raise_errors()
         return with_heights(shapes, z)

@@ -15,6 +15,7 @@ from noisemap.methods.sources.industry_power import per_band, running_shares, so
 from noisemap.methods.sources.sites import AIR_ABSORPTION, with_ground_levels
 from noisemap.model.acoustics import DUTCH_PERIODS, Array, decibels
 from noisemap.model.industry_layers import DIRECTIVITY_ANGLES, INDUSTRY_BANDS
+from noisemap.model.language import tr
 from noisemap.model.model import Model, flags, numbers, texts
 from noisemap.register import mapping
 from noisemap.register.write.document import Document
@@ -37,9 +38,9 @@ def write_sources(document: Document, model: Model, heights: Heights) -> None:
     rows = model["industry"]
     lost = Properties(rows, model.notes)
     lost.cannot_hold("contour_method", "double_screening", *(f"di_{angle}" for angle in DIRECTIVITY_ANGLES))
-    text = "IMGeluid's power includes the directivity, so the delivered source lacks that of a wall or roof."
+    text = tr("IMGeluid's power includes the directivity, so the delivered source lacks that of a wall or roof.")
     by_table = np.isin(texts(rows, "type"), ("wall", "roof")) & ~flags(rows, "di_included")
-    lost.note(by_table, "warning", "delivery-loses", text, "Give its power and opening angle with di_included.")
+    lost.note(by_table, "warning", "delivery-loses", text, tr("Give its power and opening angle with di_included."))
 
     shapes, row, share = _as_points(model, heights)
     outlines = _write_outlines(document, model, heights)
@@ -152,7 +153,9 @@ def write_site(document: Document, model: Model, heights: Heights) -> str:
         limit = areas.field(mapping.MAX_DAMPING, most)
         areas.write("Procesinstallatiegebied", common, areas.field(mapping.DAMPING, damping), limit)
     if "housing" in model:
-        model.notes.add("warning", "delivery-loses", "IMGeluid has no place for housing areas; they are not delivered.")
+        model.notes.add(
+            "warning", "delivery-loses", tr("IMGeluid has no place for housing areas; they are not delivered.")
+        )
     document.notes.raise_errors()
     return str(site.gml_ids[0])
 
@@ -163,7 +166,7 @@ def _building_properties(buildings: Objects) -> Markup:
     reflection = np.column_stack([numbers(frame, f"reflection_{band}", "reflection") for band in INDUSTRY_BANDS])
     reflection[:, 1:] = np.where(np.isnan(reflection[:, 1:]), usual[:, None], reflection[:, 1:])
     correction = numbers(frame, "profile_correction", default=0)
-    text, remedy = "IMGeluid takes a profile_correction of 0 or 2 dB only.", "Choose by IVh table 3.3."
+    text, remedy = tr("IMGeluid takes a profile_correction of 0 or 2 dB only."), tr("Choose by IVh table 3.3.")
     buildings.note(~np.isin(correction, (0, 2)), "error", "delivery-range", text, remedy)
     return [
         buildings.field(mapping.REFLECTION, reflection),
@@ -185,7 +188,9 @@ def _prisms(
     counts = np.diff(row, prepend=-1) == 0
     top = np.bincount(row, xyz[:, 2] * counts) / np.bincount(row, counts)
     sloping = np.bincount(row, np.abs(xyz[:, 2] - top[row]) > 0.01) > 0
-    prisms.note(sloping, "repair", "delivery-level-top", "The register takes level tops only; it gets its mean height.")
+    prisms.note(
+        sloping, "repair", "delivery-level-top", tr("The register takes level tops only; it gets its mean height.")
+    )
     ground = numbers(frame, "ground_level")[row]
     standing = ~flags(frame, "nap")[row]
     ground[standing] = heights.ground(frame, row[standing], xyz[standing, :2])

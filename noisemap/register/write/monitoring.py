@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from noisemap.model.acoustics import Array
+from noisemap.model.language import tr
 from noisemap.model.model import Model, numbers, texts
 from noisemap.model.notes import InputError
 from noisemap.register import mapping
@@ -24,11 +25,15 @@ def write_monitoring(document: Document, model: Model, rows: pd.DataFrame) -> Ar
     """
     kind, delivery = document.kind, document.delivery
     if rows.empty:
-        raise InputError("There is nothing to monitor: no section or point is in the determination. Check their ids.")
+        raise InputError(
+            tr("There is nothing to monitor: no section or point is in the determination. Check their ids.")
+        )
     monitored = _earlier(document, rows, "gpp" if kind.has_ceilings else SECTION_LABEL)
     names = [own_part(gml_id) for gml_id in monitored]
     doubled = pd.Series(monitored).duplicated(keep=False)
-    model.notes.about(rows, doubled, "error", "delivery-id", "Is monitored twice.", "Give each its own id.", "id")
+    model.notes.about(
+        rows, doubled, "error", "delivery-id", tr("Is monitored twice."), tr("Give each its own id."), "id"
+    )
     own_names = [name.removeprefix(f"{document.ids.name}-") for name in names]
     results = Objects(document, rows.assign(id=own_names, register_version=np.nan), f"monitoring-{delivery.year}")
 
@@ -36,8 +41,8 @@ def write_monitoring(document: Document, model: Model, rows: pd.DataFrame) -> Ar
     if "industry" in model:
         calculations.append(write_calculation(document, industry.air_absorption(model)))
     values = audible(results, "lden") if kind.has_ceilings else numbers(results.frame, "difference")
-    text = "Has no emission to compare, so its result is delivered without a value."
-    results.note(np.isnan(values), "warning", "delivery-no-value", text, "Explain it in the report.")
+    text = tr("Has no emission to compare, so its result is delivered without a value.")
+    results.note(np.isnan(values), "warning", "delivery-no-value", text, tr("Explain it in the report."))
     common = [
         results.field(mapping.MONITORED, values),
         link("verslagMonitoring", write_documents(document)[0]),
@@ -58,8 +63,10 @@ def write_monitoring(document: Document, model: Model, rows: pd.DataFrame) -> Ar
 def _earlier(document: Document, rows: pd.DataFrame, label: str) -> list[str]:
     """The gml:ids that these rows have in the determination."""
     ids, version, given = document.ids, document.delivery.base_version, texts(rows, "register_id")
-    text = f"Is taken to be in the register under the name '{ids.name}', with version {version}."
-    remedy = "Give the determination as delivery.base to be sure."
+    text = tr(
+        "Is taken to be in the register under the name '{ids}', with version {version}.", ids=ids.name, version=version
+    )
+    remedy = tr("Give the determination as delivery.base to be sure.")
     document.notes.about(rows, given == "", "assumption", "delivery-base", text, remedy)
     pairs = zip(given, texts(rows, "id"), strict=True)
     return [gml_id or ids.gml_id(ids.name_for(label, own), version) for gml_id, own in pairs]

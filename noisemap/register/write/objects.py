@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from noisemap.model.acoustics import Array
 from noisemap.model.industry_layers import INDUSTRY_BANDS
+from noisemap.model.language import tr
 from noisemap.model.model import flags, numbers, texts
 from noisemap.model.notes import Notes, Severity
 from noisemap.register.fields import Choice, Field, Flag, Number, Spectrum
@@ -55,9 +56,20 @@ class Properties:
         values = np.broadcast_to(np.asarray(values, dtype=float), len(self.frame))
         rounded, (low, high), shown = np.round(values, digits), span, of or name
         outside = (rounded < low) | (rounded > high)
-        self.note(outside, "error", "delivery-range", f"IMGeluid takes {shown} from {low:g} to {high:g} only.")
-        self.note(np.isnan(values) & (not optional), "error", "delivery-empty", f"IMGeluid needs its {shown}.")
-        text = f"Its {shown} is rounded to {10.0**-digits:g} in the delivery, as IMGeluid requires."
+        self.note(
+            outside,
+            "error",
+            "delivery-range",
+            tr("IMGeluid takes {shown} from {low:g} to {high:g} only.", shown=shown, low=low, high=high),
+        )
+        self.note(
+            np.isnan(values) & (not optional), "error", "delivery-empty", tr("IMGeluid needs its {shown}.", shown=shown)
+        )
+        text = tr(
+            "Its {shown} is rounded to {digits:g} in the delivery, as IMGeluid requires.",
+            shown=shown,
+            digits=10.0 ** (-digits),
+        )
         self.note(~outside & ~np.isclose(rounded, values, 0, 1e-6, equal_nan=True), "repair", "delivery-rounded", text)
         codes, distinct = pd.factorize(rounded)
         return np.array([*(element(name, decimal(value, digits)) for value in distinct), ""], dtype=object)[codes]
@@ -65,7 +77,9 @@ class Properties:
     def text(self, name: str, values: ArrayLike) -> Array:
         codes, distinct = pd.factorize(np.asarray(values, dtype=object))
         changed = np.array([*(latin(text) != " ".join(text.splitlines()) for text in distinct), False])[codes]
-        text = f"Its {name} has characters outside ISO 8859-1, which the register refuses; they are replaced."
+        text = tr(
+            "Its {name} has characters outside ISO 8859-1, which the register refuses; they are replaced.", name=name
+        )
         self.note(changed, "repair", "delivery-characters", text)
         return np.array([*(text_element(name, text) for text in distinct), ""], dtype=object)[codes]
 
@@ -102,7 +116,7 @@ class Properties:
         for column in (name for name in columns if name in self.frame):
             cells = self.frame[column]
             filled = (cells.notna() & ~cells.isin([0, ""])).to_numpy(dtype=bool)
-            text = "IMGeluid has no place for this, so the delivered source data lack it."
+            text = tr("IMGeluid has no place for this, so the delivered source data lack it.")
             self.notes.about(self.frame, filled, "warning", "delivery-loses", text, "", column)
 
 
@@ -119,7 +133,7 @@ class Objects(Properties):
         if shapes is not None:
             shapes, self.row = _deliverable(shapes, multiple)
             lost = ~np.isin(np.arange(len(frame)), self.row)
-            notes.about(frame, lost, "warning", "delivery-tiny", "Is smaller than a centimetre and is left out.")
+            notes.about(frame, lost, "warning", "delivery-tiny", tr("Is smaller than a centimetre and is left out."))
         super().__init__(frame.iloc[self.row].reset_index(drop=True), notes)
         self.document, self._multiple = document, multiple
         self.shapes = np.empty(0, dtype=object) if shapes is None else shapes
@@ -129,10 +143,15 @@ class Objects(Properties):
         self.local_ids = [document.ids.take(name) for name in names]
         self.gml_ids = np.array([document.ids.gml_id(name) for name in self.local_ids], dtype=object)
         doubled = np.not_equal(names, self.local_ids, dtype=bool) if names else np.zeros(0, dtype=bool)
-        text = "Shares its id with another feature, so its id in the delivery depends on their order."
-        self.note(doubled & (np.diff(self.row, prepend=-1) > 0), "warning", "delivery-id", text, "Give it its own id.")
-        text = f"Has version {document.ids.version} or higher in the register, and a changed object needs a new one."
-        self.note(versions >= document.ids.version, "warning", "delivery-version", text, "Raise delivery.version.")
+        text = tr("Shares its id with another feature, so its id in the delivery depends on their order.")
+        self.note(
+            doubled & (np.diff(self.row, prepend=-1) > 0), "warning", "delivery-id", text, tr("Give it its own id.")
+        )
+        text = tr(
+            "Has version {version} or higher in the register, and a changed object needs a new one.",
+            version=document.ids.version,
+        )
+        self.note(versions >= document.ids.version, "warning", "delivery-version", text, tr("Raise delivery.version."))
 
     def geometry(self, name: str = "geometrie", shapes: Array | None = None) -> Array:
         chosen = self.shapes if shapes is None else shapes

@@ -6,6 +6,7 @@ import shapely
 
 from noisemap.model.acoustics import Array
 from noisemap.model.industry_layers import INDUSTRY_BANDS
+from noisemap.model.language import tr
 from noisemap.model.model import Model, flags, numbers, texts
 from noisemap.model.rail_layers import SCREEN_PARTS
 from noisemap.register import mapping
@@ -70,8 +71,8 @@ def _write_screen_parts(screens: Objects, feet: Array) -> None:
         flags(frame, "nap"), numbers(frame, "ground_level", default=-np.inf), 0
     )
     floats = flags(frame, "floating") | (bottom > 0)
-    text = "Floats, but has no underside, which the register then requires (CVGG133); it is delivered as standing."
-    screens.note(floats & ~has_foot, "warning", "delivery-floating", text, "Give 'bottom'.")
+    text = tr("Floats, but has no underside, which the register then requires (CVGG133); it is delivered as standing.")
+    screens.note(floats & ~has_foot, "warning", "delivery-floating", text, tr("Give 'bottom'."))
 
     effect, is_bank = diffractor_effects(frame), texts(frame, "type") == "bank"
     plain = np.count_nonzero(effect, axis=1) == 0
@@ -99,7 +100,7 @@ def _write_flyover_sides(sides: Objects, feet: Array) -> None:
         sides.described(),
         sides.geometry(shapes=with_heights(sides.shapes, feet)),
         *_reflection(sides),
-        sides.number("hoogte", _per_screen(sides, top - feet), 1, (0, 9999), of="height above its 'bottom'"),
+        sides.number("hoogte", _per_screen(sides, top - feet), 1, (0, 9999), of=tr("height above its 'bottom'")),
     )
 
 
@@ -118,7 +119,7 @@ def _write_diffractors(document: Document, frame: gpd.GeoDataFrame, heights: Hei
 
 def _write_height_lines(document: Document, frame: gpd.GeoDataFrame, heights: Heights) -> None:
     is_point = shapely.get_dimensions(frame.geometry.to_numpy()) == 0
-    text = "IMGeluid has height lines but no spot heights, so this is not delivered."
+    text = tr("IMGeluid has height lines but no spot heights, so this is not delivered.")
     document.notes.about(frame, is_point, "warning", "delivery-loses", text)
     frame = frame[~is_point].assign(nap=True)
     lines = Objects(document, frame, "hoogtelijn", heights.lifted(frame))
@@ -136,8 +137,8 @@ def write_obstacles(document: Document, model: Model, heights: Heights) -> None:
         if layer in model:
             write(document, model[layer], heights)
     if model.elevations is not None:
-        text = "The terrain raster gives the heights in NAP, but IMGeluid has no place for the raster itself."
-        model.notes.add("warning", "delivery-loses", text, "Add height lines where the terrain screens.")
+        text = tr("The terrain raster gives the heights in NAP, but IMGeluid has no place for the raster itself.")
+        model.notes.add("warning", "delivery-loses", text, tr("Add height lines where the terrain screens."))
     if "ground" in model and document.kind.layer != "rails":
         ground = model["ground"]
         # Of a road's surroundings only its own pavement is source data, and the register holds no other ground.

@@ -7,6 +7,7 @@ import shapely
 
 from noisemap.methods.sources.track_bed import FIRST_TRAM_TRACK
 from noisemap.model.acoustics import BANDS, Array
+from noisemap.model.language import tr
 from noisemap.model.model import Model, flags, numbers, texts
 from noisemap.model.names import plain
 from noisemap.model.rail_layers import FILTER_COLUMNS, ROUGHNESS_CLASSES, SURCHARGE_COLUMNS
@@ -74,8 +75,8 @@ def _roughness(parts: Objects, model: Model) -> tuple[Markup, Array]:
         None if name in spectra else _CLASSES.get(plain(name or other), "")
         for name, other in zip(names, usual, strict=True)
     ]
-    text = "Its roughness is no class, and no id in roughness_spectra."
-    parts.note([name == "" for name in classes], "error", "delivery-roughness", text, "Correct it.")
+    text = tr("Its roughness is no class, and no id in roughness_spectra.")
+    parts.note([name == "" for name in classes], "error", "delivery-roughness", text, tr("Correct it."))
     measured = [link("spoorstaafruwheidMiddelsMeting", spectra[name][0]) if name in spectra else "" for name in names]
     return parts.field(mapping.ROUGHNESS, np.array(classes)), np.array(measured, dtype=object)
 
@@ -101,7 +102,11 @@ def _trains(model: Model, rails: set[str]) -> dict[str, str]:
 
 def _known_word(groups: Properties, field: Text) -> Markup:
     given = np.array([word.lower() for word in texts(groups.frame, field.column)], dtype=object)
-    text = f"Its {field.column} is not {' or '.join(field.allowed)} and is left out; it has no effect on the levels."
+    text = tr(
+        "Its {column} is not {allowed} and is left out; it has no effect on the levels.",
+        column=field.column,
+        allowed=tr(" or ").join(field.allowed),
+    )
     groups.note(~np.isin(given, field.allowed) & (given != ""), "info", "delivery-word", text)
     return groups.field(field, given)
 

@@ -15,6 +15,7 @@ from noisemap.methods.sources.road_surfaces import (
 )
 from noisemap.methods.sources.road_traffic import flows, has_unknown_traffic, speeds
 from noisemap.model.acoustics import PERIODS, Array
+from noisemap.model.language import tr
 from noisemap.model.layers import MAIN_CATEGORIES
 from noisemap.model.model import flags, numbers, texts
 from noisemap.register import mapping
@@ -30,7 +31,9 @@ _TWO_WHEELERS = [f"{category}_{period}" for category in ("motorcycle", "moped") 
 def source_lines(document: Document, frame: gpd.GeoDataFrame, label: str, heights: Heights | None) -> Objects:
     """The road or track parts in the open: 3D with `heights`, for the kinds with ceilings, and else 2D."""
     in_tunnel = flags(frame, "tunnel")
-    document.notes.about(frame, in_tunnel, "info", "delivery-tunnel", "Is silent in its tunnel and is not delivered.")
+    document.notes.about(
+        frame, in_tunnel, "info", "delivery-tunnel", tr("Is silent in its tunnel and is not delivered.")
+    )
     frame = frame[~in_tunnel]
     return Objects(document, frame, label, heights.lifted(frame, 0.0) if heights else unbroken_lines(frame))
 
@@ -45,7 +48,7 @@ def line_and_correction(parts: Objects, flat_name: str) -> Markup:
 
 def write_roads(document: Document, roads: gpd.GeoDataFrame, heights: Heights | None) -> Objects:
     unknown = has_unknown_traffic(roads) & ~flags(roads, "tunnel")
-    text = "Has no traffic data, which IMGeluid requires of a road part, and is not delivered."
+    text = tr("Has no traffic data, which IMGeluid requires of a road part, and is not delivered.")
     document.notes.about(roads, unknown, "warning", "delivery-no-traffic", text)
     parts = source_lines(document, roads[~unknown], "wegdeel", heights)
     parts.cannot_hold(*_TWO_WHEELERS, "slope", *(["structure"] if heights else []))
@@ -67,7 +70,10 @@ def _surface_numbers(parts: Objects) -> Array:
 
 def _surfaces(parts: Objects) -> Array:
     number = _surface_numbers(parts)
-    text, remedy = "IMGeluid knows only the 17 surfaces of IVe table 2.3.", "Give it the one that it belongs to."
+    text, remedy = (
+        tr("IMGeluid knows only the 17 surfaces of IVe table 2.3."),
+        tr("Give it the one that it belongs to."),
+    )
     own = (number == 0) & flows(parts.frame).any(axis=(1, 2))
     parts.notes.about(parts.frame, own, "error", "delivery-surface", text, remedy, "surface")
     # The schema spells the table's names without their first capital.
@@ -113,7 +119,7 @@ def write_junctions(document: Document, junctions: gpd.GeoDataFrame, roads: Obje
     groups = sameness.groupby(list(sameness), sort=False).indices.values()
     merged = {rows[0]: list(dict.fromkeys(road for row in rows for road in targets[row])) for rows in groups}
     unused = np.isin(np.arange(len(junctions)), [row for row, found in merged.items() if not found])
-    text = "Belongs to no delivered road, and is not delivered."
+    text = tr("Belongs to no delivered road, and is not delivered.")
     document.notes.about(junctions, unused, "warning", "delivery-junction", text)
     kept = sorted(row for row, found in merged.items() if found)
     frame = junctions.iloc[kept]
@@ -123,8 +129,8 @@ def write_junctions(document: Document, junctions: gpd.GeoDataFrame, roads: Obje
     factor = np.full(len(q), np.nan)
     for value in mapping.JUNCTION_FACTOR.words:
         factor[is_junction & (np.abs(q - value) < 0.01)] = value
-    text = "IMGeluid takes a q of 1, 2/3 or 1/2 only (IVe table 2.5)."
-    points.note(is_junction & np.isnan(factor), "error", "delivery-q", text, "Give 1, 0.667 or 0.5.")
+    text = tr("IMGeluid takes a q of 1, 2/3 or 1/2 only (IVe table 2.5).")
+    points.note(is_junction & np.isnan(factor), "error", "delivery-q", text, tr("Give 1, 0.667 or 0.5."))
     points.write(
         np.where(is_junction, "OptrektoeslagKruispunt", "Optrektoeslagpunt"),
         points.described_source(),

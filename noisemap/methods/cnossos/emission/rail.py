@@ -11,6 +11,7 @@ from noisemap.methods.cnossos.emission.spectra import A_WEIGHTING, spectra
 from noisemap.methods.sources.trains import read_traffic, rows_by_id
 from noisemap.methods.tables import table
 from noisemap.model.acoustics import BANDS, PERIOD_HOURS, PERIODS, Array, energy
+from noisemap.model.language import tr
 from noisemap.model.model import Model, numbers, texts
 
 THIRDS = np.outer([1, 10, 100], [50, 63, 80, 100, 125, 160, 200, 250, 315, 400]).ravel()[:24]
@@ -53,7 +54,9 @@ def effective_roughness(wheel: Array, contact_filter: str, speed: Array, joints_
 
 def rail_power(model: Model, track: Track) -> Array:
     """10^(L_W'/10) per metre before directivity, A-weighted, as [stretch, part, period, band]."""
-    text = "CNOSSOS rail results are provisional: most of the annex's rail tables are known from one imperfect copy."
+    text = tr(
+        "CNOSSOS rail results are provisional: most of the annex's rail tables are known from one imperfect copy."
+    )
     model.notes.add("provisional", "cnossos-rail", text)
     note_unused_correction(model["rails"], model.notes)
     groups = _groups(model, track)
@@ -108,12 +111,14 @@ def _groups(model: Model, track: Track) -> Groups:
     named = texts(rows, "vehicle")
     by_track = (named == "") & (category == 10) & track.is_tram[stretch]
     vehicle = np.where(named != "", named, np.where(by_track, "tram", np.char.add("cat_", category.astype(str))))
-    text = "Is of category 10 on tram track, and is computed as the annex's tram."
-    notes.about(rows, by_track, "assumption", "tram", text, "Give vehicle = cat_10 for light rail.")
+    text = tr("Is of category 10 on tram track, and is computed as the annex's tram.")
+    notes.about(rows, by_track, "assumption", "tram", text, tr("Give vehicle = cat_10 for light rail."))
     given = numbers(rows, "vehicles")
     count = np.where(np.isnan(given), numbers(rows, "units") * np.where(vehicle == "tram", TRAMS_PER_UNIT, 1.0), given)
-    text = "Each unit counts as one vehicle of CNOSSOS table 2.3.j, or as 15/29 of a tram. This is not confirmed."
-    notes.about(rows, np.isnan(given) & (count > 0), "provisional", "units-as-vehicles", text, "Give 'vehicles'.")
-    notes.about(rows, (count > 0) & (speed <= 0), "error", "no-speed", "Has trains but no speed.", "Give it.", "speed")
+    text = tr("Each unit counts as one vehicle of CNOSSOS table 2.3.j, or as 15/29 of a tram. This is not confirmed.")
+    notes.about(rows, np.isnan(given) & (count > 0), "provisional", "units-as-vehicles", text, tr("Give 'vehicles'."))
+    notes.about(
+        rows, (count > 0) & (speed <= 0), "error", "no-speed", tr("Has trains but no speed."), tr("Give it."), "speed"
+    )
     notes.raise_errors()
     return Groups(stretch, linked.period[link], vehicle, count, speed, numbers(rows, "idling", default=0), rows)

@@ -11,6 +11,7 @@ from noisemap.methods.sources.switches import switch_lengths
 from noisemap.methods.sources.track_bed import FIRST_TRAM_TRACK
 from noisemap.methods.tables import table
 from noisemap.model.acoustics import Array, energy
+from noisemap.model.language import tr
 from noisemap.model.model import Model, flags, numbers, texts
 
 TRAM_TRACKS = {13: "tram_grass", 14: "tram_asphalt", 15: "tram_slabs", 16: "tram_pavers"}
@@ -44,11 +45,11 @@ def describe_track(model: Model, rail: Array, bridge: Array) -> Track:
 
     tracks, bridges = table("cnossos/rail_track_transfer"), table("cnossos/rail_bridge_transfer")
     row = pd.Index(tracks["track"]).get_indexer(name)
-    text = "CNOSSOS table 2.3.f has no spectrum for track bb3."
-    remedy = "Give the track that its sleepers match: bb1 for concrete, bb2 for wood."
+    text = tr("CNOSSOS table 2.3.f has no spectrum for track bb3.")
+    remedy = tr("Give the track that its sleepers match: bb1 for concrete, bb2 for wood.")
     unknown = np.isin(np.arange(len(rails)), rail[row < 0])
     notes.about(rails, unknown, "error", "no-track-spectrum", text, remedy, "cnossos_track")
-    text = "Is not used: CNOSSOS has one rail roughness, that of the average network."
+    text = tr("Is not used: CNOSSOS has one rail roughness, that of the average network.")
     notes.about(
         rails, ~np.isin(texts(rails, "roughness"), ("", "reference")), "warning", "one-roughness", text, "", "roughness"
     )
@@ -91,8 +92,8 @@ def _bridges(model: Model, bridge: Array) -> tuple[Array, Array]:
         mean = pd.Series((numbers(rows, "surcharge_500") + numbers(rows, "surcharge_1000")) / 2)
         surcharge = mean.groupby(texts(rows, "bridge_id")).mean().reindex(texts(bridges, "id")).to_numpy()
     missing = steel & np.isnan(surcharge) & np.isin(np.arange(len(bridges)), bridge)
-    text = "Is of steel, and CNOSSOS table 2.3.i1 needs its surcharges for category 8."
-    model.notes.about(bridges, missing, "error", "no-surcharge", text, "Add them to bridge_surcharges.")
+    text = tr("Is of steel, and CNOSSOS table 2.3.i1 needs its surcharges for category 8.")
+    model.notes.about(bridges, missing, "error", "no-surcharge", text, tr("Add them to bridge_surcharges."))
     rule = table("cnossos/rail_steel_bridges").iloc[np.nan_to_num(surcharge).round().clip(0, 12).astype(int)]
     track, spectrum = np.where(steel, rule["track"], ""), np.where(steel, rule["spectrum"], CONCRETE_BRIDGE)
     return np.append(track, "")[bridge], np.append(spectrum, CONCRETE_BRIDGE)[bridge]
@@ -105,15 +106,21 @@ def wheel_roughness(model: Model, vehicle: str, needed: Array, moving: Array, ro
     if "wheel_roughness" in model:
         own = model["wheel_roughness"]
         position = pd.Index(wavelengths).get_indexer(numbers(own, "wavelength").round(3))
-        text, remedy = "Is no wavelength of CNOSSOS table 2.3.m.", "Use 0.8, 1, 1.25, 1.6 ... 2000 mm."
+        text, remedy = tr("Is no wavelength of CNOSSOS table 2.3.m."), tr("Use 0.8, 1, 1.25, 1.6 ... 2000 mm.")
         model.notes.about(own, position < 0, "error", "unknown-wavelength", text, remedy, "wavelength")
         given = (texts(own, "vehicle") == vehicle) & (position >= 0)
         levels[position[given]] = numbers(own, "roughness")[given]
-    remedy = "Look it up in bijlage XXXIII and give --wheel-roughness a table of vehicle, wavelength, roughness."
+    remedy = tr("Look it up in bijlage XXXIII and give --wheel-roughness a table of vehicle, wavelength, roughness.")
     if "roads" in model:
-        remedy += " For the roads alone, replace the input by single layers: --roads FILE --buildings FILE and so on."
+        remedy += tr(
+            " For the roads alone, replace the input by single layers: --roads FILE --buildings FILE and so on."
+        )
     for gap in np.flatnonzero(np.isnan(levels)):
         uses = moving & (np.interp(needed, wavelengths, np.arange(len(levels)) == gap) > 0).any(axis=1)
-        text = f"Needs the wheel roughness of {vehicle} at {wavelengths[gap]:g} mm, which our table 2.3.m lacks."
+        text = tr(
+            "Needs the wheel roughness of {vehicle} at {wavelengths:g} mm, which our table 2.3.m lacks.",
+            vehicle=vehicle,
+            wavelengths=wavelengths[gap],
+        )
         model.notes.about(rows, uses, "error", "no-wheel-roughness", text, remedy)
     return np.nan_to_num(levels)

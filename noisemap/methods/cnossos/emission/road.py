@@ -11,6 +11,7 @@ from noisemap.methods.sources.road_surfaces import standard_surfaces, surface_nu
 from noisemap.methods.sources.road_traffic import check_traffic, flows, is_emitting, speeds
 from noisemap.methods.tables import table
 from noisemap.model.acoustics import BANDS, PERIODS, Array, energy
+from noisemap.model.language import tr
 from noisemap.model.layers import CATEGORIES
 from noisemap.model.model import flags, numbers, texts
 from noisemap.model.names import suggestion
@@ -103,37 +104,43 @@ def _surface_numbers(roads: gpd.GeoDataFrame, notes: Notes) -> Array:
     found, emitting = [surface_number(name) for name in names], is_emitting(roads)
     for position, name in enumerate(names):
         if found[position] is None:
-            text = f"'{name}' is no surface of CNOSSOS table 2.2.d." if name else "Has traffic but no surface."
+            text = (
+                tr("'{name}' is no surface of CNOSSOS table 2.2.d.", name=name)
+                if name
+                else tr("Has traffic but no surface.")
+            )
             hint = suggestion(name, [official for official, _ in standard_surfaces().values()])
-            remedy = f"{hint}Use 1 to 17 or their names; a project's own surfaces hold for bijlage IVe only."
+            remedy = tr(
+                "{hint}Use 1 to 17 or their names; a project's own surfaces hold for bijlage IVe only.", hint=hint
+            )
             notes.about(roads, (index == position) & emitting, "error", "unknown-surface", text, remedy, "surface")
     return np.array([number or 1 for number in found])[index]
 
 
 def _temperatures(roads: gpd.GeoDataFrame, temperature: float | None, notes: Notes) -> Array:
     if temperature is None and np.isnan(numbers(roads, "temperature")).any():
-        text = "No annual mean air temperature is given, so rolling noise is that at the reference of 20 °C."
-        remedy = "Give --temperature: 10 °C adds 0.8 dB to the rolling noise of light vehicles."
+        text = tr("No annual mean air temperature is given, so rolling noise is that at the reference of 20 °C.")
+        remedy = tr("Give --temperature: 10 °C adds 0.8 dB to the rolling noise of light vehicles.")
         notes.add("warning", "cnossos-temperature", text, remedy)
     return numbers(roads, "temperature", default=REFERENCE_TEMPERATURE if temperature is None else temperature)
 
 
 def _note_limits(roads: gpd.GeoDataFrame, surface: Array, flow: Array, speed: Array, notes: Notes) -> None:
-    text = "The Dutch CNOSSOS coefficients of light, medium and heavy vehicles (table 2.2.b) have one source only."
+    text = tr("The Dutch CNOSSOS coefficients of light, medium and heavy vehicles (table 2.2.b) have one source only.")
     notes.add("provisional", "cnossos-road-coefficients", text)
     emitting = flow.any(axis=(1, 2))
-    text = "The CNOSSOS correction of its surface (table 2.2.d) is not confirmed by a second source."
+    text = tr("The CNOSSOS correction of its surface (table 2.2.d) is not confirmed by a second source.")
     notes.about(roads, emitting & np.isin(surface, UNCONFIRMED_SURFACES), "provisional", "cnossos-surface", text)
     low, high = _rows("road_surfaces", "1")[["min_speed_kmh", "max_speed_kmh"]].to_numpy()[surface - 1].T
     outside = (flow[:, :3] > 0) & ((speed[:, :3] < low[:, None, None]) | (speed[:, :3] > high[:, None, None]))
-    text = "Is outside the range for which CNOSSOS table 2.2.d gives its surface; the correction is extrapolated."
-    notes.about(roads, outside.any(axis=(1, 2)), "warning", "surface-speed", text, "Check both.", "speed")
-    text = "Half its traffic is taken to climb the slope, and half to descend it."
+    text = tr("Is outside the range for which CNOSSOS table 2.2.d gives its surface; the correction is extrapolated.")
+    notes.about(roads, outside.any(axis=(1, 2)), "warning", "surface-speed", text, tr("Check both."), "speed")
+    text = tr("Half its traffic is taken to climb the slope, and half to descend it.")
     two_way = emitting & (numbers(roads, "slope", default=0) != 0) & np.isnan(numbers(roads, "one_way"))
-    notes.about(roads, two_way, "assumption", "two-way-slope", text, "Set one_way if all goes one way.")
+    notes.about(roads, two_way, "assumption", "two-way-slope", text, tr("Set one_way if all goes one way."))
     note_unused_correction(roads, notes)
 
 
 def note_unused_correction(frame: gpd.GeoDataFrame, notes: Notes) -> None:
-    text = "Is not applied: CNOSSOS has no ceiling correction."
+    text = tr("Is not applied: CNOSSOS has no ceiling correction.")
     notes.about(frame, numbers(frame, "correction", default=0) != 0, "warning", "no-correction", text, "", "correction")

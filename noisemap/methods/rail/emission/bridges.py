@@ -8,6 +8,7 @@ from noisemap.methods.rail.emission.track import track_correction
 from noisemap.methods.sources.trains import Traffic, rows_by_id
 from noisemap.methods.tables import table
 from noisemap.model.acoustics import BANDS, Array, energy
+from noisemap.model.language import tr
 from noisemap.model.model import Model, numbers, texts
 from noisemap.model.rail_layers import FILTER_COLUMNS, STEEL_DECKS, SURCHARGE_COLUMNS
 
@@ -37,8 +38,8 @@ def surcharge_rows(model: Model) -> pd.DataFrame:
         return pd.DataFrame({name: np.zeros(0, int) for name in ("bridge", "category", "speed", *SURCHARGE_COLUMNS)})
     given = model["bridge_surcharges"]
     position, bridge = rows_by_id(model["bridges"], texts(given, "bridge_id"))
-    lost, text = ~np.isin(np.arange(len(given)), position), "Is not the id of a bridge."
-    model.notes.about(given, lost, "error", "unknown-bridge", text, "Correct it, or add that bridge.", "bridge_id")
+    lost, text = ~np.isin(np.arange(len(given)), position), tr("Is not the id of a bridge.")
+    model.notes.about(given, lost, "error", "unknown-bridge", text, tr("Correct it, or add that bridge."), "bridge_id")
     values = {name: numbers(given, name)[position] for name in ("category", "speed", *SURCHARGE_COLUMNS)}
     return pd.DataFrame({"bridge": bridge, **values})
 
@@ -66,11 +67,11 @@ def _filters(model: Model, bridge: Array) -> Array:
     bridges = model["bridges"]
     filters = np.column_stack([numbers(bridges, name) for name in FILTER_COLUMNS])
     missing = np.isin(np.arange(len(bridges)), bridge) & np.isnan(filters).any(axis=1)
-    text = (
-        "Is a steel bridge without the filter H_brug of IVf figure 4.2. An empty band is taken as 0 dB: "
-        "all rolling noise there comes from the structure, which is the loud limit."
+    text = tr(
+        "Is a steel bridge without the filter H_brug of IVf figure 4.2. "
+        "An empty band is taken as 0 dB: all rolling noise there comes from the structure, which is the loud limit."
     )
-    remedy = "Read the filter from that figure into filter_63 to filter_8000."
+    remedy = tr("Read the filter from that figure into filter_63 to filter_8000.")
     model.notes.about(bridges, missing, "provisional", "bridge-filter", text, remedy)
     return np.nan_to_num(filters)[bridge]
 
@@ -93,9 +94,9 @@ def _surcharges(model: Model, traffic: Traffic, rolling: Array, bridge: Array) -
     def bridges_of(which: Array) -> Array:
         return np.isin(np.arange(len(bridges)), bridge[group[best[which[best]]]])
 
-    text = "Has no surcharge for some of its trains' categories; they take the highest of the others (IVf 4.2.4)."
+    text = tr("Has no surcharge for some of its trains' categories; they take the highest of the others (IVf 4.2.4).")
     model.notes.about(bridges, bridges_of(borrowed), "assumption", "borrowed-surcharge", text)
-    text = "Its surcharge is used more than 25% from the speed at which it was measured (IVf 4.2.4)."
-    remedy = "Add a surcharge for the trains' speed."
+    text = tr("Its surcharge is used more than 25% from the speed at which it was measured (IVf 4.2.4).")
+    remedy = tr("Add a surcharge for the trains' speed.")
     model.notes.about(bridges, bridges_of(deviation > SPEED_RANGE), "warning", "surcharge-speed", text, remedy)
     return surcharge

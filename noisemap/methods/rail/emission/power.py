@@ -8,6 +8,7 @@ from noisemap.methods.rail.emission.track import condition_corrections, track_co
 from noisemap.methods.rail.emission.vehicles import HIGH_SPEED, TRAM, calculation_speeds, unit_parts
 from noisemap.methods.sources.trains import Traffic, read_traffic
 from noisemap.model.acoustics import BANDS, PERIODS, Array, energy
+from noisemap.model.language import tr
 from noisemap.model.model import Model, numbers
 
 SOURCE_HEIGHTS = (0.0, 0.5, 2.0, 4.0, 5.0)
@@ -44,10 +45,12 @@ def train_groups(model: Model) -> Groups:
 
 
 def _note_readings(model: Model, traffic: Traffic) -> None:
-    text = "The annex does not say which row of table 2.1 gives the brake noise of category 10; `as` is taken."
+    text = tr("The annex does not say which row of table 2.1 gives the brake noise of category 10; `as` is taken.")
     braking_trams = (traffic.category == TRAM) & (traffic.braking > 0)
     model.notes.about(traffic.rows, braking_trams, "provisional", "tram-braking", text)
-    text = "Category 9 has its full aerodynamic noise at 0.5 m, and is a dipole at all heights. This is not confirmed."
+    text = tr(
+        "Category 9 has its full aerodynamic noise at 0.5 m, and is a dipole at all heights. This is not confirmed."
+    )
     model.notes.about(traffic.rows, traffic.category == HIGH_SPEED, "provisional", "high-speed", text)
 
 

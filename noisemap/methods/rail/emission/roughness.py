@@ -5,6 +5,7 @@ import pandas as pd
 
 from noisemap.methods.tables import table
 from noisemap.model.acoustics import Array, decibels, energy
+from noisemap.model.language import tr
 from noisemap.model.model import Model, numbers
 from noisemap.model.rail_layers import ROUGHNESS_COLUMNS, WAVELENGTHS
 
@@ -41,9 +42,11 @@ def rail_spectra(model: Model) -> dict[str, Array]:
         rows = rows[np.isnan(numbers(rows, "wheel_category"))]
         levels, notes = _levels(rows), model.notes
         spectra = dict(zip(rows["id"], levels, strict=True))
-        text = "Has empty wavelengths, which take the reference roughness."
+        text = tr("Has empty wavelengths, which take the reference roughness.")
         notes.about(rows, np.isnan(levels).any(axis=1), "assumption", "roughness-gaps", text)
-        notes.about(rows, rows["id"].duplicated(), "error", "repeated-id", "Its id occurs twice.", "Rename one.", "id")
+        notes.about(
+            rows, rows["id"].duplicated(), "error", "repeated-id", tr("Its id occurs twice."), tr("Rename one."), "id"
+        )
     spectra |= {str(name): standard[name].to_numpy() for name in standard}
     return {name: np.where(np.isnan(levels), standard["reference"], levels) for name, levels in spectra.items()}
 
@@ -56,9 +59,9 @@ def wheel_spectra(model: Model) -> dict[int, Array]:
         rows = model["roughness_spectra"]
         rows = rows[~np.isnan(numbers(rows, "wheel_category"))]
         levels, category, notes = _levels(rows), numbers(rows, "wheel_category").astype(int), model.notes
-        text, remedy = "Is a wheel spectrum with empty wavelengths.", "Give all 29."
+        text, remedy = tr("Is a wheel spectrum with empty wavelengths."), tr("Give all 29.")
         notes.about(rows, np.isnan(levels).any(axis=1), "error", "wheel-roughness-gaps", text, remedy)
-        text, remedy = "Is the second wheel spectrum of its category.", "Keep one."
+        text, remedy = tr("Is the second wheel spectrum of its category."), tr("Keep one.")
         notes.about(rows, pd.Index(category).duplicated(), "error", "repeated-wheel", text, remedy, "wheel_category")
         spectra |= dict(zip(category.tolist(), levels, strict=True))
     return spectra

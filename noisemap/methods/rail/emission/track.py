@@ -9,6 +9,7 @@ from noisemap.methods.sources.track_bed import FIRST_TRAM_TRACK
 from noisemap.methods.sources.trains import Traffic
 from noisemap.methods.tables import BAND_COLUMNS, table
 from noisemap.model.acoustics import BANDS, Array, decibels
+from noisemap.model.language import tr
 from noisemap.model.model import Model, numbers, texts
 from noisemap.model.names import plain, suggestion
 from noisemap.model.rail_layers import ROUGHNESS_CLASSES
@@ -41,8 +42,12 @@ def roughness_names(model: Model) -> Array:
     for position, name in enumerate(names):
         if name not in spectra and name not in ROUGHNESS_CLASSES:
             hint = suggestion(name, [*ROUGHNESS_CLASSES, *spectra])
-            remedy = f"{hint}Use the id of a row in roughness_spectra, or one of: {', '.join(ROUGHNESS_CLASSES)}."
-            text = f"'{name[:40]}' is no known roughness."
+            remedy = tr(
+                "{hint}Use the id of a row in roughness_spectra, or one of: {roughness_classes}.",
+                hint=hint,
+                roughness_classes=", ".join(ROUGHNESS_CLASSES),
+            )
+            text = tr("'{name}' is no known roughness.", name=name[:40])
             model.notes.about(rails, index == position, "error", "unknown-roughness", text, remedy, "roughness")
             names[position] = "reference"
     return np.array(names, dtype=object)[index]
@@ -70,8 +75,8 @@ def condition_corrections(model: Model, traffic: Traffic) -> Array:
 
 def _roughness_corrections(model: Model, traffic: Traffic, names: Array) -> Array:
     rail, wheel = rail_spectra(model), wheel_spectra(model)
-    text = "Its category has no wheel roughness in the annex, so the rail's roughness has no effect on it."
-    remedy = "Add a measured spectrum with that wheel_category to roughness_spectra."
+    text = tr("Its category has no wheel roughness in the annex, so the rail's roughness has no effect on it.")
+    remedy = tr("Add a measured spectrum with that wheel_category to roughness_spectra.")
     unknown = ~np.isin(traffic.category, list(wheel))
     model.notes.about(traffic.rows, unknown, "provisional", "no-wheel-roughness", text, remedy)
     index, cases = pd.MultiIndex.from_arrays([names[traffic.rail], traffic.category, traffic.speed]).factorize()
@@ -88,18 +93,21 @@ def _note_readings(model: Model, traffic: Traffic, names: Array, joints: Array, 
     jointless, has_spectrum = joints == 1, ~np.isin(names, ["reference", *TRAM_CONDITIONS])
     stated = np.isin(names, TRAM_CONDITIONS) | ~np.isnan(numbers(rails, "tram_condition"))
 
-    text = "Is tram track of unstated condition, and takes the 5 dB of track in normal condition."
-    remedy = "Give tram_normal or tram_ground, or a measured tram_condition."
+    text = tr("Is tram track of unstated condition, and takes the 5 dB of track in normal condition.")
+    remedy = tr("Give tram_normal or tram_ground, or a measured tram_condition.")
     notes.about(rails, used & is_tram & jointless & ~stated, "assumption", "tram-condition", text, remedy, "roughness")
-    text = "Is tram track with joints: the joint term takes the place of its condition. This is not confirmed."
+    text = tr("Is tram track with joints: the joint term takes the place of its condition. This is not confirmed.")
     notes.about(rails, used & is_tram & ~jointless, "provisional", "jointed-tram-track", text)
-    text = "Has no effect on track with joints or on tram track (IVf 2.4)."
+    text = tr("Has no effect on track with joints or on tram track (IVf 2.4).")
     notes.about(
         rails, used & has_spectrum & (is_tram | ~jointless), "warning", "roughness-unused", text, "", "roughness"
     )
-    text = "Is read as roughness levels in dB, held constant beyond its wavelengths. This is not confirmed."
+    text = tr("Is read as roughness levels in dB, held constant beyond its wavelengths. This is not confirmed.")
     notes.about(rails, used & has_spectrum & jointless & ~is_tram, "provisional", "roughness", text, "", "roughness")
-    text = "Is jointless sleeper track, but the rail has joints. It is used as given."
-    remedy = f"Ballasted track with joints or jointed switches is track {JOINTED_BALLAST_TRACK} (IVf 2.2)."
+    text = tr("Is jointless sleeper track, but the rail has joints. It is used as given.")
+    remedy = tr(
+        "Ballasted track with joints or jointed switches is track {jointed_ballast_track} (IVf 2.2).",
+        jointed_ballast_track=JOINTED_BALLAST_TRACK,
+    )
     mismatched = used & ~jointless & (numbers(rails, "track") < JOINTED_BALLAST_TRACK)
     notes.about(rails, mismatched, "warning", "track-and-joints", text, remedy, "track")

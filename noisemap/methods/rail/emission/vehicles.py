@@ -9,6 +9,7 @@ import numpy as np
 from noisemap.methods.sources.trains import Traffic
 from noisemap.methods.tables import BAND_COLUMNS, table
 from noisemap.model.acoustics import BANDS, Array, energy
+from noisemap.model.language import tr
 from noisemap.model.notes import Notes
 
 HIGH_SPEED, TRAM = 9, 10
@@ -72,13 +73,16 @@ def calculation_speeds(traffic: Traffic, notes: Notes) -> Array:
     limits = table("rail/speed_limits").set_index("category")
     lowest = limits["min_speed_kmh"].to_numpy()[traffic.category - 1]
     highest = limits["max_speed_kmh"].to_numpy()[traffic.category - 1]
-    text = "Is raised to 40 km/h, or 30 km/h for category 10 (IVf 2.6)."
+    text = tr("Is raised to 40 km/h, or 30 km/h for category 10 (IVf 2.6).")
     notes.about(traffic.rows, traffic.speed < lowest, "assumption", "minimum-speed", text, column="speed")
     for category in np.unique(traffic.category[traffic.speed > highest]):
         which = (traffic.category == category) & (traffic.speed > highest)
-        text = (
-            f"{traffic.speed[which].max():g} km/h is above {highest[which][0]} km/h, "
-            f"the highest speed for which the method holds in category {category} (IVf 2.6)."
+        text = tr(
+            "{speed:g} km/h is above {highest} km/h, the highest speed for which the method holds in category "
+            "{category} (IVf 2.6).",
+            speed=traffic.speed[which].max(),
+            highest=highest[which][0],
+            category=category,
         )
-        notes.about(traffic.rows, which, "error", "too-fast", text, "Correct the speed or the category.", "speed")
+        notes.about(traffic.rows, which, "error", "too-fast", text, tr("Correct the speed or the category."), "speed")
     return np.maximum(traffic.speed, lowest)

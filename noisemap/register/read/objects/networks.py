@@ -4,6 +4,7 @@ import math
 
 import shapely
 
+from noisemap.model.language import tr
 from noisemap.register import mapping
 from noisemap.register.read.heights import placed
 from noisemap.register.read.objects.rows import Mappings, Row, Rows, outline
@@ -31,7 +32,7 @@ def _junction(record: Record) -> Rows:
     for road in record.links("wegdeelGPP"):
         yield "junctions", {**row, "road_id": road}
     if not record.links("wegdeelGPP"):
-        record.note("warning", "imgeluid-link", "Names no road part, so it counts for the roads at its place.")
+        record.note("warning", "imgeluid-link", tr("Names no road part, so it counts for the roads at its place."))
         yield "junctions", {**row, "road_id": None}
 
 

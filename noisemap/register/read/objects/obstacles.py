@@ -4,6 +4,7 @@ import math
 
 from shapely.affinity import translate
 
+from noisemap.model.language import tr
 from noisemap.model.rail_layers import SCREEN_PARTS
 from noisemap.register import mapping
 from noisemap.register.read.heights import lacks_height, placed
@@ -44,7 +45,7 @@ def _screen(record: Record) -> Rows:
 def _flyover_side(record: Record) -> Rows:
     row, height = placed(record), record.number("hoogte")
     if math.isnan(height):
-        record.refuse("hoogte is missing.")
+        record.refuse(tr("hoogte is missing."))
     elif row["geometry"] is not None and not lacks_height(record, row):
         row |= {"geometry": translate(row["geometry"], zoff=height), "foot_line": row["geometry"].wkt}
         yield "screens", {**row, "type": "flyover", "floating": True, **_absorption(record)}
