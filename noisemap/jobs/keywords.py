@@ -198,8 +198,13 @@ class _Source(TypedDict, total=False):
 
 
 class _Method(TypedDict, total=False):
-    method: Literal["omgevingswet", "cnossos"] | None
-    """omgevingswet, or cnossos for EU noise maps. Default: 'omgevingswet'."""
+    method: Literal["omgevingswet", "cnossos", "rmg2012"] | None
+    """omgevingswet; cnossos for EU noise maps; or rmg2012 for roads by the former law. Default: 'omgevingswet'."""
+
+
+class _ExtraDeduction(TypedDict, total=False):
+    extra_deduction: bool | None
+    """With --method rmg2012: art. 3.4 deducts 3 dB at 56 dB and 4 dB at 57 dB from 70 km/h on. Default: False."""
     default_ground: float | None
     """Absorption outside the ground polygons: 0 hard, 1 soft. Default: 0."""
     max_distance: float | None
@@ -289,6 +294,7 @@ class LevelsKeywords(
     Layers,
     _Source,
     _Method,
+    _ExtraDeduction,
     _MaxError,
     _Threads,
     _Cumulation,
@@ -300,6 +306,7 @@ class MapKeywords(
     Layers,
     _Source,
     _Method,
+    _ExtraDeduction,
     _MaxError,
     _Threads,
     _Cumulation,
@@ -314,6 +321,7 @@ class ExplainKeywords(
     Layers,
     _Source,
     _Method,
+    _ExtraDeduction,
     _MaxError,
     _Threads,
     _Cumulation,
@@ -334,6 +342,7 @@ class EmissionKeywords(
 class ReferencePointsKeywords(
     Layers,
     _Source,
+    _Method,
     _MaxError,
     _Threads,
 ):
@@ -354,6 +363,7 @@ class CheckKeywords(
     Layers,
     _Source,
     _Method,
+    _ExtraDeduction,
     _MaxError,
 ):
     """Those of `check`."""

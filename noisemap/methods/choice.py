@@ -15,6 +15,7 @@ _MODULES = {
     ("omgevingswet", "rails"): "rail",
     ("omgevingswet", "industry"): "industry",
     ("omgevingswet", "wind_turbines"): "industry",
+    ("rmg2012", "roads"): "road",
     ("cnossos", "roads"): "cnossos",
     ("cnossos", "rails"): "cnossos",
     ("cnossos", "industry"): "cnossos",

@@ -76,6 +76,7 @@ _LAYERS = (
             *_traffic_columns(),
             Column("surface", ("wegdek", "wegdektype"), "text"),
             Column("section", ("wegvak",), "text"),
+            Column("wgh_road", ("wgh_weg",), "text"),
             Column("width", ("breedte",), low=0, high=200, unit="m"),
             Column("lanes", ("rijstroken",), "whole", low=1, high=30),
             Column("slope", ("helling",), low=-40, high=40, unit="%"),

@@ -15,7 +15,7 @@ class Propagation:
     reflections: int = 1
     max_error: float = 0.1  # the dB that skipping weak paths may cost a receiver's total
     terrain_tolerance: float = 0.2
-    method: Literal["omgevingswet", "cnossos"] = "omgevingswet"
+    method: Literal["omgevingswet", "cnossos", "rmg2012"] = "omgevingswet"
     purpose: Literal["levels", "attention-area", "reference-points"] = "levels"
     kind: Kind | None = None
     temperature: float | None = None  # the annual mean in °C, for CNOSSOS

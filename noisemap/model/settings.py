@@ -47,8 +47,13 @@ class Settings(Strict):
             "The kind of source (geluidbronsoort): {kinds}. An IMGeluid file brings its own.", kinds=", ".join(KINDS)
         ),
     )
-    method: Literal["omgevingswet", "cnossos"] = _setting(
-        "omgevingswet", "NAME", Phrase("omgevingswet, or cnossos for EU noise maps.")
+    method: Literal["omgevingswet", "cnossos", "rmg2012"] = _setting(
+        "omgevingswet",
+        "NAME",
+        Phrase("omgevingswet; cnossos for EU noise maps; or rmg2012 for roads by the former law."),
+    )
+    extra_deduction: bool = _setting(
+        False, "", Phrase("With --method rmg2012: art. 3.4 deducts 3 dB at 56 dB and 4 dB at 57 dB from 70 km/h on.")
     )
     default_ground: float | None = _setting(
         None, "0..1", Phrase("Absorption outside the ground polygons: 0 hard, 1 soft. Default: 0."), ge=0, le=1
@@ -152,6 +157,7 @@ _PROPAGATION = (
     "terrain_tolerance",
     "temperature",
     "facade_angle",
+    "extra_deduction",
 )
 _MACHINE = ("threads", "scheduler")
 _MAP = ("height", "spacing", "facades", "storey_height", "household_size", "incidence")
@@ -162,7 +168,7 @@ COMMAND_SETTINGS = {
     "map": (*_PROPAGATION, *_MAP, "cumulation", "language", *_MACHINE),
     "explain": (*_PROPAGATION, "at", "facades", "cumulation", "language", *_MACHINE),
     "emission": ("source",),
-    "reference-points": ("source", "max_error", *_MACHINE),
+    "reference-points": ("source", "method", "max_error", *_MACHINE),
     "deliver": ("source", "extra_heights", "contour_only", "max_error", *_MACHINE),
     "convert": ("source",),
     "compare": ("language",),

@@ -11,6 +11,7 @@ from noisemap.model.language import tr
 from noisemap.model.model import SOURCE_LAYERS, Model
 from noisemap.model.notes import InputError
 from noisemap.model.settings import Settings
+from noisemap.products.deductions import deduction_columns
 from noisemap.products.defaults import applied_settings, propagation_for
 from noisemap.products.levels import level_columns
 from noisemap.products.noise_map.indicators import Indicators
@@ -64,6 +65,7 @@ def explain(model: Model, settings: Settings) -> Result:
     paths = _ranked(pd.concat(tables, ignore_index=True).copy())
     energies = {layer: _energies(table).sum(axis=0, keepdims=True) for layer, table in by_layer.items()}
     levels = level_columns(energies) | indicators.of(energies, point)
+    levels |= deduction_columns(engine, settings, point, levels["lden"])
     seen = shapely.box(*paths.total_bounds + MARGIN * np.array([-1, -1, 1, 1]))
     nearby = {name: model[name][model[name].intersects(seen)] for name in SURROUNDINGS if name in model}
     layers = {"paths": paths.set_crs(model.crs, allow_override=True), "receiver": receiver.assign(**levels)}

@@ -12,6 +12,7 @@ from noisemap.model.model import Model
 from noisemap.model.settings import Settings
 from noisemap.products.assessment import assessment_columns
 from noisemap.products.cumulation import cumulation_for, given_levels
+from noisemap.products.deductions import deduction_columns
 from noisemap.products.defaults import applied_settings, propagation_for
 from noisemap.products.receivers import IN_BUILDING, SILENT, UNDERGROUND, located_receivers
 from noisemap.products.result import Result
@@ -36,6 +37,7 @@ def receiver_levels(model: Model, settings: Settings) -> Result:
         heard = receivers if usable.all() else receivers[usable]
         energies = engine.energies(points[usable])
         columns = level_columns(energies) | assessment_columns(engine, model, heard, points[usable])
+        columns |= deduction_columns(engine, settings, points[usable], columns["lden"])
     if cumulation:
         columns["lcum"] = _without_silence(cumulation.level(energies, given_levels(heard), points[usable]))
     columns = {name: _spread(values, usable) for name, values in columns.items()}
@@ -73,6 +75,6 @@ def _without_silence(levels: Array) -> Array:
 
 
 def _spread(values: Array, usable: Array) -> Array:
-    spread = np.full(len(usable), np.nan)
+    spread = np.full(len(usable), np.nan, values.dtype)
     spread[usable] = values
     return spread

@@ -20,6 +20,8 @@ def applied_rules(record: Mapping[str, Any], sources: list[str], has_facades: bo
     exposure = ["law_classes", *(["law_assignment", "law_effects"] if "inhabitants" in record["figures"] else [])]
     if settings.get("method") == "cnossos":
         return ["law_cnossos", *exposure]
+    if settings.get("method") == "rmg2012":
+        return ["law_rmg2012", *exposure]
     return [
         *methods,
         *(["law_receivers", "law_incident", "law_rounding", "law_limits"] if has_facades else []),

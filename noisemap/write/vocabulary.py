@@ -30,6 +30,7 @@ VOCABULARY = {
     "lokale-spoorwegen-gpp": Phrase("local railways with ceilings"),
     "industrieterreinen": Phrase("industrial sites"),
     "omgevingswet": Phrase("Omgevingsregeling"),
+    "rmg2012": Phrase("RMG2012"),
     "cnossos": Phrase("CNOSSOS-EU"),
     # Layers
     "attention_area": Phrase("Attention area"),
@@ -189,6 +190,7 @@ VOCABULARY = {
     "law_wind_turbines": Phrase(
         "Or annex IVi: The method for wind turbines, after its draft of 2019 and not the text in force."
     ),
+    "law_rmg2012": Phrase("RMG2012 art. 3.4, 3.5 and annex III: The former method for roads."),
     "law_cnossos": Phrase("Or annex XXXIII: The method for EU noise maps (CNOSSOS-EU)."),
     "law_classes": Phrase("Or art. 12.72 to 12.83: The 5 dB classes of exposure, and numbers rounded to hundreds."),
     "law_assignment": Phrase(
@@ -212,6 +214,10 @@ VOCABULARY = {
     "default_ground": Phrase("Default ground (0 hard, 1 soft)"),
     "max_distance": Phrase("Range (m)"),
     "reflections": Phrase("Reflections per path, at most"),
+    "extra_deduction": Phrase("Deduction of 3 and 4 dB"),
+    "deduction_3_4": Phrase("Deduction by art. 3.4 (dB)"),
+    "deduction_3_5": Phrase("Deduction by art. 3.5 (dB)"),
+    "lden_deducted": Phrase("Lden after deduction (dB)"),
     "facade_angle": Phrase("Opening angle of a facade point (°)"),
     "max_error": Phrase("Error allowed for skipped paths (dB)"),
     "terrain_tolerance": Phrase("Tolerance of the terrain (m)"),

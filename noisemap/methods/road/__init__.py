@@ -10,6 +10,7 @@
 | 2.7 to 2.9 | Air, ground and meteo | `../sectors/terms`, `../sectors/ground`, `../sectors/meteo` |
 | 2.10 | Screening | `shielding`, `terms`, `../sectors/screening`, `../sectors/tops` |
 | 5 to 7 | T-tops, median screens and diffractors | `terms`, `shielding`, `surroundings` |
+| none | The RMG2012, which came before | `edition_2012` |
 | none | Which paths are too weak to compute | `bounds`, `walls` |
 
 `calculation` prepares a model for the kernel, and `../sectors/path_table` is what `explain` shows.

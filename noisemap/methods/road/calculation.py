@@ -8,6 +8,7 @@ import numpy as np
 
 from noisemap.methods.road import kernel
 from noisemap.methods.road.bounds import Limits, limits, new_bounds
+from noisemap.methods.road.edition_2012 import METEO_MARGIN, as_of_2012
 from noisemap.methods.road.sources import road_lines
 from noisemap.methods.road.surroundings import measure_lanes
 from noisemap.methods.sectors import open_field
@@ -42,7 +43,8 @@ class RoadCalculation:
 
     @cached_property
     def is_open_field(self) -> bool:
-        return not (len(self.obstacles.edge) or len(self.terrain.triangle) or self.sources.xyz[:, 2].any())
+        has_relief = len(self.obstacles.edge) or len(self.terrain.triangle) or self.sources.xyz[:, 2].any()
+        return not (has_relief or self.rules.is_2012)
 
     def energies(self, points: Array) -> Array:
         energies = np.zeros((len(points), 3))
@@ -87,6 +89,8 @@ class RoadCalculation:
 
 
 def prepare(layer: str, model: Model, land: Land, propagation: Propagation) -> RoadCalculation:
+    if is_2012 := propagation.method == "rmg2012":
+        model = as_of_2012(model)
     roads = model[layer]
     laid = lay_lines(roads, land, propagation)
     sources = road_lines(model, laid, propagation)
@@ -105,10 +109,13 @@ def prepare(layer: str, model: Model, land: Land, propagation: Propagation) -> R
     _note_unsettled_rules(model, propagation)
     may_skip = float(energy(propagation.max_error)) - 1
     rules = Rules(float(propagation.reach), propagation.reflections, may_skip, facade_angle=propagation.facade_angle)
+    bounds = limits(obstacles, land.is_flat)
+    if is_2012:
+        # Its faces reflect whatever their height, and its meteo term can be smaller.
+        rules = rules._replace(is_2012=True)
+        bounds = bounds._replace(is_regular=False, air=bounds.air * float(energy(METEO_MARGIN)))
     ids = {name: texts(model[name], "id") for name in (layer, "screens", "buildings") if name in model}
-    return RoadCalculation(
-        sources, ground, obstacles, Reflectors(obstacles), land.terrain, limits(obstacles, land.is_flat), rules, ids
-    )
+    return RoadCalculation(sources, ground, obstacles, Reflectors(obstacles), land.terrain, bounds, rules, ids)
 
 
 def _note_unsettled_rules(model: Model, propagation: Propagation) -> None:

@@ -37,14 +37,14 @@ def slope_correction(category: str, percent: Array) -> Array:
     return {"lv": 0.25, "mv": 0.5, "zv": 0.5}.get(category, 0.0) * np.maximum(percent - 3, 0)
 
 
-def road_power(roads: gpd.GeoDataFrame, own_surfaces: dict[str, Surface], notes: Notes) -> Array:
+def road_power(roads: gpd.GeoDataFrame, own_surfaces: dict[str, Surface], notes: Notes, is_2012: bool = False) -> Array:
     """10^(L_E/10) as [road, category, period, band], ceiling correction included and tunnels silent."""
     surfaces, surface_index = road_surfaces(roads, own_surfaces, notes)
     flow, speed = flows(roads), speeds(roads)
     check_traffic(roads, flow, speed, notes)
     _note_range_of_formulas(roads, flow, speed, notes)
     driving = (flow > 0) & (speed > 0) & ~flags(roads, "tunnel")[:, None, None]
-    coefficients = table("road/emission").set_index(["category", "coefficient"])
+    coefficients = table("road/emission_2012" if is_2012 else "road/emission").set_index(["category", "coefficient"])
     power = np.zeros((*flow.shape, len(BANDS)), dtype=np.float32)
     for position, category in enumerate(CATEGORIES):
         road, period = np.nonzero(driving[:, position])

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from noisemap.methods.road.edition_2012 import meteo_passed_2012, reflection_passed_2012
 from noisemap.methods.road.shielding import shield
 from noisemap.methods.road.terms import ground_effectiveness
 from noisemap.methods.sectors.ground import (
@@ -105,7 +106,7 @@ def add_ray(
         source = sources[np.uint64(number)]
         if source.distance > legs[depth].start:
             legs[depth].stop = source.distance
-            day, evening, night = _path_energy(world, work, source, at, found)
+            day, evening, night = _path_energy(world, work, rules, source, at, found)
             energy[0], energy[1], energy[2] = energy[0] + day, energy[1] + evening, energy[2] + night
             added += 1
         number = source.next
@@ -113,7 +114,9 @@ def add_ray(
 
 
 @inlined
-def _path_energy(world: World, work: Work, source: Any, at: Any, found: Found) -> tuple[float, float, float]:
+def _path_energy(
+    world: World, work: Work, rules: Rules, source: Any, at: Any, found: Found
+) -> tuple[float, float, float]:
     """By day, evening and night."""
     depth, index, legs = found.depth, source.line, work.trace.leg
     sight = sight_of(work, source, at, depth)
@@ -139,6 +142,9 @@ def _path_energy(world: World, work: Work, source: Any, at: Any, found: Found) -
     east, north = last.eye_x + last.stop * last.dx - at.x, last.eye_y + last.stop * last.dy - at.y
     inverse = 1 / max(length(east, north), 1e-9)
     day, late = meteo_passed(east * inverse, north * inverse, hb + hw, sight.distance)
+    if rules.is_2012:
+        day = late = meteo_passed_2012(hb + hw, sight.distance)
+        reflection = reflection_passed_2012(world, legs, depth, sight.source)
     gain = MAIN_CONSTANT * source.spreading * surcharge_gain(world.lines, world.lines.line[index], at)
     energies = by_period(world.lines, index, passed(air + ground + screening) * reflection, day * gain, late * gain)
 

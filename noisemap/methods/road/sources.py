@@ -28,7 +28,7 @@ SLOW_ROAD = 30.0
 def road_lines(model: Model, laid: Polylines, propagation: Propagation) -> SourceLines:
     """A line for each road. At a junction the traffic that gets the surcharge has a line of its own."""
     roads = model["roads"]
-    power = road_power(roads, model.surfaces, model.notes)
+    power = road_power(roads, model.surfaces, model.notes, propagation.method == "rmg2012")
     emitter = np.zeros(len(roads), LINE)
     emitter["feature"], emitter["height"], emitter["porous"] = np.arange(len(roads)), SOURCE_HEIGHT, is_porous(model)
     if "junctions" not in model:

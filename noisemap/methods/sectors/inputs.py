@@ -23,6 +23,8 @@ class Rules(NamedTuple):
     source_zone: float = SOURCE_ZONE
     dipole: bool = False
     facade_angle: int = 180
+    # Roads by the RMG2012 have their own meteo and reflection terms.
+    is_2012: bool = False
 
 
 def receivers_on(ground: Ground, points: Array, rules: Rules) -> Array:

@@ -36,6 +36,8 @@ def noise_map(model: Model, settings: Settings, work: Path | None = None) -> Res
             points = facade_levels(engine, roofs, rows, settings, indicators, height)
             if settings.method == "cnossos":
                 layers |= building_levels(model, rows, points, indicators.names)
+            elif settings.method == "rmg2012":
+                layers |= building_levels(model, rows, points, [*indicators.names, "lden_deducted"])
             else:
                 layers |= tested_buildings(engine, rows, points, settings, indicators, work)
         elif "buildings" in model:

@@ -11,6 +11,7 @@ from noisemap.model.acoustics import PERIODS, Array
 from noisemap.model.language import tr
 from noisemap.model.model import Model, numbers, texts
 from noisemap.model.settings import Settings
+from noisemap.products.deductions import deduction_columns
 from noisemap.products.facades import FACADE_OFFSET, bearings, facade_places
 from noisemap.products.noise_map.indicators import Indicators
 from noisemap.products.receivers import Roofs
@@ -31,6 +32,8 @@ def facade_levels(
     points, table = _facade_points(engine, roofs, rows, settings, height)
     key = ("facades", settings.storey_height, height, rows.tolist())
     levels = pd.DataFrame(indicators.of(facade_energies(engine, points, key), points))
+    if height is None:
+        levels = levels.assign(**deduction_columns(engine, settings, points, levels["lden"].to_numpy()))
     table.insert(0, "building_id", texts(every, "id")[table["row"]])
     places = shapely.points(points["x"], points["y"])
     return gpd.GeoDataFrame(pd.concat([table, levels], axis=1), geometry=places, crs=every.crs)

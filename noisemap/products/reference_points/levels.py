@@ -13,6 +13,7 @@ from noisemap.model.language import Phrase, tr
 from noisemap.model.model import Model, numbers, texts
 from noisemap.model.notes import InputError, Notes
 from noisemap.model.settings import Settings
+from noisemap.products.deductions import ceiling_columns
 from noisemap.products.defaults import applied_settings, kind_of
 from noisemap.products.levels import level_columns
 from noisemap.products.reference_points.scenes import HEIGHT, Scene, scenes
@@ -31,7 +32,11 @@ _NIGHT_COLUMNS = ("ceiling_lnight", "excess_lnight", "allowance_lnight")
 def reference_levels(model: Model, settings: Settings) -> Result:
     """The layer `reference_points`, at the receivers or else at points placed by the law's rules."""
     kind = _kind_with_ceilings(model, settings)
-    parts = list(scenes(model, kind, settings.max_error))
+    parts = list(scenes(model, kind, settings.max_error, settings.method == "rmg2012"))
+    if settings.method == "cnossos":
+        model.notes.add(
+            "info", "reference-method", tr("CNOSSOS-EU has no reference points, so bijlage IVg is followed.")
+        )
     points = pd.concat([_levels(scene, settings) for scene in parts])
     points = (points.sort_index() if "receivers" in model else points).reset_index(drop=True)
     if "receivers" not in model and len(parts) > 1:
@@ -40,6 +45,7 @@ def reference_levels(model: Model, settings: Settings) -> Result:
     no_result = _note_points(points, kind, model.notes)
     figures = {"points": len(points), "no_result": no_result}
     columns = [*_COLUMNS[:3], "height", "nap_height", *(["site"] if kind.layer == "industry" else [])]
+    columns += ["deduction_3_5"] * ("deduction_3_5" in points)
     if np.isfinite(numbers(points, "ceiling", "ceiling_lnight")).any():
         points = _compared(points, model.notes)
         figures |= {status: int((points["status"] == status).sum()) for status in STATUSES}
@@ -51,7 +57,7 @@ def reference_levels(model: Model, settings: Settings) -> Result:
 
 def check_input(model: Model, settings: Settings) -> None:
     """All that `reference_levels` does before it computes."""
-    for scene in scenes(model, _kind_with_ceilings(model, settings), settings.max_error):
+    for scene in scenes(model, _kind_with_ceilings(model, settings), settings.max_error, settings.method == "rmg2012"):
         with Engine(scene.model, scene.propagations, threads=1) as engine:
             engine.receivers(scene.model["receivers"])
 
@@ -81,8 +87,10 @@ def _levels(scene: Scene, settings: Settings) -> gpd.GeoDataFrame:
         energies[height >= 0] = sum(engine.energies(points[height >= 0], tr("Computing reference points")).values())
         nap_height = points["z"] + _nap_of_zero(frame, engine.land)
         _note_lost_relief(frame, engine.land, scene.model.notes)
-    levels = level_columns({"all": energies})
+        levels = level_columns({"all": energies})
+        deduction = ceiling_columns(engine, settings, points, levels["lden"])
     return frame.assign(
+        **{name: np.where(height >= 0, one_decimal(values), np.nan) for name, values in deduction.items()},
         lden=one_decimal(levels["lden"]),
         lnight=one_decimal(levels["lnight"]),
         height=np.round(height, 2),

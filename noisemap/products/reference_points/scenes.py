@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import geopandas as gpd
 import numpy as np
@@ -32,11 +32,14 @@ class Scene:
     propagations: dict[str, Propagation]
 
 
-def scenes(model: Model, kind: Kind, max_error: float) -> Iterator[Scene]:
+def scenes(model: Model, kind: Kind, max_error: float, is_2012: bool = False) -> Iterator[Scene]:
     model = with_sources_of(model, kind)
     is_industry = kind.layer == "industry"
     reach = math.inf if is_industry else REACH
     rules = Propagation(SOFT, reach, reflections=1, max_error=max_error, purpose="reference-points", kind=kind)
+    if is_2012:
+        rules = replace(rules, method="rmg2012")
+        model = without_layers(model, ("junctions",), tr("bijlage V of the RMG2012 has no acceleration surcharge"))
     if "receivers" in model:
         model = model.with_layers(receivers=_given_points(model))
     for part in _site_models(model) if is_industry else [_network_model(model, kind)]:
