@@ -1,4 +1,5 @@
 import importlib
+import os
 import pkgutil
 from pathlib import Path
 
@@ -9,6 +10,8 @@ import noisemap
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
+# The tests expect English, whatever the developer has chosen.
+os.environ.pop("NOISEMAP_LANGUAGE", None)
 # Hypothesis draws from the constants in the loaded modules, so its examples would depend on which tests ran before.
 for module in pkgutil.walk_packages(noisemap.__path__, "noisemap."):
     if module.name != "noisemap.__main__":

@@ -1,6 +1,6 @@
 """Keeps the Dutch catalogue in step with the source.
 
-    python tools/catalogue.py [PATH...]     tidy the catalogue; list the messages (under PATH) that lack their Dutch
+    python tools/catalogue.py [PATH...]     tidy the catalogue; list texts (under PATH) that lack Dutch or a marker
     python tools/catalogue.py --add < FILE  first add or replace translations
 
 FILE has a block for each message, with an empty line between blocks: the English on one line (a beginning that no
@@ -13,15 +13,13 @@ import re
 import sys
 from collections.abc import Iterator
 from pathlib import Path
-from string import Formatter
 
 import polib
+from unmarked import MARKERS, fields, marker_of, problems
 
 from noisemap.model.language import CATALOGUE
 
 PACKAGE = CATALOGUE.parents[1]
-# How many of a marker's first arguments are English text.
-MARKERS = {"tr": 1, "Phrase": 1, "tr_count": 2}
 HEADER = {
     "Project-Id-Version": "noisemap",
     "Language": "nl",
@@ -37,8 +35,8 @@ Forms = tuple[str, ...]
 
 def marked_texts(tree: ast.AST) -> Iterator[list[ast.expr]]:
     for node in ast.walk(tree):
-        if isinstance(node, ast.Call) and isinstance(node.func, ast.Name) and node.func.id in MARKERS:
-            yield node.args[: MARKERS[node.func.id]]
+        if marker := marker_of(node):
+            yield node.args[: MARKERS[marker]]
 
 
 def messages() -> dict[Forms, Path]:
@@ -78,8 +76,9 @@ def save(dutch: dict[Forms, Forms]) -> None:
     CATALOGUE.write_text(str(catalogue), encoding="utf-8", newline="\n")
 
 
-def fields(forms: Forms) -> set[str]:
-    return {name for text in forms for _, name, _, _ in Formatter().parse(text) if name}
+def unmarked_texts() -> Iterator[tuple[Path, int, str]]:
+    for path in sorted(PACKAGE.rglob("*.py")):
+        yield from ((path, *problem) for problem in problems(path.read_text(encoding="utf-8")))
 
 
 def one_line(text: str) -> str:
@@ -94,7 +93,7 @@ def added(blocks: str, known: dict[Forms, Path]) -> Iterator[tuple[Forms, Forms]
         matches = matches or [english for english in fitting if one_line(english[0]).startswith(start)]
         if len(matches) != 1:
             print(f"Not added: {len(matches)} messages with {len(lines)} form(s) begin with: {start}")
-        elif fields(tuple(lines)) != fields(matches[0]):
+        elif fields(*lines) != fields(*matches[0]):
             print(f"Not added: the Dutch has other fields than: {start}")
         else:
             text = matches[0][0]
@@ -116,6 +115,9 @@ def main() -> None:
     for english, path in known.items():
         if english not in dutch and any(path.is_relative_to(wanted.resolve()) for wanted in arguments.paths):
             print(f"No Dutch in {path.relative_to(PACKAGE)}: {' | '.join(map(one_line, english))}")
+    for path, line, problem in unmarked_texts():
+        if any(path.is_relative_to(wanted.resolve()) for wanted in arguments.paths):
+            print(f"{path.relative_to(PACKAGE)}:{line}: {problem}")
 
 
 if __name__ == "__main__":

@@ -8,6 +8,8 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from noisemap.cli.commands import group
+from noisemap.cli.usage import language_of
+from noisemap.model.language import speaking
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
@@ -20,4 +22,5 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         # Redirected output on Windows cannot encode every name in the input.
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    group.main(arguments, prog_name="noisemap")
+    with speaking(language_of(sys.argv[1:] if arguments is None else arguments)):
+        group.main(arguments, prog_name="noisemap")

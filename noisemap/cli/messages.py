@@ -4,7 +4,8 @@ import logging
 import os
 import sys
 import time
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -12,30 +13,66 @@ import click
 
 from noisemap.engine.progress import watched_by
 from noisemap.jobs.failure import explained
+from noisemap.model.language import tr, tr_count
 from noisemap.model.notes import InputError, log
+from noisemap.model.terms import term
 
 COLOURS = {"error": "red", "warning": "yellow", "provisional": "magenta", "repair": "cyan", "assumption": "blue"}
+ROUTINE = ("assumption", "info")
 SECONDS_BEFORE_BAR = 0.5
 SECONDS_BETWEEN_LINES = 30.0
 
 
 class Terminal(logging.Handler):
-    """Shows a progress bar on a terminal, and a line now and then in a log file."""
+    """The answer goes to standard output, all else to standard error.
 
-    def __init__(self, quiet: bool) -> None:
-        super().__init__(logging.WARNING if quiet else logging.INFO)
-        self._quiet = quiet
+    Progress is a bar on a terminal, and a line now and then in a log file.
+    """
+
+    def __init__(self, quiet: bool, verbose: bool = False) -> None:
+        super().__init__()
+        self._quiet, self._verbose = quiet and not verbose, verbose
+        self._counts: Counter[str] = Counter()
         self._bar: Any = None
         self._step, self._first = "", 0
         self._began = self._shown = 0.0
 
     def emit(self, record: logging.LogRecord) -> None:
+        note, answer = getattr(record, "note", None), getattr(record, "answer", None)
+        if note:
+            self._counts[note.severity] += 1
+        is_hidden = not self._verbose if note else self._quiet and not answer
+        if is_hidden and record.levelno < logging.WARNING:
+            return
         self.end_bar()
-        note = getattr(record, "note", None)
-        if hasattr(record, "heading"):
+        if note:
+            click.echo(labelled(note.severity, str(note)), err=True)
+        elif answer:
+            self._conclude(answer.findings, answer.outputs)
+        elif hasattr(record, "heading"):
+            self._counts.clear()
             click.secho(f"\n{printable(record.getMessage())}", bold=True, err=True)
         else:
-            click.echo(labelled(note.severity, str(note)) if note else printable(record.getMessage()), err=True)
+            click.echo(printable(record.getMessage()), err=True)
+
+    def _conclude(self, findings: Sequence[str], outputs: Sequence[str]) -> None:
+        if findings and any(self._verbose or severity not in ROUTINE for severity in self._counts):
+            click.echo(err=True)
+        for place, line in enumerate(findings):
+            click.secho(printable(line), bold=place == 0)
+        self.count_notes()
+        for line in () if self._quiet else outputs:
+            click.echo(printable(line), err=True)
+
+    def count_notes(self) -> None:
+        """One line for what needs attention, and one for what was not shown."""
+        counts, self._counts = self._counts, Counter()
+        if self._quiet:
+            return
+        if serious := counted({severity: counts[severity] for severity in ("warning", "provisional")}):
+            click.secho(tr("Needs your attention: {notes}, shown above.", notes=serious), fg="yellow", err=True)
+        if not self._verbose and (routine := counted({severity: counts[severity] for severity in ROUTINE})):
+            click.echo(tr("Not shown: {notes}. Add --verbose to read them.", notes=routine), err=True)
 
     def watch(self, step: str, done: int, expected: int) -> None:
         now = time.monotonic()
@@ -75,7 +112,20 @@ class Terminal(logging.Handler):
 
     def _remaining(self, now: float, done: int, expected: int) -> str:
         minutes, seconds = divmod(round((now - self._began) * (expected - done) / (done - self._first)), 60)
-        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02} left"
+        return tr("{time} left", time=f"{minutes // 60}:{minutes % 60:02}:{seconds:02}")
+
+
+def counted(counts: Mapping[str, int]) -> str:
+    """Such as '2 warnings and 1 provisional rule'."""
+    texts = {
+        "warning": tr_count("{count:,} warning", "{count:,} warnings", counts.get("warning", 0)),
+        "provisional": tr_count(
+            "{count:,} provisional rule", "{count:,} provisional rules", counts.get("provisional", 0)
+        ),
+        "assumption": tr_count("{count:,} assumption", "{count:,} assumptions", counts.get("assumption", 0)),
+        "info": tr_count("{count:,} remark", "{count:,} remarks", counts.get("info", 0)),
+    }
+    return tr(" and ").join(texts[severity] for severity, count in counts.items() if count)
 
 
 def printable(text: str) -> str:
@@ -84,19 +134,20 @@ def printable(text: str) -> str:
 
 
 def labelled(severity: str, text: str) -> str:
-    return f"{click.style(severity + ':', fg=COLOURS.get(severity), dim=severity == 'info')} {printable(text)}"
+    return f"{click.style(term(severity) + ':', fg=COLOURS.get(severity), dim=severity == 'info')} {printable(text)}"
 
 
 @contextmanager
-def reporting(quiet: bool) -> Iterator[None]:
+def reporting(quiet: bool, verbose: bool = False) -> Iterator[None]:
     """Show what a command tells, and turn its failure into a message and an exit status."""
-    terminal, level = Terminal(quiet), log.level
+    terminal, level = Terminal(quiet, verbose), log.level
     log.addHandler(terminal)
     log.setLevel(logging.INFO)
     try:
         try:
             with watched_by(terminal.watch):
                 yield
+            terminal.count_notes()
         finally:
             terminal.end_bar()
             log.removeHandler(terminal)
@@ -106,7 +157,7 @@ def reporting(quiet: bool) -> Iterator[None]:
             click.echo(labelled("error", str(note)), err=True)
         sys.exit(2)
     except KeyboardInterrupt:
-        click.echo("Stopped. Earlier results are unchanged.", err=True)
+        click.echo(tr("Stopped. Earlier results are unchanged."), err=True)
         sys.exit(1)
     except Exception as error:
         if os.environ.get("NOISEMAP_DEBUG") or isinstance(error, BrokenPipeError):

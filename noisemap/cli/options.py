@@ -5,18 +5,16 @@ from typing import Any
 
 import click
 
+from noisemap.cli.help_pages import LayerOption
+from noisemap.model.language import tr
 from noisemap.model.layers import LAYERS
 from noisemap.model.settings import COMMAND_SETTINGS, Settings
 
 _LISTS = ("extra_heights", "at")
 
 
-class LayerOption(click.Option):
-    """Listed together in the help, as there are many and they all work alike."""
-
-
 def setting_options(command: str) -> list[click.Option]:
-    return [_setting_option(name) for name in COMMAND_SETTINGS[command]]
+    return [_setting_option(name) for name in COMMAND_SETTINGS[command] if name != "language"]
 
 
 def layer_options() -> list[click.Option]:
@@ -27,7 +25,7 @@ def layer_options() -> list[click.Option]:
         LayerOption([*map(_flag, names), name], hidden=True, multiple=True, callback=_once)
         for name, names in spellings.items()
     ]
-    nap = "This layer's heights are in NAP, not above the ground. May be repeated."
+    nap = tr("This layer's heights are in NAP, not above the ground. May be repeated.")
     return [*options, click.Option(["--nap"], metavar="LAYER", multiple=True, help=nap)]
 
 
@@ -38,18 +36,22 @@ def _flag(name: str) -> str:
 def _setting_option(name: str) -> click.Option:
     """Values stay text, and None when not given: `Settings` checks them and a project file may set them."""
     field, flag = Settings.model_fields[name], _flag(name)
-    metavar, text, default = field.title, field.description or "", field.default
+    metavar, text, default = field.title, tr(field.description or ""), field.default
     if isinstance(default, bool):
-        text += " Default: on." if default else ""
+        text += tr(" Default: on.") if default else ""
         return click.Option([f"{flag}/--no-{flag[2:]}"], default=None, help=text)
     if default not in (None, ()):
-        text += f" Default: {default:g}." if isinstance(default, float) else f" Default: {default}."
+        text += (
+            tr(" Default: {default:g}.", default=default)
+            if isinstance(default, float)
+            else tr(" Default: {default}.", default=default)
+        )
     return click.Option([flag], metavar=metavar, help=text, callback=_as_list if name in _LISTS else _decimal_point)
 
 
 def _once(context: click.Context, option: click.Parameter, files: tuple[str, ...]) -> str | None:
     if len(files) > 1:
-        raise click.BadParameter("is given twice. Give one file, or name several in a project file.")
+        raise click.BadParameter(tr("is given twice. Give one file, or name several in a project file."))
     return files[0] if files else None
 
 
@@ -58,7 +60,7 @@ def _as_list(context: click.Context, option: click.Parameter, text: str | None) 
         return None
     values = [value.replace(",", ".").strip() for value in text.split(";" if ";" in text else ",")]
     if option.name == "at" and len(values) != 3:
-        raise click.BadParameter("needs three numbers, such as 155000,463000,4.")
+        raise click.BadParameter(tr("needs three numbers, such as 155000,463000,4."))
     return values
 
 

@@ -6,8 +6,9 @@ from pathlib import Path
 
 from noisemap.example_town.town import town_layers
 from noisemap.jobs.keywords import Location
-from noisemap.model.language import tr
+from noisemap.model.language import speaking, tr
 from noisemap.model.notes import InputError, log
+from noisemap.model.settings import checked_language
 from noisemap.products.cumulation import table_path
 from noisemap.write.geopackage import write_geopackage
 from noisemap.write.staging import Staging
@@ -16,20 +17,24 @@ PROJECTS = ("project.toml", "delivery.toml")
 CUMULATION_TABLE = "cumulation-draft-2019.csv"
 
 
-def example(folder: Location) -> Path:
+def example(folder: Location, *, language: str | None = None) -> Path:
     """Write the example town to `folder` and return its project file. No file that exists is replaced."""
-    folder = Path(folder)
-    names = [*PROJECTS, "town.gpkg", CUMULATION_TABLE]
-    for name in names:
-        if (folder / name).exists():
-            raise InputError(
-                tr("{folder}: exists already, and you may have changed it. Choose a new folder.", folder=folder / name)
-            )
-    with Staging(folder, names) as staging:
-        write_geopackage(staging.new / "town.gpkg", town_layers())
-        for name in PROJECTS:
-            (staging.new / name).write_bytes(files("noisemap.example_town").joinpath(name).read_bytes())
-        shutil.copyfile(table_path("draft-2019"), staging.new / CUMULATION_TABLE)
-        staging.commit()
-    log.info(tr('Wrote the town of Stilhoven. Next: noisemap run "{folder}"', folder=folder / "project.toml"))
-    return folder / "project.toml"
+    with speaking(checked_language(language)):
+        folder = Path(folder)
+        names = [*PROJECTS, "town.gpkg", CUMULATION_TABLE]
+        for name in names:
+            if (folder / name).exists():
+                raise InputError(
+                    tr(
+                        "{folder}: exists already, and you may have changed it. Choose a new folder.",
+                        folder=folder / name,
+                    )
+                )
+        with Staging(folder, names) as staging:
+            write_geopackage(staging.new / "town.gpkg", town_layers())
+            for name in PROJECTS:
+                (staging.new / name).write_bytes(files("noisemap.example_town").joinpath(name).read_bytes())
+            shutil.copyfile(table_path("draft-2019"), staging.new / CUMULATION_TABLE)
+            staging.commit()
+        log.info(tr('Wrote the town of Stilhoven. Next: noisemap run "{folder}"', folder=folder / "project.toml"))
+        return folder / "project.toml"

@@ -8,7 +8,14 @@ from noisemap.model.language import tr
 from noisemap.model.notes import InputError
 
 # GDAL, SQLite and Arrow pass the system's error on as text only.
-_DISK_FULL = ("no space left", "disk is full", "disk i/o error", "not enough space", "quota exceeded", "file too large")
+_DISK_FULL = (
+    "no space left",  # not translated
+    "disk is full",  # not translated
+    "disk i/o error",
+    "not enough space",  # not translated
+    "quota exceeded",
+    "file too large",
+)
 
 
 def explained(error: BaseException) -> str:

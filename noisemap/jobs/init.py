@@ -8,9 +8,11 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from noisemap.model.kinds import USUAL_KINDS
-from noisemap.model.language import Phrase, tr, tr_count
+from noisemap.model.language import Phrase, speaking, tr, tr_count
 from noisemap.model.matching import listed
 from noisemap.model.notes import InputError, log
+from noisemap.model.settings import checked_language
+from noisemap.model.terms import term
 from noisemap.read.guesses import known_columns
 from noisemap.read.parts import input_layer
 from noisemap.read.project import FORMAT
@@ -21,7 +23,7 @@ MISSING = Phrase("# MISSING: ")
 WIDTH = 110
 # What a column means, and a value to start from. None is ever used until the user removes its #.
 EXAMPLES = {
-    "speed": ("km/h", "50"),
+    "speed": (Phrase("km/h"), "50"),
     "surface": (Phrase("wegdek: 1 to 17 or its name; 1 is the referentiewegdek"), "1"),
     "height": (Phrase("m above the ground"), "4"),
     "absorption": (Phrase("0 is hard, 1 is soft"), "0"),
@@ -36,35 +38,38 @@ TRAFFIC_LINES = {
 EXPLAINED_ERRORS = ("missing-column", "empty-value", "partial-traffic", *TRAFFIC_LINES)
 
 
-def init(*files: str | os.PathLike[str], out: str | os.PathLike[str] = "project.toml") -> Path:
+def init(
+    *files: str | os.PathLike[str], out: str | os.PathLike[str] = "project.toml", language: str | None = None
+) -> Path:
     """Look into `files` and write a commented project with guesses and with what is still missing."""
-    project = Path(out)
-    if not files:
-        raise InputError(tr("There is no input. Name the files to make a project for."))
-    if os.path.lexists(project):
-        raise InputError(
-            tr("{project}: exists already. Remove it, or choose another name with --out.", project=project)
-        )
-    with staged_file(project, (".toml",)) as target:
-        found = survey([Path(file) for file in files])
-        lines = list(_project(found, project.absolute().parent))
-        target.write_text("\n".join(part for line in lines for part in _wrapped(line)) + "\n", encoding="utf-8")
-    for finding in found.findings:
-        name = finding.source.file and finding.source.file.name
-        log.info(
-            tr(
-                "Found {layer} in {name}: {features}",
-                layer=finding.layer,
-                name=name,
-                features=_features(finding.features),
+    with speaking(checked_language(language)):
+        project = Path(out)
+        if not files:
+            raise InputError(tr("There is no input. Name the files to make a project for."))
+        if os.path.lexists(project):
+            raise InputError(
+                tr("{project}: exists already. Remove it, or choose another name with --out.", project=project)
             )
-        )
-    missing = [line.removeprefix(tr(MISSING)) for line in lines if line.startswith(tr(MISSING))]
-    for text in missing:
-        log.warning(tr("Missing: {text}", text=text))
-    step = tr("Fill in what is marked MISSING") if missing else tr("Check its guesses")
-    log.info(tr("Wrote {project}. {step}, then: noisemap run {project}", project=project, step=step))
-    return project
+        with staged_file(project, (".toml",)) as target:
+            found = survey([Path(file) for file in files])
+            lines = list(_project(found, project.absolute().parent))
+            target.write_text("\n".join(part for line in lines for part in _wrapped(line)) + "\n", encoding="utf-8")
+        for finding in found.findings:
+            name = finding.source.file and finding.source.file.name
+            log.info(
+                tr(
+                    "Found {layer} in {name}: {features}",
+                    layer=finding.layer,
+                    name=name,
+                    features=_features(finding.features),
+                )
+            )
+        missing = [line.removeprefix(tr(MISSING)) for line in lines if line.startswith(tr(MISSING))]
+        for text in missing:
+            log.warning(tr("Missing: {text}", text=text))
+        step = tr("Fill in what is marked MISSING") if missing else tr("Check its guesses")
+        log.info(tr("Wrote {project}. {step}, then: noisemap run {project}", project=project, step=step))
+        return project
 
 
 def _features(count: int) -> str:
@@ -117,7 +122,7 @@ def _project(found: Survey, folder: Path) -> Iterator[str]:
 
 def _layer(finding: Finding, one_of_several: bool, folder: Path) -> Iterator[str]:
     source, table = finding.source, f"layers.{finding.layer}"
-    what = finding.preset.description if finding.preset else finding.layer
+    what = finding.preset.description if finding.preset else term(finding.layer)
     yield ""
     yield f"# {tr('Guess: ') if finding.is_guess else ''}{what}; {_features(finding.features)}."
     yield f"[[{table}]]" if one_of_several else f"[{table}]"

@@ -11,17 +11,19 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
+from noisemap.jobs.answers import answer
 from noisemap.jobs.keywords import Location
-from noisemap.model.language import tr
+from noisemap.model.language import current_language, speaking, tr
 from noisemap.model.layers import LAYERS, match_layer
 from noisemap.model.model import Model
 from noisemap.model.names import suggestion
 from noisemap.model.notes import InputError, log
-from noisemap.model.settings import COMMAND_SETTINGS, Settings
+from noisemap.model.settings import COMMAND_SETTINGS, Settings, checked_language
 from noisemap.model.validation import validated
 from noisemap.products.result import Result
 from noisemap.read.load import load
-from noisemap.read.project import Project, is_project, read_project
+from noisemap.read.project import Project, read_project
+from noisemap.read.project_language import is_project, project_language
 from noisemap.write.record import run_record, write_record
 from noisemap.write.staging import Staging
 
@@ -33,13 +35,17 @@ class Job:
 
     def __init__(self, command: str, inputs: Sequence[Location], options: Mapping[str, Any]) -> None:
         self.command = command
-        self.inputs = [_as_path(location) for location in inputs]
-        self.layers, self.nap, self.given = _split(command, options)
-        if not self.inputs and not self.layers:
-            raise InputError(tr("There is no input. Name a GeoPackage, an IMGeluid file or a project, or give layers."))
-        self.project = _only_project(self.inputs)
-        shared = self.project.settings_for(command) if self.project else {}
-        self.settings = validated(Settings, shared | self.given)
+        with speaking(checked_language(options.get("language")) or project_language(inputs)):
+            self.inputs = [_as_path(location) for location in inputs]
+            self.layers, self.nap, self.given = _split(command, options)
+            if not self.inputs and not self.layers:
+                raise InputError(
+                    tr("There is no input. Name a GeoPackage, an IMGeluid file or a project, or give layers.")
+                )
+            self.project = _only_project(self.inputs)
+            shared = self.project.settings_for(command) if self.project else {}
+            self.settings = validated(Settings, {"language": current_language()} | shared | self.given)
+        self._result: Result | None = None
         self.model: Model | None = None
         self._files: dict[Path, None] = {}
         self._staging: Staging | None = None
@@ -48,6 +54,7 @@ class Job:
         self._started, self._clock = datetime.now().astimezone(), time.perf_counter()
 
     def __enter__(self) -> Self:
+        self._cleanup.enter_context(speaking(self.settings.language))
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -92,6 +99,7 @@ class Job:
     def record(self, result: Result) -> dict[str, Any]:
         """The content of run.json. Settings that the product reports replace those asked for."""
         assert self.model, "load comes first"
+        self._result = result
         asked = self.settings.model_dump(include=set(COMMAND_SETTINGS[self.command]))
         result = replace(
             result, settings=result.settings | {key: asked[key] for key in asked if key not in result.settings}
@@ -100,18 +108,18 @@ class Job:
         return run_record(self.command, self.model, result, filter(Path.exists, self._files), self._started, seconds)
 
     def finish(self, result: Result | None = None, record: Mapping[str, Any] | None = None) -> None:
-        """Put the outputs in place, with `record` or that of `result` beside them."""
+        """Put the outputs in place, with `record` or that of `result` beside them, and give the answer."""
         if self.model:
             self.model.notes.tell()
-        if self._staging is None:
-            return
-        if record is None and result is not None:
-            record = self.record(result)
-        if record is not None:
-            write_record(self._staging.new / self._record_name, record)
-        self._staging.commit()
-        names = ", ".join(target.name for target in self._staging.targets if target.suffix != ".qml")
-        log.info(tr("Wrote {names} in {resolve}", names=names, resolve=self._staging.folder.resolve()))
+        if self._staging:
+            if record is None and result is not None:
+                record = self.record(result)
+            if record is not None:
+                write_record(self._staging.new / self._record_name, record)
+            self._staging.commit()
+        told = answer(self.command, result or self._result, self._staging.targets if self._staging else ())
+        if str(told):
+            log.info("%s", told, extra={"answer": told})
 
     def _stage(self, staging: Staging) -> Path:
         self._staging = self._cleanup.enter_context(staging)

@@ -195,6 +195,8 @@ class _Source(TypedDict, total=False):
     """The kind of source (geluidbronsoort): gemeentewegen, waterschapswegen, provinciale-wegen, rijkswegen,
     hoofdspoorwegen, lokale-spoorwegen-bge, lokale-spoorwegen-gpp, industrieterreinen. An IMGeluid file brings its
     own."""
+    language: Literal["en", "nl"] | None
+    """The language of messages, pictures and reports. Default: 'en'."""
 
 
 class _Method(TypedDict, total=False):
@@ -263,11 +265,6 @@ class _HouseholdSize(TypedDict, total=False):
     """The height of a storey, for facade points. Default: 3.0."""
 
 
-class _Language(TypedDict, total=False):
-    language: Literal["en", "nl"] | None
-    """The language of pictures, legends and the report. Default: 'en'."""
-
-
 class _Facades(TypedDict, total=False):
     facades: bool | None
     """Levels on facades. Without, explain takes a point at a wall as a grid point. Default: True."""
@@ -285,7 +282,6 @@ class AttentionAreaKeywords(
     _Threads,
     _ExtraHeights,
     _PerBoundary,
-    _Language,
 ):
     """Those of `attention-area`."""
 
@@ -311,7 +307,6 @@ class MapKeywords(
     _Threads,
     _Cumulation,
     _HouseholdSize,
-    _Language,
     _Facades,
 ):
     """Those of `map`."""
@@ -325,7 +320,6 @@ class ExplainKeywords(
     _MaxError,
     _Threads,
     _Cumulation,
-    _Language,
     _Facades,
     _At,
 ):

@@ -11,24 +11,35 @@ import pandas as pd
 from noisemap.jobs.failure import explained
 from noisemap.jobs.functions import function_of
 from noisemap.jobs.keywords import Location
-from noisemap.model.language import tr
+from noisemap.model.language import speaking, tr
 from noisemap.model.notes import InputError, Note, log
-from noisemap.model.settings import COMMAND_SETTINGS, Settings
+from noisemap.model.settings import COMMAND_SETTINGS, Settings, checked_language
+from noisemap.model.terms import term
 from noisemap.model.validation import validated
-from noisemap.read.project import Job, is_project, read_project
+from noisemap.read.project import Job, read_project
+from noisemap.read.project_language import is_project, project_language
 
 DONE, BAD_INPUT, FAILED = "done", "bad input", "failed"
 COLUMNS = ("project", "command", "out", "status", "seconds", "message")
 
 
-def run(*projects: Location, threads: int | None = None, scheduler: str | None = None) -> pd.DataFrame:
+def run(
+    *projects: Location, threads: int | None = None, scheduler: str | None = None, language: str | None = None
+) -> pd.DataFrame:
     """Run the jobs of each project. One that fails does not stop the rest, and raises nothing.
 
     Returns a row per job: `project`, `command`, `out`, `status` (done, bad input or failed), `seconds`, `message`.
     """
-    machine = {name: value for name, value in (("threads", threads), ("scheduler", scheduler)) if value is not None}
-    validated(Settings, machine)
-    return pd.DataFrame([row for path in projects for row in _run_project(Path(path), machine)], columns=COLUMNS)
+    given = {"threads": threads, "scheduler": scheduler, "language": language}
+    machine = {name: value for name, value in given.items() if value is not None}
+    rows: list[dict[str, Any]] = []
+    language = checked_language(language)
+    with speaking(language):
+        validated(Settings, machine)
+    for path in projects:
+        with speaking(language or project_language([path])):
+            rows += _run_project(Path(path), machine)
+    return pd.DataFrame(rows, columns=COLUMNS)
 
 
 def _run_project(path: Path, machine: dict[str, Any]) -> Iterator[dict[str, Any]]:
@@ -94,5 +105,5 @@ def _attempt(work: Callable[[], None]) -> dict[str, Any]:
     except Exception as error:
         status, message = BAD_INPUT if isinstance(error, InputError) else FAILED, explained(error)
         for note in error.notes if isinstance(error, InputError) else [Note("error", "failure", message)]:
-            log.error("error: %s", note, extra={"note": note})
+            log.error("%s: %s", term("error"), note, extra={"note": note})
     return {"status": status, "seconds": time.perf_counter() - start, "message": message}

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from noisemap.model.language import tr
+from noisemap.model.language import Phrase, tr
 from noisemap.model.names import plain, suggestion
 from noisemap.model.notes import InputError
 
@@ -42,14 +42,56 @@ class Kind:
 
 # Values in Lden: Bkl tables 3.34, 3.35 and 5.78u. Range and ground: bijlage IVc 2.3 and 2.6.
 _KINDS = (
-    Kind("gemeentewegen", "municipal roads", "roads", 53, 70, 70, False, 1500, 0.0, ("gemeenteweg",)),
-    Kind("waterschapswegen", "water-board roads", "roads", 53, 70, 70, False, 1500, 0.0, ("waterschapsweg",)),
-    Kind("provinciale-wegen", "provincial roads", "roads", 50, 65, 60, True, 3500, 0.5, ("provinciale weg",)),
-    Kind("rijkswegen", "national roads", "roads", 50, 65, 60, True, 5000, 0.5, ("rijksweg", "motorways")),
-    Kind("hoofdspoorwegen", "main railways", "rails", 55, 70, 65, True, 5000, 0.5, ("hoofdspoorweg", "hoofdspoor")),
-    Kind("lokale-spoorwegen-bge", "local railways with a base emission", "rails", 55, 70, 65, False, 1500, 0.0),
-    Kind("lokale-spoorwegen-gpp", "local railways with ceilings", "rails", 55, 70, 65, True, 5000, 0.5),
-    Kind("industrieterreinen", "industrial sites", "industry", 50, 60, 55, True, math.inf, 0.0, ("industrieterrein",)),
+    Kind("gemeentewegen", Phrase("municipal roads"), "roads", 53, 70, 70, False, 1500, 0.0, ("gemeenteweg",)),
+    Kind("waterschapswegen", Phrase("water-board roads"), "roads", 53, 70, 70, False, 1500, 0.0, ("waterschapsweg",)),
+    Kind("provinciale-wegen", Phrase("provincial roads"), "roads", 50, 65, 60, True, 3500, 0.5, ("provinciale weg",)),
+    Kind("rijkswegen", Phrase("national roads"), "roads", 50, 65, 60, True, 5000, 0.5, ("rijksweg", "motorways")),
+    Kind(
+        "hoofdspoorwegen",
+        Phrase("main railways"),
+        "rails",
+        55,
+        70,
+        65,
+        True,
+        5000,
+        0.5,
+        ("hoofdspoorweg", "hoofdspoor"),
+    ),
+    Kind(
+        "lokale-spoorwegen-bge",
+        "local railways with a base emission",
+        "rails",
+        55,
+        70,
+        65,
+        False,
+        1500,
+        0.0,
+    ),
+    Kind(
+        "lokale-spoorwegen-gpp",
+        "local railways with ceilings",
+        "rails",
+        55,
+        70,
+        65,
+        True,
+        5000,
+        0.5,
+    ),
+    Kind(
+        "industrieterreinen",
+        Phrase("industrial sites"),
+        "industry",
+        50,
+        60,
+        55,
+        True,
+        math.inf,
+        0.0,
+        ("industrieterrein",),
+    ),
 )
 KINDS = {kind.name: kind for kind in _KINDS}
 # The kind that a layer of sources is taken for when nothing says which it is.

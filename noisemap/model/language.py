@@ -1,6 +1,7 @@
 """Texts for users in the language of the run, from the gettext catalogue in `noisemap/locale`."""
 
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -77,13 +78,19 @@ class Phrase(str):
         return format(tr(self), form)
 
 
-class _LocalNumbers(Formatter):
+class _LocalFormatter(Formatter):
+    def convert_field(self, value: Any, conversion: str | None) -> Any:
+        """`!t` translates a name of `model/terms.py`, or each of a list of them."""
+        if conversion == "t":
+            return "".join(map(tr, re.split("(, | or )", str(value))))
+        return super().convert_field(value, conversion)
+
     def format_field(self, value: Any, format_spec: str) -> str:
         is_number: bool = isinstance(value, Real)
         return number(value, format_spec) if is_number else format(value, format_spec)
 
 
-_FORMATTER = _LocalNumbers()
+_FORMATTER = _LocalFormatter()
 
 
 @cache

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 import numpy as np
 
 from noisemap.model.language import tr, tr_count
+from noisemap.model.terms import term
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -125,5 +126,5 @@ class Notes:
         self.raise_errors()
         for note in list(self._notes)[self._told :]:
             level = logging.INFO if note.severity in ("assumption", "info") else logging.WARNING
-            log.log(level, "%s: %s", note.severity, note, extra={"note": note})
+            log.log(level, "%s: %s", term(note.severity), note, extra={"note": note})
         self._told = len(self._notes)

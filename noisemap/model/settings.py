@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validat
 
 from noisemap.model.kinds import KINDS, find_kind
 from noisemap.model.language import Phrase
-from noisemap.model.validation import typed_number
+from noisemap.model.validation import typed_number, validated
 
 MAX_REFLECTIONS = 4
 
@@ -116,7 +116,7 @@ class Settings(Strict):
         gt=0,
         lt=1,
     )
-    language: Literal["en", "nl"] = _setting("en", "en|nl", Phrase("The language of pictures, legends and the report."))
+    language: Literal["en", "nl"] = _setting("en", "en|nl", Phrase("The language of messages, pictures and reports."))
     height: Height = _setting(4.0, "M", Phrase("The height of the grid above the ground."))
     spacing: float = _setting(10.0, "M", Phrase("The distance between grid points."), ge=0.5, le=1000)
     facades: bool = _setting(
@@ -162,15 +162,20 @@ _PROPAGATION = (
 _MACHINE = ("threads", "scheduler")
 _MAP = ("height", "spacing", "facades", "storey_height", "household_size", "incidence")
 # What each command may be told. The law fixes the propagation of attention areas and reference points.
-COMMAND_SETTINGS = {
-    "attention-area": ("source", "extra_heights", "contour_only", "per_boundary", "max_error", "language", *_MACHINE),
+_OWN_SETTINGS = {
+    "attention-area": ("source", "extra_heights", "contour_only", "per_boundary", "max_error", *_MACHINE),
     "levels": (*_PROPAGATION, "cumulation", *_MACHINE),
-    "map": (*_PROPAGATION, *_MAP, "cumulation", "language", *_MACHINE),
-    "explain": (*_PROPAGATION, "at", "facades", "cumulation", "language", *_MACHINE),
+    "map": (*_PROPAGATION, *_MAP, "cumulation", *_MACHINE),
+    "explain": (*_PROPAGATION, "at", "facades", "cumulation", *_MACHINE),
     "emission": ("source",),
     "reference-points": ("source", "method", "max_error", *_MACHINE),
     "deliver": ("source", "extra_heights", "contour_only", "max_error", *_MACHINE),
     "convert": ("source",),
-    "compare": ("language",),
+    "compare": (),
     "check": _PROPAGATION,
 }
+COMMAND_SETTINGS = {command: (*names, "language") for command, names in _OWN_SETTINGS.items()}
+
+
+def checked_language(language: object) -> str | None:
+    return None if language is None else validated(Settings, {"language": language}).language

@@ -22,6 +22,14 @@ _REMEDIES = {
         "Give a table: a [heading] with key = value lines, or {example}.", example="{ key = value }"
     ),
     ("tuple_type", "list_type"): Phrase("Give a list, such as [1, 2]."),
+    ("date_type", "date_parsing", "date_from_datetime_parsing", "date_from_datetime_inexact"): Phrase(
+        "Give a date, such as 2026-12-31."
+    ),
+    ("datetime_type", "datetime_parsing", "datetime_from_date_parsing"): Phrase(
+        "Give a date and time, such as 2026-12-31T12:00:00."
+    ),
+    ("string_too_short",): Phrase("Is empty. Fill it in."),
+    ("string_too_long",): Phrase("Give at most {max_length} characters."),
     ("too_long",): Phrase("Give at most {max_length} values, not {actual_length}. Write numbers with a decimal point."),
     ("too_short",): Phrase("Give at least {min_length}, not {actual_length}."),
     ("literal_error",): Phrase("Give {expected}."),
@@ -96,4 +104,4 @@ def _explained(problem: Mapping[str, Any], key: str, known: list[str], homes: Ma
     if kind == "value_error":
         return f"{key}: {problem['ctx']['error']}" if key else str(problem["ctx"]["error"])
     remedy = next((tr(text, **problem.get("ctx", {})) for of, text in _REMEDIES.items() if kind in of), None)
-    return f"{key} = {str(problem['input'])[:60]}: {remedy or problem['msg'] + '.'}"
+    return f"{key} = {str(problem['input'])[:60]}: {remedy or tr('Is not valid here. Correct it.')}"

@@ -14,6 +14,7 @@ from noisemap.model.columns import Column
 from noisemap.model.language import tr
 from noisemap.model.names import plain
 from noisemap.model.notes import Notes
+from noisemap.model.terms import term
 from noisemap.model.written_numbers import common_mark, readings, settled
 
 TEXT = "string[pyarrow]"
@@ -98,7 +99,7 @@ def convert(
     remedy = (
         tr("Give a finite number.")
         if np.isinf(column.low)
-        else tr("Give {text}.", text=f"{span} {column.unit}".strip())
+        else tr("Give {text}.", text=f"{span} {term(column.unit)}".strip())
     )
     refuse(outside, "out-of-range", tr("is out of range."), remedy)
     values[outside] = np.nan

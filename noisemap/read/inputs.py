@@ -20,7 +20,8 @@ from noisemap.read.coordinates import WKT_NAMES
 from noisemap.read.files import Files, Table, named_table
 from noisemap.read.formats import RASTER_SUFFIXES
 from noisemap.read.presets import Preset, recognised
-from noisemap.read.project import is_project, layer_name, read_project
+from noisemap.read.project import layer_name, read_project
+from noisemap.read.project_language import is_project
 from noisemap.read.sources import TERRAIN, Source
 from noisemap.read.tables import EXCEL_SUFFIXES
 

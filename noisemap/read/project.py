@@ -87,11 +87,6 @@ class Project:
         return {name: value for name, value in self.settings.items() if name in COMMAND_SETTINGS[command]}
 
 
-def is_project(path: str | PathLike[str]) -> bool:
-    """Notepad adds .txt to the name it is given."""
-    return Path(path).name.lower().endswith((".toml", ".toml.txt"))
-
-
 def layer_name(name: str) -> str:
     return TERRAIN if plain(name) in TERRAIN_NAMES else find_layer(name).name
 

@@ -22,7 +22,7 @@ from noisemap.read.inputs import IMGELUID_SUFFIXES, layer_requests
 from noisemap.read.load import load
 from noisemap.read.parts import input_layer
 from noisemap.read.presets import Preset
-from noisemap.read.project import is_project
+from noisemap.read.project_language import is_project
 from noisemap.read.sources import Join, Source
 
 ROAD_AUTHORITIES = {"G": "gemeentewegen", "W": "waterschapswegen", "P": "provinciale-wegen", "R": "rijkswegen"}

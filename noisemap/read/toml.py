@@ -57,4 +57,5 @@ def _explained(problem: str, text: str) -> str:
         hint = tr("Write each job under [[jobs]].") if line == "[jobs]" else tr("It is given twice: remove one.")
     else:
         hint = next((hint for pattern, hint in HINTS if re.search(pattern, line)), tr("Correct the line."))
-    return f"{problem}: {line[:80]!r}. {hint}"
+    number = int(place[1]) if place else text.strip().count("\n") + 1
+    return tr("line {number} is not valid: {line!r}. {hint}", number=number, line=line[:80], hint=hint)

@@ -44,7 +44,7 @@ def test_a_command_has_its_dutch_name_too(capsys):
 
 
 def test_levels_writes_what_the_function_returns_and_a_record(capsys, model, tmp_path):
-    outcome = command(capsys, "levels", model, "--default-ground", "0,5", "--out", tmp_path / "out.csv")
+    outcome = command(capsys, "levels", model, "--default-ground", "0,5", "--verbose", "--out", tmp_path / "out.csv")
     assert outcome.status == 0
     written = pd.read_csv(tmp_path / "out.csv")
     returned = noisemap.levels(wegen=roads(), receivers=receivers(), default_ground=0.5)

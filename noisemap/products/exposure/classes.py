@@ -14,7 +14,7 @@ EDGES = {"lden": (55, 60, 65, 70, 75), "lnight": (50, 55, 60, 65, 70)}
 DIFFERENCE_EDGES = (-10, -5, -3, -1, 1, 3, 5, 10)
 ALL_SOURCES = "all"
 # The class of the people in a building without a facade point.
-UNASSIGNED = "no facade"
+UNASSIGNED = "no facade"  # not translated
 
 
 def class_of(levels: Array, indicator: str) -> Array:

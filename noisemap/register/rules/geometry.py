@@ -54,7 +54,7 @@ def checked_shape(holder: Element, name: str, wanted: Shape, report: Report) -> 
         report(
             "CVGG008",
             tr("'{name}' is of the wrong type.", name=name),
-            tr("Give one gml:{forms}.", forms=" or gml:".join(forms)),
+            tr("Give one gml:{forms}.", forms=(tr(" or ") + "gml:").join(forms)),
         )
     if not _has_system(parts, name, wanted, report) or foreign or not has_form:
         return None
