@@ -3,8 +3,13 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 # The Python that has QGIS's bindings (Debian: apt-get install python3-qgis).
 QGIS_PYTHON ?= /usr/bin/python3
+# Arguments for pytest in test-oldest and test-windows, such as a few files.
+TESTS ?=
+# The tests of files and messages.
+WINDOWS_TESTS := tests/cli tests/engine/test_resume.py tests/jobs tests/native tests/read tests/register tests/releases tests/write
+OLDEST := build/oldest
 
-.PHONY: example test lint format generated test-qgis bench
+.PHONY: example test lint format generated test-qgis test-oldest test-windows bench
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -37,6 +42,25 @@ format: $(VENV)/installed
 
 test-qgis: example
 	QT_QPA_PLATFORM=offscreen $(QGIS_PYTHON) tests/qgis/render.py data/town/results build/qgis
+
+$(OLDEST)/installed: pyproject.toml
+	$(PYTHON) -m venv --clear $(OLDEST)
+	$(PYTHON) tools/requirements.py --oldest > $(OLDEST)/pins.txt
+	$(OLDEST)/bin/python -m pip install --quiet --no-compile --disable-pip-version-check --constraint $(OLDEST)/pins.txt --editable ".[dev]"
+	touch $@
+
+# Kernels that other versions compiled would hide what these cannot compile.
+test-oldest: $(OLDEST)/installed
+	NUMBA_CACHE_DIR=$(abspath $(OLDEST))/kernels $(OLDEST)/bin/pytest $(or $(TESTS),--numprocesses auto --maxprocesses 4)
+
+# With TESTS the example is left out.
+test-windows: $(VENV)/installed
+ifeq ($(TESTS),)
+	rm -rf build/windows-town
+	tools/wine-python -m noisemap example build/windows-town
+	tools/wine-python -m noisemap run build/windows-town/project.toml
+endif
+	tools/wine-python -m pytest -p no:cacheprovider $(or $(TESTS),$(WINDOWS_TESTS))
 
 bench: $(VENV)/installed
 	$(BIN)/python benchmarks/bench.py

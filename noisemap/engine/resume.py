@@ -16,6 +16,7 @@ from numpy.lib.format import descr_to_dtype, dtype_to_descr
 
 from noisemap.engine.fingerprint import code_fingerprint, fingerprint
 from noisemap.model.acoustics import Array
+from noisemap.model.blocked_files import patiently
 from noisemap.model.language import tr
 
 # A tile is the CRC-32 of the rest, a line of JSON with each array's name, type and shape, and the arrays' bytes.
@@ -36,16 +37,17 @@ class TileStore:
         if work is None:
             work = Path(tempfile.mkdtemp(prefix="noisemap-"))
             weakref.finalize(self, shutil.rmtree, work, ignore_errors=True)
-        self.folder = work / f"tiles-v{FORMAT_VERSION}-{fingerprint(code_fingerprint(), *key)[:32]}"
+        # Short, as Windows allows 260 characters for a whole path.
+        self.folder = work / f"v{FORMAT_VERSION}-{fingerprint(code_fingerprint(), *key)[:14]}"
 
     def save(self, tile: Tile, arrays: Mapping[str, Any]) -> None:
         self.folder.mkdir(parents=True, exist_ok=True)
         values = {name: np.asarray(array) for name, array in arrays.items()}
         header = [(name, dtype_to_descr(array.dtype), array.shape) for name, array in values.items()]
         content = b"".join([json.dumps(header).encode(), b"\n", *(array.tobytes() for array in values.values())])
-        partial = self._path(tile).with_suffix(f".{os.getpid()}.part")
+        partial = self._path(tile).with_suffix(f".{os.getpid():x}")
         partial.write_bytes(_checksum(content) + content)
-        partial.replace(self._path(tile))
+        patiently(Path.replace, partial, self._path(tile))
 
     def load(self, tile: Tile) -> dict[str, Array]:
         arrays = self.find(tile)

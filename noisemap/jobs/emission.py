@@ -15,6 +15,7 @@ from noisemap.model.language import tr
 from noisemap.model.model import Model
 from noisemap.model.notes import InputError
 from noisemap.products.base_emission import base_emissions
+from noisemap.products.kept_sources import with_needs
 from noisemap.products.monitoring import has_base_emissions, monitor
 from noisemap.products.result import Result
 from noisemap.read.load import load
@@ -65,8 +66,6 @@ def _base_year(files: Sequence[Location], source: str | None) -> Model:
 def _write_with_sources(path: Path, result: Result, model: Model) -> None:
     from noisemap.write.geopackage import write_geopackage
 
-    tables = {
-        name: model[name] for name in ("trains", "roughness_spectra") if name in model and "rails" in result.layers
-    }
-    layers = {name: rows.drop(columns="origin", errors="ignore") for name, rows in (result.layers | tables).items()}
+    kept = with_needs(result.layers, model)
+    layers = {name: rows.drop(columns="origin", errors="ignore") for name, rows in kept.items()}
     write_geopackage(path, layers)

@@ -24,6 +24,7 @@ from noisemap.products.result import Result
 from noisemap.read.load import load
 from noisemap.read.project import Project, read_project
 from noisemap.read.project_language import is_project, project_language
+from noisemap.write.inputs_record import InputsRecord
 from noisemap.write.record import run_record, write_record
 from noisemap.write.staging import Staging
 
@@ -48,6 +49,7 @@ class Job:
         self._result: Result | None = None
         self.model: Model | None = None
         self._files: dict[Path, None] = {}
+        self._inputs = InputsRecord()
         self._staging: Staging | None = None
         self._record_name = RECORD
         self._cleanup = ExitStack()
@@ -84,6 +86,7 @@ class Job:
         paths = [Path(file).absolute() for file in files]
         if self._staging:
             self._staging.refuse_inputs(paths)
+            self._inputs.add(paths)
         self._files.update(dict.fromkeys(paths))
 
     def load(self) -> Model:
@@ -105,15 +108,17 @@ class Job:
             result, settings=result.settings | {key: asked[key] for key in asked if key not in result.settings}
         )
         seconds = time.perf_counter() - self._clock
-        return run_record(self.command, self.model, result, filter(Path.exists, self._files), self._started, seconds)
+        self._inputs.add(self._files)
+        self._inputs.note_changes(self.model.notes)
+        return run_record(self.command, self.model, result, self._inputs.entries.values(), self._started, seconds)
 
     def finish(self, result: Result | None = None, record: Mapping[str, Any] | None = None) -> None:
         """Put the outputs in place, with `record` or that of `result` beside them, and give the answer."""
+        if self._staging and record is None and result is not None:
+            record = self.record(result)
         if self.model:
             self.model.notes.tell()
         if self._staging:
-            if record is None and result is not None:
-                record = self.record(result)
             if record is not None:
                 write_record(self._staging.new / self._record_name, record)
             self._staging.commit()

@@ -10,6 +10,8 @@ from noisemap.model.language import Phrase
 from noisemap.model.validation import typed_number, validated
 
 MAX_REFLECTIONS = 4
+# The table in which a result keeps the project's own surfaces.
+SURFACES_TABLE = "road_surfaces"
 
 Spectrum = Annotated[tuple[Annotated[float, Field(ge=-50, le=50)], ...], Field(min_length=8, max_length=8)]
 Height = Annotated[float, Field(gt=0, le=500)]

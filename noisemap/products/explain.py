@@ -13,6 +13,7 @@ from noisemap.model.notes import InputError
 from noisemap.model.settings import Settings
 from noisemap.products.deductions import deduction_columns
 from noisemap.products.defaults import applied_settings, propagation_for
+from noisemap.products.kept_sources import with_needs
 from noisemap.products.levels import level_columns
 from noisemap.products.noise_map.indicators import Indicators
 from noisemap.products.receivers import located_receivers
@@ -70,7 +71,7 @@ def explain(model: Model, settings: Settings) -> Result:
     nearby = {name: model[name][model[name].intersects(seen)] for name in SURROUNDINGS if name in model}
     layers = {"paths": paths.set_crs(model.crs, allow_override=True), "receiver": receiver.assign(**levels)}
     return Result(
-        layers=layers | {name: rows for name, rows in nearby.items() if len(rows)},
+        layers=with_needs(layers | {name: rows for name, rows in nearby.items() if len(rows)}, model, engine.land),
         tables={"shares": _shares(paths)},
         settings=applied_settings(propagations) | {"at": list(settings.at)},
         figures={"points": 1, "no_result": {}, "paths": len(paths), "lden": float(levels["lden"][0])},

@@ -16,6 +16,7 @@ from noisemap.model.language import tr
 from noisemap.model.matching import listed
 from noisemap.model.names import plain, suggestion
 from noisemap.model.notes import InputError, Notes
+from noisemap.model.stamps import Stamp, pending_edits, stamp
 from noisemap.model.table import with_distinct_names
 from noisemap.read import gis, tables
 from noisemap.read.formats import TABLE_SUFFIXES, check_format, shapefile_parts
@@ -66,17 +67,30 @@ class Files(ExitStack):
     def __init__(self, notes: Notes) -> None:
         super().__init__()
         self.notes = notes
-        self.used: dict[Path, None] = {}
+        self.used: dict[Path, Stamp] = {}
         self._tables: dict[Path, list[Table]] = {}
 
     def use(self, path: Path) -> Path:
         """The path, checked to exist, and recorded with the files that belong to it."""
         path = _existing(path.absolute())
         if path.is_dir():
-            self.used.update(dict.fromkeys(sorted(part for part in path.iterdir() if _is_database_part(part))))
+            parts = sorted(part for part in path.iterdir() if _is_database_part(part))
         else:
-            self.used.update(dict.fromkeys([path, *shapefile_parts(path)]))
+            parts = [path, *shapefile_parts(path), *pending_edits(path)]
+        self.used |= {part: stamp(part) for part in parts if part not in self.used}
         return path
+
+    def refuse_changed(self) -> None:
+        """What is read of a file while it is saved may be half old and half new."""
+        # GDAL itself merges the pending edits of a GeoPackage that no program has open any more.
+        merged = [
+            str(path).removesuffix("-wal") for path in self.used if path.name.endswith("-wal") and not stamp(path)
+        ]
+        for path, earlier in self.used.items():
+            changed = stamp(path) != earlier or not self.used.keys() >= set(pending_edits(path))
+            if changed and str(path).removesuffix("-wal") not in merged:
+                text = tr("Has changed while it was being read.")
+                self.notes.add("error", "input-changed", text, tr("Run again when it has been saved."), path.name)
 
     def tables(self, path: Path) -> list[Table]:
         path = self.use(path)
@@ -97,7 +111,7 @@ class Files(ExitStack):
         if (name := name_of_copy(path)) is None:
             return path
         copy = self._scratch() / name
-        for part in (path, *shapefile_parts(path)):
+        for part in (path, *shapefile_parts(path), *pending_edits(path)):
             (shutil.copytree if part.is_dir() else shutil.copyfile)(part, copy.with_suffix(part.suffix))
         return copy
 

@@ -14,11 +14,12 @@ from noisemap.model.layers import LAYER_NAMES, LAYERS, match_layer
 from noisemap.model.matching import find_column
 from noisemap.model.names import suggestion
 from noisemap.model.notes import InputError
-from noisemap.model.settings import Surface
+from noisemap.model.settings import SURFACES_TABLE, Surface
 from noisemap.model.validation import validated
 from noisemap.read.coordinates import WKT_NAMES
 from noisemap.read.files import Files, Table, named_table
 from noisemap.read.formats import RASTER_SUFFIXES
+from noisemap.read.own_results import RESULT_LAYERS, is_result, kept_surfaces
 from noisemap.read.presets import Preset, recognised
 from noisemap.read.project import layer_name, read_project
 from noisemap.read.project_language import is_project
@@ -26,10 +27,6 @@ from noisemap.read.sources import TERRAIN, Source
 from noisemap.read.tables import EXCEL_SUFFIXES
 
 IMGELUID_SUFFIXES = (".gml", ".xml", ".zip")
-RESULT_LAYERS = (
-    *("attention_area", "grid_points", "levels", "lden_bands", "lnight_bands", "facade_points"),
-    *("emission", "monitoring", "reference_points", "paths", "problems"),
-)
 
 
 @dataclass(frozen=True)
@@ -51,6 +48,7 @@ class Found:
     surfaces: dict[str, Surface] = field(default_factory=dict)
     kinds: list[Kind] = field(default_factory=list)
     unknown: list[Table] = field(default_factory=list)
+    results: list[list[Table]] = field(default_factory=list)
 
     @property
     def kind(self) -> Kind | None:
@@ -125,7 +123,10 @@ def _add_input(path: Path, found: Found, files: Files) -> None:
         tables = files.tables(path)
         for name in LAYERS:
             found.requests += layer_requests(name, tables, Source())
-        found.unknown += tables
+        found.unknown += [table for table in tables if not (is_result(tables) and table.name == SURFACES_TABLE)]
+        if is_result(tables):
+            found.results.append(tables)
+            found.surfaces = kept_surfaces(tables, files.notes) | found.surfaces
 
 
 def _imgeluid(path: Path, found: Found, files: Files) -> list[Request] | None:

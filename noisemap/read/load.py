@@ -19,6 +19,7 @@ from noisemap.read.crs import model_crs
 from noisemap.read.files import Files
 from noisemap.read.formats import SHAPEFILE_PARTS
 from noisemap.read.inputs import Found, Request, gather
+from noisemap.read.own_results import mended
 from noisemap.read.parts import checked_part, opened_part
 
 
@@ -42,6 +43,7 @@ def load(
         found = gather([inputs] if isinstance(inputs, str | PathLike) else inputs, layers or {}, nap, files)
         checked, crs = _checked_layers(found.requests, files)
         model = Model(checked, crs, notes, kind=found.kind, surfaces=found.surfaces)
+        model = mended(model, found.results) if found.results else model
         if "collections" in model:
             from noisemap.register.read import select_collections
 
@@ -55,6 +57,7 @@ def load(
 
             with notes.collecting():
                 model = replace(model, elevations=read_terrain(found.terrain, model.bounds(*placed), crs, files))
+        files.refuse_changed()
     if strict:
         notes.raise_errors()
     return replace(model, files=tuple(files.used))

@@ -16,6 +16,7 @@ from rasterio.vrt import WarpedVRT
 from rasterio.warp import transform_bounds
 
 from noisemap.model.acoustics import Array, Bounds
+from noisemap.model.gdal_data import raster_env
 from noisemap.model.language import tr
 from noisemap.model.model import Elevations
 from noisemap.model.notes import InputError, Notes
@@ -69,6 +70,7 @@ class _Sheet:
         return np.where((z > LOWEST) & (z < HIGHEST), z, np.nan)
 
 
+@raster_env()
 def read_terrain(sources: Sequence[Source], around: Bounds, crs: CRS, files: Files) -> Elevations:
     """The heights within MARGIN of the model, on at most MAX_CELLS cells; `x` and `y` ascend and z is [y, x]."""
     if not all(source.file for source in sources):

@@ -11,6 +11,8 @@ from rasterio.errors import RasterioError
 from rasterio.windows import Window
 
 from noisemap.model.acoustics import Array, Bounds
+from noisemap.model.blocked_files import patiently
+from noisemap.model.gdal_data import raster_env
 from noisemap.model.language import tr
 from noisemap.products.result import Raster
 from noisemap.write.qml import raster_qml
@@ -28,7 +30,7 @@ def write_geotiff(path: Path, raster: Raster, ranges: Sequence[Range] = ()) -> N
     options = {"compress": "deflate", "level": "1", "predictor": "yes", "resampling": "nearest", "bigtiff": "if_safer"}
     failure = OSError(tr("{path} could not be written whole. Check that the disk is not full", path=path.name))
     try:
-        with rasterio.Env(GDAL_CACHEMAX=CACHE_BYTES, GDAL_PAM_ENABLED=False):
+        with raster_env(GDAL_CACHEMAX=CACHE_BYTES, GDAL_PAM_ENABLED=False):
             written = _write_draft(draft, raster, path.stem)
             rasterio.shutil.copy(draft, path, driver="COG", **options)
             # GDAL only logs a write that fails while it closes a file.
@@ -38,7 +40,7 @@ def write_geotiff(path: Path, raster: Raster, ranges: Sequence[Range] = ()) -> N
         raise failure from error
     if found != written:
         raise failure
-    draft.unlink()
+    patiently(Path.unlink, draft)
     path.with_suffix(".qml").write_text(raster_qml(ranges or level_ranges()), encoding="utf-8")
 
 
@@ -64,7 +66,7 @@ def _write_draft(path: Path, raster: Raster, name: str) -> int:
 
 def preview(path: Path, pixels: int) -> tuple[Array, Bounds]:
     """The levels of a written file in at most `pixels` a side, with NaN for no result, and their outer bounds."""
-    with rasterio.Env(GDAL_CACHEMAX=CACHE_BYTES), rasterio.open(path) as file:
+    with raster_env(GDAL_CACHEMAX=CACHE_BYTES), rasterio.open(path) as file:
         step = -(-max(file.shape) // pixels)
         values = file.read(1, out_shape=(-(-file.height // step), -(-file.width // step)), masked=True)
         return values.filled(np.nan), tuple(file.bounds)

@@ -1,6 +1,5 @@
 """`run.json`: what was computed, from what and how."""
 
-import hashlib
 import json
 import math
 from collections.abc import Iterable, Mapping
@@ -19,7 +18,7 @@ FEATURES_RECORDED = 1000
 
 
 def run_record(
-    command: str, model: Model, result: Result, files: Iterable[Path], started: datetime, seconds: float
+    command: str, model: Model, result: Result, inputs: Iterable[Mapping[str, Any]], started: datetime, seconds: float
 ) -> dict[str, Any]:
     figures = dict(result.figures)
     record = {
@@ -30,7 +29,7 @@ def run_record(
         "seconds": round(seconds, 2),
         "crs": model.crs.to_string(),
         "settings": result.settings,
-        "inputs": [_described(file) for file in files],
+        "inputs": list(inputs),
         "layers": {name: len(rows) for name, rows in model.layers.items()},
         "points": figures.pop("points", 0),
         "no_result": figures.pop("no_result", {}),
@@ -49,16 +48,6 @@ def write_record(path: Path, record: Mapping[str, Any]) -> None:
 def _note_record(note: Note) -> dict[str, Any]:
     named = {"count": len(note.features), "features": note.features[:FEATURES_RECORDED]}
     return {**note.record(), "remedy": note.remedy, **named}
-
-
-def _described(path: Path) -> dict[str, Any]:
-    """A folder, such as a file geodatabase, is hashed as its files in the order of their names."""
-    files = sorted(file for file in path.rglob("*") if file.is_file()) if path.is_dir() else [path]
-    digest = hashlib.sha256()
-    for file in files:
-        with file.open("rb") as stream:
-            hashlib.file_digest(stream, lambda: digest)
-    return {"file": path.absolute(), "bytes": sum(file.stat().st_size for file in files), "sha256": digest.hexdigest()}
 
 
 def _plain(value: Any) -> Any:

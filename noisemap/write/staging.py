@@ -1,18 +1,24 @@
 """Outputs appear whole or not at all: they are written in a hidden folder and then moved into place."""
 
+import errno
 import os
 import shutil
 import sqlite3
+import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Self
 
+from noisemap.model.blocked_files import patiently
 from noisemap.model.language import tr
 from noisemap.model.notes import InputError
+from noisemap.model.stamps import stamp
 
 # What QGIS, GDAL and SQLite keep beside a file; left in place, it would be applied to the new one.
 SIDECARS = (".aux.xml", ".ovr", "-wal", "-shm", "-journal")
+# As long as the path of a tile within `work`.
+LONGEST_TILE = "t" * 36
 
 
 class Staging:
@@ -40,7 +46,9 @@ class Staging:
                     suffixes=tr(" or ").join(suffixes),
                 )
             )
-        return cls(path.parent, [path.name, *beside], f".{path.name}.noisemap")
+        # Short, as Windows allows 260 characters for a whole path. The first release may have left the long form.
+        short, long = f".nm{zlib.crc32(os.fsencode(path.name.casefold())):08x}", f".{path.name}.noisemap"
+        return cls(path.parent, [path.name, *beside], long if stamp(path.parent / long) else short)
 
     def __enter__(self) -> Self:
         try:
@@ -50,6 +58,7 @@ class Staging:
             self._put_back()
             shutil.rmtree(self.new, ignore_errors=True)
             self.new.mkdir()
+            self._try_longest_path()
             for target in self.targets:
                 _refuse_locked(target)
         except BaseException as error:
@@ -93,33 +102,49 @@ class Staging:
         self.targets = [self.folder / file.name for file in written]
         self.refuse_inputs([])
         for file in written:
-            with file.open("r+b") as stream:
-                os.fsync(stream.fileno())
+            patiently(_flush, file)
         for target in self.targets:
             _refuse_locked(target)
         earlier = [self.folder / f"{file.name}{suffix}" for file in written for suffix in ("", *SIDECARS)]
         self._old.mkdir()
         try:
             for file in filter(Path.exists, earlier):
-                file.replace(self._old / file.name)
+                patiently(Path.replace, file, self._old / file.name)
             for file in written:
-                file.replace(self.folder / file.name)
+                patiently(Path.replace, file, self.folder / file.name)
         except BaseException:
             for file in written:
                 if not file.exists():
-                    (self.folder / file.name).replace(file)
+                    patiently(Path.replace, self.folder / file.name, file)
             self._put_back()
             raise
         # Emptied `new` goes first: its absence marks `old` as no longer needed.
-        self.new.rmdir()
+        patiently(Path.rmdir, self.new)
         shutil.rmtree(self._old, ignore_errors=True)
         shutil.rmtree(self.work, ignore_errors=True)
+
+    def _try_longest_path(self) -> None:
+        """A path that is too long would otherwise show only when all is computed."""
+        names = [f"{target.name}{max(SIDECARS, key=len)}" for target in self.targets]
+        longest = self.new / max([LONGEST_TILE, *names], key=len)
+        try:
+            longest.touch()
+        except OSError as error:
+            # Windows says that such a path does not exist.
+            if error.errno not in (errno.ENAMETOOLONG, errno.ENOENT, errno.EINVAL):
+                raise
+            text = tr(
+                "{target}: the path is too long, or the name has a forbidden character. Choose a shorter, plain one.",
+                target=self.targets[0],
+            )
+            raise InputError(text) from None
+        patiently(Path.unlink, longest)
 
     def _put_back(self) -> None:
         """Undo a commit that did not end."""
         if self._old.exists() and self.new.exists():
             for file in list(self._old.iterdir()):
-                file.replace(self.folder / file.name)
+                patiently(Path.replace, file, self.folder / file.name)
         shutil.rmtree(self._old, ignore_errors=True)
 
     def _take_lock(self) -> None:
@@ -150,6 +175,11 @@ def staged_file(out: str | os.PathLike[str], suffixes: Sequence[str], inputs: It
         staging.commit()
 
 
+def _flush(file: Path) -> None:
+    with file.open("r+b") as stream:
+        os.fsync(stream.fileno())
+
+
 def _refuse_locked(target: Path) -> None:
     if not target.exists():
         return
@@ -171,7 +201,7 @@ def _refuse_locked(target: Path) -> None:
 
 def _is_in_use(file: Path) -> bool:
     try:
-        file.rename(file)  # Windows refuses this while any program has the file open.
+        patiently(Path.rename, file, file)  # Windows refuses this while any program has the file open.
     except PermissionError:
         return True
     if file.suffix.lower() != ".gpkg":

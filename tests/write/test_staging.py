@@ -1,17 +1,25 @@
 import sqlite3
 import subprocess
 import sys
+from collections import Counter
 from contextlib import closing
 from pathlib import Path
 
 import pytest
 
 from noisemap import InputError
-from noisemap.write.staging import Staging, staged_file
+from noisemap.engine.resume import TileStore
+from noisemap.model import blocked_files
+from noisemap.write.staging import LONGEST_TILE, Staging, staged_file
 
 from helpers.command_line import contents, model_file
 
 NAMES = ("a.txt", "b.txt", "c.txt")
+
+
+@pytest.fixture(autouse=True)
+def no_waiting(monkeypatch):
+    monkeypatch.setattr(blocked_files, "PAUSES", [0] * len(blocked_files.PAUSES))
 
 
 def publish(folder, text):
@@ -59,7 +67,9 @@ def test_the_next_run_undoes_a_commit_that_was_killed(tmp_path):
     before = contents(tmp_path)
     script = f"""
 import os, pathlib
-from noisemap.write.staging import Staging
+from noisemap.engine.resume import TileStore
+from noisemap.model import blocked_files
+from noisemap.write.staging import LONGEST_TILE, Staging
 count, replace = iter(range(9)), pathlib.Path.replace
 pathlib.Path.replace = lambda self, target: os._exit(9) if next(count) == 4 else replace(self, target)
 with Staging(pathlib.Path({str(tmp_path)!r}), {NAMES}) as staging:
@@ -128,3 +138,42 @@ def test_an_input_is_known_under_another_name(tmp_path):
         staged_file(tmp_path / "link.csv", [".csv"], [tmp_path / "x.csv"]),
     ):
         pass
+
+
+@pytest.mark.parametrize("refusals", [1, 3])
+def test_a_move_that_a_virus_scanner_blocks_is_tried_again(tmp_path, monkeypatch, refusals):
+    publish(tmp_path, "old")
+    tries = Counter()
+
+    def scanned(move):
+        def blocked_at_first(self, target):
+            tries[self, target] += 1
+            if tries[self, target] <= refusals:
+                raise PermissionError
+            return move(self, target)
+
+        return blocked_at_first
+
+    for name in ("replace", "rename"):
+        monkeypatch.setattr(Path, name, scanned(getattr(Path, name)))
+    publish(tmp_path, "new")
+    assert {file.name: file.read_text() for file in tmp_path.iterdir()} == dict.fromkeys(NAMES, "new")
+    store = TileStore(tmp_path, "key")
+    store.save((0, 0), {"level": [50.0]})
+    assert store.load((0, 0))["level"] == [50.0]
+
+
+def test_hidden_paths_are_little_longer_than_the_output(tmp_path):
+    out = tmp_path / f"{'n' * 100}.csv"
+    with staged_file(out, [".csv"]) as target:
+        assert len(str(target)) <= len(str(out)) + 16
+        target.touch()
+    with Staging(tmp_path, NAMES) as staging:
+        tile = TileStore(staging.work, "key").folder / "-1234_-1234.3fffff"
+        assert len(str(tile)) <= len(str(staging.new / LONGEST_TILE)) + 1 <= len(str(tmp_path)) + 52
+
+
+def test_a_name_that_leaves_no_room_is_refused_before_the_work(tmp_path):
+    with pytest.raises(InputError, match="too long"), staged_file(tmp_path / f"{'n' * 248}.csv", [".csv"]):
+        pass
+    assert not list(tmp_path.iterdir())

@@ -11,12 +11,13 @@ import shapely
 
 from noisemap.engine.engine import Engine, source_layers
 from noisemap.methods.sources.road_traffic import is_emitting
+from noisemap.methods.sources.sites import OBJECT_LAYERS
 from noisemap.model.acoustics import Array
 from noisemap.model.kinds import KINDS, LOW_GRID, Kind
 from noisemap.model.language import tr
 from noisemap.model.layers import LAYERS
 from noisemap.model.matching import how_to_map
-from noisemap.model.model import Model, flags, texts
+from noisemap.model.model import SOURCE_LAYERS, Model, flags, texts
 from noisemap.model.notes import InputError
 from noisemap.model.propagation import Propagation
 from noisemap.model.settings import Settings
@@ -31,6 +32,7 @@ from noisemap.products.area.survey import Plan, Survey, survey
 from noisemap.products.area.tile import Grid
 from noisemap.products.contours import polygonal
 from noisemap.products.defaults import applied_settings, kind_of
+from noisemap.products.kept_sources import with_needs
 from noisemap.products.result import Result
 from noisemap.products.sites import site_models
 
@@ -86,9 +88,8 @@ def attention_area(model: Model, settings: Settings, work: Path | None = None) -
     areas = areas.assign(source=kind.name, standard_value=float(kind.standard_value), area_km2=areas.area / 1e6)
 
     computed = [done for done in surveys.values() if done.tiles]
-    shown = [*source_layers(model), "sites", "screens", "declared_areas", *["boundary"] * settings.per_boundary]
     return Result(
-        layers={"attention_area": areas} | {layer: model[layer] for layer in shown if layer in model},
+        layers=with_needs({"attention_area": areas} | _taking_part(model, parts, settings), model, engine.land),
         streams={"grid_points": partial(grid_points, surveys, model.crs, name_sites)},
         tables=tables,
         rasters={"lden": lden_raster(computed, model.crs)} if computed else {},
@@ -100,6 +101,18 @@ def attention_area(model: Model, settings: Settings, work: Path | None = None) -
             "tiles_resumed": sum(done.resumed for done in computed),
         },
     )
+
+
+def _taking_part(model: Model, parts: list[_Part], settings: Settings) -> dict[str, gpd.GeoDataFrame]:
+    """All layers that the area depends on, so that its file gives the same area again."""
+    whole = (*SOURCE_LAYERS, "sites", "diffractors", "height_lines", "declared_areas")
+    layers = {name: model[name] for name in (*whole, *["boundary"] * settings.per_boundary) if name in model}
+    for name in (name for name in (*OBJECT_LAYERS, "ground") if name in model):
+        used = [feature for part in parts if name in part.model for feature in part.model[name]["id"]]
+        layers[name] = model[name][model[name]["id"].isin(used)]
+    if "receivers" in model and "ceiling" in model["receivers"]:
+        layers["receivers"] = model["receivers"]
+    return {name: rows for name, rows in layers.items() if len(rows)}
 
 
 def _kind(model: Model, settings: Settings) -> Kind:

@@ -15,6 +15,7 @@ from rasterio.errors import RasterioError
 from rasterio.windows import Window
 
 from noisemap.model.acoustics import Array
+from noisemap.model.gdal_data import raster_env
 from noisemap.model.language import tr
 from noisemap.model.notes import InputError
 from noisemap.products.exposure.classes import DIFFERENCE_EDGES, EDGES
@@ -49,7 +50,7 @@ def difference_raster(before: Path, after: Path) -> Raster:
 @contextmanager
 def _opened(path: Path) -> Iterator[Any]:
     try:
-        with rasterio.open(path, driver="GTiff") as file:
+        with raster_env(), rasterio.open(path, driver="GTiff") as file:
             yield file
     except RasterioError:
         raise InputError(tr("{path}: is damaged. {again}", path=path, again=AGAIN)) from None

@@ -10,6 +10,7 @@ from noisemap.engine.engine import Engine
 from noisemap.model.model import SOURCE_LAYERS, Model
 from noisemap.model.settings import Settings
 from noisemap.products.defaults import applied_settings, propagation_for
+from noisemap.products.kept_sources import with_needs
 from noisemap.products.noise_map.bands import band_layer
 from noisemap.products.noise_map.buildings import building_levels, facade_levels
 from noisemap.products.noise_map.exposure import map_exposure
@@ -50,7 +51,7 @@ def noise_map(model: Model, settings: Settings, work: Path | None = None) -> Res
     computed = grid.computed + facade_points + exposure.figures.pop("points")
     figures = {"points": computed, "facade_points": facade_points, "no_result": grid.no_result}
     return Result(
-        layers=layers,
+        layers=with_needs(layers, model, engine.land),
         tables=exposure.tables,
         rasters={name: grid.raster(name) for name in indicators.names},
         settings=applied_settings(propagations)
