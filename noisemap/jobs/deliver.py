@@ -12,7 +12,8 @@ import pandas as pd
 
 from noisemap.jobs.base_year import registered_sections, under_own_names
 from noisemap.jobs.delivery_check import check_delivery, compare_with_source_data
-from noisemap.jobs.delivery_input import base_for, own_model
+from noisemap.jobs.delivery_input import base_for, own_model, with_earlier_ceilings
+from noisemap.jobs.delivery_name import delivery_name
 from noisemap.jobs.job import Job
 from noisemap.jobs.keywords import DeliverKeywords, Location
 from noisemap.model.delivery import Delivery
@@ -54,7 +55,7 @@ def deliver(*inputs: Location, out: Location, **options: Unpack[DeliverKeywords]
         target = job.output_file(out, ".zip")
         assert target is not None
         job.reads(*filter(None, [delivery.base]))
-        model, base, kind = _input(job.load(), job.settings, delivery)
+        model, base, kind, delivery = _input(job.load(), job.settings, delivery)
         with zipped_document(target, delivery, kind, model.notes) as document:
             if delivery.type == "monitoring":
                 values, result = _monitoring(document, model, base, job.settings)
@@ -73,7 +74,7 @@ def deliver(*inputs: Location, out: Location, **options: Unpack[DeliverKeywords]
 def check_input(model: Model, settings: Settings, project: Project | None) -> None:
     """What `deliver` finds wrong before it computes: in the `[delivery]` section, its base and the source data."""
     delivery = _delivery(project)
-    model, _, kind = _input(model, settings, delivery)
+    model, _, kind, delivery = _input(model, settings, delivery)
     if delivery.type == "determination":
         if not kind.has_ceilings:
             base_emissions(model, settings)
@@ -82,15 +83,19 @@ def check_input(model: Model, settings: Settings, project: Project | None) -> No
         check_area_input(model, settings)
 
 
-def _input(model: Model, settings: Settings, delivery: Delivery) -> tuple[Model, Model | None, Kind]:
-    """What the delivery is about, and the determination that it monitors."""
+def _input(model: Model, settings: Settings, delivery: Delivery) -> tuple[Model, Model | None, Kind, Delivery]:
+    """What the delivery is about, the determination that it monitors or replaces, and the delivery with its name."""
     kind = kind_of(model, settings)
     if kind is None:
         raise InputError(
             tr("A delivery needs its kind of source. Set source to one of: {kinds}.", kinds=", ".join(KINDS))
         )
     base = base_for(delivery, kind, model) if delivery.base else None
-    return own_model(model, base, kind, delivery), base, kind
+    own = own_model(model, base, kind, delivery)
+    delivery = delivery.model_copy(update={"name": delivery_name(delivery, kind, own, base)})
+    if base and delivery.type == "determination":
+        own = with_earlier_ceilings(own, base, kind, delivery)
+    return own, base, kind, delivery
 
 
 def _delivery(project: Project | None) -> Delivery:

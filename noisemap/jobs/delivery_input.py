@@ -11,18 +11,22 @@ from noisemap.model.acoustics import Array
 from noisemap.model.delivery import Delivery
 from noisemap.model.kinds import Kind
 from noisemap.model.language import tr
-from noisemap.model.model import RD_NEW, Model, texts
+from noisemap.model.model import RD_NEW, Model, numbers, texts
 from noisemap.model.names import suggestion
 from noisemap.model.notes import InputError, Notes
 from noisemap.products.kind_sources import with_sources_of
 from noisemap.products.sites import site_models
 from noisemap.read.load import load
+from noisemap.register.read.links import own_part
 from noisemap.register.read.selection import only_collections
+from noisemap.register.write.ids import Ids
 
 
 def base_for(delivery: Delivery, kind: Kind, model: Model) -> Model:
-    """The determination that a monitoring result refers to: a delivery, a download or its GeoPackage."""
+    """The determination that is monitored or replaced: a delivery, a download or its GeoPackage."""
     assert delivery.base is not None
+    if delivery.type == "determination" and not kind.has_ceilings:
+        raise InputError(tr("'base' is for monitoring and for new ceilings. Remove it, or set type = \"monitoring\"."))
     base = load([delivery.base], source=kind.name)
     collections = base.layers.get("collections")
     if collections is None or base.kind != kind or "determination" not in texts(collections, "type"):
@@ -64,7 +68,7 @@ def _is_of(owner: str, collections: pd.DataFrame) -> Array:
 
 
 def own_model(model: Model, base: Model | None, kind: Kind, delivery: Delivery) -> Model:
-    """The sources of this kind alone, or one industrial site. With a `base`, the reference points are its own."""
+    """The sources of this kind alone, or one industrial site. A monitored `base` brings its reference points."""
     if not model.crs.equals(RD_NEW) and model.crs.to_epsg() != 7415:
         raise InputError(
             tr(
@@ -83,13 +87,28 @@ def own_model(model: Model, base: Model | None, kind: Kind, delivery: Delivery) 
         model.notes.about(collections, ~_is_of(delivery.owner, collections), "warning", "other-owner", text, remedy)
     model = with_sources_of(model, kind)
     model = _one_site(model, delivery) if kind.layer == "industry" else model.with_layers(sites=None)
-    if base is None or not kind.has_ceilings:
+    if base is None or not kind.has_ceilings or delivery.type == "determination":
         return replace(model, kind=kind)
     if "receivers" in model and model["receivers"]["origin"].iloc[0] != base["receivers"]["origin"].iloc[0]:
         model.notes.add(
             "info", "layer-left-out", tr("The receivers are not used: the reference points are the base's.")
         )
     return replace(_with_points_of(base, model, kind), kind=kind)
+
+
+def with_earlier_ceilings(model: Model, base: Model, kind: Kind, delivery: Delivery) -> Model:
+    """The reference points with the ceilings and decisions that they have in `base`. Without any, those of `base`."""
+    earlier = _with_points_of(base, model, kind)["receivers"].drop(columns="site", errors="ignore")
+    if "receivers" not in model:
+        return model.with_layers(receivers=earlier)
+    points = model["receivers"]
+    names = Ids(delivery, kind).names_for("gpp", texts(points, "id"), ~np.isnan(numbers(points, "register_version")))
+    earlier = earlier.set_axis(earlier["register_id"].map(own_part))
+    matched = earlier[~earlier.index.duplicated()].reindex(names).set_axis(points.index)
+    text = tr("Is no reference point of the base, so its ceiling counts as new.")
+    model.notes.about(points, matched["id"].isna(), "info", "new-point", text, tr("Check its id."))
+    columns = [name for name in ("ceiling", "ceiling_lnight", "decisions", "by_law") if name in matched]
+    return model.with_layers(receivers=points.assign(**matched[columns]))
 
 
 def _one_site(model: Model, delivery: Delivery) -> Model:

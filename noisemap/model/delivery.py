@@ -63,7 +63,7 @@ class Document(Strict):
 
 
 class Delivery(Strict):
-    """`name` starts every id, and is the kind of source if None. `base` is the determination that is monitored."""
+    """`name` starts every id. `base` is the determination that is monitored or replaced."""
 
     type: Annotated[Literal["determination", "monitoring"], BeforeValidator(_english)] = "determination"
     owner: KvkNumber
@@ -82,8 +82,6 @@ class Delivery(Strict):
 
     @model_validator(mode="after")
     def _fits_type(self) -> Self:
-        if self.type == "determination" and self.base is not None:
-            raise ValueError(tr("'base' belongs to a monitoring result. Remove it, or set type = \"monitoring\"."))
         if self.type == "monitoring" and len(self.documents) > 1:
             raise ValueError(tr("A monitoring result has one document, its report. Remove the others."))
         if self.type == "monitoring" and self.year >= datetime.date.today().year:

@@ -54,5 +54,9 @@ EXTRA_COLUMNS: dict[str, tuple[Column, ...]] = {
     "wind_turbines": (*_SOURCE, *_texts("document")),
     "diffractors": (*_OBJECT, Column("floating", ("zwevend",), "flag")),
     "height_lines": (*_OBJECT, Column("line_type", ("hoogtelijntype",), "text")),
-    "receivers": (*_OBJECT, Column("by_law", ("van_rechtswege",), "flag"), *_texts("register_id", *RECEIVER_DATES)),
+    "receivers": (
+        *_OBJECT,
+        Column("by_law", ("van_rechtswege",), "flag"),
+        *_texts("register_id", "decisions", *RECEIVER_DATES),
+    ),
 }

@@ -47,6 +47,14 @@ def explain(model: Model, settings: Settings) -> Result:
             )
         by_layer = {layer: calculation.paths(point) for layer, calculation in engine.calculations.items()}
     tables = [table.assign(layer=layer) for layer, table in by_layer.items() if len(table)]
+    if not tables and not np.isnan(point["facing"][0]) and settings.facade_angle != 360:
+        text = tr(
+            "--at {x:.10g},{y:.10g} is a quiet facade point: no sound within range reaches its front, so there are no "
+            "paths. Add --facade-angle 360 for the sound from behind, or --no-facades if it is a grid point.",
+            x=x,
+            y=y,
+        )
+        raise InputError(text)
     if not tables:
         west, south, east, north = model.bounds(*SOURCE_LAYERS)
         raise InputError(

@@ -10,7 +10,7 @@ from noisemap.model.model import SOURCE_LAYERS, Model, numbers, texts
 from noisemap.model.notes import InputError
 
 # The layer whose sound is added to that of the kind's own (IVc 1.3, IVd 1.2.1, IVg 2.1.2).
-ADDED_LAYER = {"gemeentewegen": "rails", "hoofdspoorwegen": "industry"}
+ADDED_LAYER = {"gemeentewegen": "rails", "hoofdspoorwegen": "industry", "lokale-spoorwegen-gpp": "industry"}
 # The rows of another layer that refer to a source, and go with it.
 LINKED_LAYER = {"roads": ("junctions", "road_id"), "rails": ("trains", "rail_id")}
 LOCAL_RAIL_CATEGORIES = (7, 10)
@@ -82,7 +82,8 @@ def _belongs_with(model: Model, layer: str, kind: Kind) -> Array:
         seems_to = is_light_rail(model)
         text = tr("Is taken to be a tram that is part of a municipal road (Bkl art. 3.27); its sound is added.")
     else:
-        seems_to = texts(rows, "site") == ""
+        # The law names the yards of main lines only; those of local railways count where they are named.
+        seems_to = (texts(rows, "site") == "") & (kind.name == "hoofdspoorwegen")
         if "sites" in model:
             seems_to[model["sites"].sindex.query(rows.geometry.values, "intersects")[0]] = False
         text = tr("Is taken to be a train standing in a yard; its sound is added.")

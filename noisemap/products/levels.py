@@ -43,11 +43,16 @@ def receiver_levels(model: Model, settings: Settings) -> Result:
     columns = {name: _spread(values, usable) for name, values in columns.items()}
 
     missing[SILENT] = usable & np.isnan(columns["lden"])
+    quiet = missing[SILENT] & ~np.isnan(points["facing"])
+    missing[SILENT] &= ~quiet
+    text = tr("Has no level: no sound within range reaches the front of its facade. It counts as quiet.")
+    model.notes.about(receivers, quiet, "info", "quiet-facade", text)
     for reason, which in missing.items():
         model.notes.about(
             receivers, which, "warning", "no-result", tr("Has no level: {reason}.", reason=reason), REMEDIES[reason]
         )
     levels = gpd.GeoDataFrame({"id": receivers["id"], **columns}, geometry=receivers.geometry, crs=model.crs)
+    missing[SILENT] |= quiet
     no_result = {reason: int(which.sum()) for reason, which in missing.items() if which.any()}
     return Result(
         layers={"levels": levels},

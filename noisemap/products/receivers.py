@@ -129,13 +129,26 @@ def located_receivers(engine: Engine, receivers: gpd.GeoDataFrame) -> tuple[Arra
         np.isnan(given[on_facade]), roofs.facing(points[on_facade]), given[on_facade]
     )
     text = tr(
-        "Lies within {facade_distance} m of a wall, so that wall's reflection is left out (incident sound).",
+        "Lies within {facade_distance} m of a wall, so it is a facade point and gets incident sound only.",
         facade_distance=FACADE_DISTANCE,
     )
     engine.model.notes.about(
         receivers, guessed, "assumption", "on-facade", text, tr("Set the column to decide."), "facade"
     )
-    astray = points["on_facade"] & ~at_wall
+    _note_facades_without_wall(engine, receivers, points, roofs, points["on_facade"] & ~at_wall)
+    return points, {UNDERGROUND: underground, IN_BUILDING: inside & ~underground}
+
+
+def _note_facades_without_wall(
+    engine: Engine, receivers: gpd.GeoDataFrame, points: Array, roofs: Roofs, astray: Array
+) -> None:
+    halved = [rules.facade_angle == 180 and layer in ("roads", "rails") for layer, rules in engine.propagations.items()]
+    text = tr("Is a facade point with no wall nearby, so it hears all round.")
+    remedy = tr("Give the direction in which its facade looks.")
+    aimless = astray & np.isnan(points["facing"]) & any(halved)
+    engine.model.notes.about(receivers, aimless, "assumption", "no-facing", text, remedy, "facing")
+    # What the wall behind a point reflects lies outside the half circle.
+    astray = astray & (not all(halved))
     astray[astray] = roofs.within(points[astray], NEAR_A_WALL)
     text = tr(
         "Is a facade point, but lies over {facade_distance} m from the nearest wall, whose reflection then counts.",
@@ -143,4 +156,3 @@ def located_receivers(engine: Engine, receivers: gpd.GeoDataFrame) -> tuple[Arra
     )
     remedy = tr("Move it to {facade_offset} m in front of the wall.", facade_offset=FACADE_OFFSET)
     engine.model.notes.about(receivers, astray, "warning", "off-facade", text, remedy, "facade")
-    return points, {UNDERGROUND: underground, IN_BUILDING: inside & ~underground}

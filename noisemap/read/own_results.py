@@ -52,18 +52,25 @@ def mended(model: Model, results: Sequence[Sequence[Table]]) -> Model:
     def stored(layer: str) -> Array:
         return np.isin(texts(model[layer], "origin"), origins)
 
-    if "rails" in model and "trains" not in model:
-        text = tr("Is left out: the release that wrote this result did not keep its trains.")
-        remedy = tr("Give them with --trains FILE, or use the original input.")
-        model.notes.about(model["rails"], stored("rails"), "warning", "trains-not-kept", text, remedy)
-        model = model.with_layers(rails=model["rails"][~stored("rails")].reset_index(drop=True))
     if "trains" in model:
         known = model["rails"]["id"] if "rails" in model else []
-        stray = stored("trains") & ~model["trains"]["rail_id"].isin(known).to_numpy()
+        of_result = stored("trains") | ("rails" in model and stored("rails").all())
+        stray = of_result & ~model["trains"]["rail_id"].isin(known).to_numpy()
         text = tr("Runs on a track that is no part of this result, and is left out.")
         model.notes.about(model["trains"], stray, "repair", "track-not-kept", text)
         model = model.with_layers(trains=model["trains"][~stray].reset_index(drop=True))
+    if "rails" in model and "trains" not in model and stored("rails").all():
+        model = _with_silent_rails(model)
     return _with_loose_walls_all_round(model, stored("industry")) if "industry" in model else model
+
+
+def _with_silent_rails(model: Model) -> Model:
+    rails = model["rails"]
+    text = tr("Is silent: the release that wrote this result did not keep its trains.")
+    remedy = tr("Give them with --trains FILE, or use the original input.")
+    model.notes.about(rails, True, "warning", "trains-not-kept", text, remedy)
+    none = {"period": "day", "category": 1, "units": 0.0, "speed": 100.0, "braking": 0.0}
+    return model.with_layers(trains=rails[["id", "origin"]].assign(rail_id=rails["id"], **none))
 
 
 def _with_loose_walls_all_round(model: Model, stored: Array) -> Model:

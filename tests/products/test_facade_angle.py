@@ -10,7 +10,7 @@ from noisemap.model.acoustics import energy
 from noisemap.products.receivers import grid_nodes
 
 from helpers.rail_scenes import calculation_of, places, rail_model
-from helpers.road_scenes import block, day, explained, levels, mapped, point, road
+from helpers.road_scenes import block, codes, day, explained, levels, mapped, point, road
 
 HOUSE, ROW_BEHIND = block(-10, 20, 10, 30, height=9), block(-200, 50, 200, 60, height=12)
 SIDE, BACK = (10.1, 25, 4), (3, 30.1, 4)
@@ -51,6 +51,13 @@ def test_railways_are_heard_in_the_same_half(max_error):
     heard = calculation_of(model, max_error=max_error).energies(back)[0, 0]
     assert (paths["reflections"] == 0).any()
     assert heard == pytest.approx(energy(paths.query("reflections == 1")["lday"]).sum(), rel=0.025)
+
+
+def test_a_quiet_facade_is_no_fault_and_a_point_off_its_wall_gets_incident_sound(caplog):
+    caplog.set_level("INFO", "noisemap")
+    back, front = levels(point(*BACK), point(3, 19, facade=True), buildings=[HOUSE])
+    assert np.isnan(back).all() and front == pytest.approx(levels((3, 19, 4))[0], abs=0.01)
+    assert codes(caplog) & {"quiet-facade", "no-result", "off-facade"} == {"quiet-facade"}
 
 
 def test_in_a_map_a_facade_that_nothing_reaches_is_quiet():

@@ -113,5 +113,5 @@ def test_a_slit_within_one_object_is_not_reported(caplog):
 
 @pytest.mark.parametrize(("distance", "reported"), [(0.1, False), (0.3, True), (8, False)])
 def test_a_facade_point_that_gets_the_reflection_of_its_wall_is_reported(distance, reported, caplog):
-    levels(point(3, 20 - distance, facade=True), buildings=[WHOLE])
+    levels(point(3, 20 - distance, facade=True), buildings=[WHOLE], facade_angle=360)
     assert ("off-facade" in codes(caplog)) == reported

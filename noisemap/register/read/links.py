@@ -1,5 +1,6 @@
 """From gml:ids to our ids: which object belongs to which collection, section, road, track and site."""
 
+import json
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable
@@ -11,6 +12,7 @@ import shapely
 from noisemap.model.industry_layers import INDUSTRY_BANDS
 from noisemap.model.language import tr
 from noisemap.model.notes import Note, Notes, Severity
+from noisemap.register.mapping import DOCUMENT_TYPES
 
 Tables: TypeAlias = dict[str, pd.DataFrame]
 
@@ -32,6 +34,7 @@ def resolve(
     resolver.link_sections()
     resolver.link_sites()
     resolver.name_added_sources()
+    resolver.link_decisions()
     resolver.ground_points()
     return resolver.tables
 
@@ -204,13 +207,31 @@ class _Resolver:
             self.note("assumption", "imgeluid-height", text, "", points["id"][which])
 
     def name_added_sources(self) -> None:
-        """Track in a collection of municipal roads is a tram, and industry in that of a main line is a parked train."""
+        """Track in a collection of municipal roads is a tram, and industry in that of a railway is a parked train."""
         collections = self.tables.get("collections")
-        for layer, kind in (("rails", "gemeentewegen"), ("industry", "hoofdspoorwegen")):
+        added = {"rails": ["gemeentewegen"], "industry": ["hoofdspoorwegen", "lokale-spoorwegen-gpp"]}
+        for layer, kinds in added.items():
             if collections is not None and layer in self.tables:
-                rows = self.tables[layer]
-                is_added = rows["register_collection"].isin(collections["id"][collections["source"] == kind])
-                rows["source_kind"] = is_added.map({True: kind})
+                own, rows = collections[collections["source"].isin(kinds)], self.tables[layer]
+                rows["source_kind"] = rows["register_collection"].map(dict(zip(own["id"], own["source"], strict=True)))
+
+    def link_decisions(self) -> None:
+        """Each ceiling gets its documents as JSON, so that they stay with it in any file."""
+        if "receivers" not in self.tables:
+            return
+        rows = self.tables.get("register_documents", pd.DataFrame()).astype("string").fillna("")
+        types = {dutch: name for name, dutch in DOCUMENT_TYPES.items()}
+        documents = {
+            row["key"]: {"name": row["name"], "link": row["link"], "date": row["date"], "type": types.get(row["type"])}
+            for row in rows.to_dict("records")
+        }
+
+        def described(keys: list[str]) -> str | None:
+            current = (self.current.get(key, key) for key in keys)
+            own = {own_part(key): documents[key] for key in current if key in documents}
+            return json.dumps(own, ensure_ascii=False) if own else None
+
+        self.tables["receivers"]["decisions"] = self.tables["receivers"]["decisions"].map(described)
 
     def link_sites(self) -> None:
         """A collection has at most one site, which its sources and its air absorption belong to."""

@@ -18,16 +18,18 @@ _CONTOUR_SITES = {
     "luchtvaart": ("CVGG148a", "luchthavengebied"),
     "schiet- of springterrein": ("CVGG148b", "schiet- of springterrein"),
 }
+# CVGG032 does not name these, but the register's guide (Toelichting 0.5) has them in source data for monitoring.
+_PARTS_OF_SOURCES = ("SpoorstaafruwheidWaarde", "LijnbronIndustrie", "VlakbronIndustrie", "Optrektoeslagvlak")
 # Type of collection -> rule, and all that it may hold.
 _CONTENTS = {
     "vaststelling": (
         "CVGG031",
         (
             *(SOURCE, OBSTACLE, "GemonitordObject", _AREA, _DOCUMENT, _CALCULATION, "Terrein", *_CONTOURS),
-            *("SpoorstaafruwheidWaarde", "LijnbronIndustrie", "VlakbronIndustrie", "Optrektoeslagvlak"),
+            *_PARTS_OF_SOURCES,
         ),
     ),
-    "brongegevens monitoring": ("CVGG032", (SOURCE, OBSTACLE)),
+    "brongegevens monitoring": ("CVGG032", (SOURCE, OBSTACLE, *_PARTS_OF_SOURCES)),
     "monitoringresultaat": ("CVGG034", ("Monitoringresultaat", _CALCULATION, _DOCUMENT)),
 }
 # Source -> rules, and the lines that a base emission may consist of.

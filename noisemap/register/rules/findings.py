@@ -7,7 +7,9 @@ from noisemap.model.language import tr
 from noisemap.model.notes import Note, Severity
 
 # The register accepts a file that breaks only these, with a remark. All its other rules block.
-_NOT_BLOCKING = {f"CVGG{number}" for number in (*range(155, 175), 177, 180, 181, 182, 183, 186, 187, 188)}
+_NOT_BLOCKING = {"CVGG177", "CVGG180"}
+# Those marked 'niet conform IMGeluid' block too, but the register can exempt an owner from them.
+_EXEMPTABLE = {f"CVGG{number}" for number in (*range(155, 175), 181, 182, 183, 186, 187, 188)}
 # For what the register's exchange standard asks, although it has no rule for it.
 STANDARD = "exchange-standard"
 LISTED_SINGLY = 20
@@ -40,6 +42,8 @@ class Findings:
                 origin = (
                     tr("{origin}, line {line}", origin=place.origin, line=place.line) if place.line else place.origin
                 )
+                if rule in _EXEMPTABLE:
+                    remedy = tr("{remedy} The register refuses this unless it has exempted you.", remedy=remedy)
                 yield Note(severity, rule, f"{label}: {text}", remedy, origin, "", (place.name,) if place.name else ())
             if rest := [place for (place, _), _ in listed[LISTED_SINGLY:]]:
                 names = tuple(dict.fromkeys(place.name or tr("on line {line}", line=place.line) for place in rest))

@@ -1,8 +1,12 @@
 """What every delivery has: its documents, its calculation and the collection that holds it all."""
 
+from collections.abc import Mapping
+from itertools import count
+
 import numpy as np
 
 from noisemap.model.acoustics import Array
+from noisemap.model.delivery import Document as Reference
 from noisemap.model.industry_layers import INDUSTRY_BANDS
 from noisemap.model.language import tr
 from noisemap.model.version import __version__
@@ -11,19 +15,31 @@ from noisemap.register.write.document import Document
 from noisemap.register.write.markup import decimal, element, latin, link, text_element
 
 
-def write_documents(document: Document) -> list[str]:
-    delivery = document.delivery
-    decided = delivery.type == "determination" and document.kind.has_ceilings
-    written = []
-    for number, reference in enumerate(delivery.documents, 1):
-        markup = (
-            _own_text(document, "naam", reference.name)
-            + text_element("linkNaarDocument", reference.link)
-            + element("type", mapping.DOCUMENT_TYPES[reference.type or ("decision" if decided else "report")])
-            + element("datumBeginGeldigheid", reference.date.isoformat())
-        )
-        written.append(document.write_one("Documentverwijzing", f"document-{number}", markup))
-    return written
+def write_documents(document: Document, kept: Mapping[Reference, str] | None = None) -> list[str]:
+    """The documents of the project. `kept` are the gml:ids of earlier ones that are written already."""
+    delivery, written = document.delivery, dict(kept or {})
+    labels = (f"document-{number}" for number in count(1))
+    references = [_typed(document, reference) for reference in delivery.documents]
+    for reference in references:
+        if reference not in written:
+            label = next(label for label in labels if not document.ids.is_taken(document.name_of(label)))
+            written[reference] = write_document(document, document.ids.take(document.name_of(label)), reference)
+    return [written[reference] for reference in dict.fromkeys(references)]
+
+
+def _typed(document: Document, reference: Reference) -> Reference:
+    decided = document.delivery.type == "determination" and document.kind.has_ceilings
+    return reference.model_copy(update={"type": reference.type or ("decision" if decided else "report")})
+
+
+def write_document(document: Document, local_id: str, reference: Reference) -> str:
+    markup = (
+        _own_text(document, "naam", reference.name)
+        + text_element("linkNaarDocument", reference.link)
+        + element("type", mapping.DOCUMENT_TYPES[_typed(document, reference).type or ""])
+        + element("datumBeginGeldigheid", reference.date.isoformat())
+    )
+    return document.write("Documentverwijzing", local_id, markup)
 
 
 def write_calculation(document: Document, air: Array | None = None) -> str:

@@ -10,12 +10,13 @@ import shapely
 from noisemap.model.acoustics import Array
 from noisemap.model.imgeluid_layers import RECEIVER_DATES
 from noisemap.model.language import tr
-from noisemap.model.model import Model, numbers, texts
+from noisemap.model.model import Model, flags, numbers, texts
 from noisemap.model.notes import InputError
 from noisemap.register import mapping
 from noisemap.register.fields import Number
 from noisemap.register.write import industry, obstacles, rails, roads
 from noisemap.register.write.collection import write_calculation, write_collection, write_documents
+from noisemap.register.write.decisions import is_unchanged, write_decisions
 from noisemap.register.write.document import Document
 from noisemap.register.write.geometry import gml, in_centimetres, with_heights
 from noisemap.register.write.heights import Heights
@@ -30,7 +31,6 @@ class SourceData:
 
     lines: list[Objects]
     calculations: list[str]
-    documents: list[str]
     site: str | None
     heights: Heights | None
 
@@ -58,9 +58,10 @@ def write_source_data(document: Document, model: Model) -> SourceData:
         obstacles.write_obstacles(document, model, heights)
         if kind.layer == "roads":
             roads.write_pavement(document, lines[0])
-    documents = write_documents(document)
+    if not kind.has_ceilings:
+        write_documents(document)
     document.notes.raise_errors()
-    return SourceData(lines, calculations, documents, site, heights)
+    return SourceData(lines, calculations, site, heights)
 
 
 def write_base_emissions(document: Document, data: SourceData, sections: gpd.GeoDataFrame) -> Array:
@@ -103,15 +104,16 @@ def write_ceilings(document: Document, data: SourceData, points: gpd.GeoDataFram
     usual = (height >= lowest) & (height <= highest)
     text = tr("IMGeluid takes a hoogteReferentiepunt of 3.5 to 4.5 m only, so this point has just its height in NAP.")
     objects.note(~usual, "warning", "delivery-height", text)
+    changed = ~is_unchanged(objects.frame) & ~np.isnan(numbers(objects.frame, "ceiling"))
     common = [
         objects.geometry("geometrieReferentiepunt"),
         objects.field(mapping.REFERENCE_HEIGHT, np.where(usual, height, np.nan)),
         objects.field(mapping.CEILING, audible(objects, "lden")),
         _allowance(objects, mapping.ALLOWANCE),
         _dates(objects, "exempt_from", "exempt_until"),
-        objects.field(mapping.BY_LAW),
+        objects.field(mapping.BY_LAW, flags(objects.frame, "by_law") & ~changed),
         *(link("berekening", calculation) for calculation in data.calculations),
-        *(link("besluit", reference) for reference in data.documents),
+        links("besluit", write_decisions(document, objects.frame)),
     ]
     if data.site is None:
         objects.write("Geluidproductieplafondobject", common)

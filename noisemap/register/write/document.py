@@ -54,11 +54,13 @@ class Document:
             self.members.append(gml_id)
         return gml_id
 
+    def name_of(self, label: str) -> str:
+        """The local id of an object that is no row of a layer."""
+        is_monitoring = self.delivery.type == "monitoring"
+        return self.ids.name_for(f"monitoring-{self.delivery.year}-{label}" if is_monitoring else label)
+
     def write_one(self, type_name: str, label: str, markup: str) -> str:
-        """Write an object that is no row of a layer."""
-        if self.delivery.type == "monitoring":
-            label = f"monitoring-{self.delivery.year}-{label}"
-        return self.write(type_name, self.ids.take(self.ids.name_for(label)), markup)
+        return self.write(type_name, self.ids.take(self.name_of(label)), markup)
 
 
 @contextmanager

@@ -28,7 +28,7 @@ class Ids:
 
     def __init__(self, delivery: Delivery, kind: Kind) -> None:
         self.owner, self.version = delivery.owner, delivery.version
-        self.name = delivery.name or (f"{kind.name}-{delivery.site}" if delivery.site else kind.name)
+        self.name = delivery.name or kind.name
         self._uses: dict[str, int] = {}
 
     def name_for(self, label: str, own_id: str = "") -> str:
@@ -38,6 +38,9 @@ class Ids:
         """Objects that came from the register keep their id."""
         pairs = zip(own_ids, registered, strict=True)
         return [safe(own_part(own)) if kept else self.name_for(label, own) for own, kept in pairs]
+
+    def is_taken(self, name: str) -> bool:
+        return name in self._uses
 
     def take(self, name: str) -> str:
         """`name`, with -2, -3 ... added if it is in use."""

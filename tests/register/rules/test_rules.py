@@ -244,7 +244,7 @@ def test_every_rule_in_force_is_covered_with_its_severity(tmp_path, shared):
     assert set(rules) == TESTED | REGISTER_ONLY
     for _, _, content in BROKEN:
         for note in findings(tmp_path, content):
-            assert (note.severity == "error") == (rules.get(note.code) == "Blokkerend"), note
+            assert (note.severity == "error") == (rules.get(note.code) in ("Blokkerend", "Niet conform IMGeluid")), note
 
 
 @pytest.mark.parametrize(

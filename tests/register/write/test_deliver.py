@@ -382,7 +382,6 @@ def test_what_the_register_cannot_take_is_refused(tmp_path):
         ({"documents": []}, "documents"),
         ({"documents": [{**SECTION["documents"][0], "link": "www.example.org/a b"}]}, "whole web address"),
         ({"type": "monitoring", "year": datetime.date.today().year}, "past years only"),
-        ({"base": "a.zip"}, "belongs to a monitoring result"),
         ({"versoin": 2}, "Did you mean 'version'"),
     ],
 )

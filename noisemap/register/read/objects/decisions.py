@@ -40,6 +40,7 @@ def _ceiling(record: Record) -> Rows:
             **point,
             "lacks_height": math.isnan(height),
             **record.columns(mapping.CEILING, mapping.CEILING_LNIGHT, mapping.ALLOWANCE, mapping.ALLOWANCE_LNIGHT),
+            "decisions": record.links("besluit"),
             "site": record.link("industrieterrein"),
             **record.columns(mapping.BY_LAW),
             **{column: record.text(name) for column, name in RECEIVER_DATES.items()},
