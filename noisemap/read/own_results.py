@@ -29,7 +29,7 @@ def is_result(tables: Sequence[Table]) -> bool:
 
 def kept_surfaces(tables: Sequence[Table], notes: Notes) -> dict[str, Surface]:
     """The project's own road surfaces, as a result keeps them."""
-    surfaces = {}
+    surfaces: dict[str, Surface] = {}
     for table in tables:
         if table.name == SURFACES_TABLE:
             rows = table.read(notes)

@@ -202,6 +202,7 @@ def test_a_broken_rule_is_named_with_its_object(tmp_path, rules, name, content):
         edited("town", "street", rijlijn=line(points=[(0, 0), ("1.2300", "1.5e2")])),
         edited("town", "section", basisgeluidemissiewaarde=" +110.100 "),
         edited("forecast", "set", jaar=2040),
+        plus("traffic", "roughness"),
         plus("railway", fan=changed(PARTS["fan"], bronType=None)),
         plus("results", other=changed(PARTS["result"], gemonitordObject=Link("further"))),
     ],
