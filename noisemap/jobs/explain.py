@@ -11,16 +11,17 @@ from noisemap.write.geopackage import write_geopackage
 from noisemap.write.tables import write_csv
 from noisemap.write.words import Words
 
-FILES = ("explain.gpkg", "paths.csv", "shares.csv", "paths.png")
+FILES = ("explain.gpkg", "paths.csv", "shares.csv", "paths.png", "cross_section.png")
 
 
 def explain(
     *inputs: Location, out: Location | None = None, **options: Unpack[ExplainKeywords]
 ) -> dict[str, gpd.GeoDataFrame]:
-    """Every path to the point `at` = (x, y, height): the layers `paths` and `receiver`, and the table `shares`.
+    """Every path to the point `at` = (x, y, height): the layers `paths` and `receiver`, and the tables `shares`
+    and `cross_sections`.
 
     `options` are layers (paths or GeoDataFrames) and settings. `out` is a folder for the tables, the GeoPackage
-    and the picture.
+    and the pictures.
     """
     with Job("explain", inputs, options) as job:
         folder = job.output_folder(out, *FILES)
@@ -29,10 +30,12 @@ def explain(
         layers = {**result.layers, **result.tables}
         if folder:
             from noisemap.write.pictures import paths_picture
+            from noisemap.write.section_picture import section_picture
 
             write_geopackage(folder / "explain.gpkg", layers, language=job.settings.language)
             write_csv(folder / "paths.csv", layers["paths"].round(4))
             write_csv(folder / "shares.csv", layers["shares"])
             paths_picture(folder / "paths.png", model, result, Words(job.settings.language))
+            section_picture(folder / "cross_section.png", result)
         job.finish(result)
     return layers

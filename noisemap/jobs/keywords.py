@@ -273,6 +273,8 @@ class _Facades(TypedDict, total=False):
 class _At(TypedDict, total=False):
     at: Sequence[float] | None
     """The point to explain."""
+    cross_section: int | None
+    """The number of the path whose cross-section is drawn. Default: the loudest."""
 
 
 class AttentionAreaKeywords(

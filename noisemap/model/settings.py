@@ -126,6 +126,9 @@ class Settings(Strict):
     )
     storey_height: float = _setting(3.0, "M", Phrase("The height of a storey, for facade points."), ge=2, le=10)
     at: tuple[float, float, Height] | None = _setting(None, "X,Y,HEIGHT", Phrase("The point to explain."))
+    cross_section: int | None = _setting(
+        None, "N", Phrase("The number of the path whose cross-section is drawn. Default: the loudest."), ge=1
+    )
 
     @field_validator("*", mode="before")
     @classmethod
@@ -168,7 +171,7 @@ _OWN_SETTINGS = {
     "attention-area": ("source", "extra_heights", "contour_only", "per_boundary", "max_error", *_MACHINE),
     "levels": (*_PROPAGATION, "cumulation", *_MACHINE),
     "map": (*_PROPAGATION, *_MAP, "cumulation", *_MACHINE),
-    "explain": (*_PROPAGATION, "at", "facades", "cumulation", *_MACHINE),
+    "explain": (*_PROPAGATION, "at", "cross_section", "facades", "cumulation", *_MACHINE),
     "emission": ("source",),
     "reference-points": ("source", "method", "max_error", *_MACHINE),
     "deliver": ("source", "extra_heights", "contour_only", "max_error", *_MACHINE),

@@ -1,4 +1,4 @@
-"""Every path to one point, and the share of each source."""
+"""Every path to one point, the share of each source, and the main paths seen from the side."""
 
 import geopandas as gpd
 import numpy as np
@@ -11,6 +11,7 @@ from noisemap.model.language import tr
 from noisemap.model.model import SOURCE_LAYERS, Model
 from noisemap.model.notes import InputError
 from noisemap.model.settings import Settings
+from noisemap.products.cross_sections import CrossSections
 from noisemap.products.deductions import deduction_columns
 from noisemap.products.defaults import applied_settings, propagation_for
 from noisemap.products.kept_sources import with_needs
@@ -22,6 +23,7 @@ from noisemap.products.result import Result
 PERIOD_COLUMNS = [f"l{period}" for period in PERIODS]
 SURROUNDINGS = (*SOURCE_LAYERS, "buildings", "screens", "diffractors", "ground")
 MARGIN = 50.0
+SECTIONS = 100
 
 
 def explain(model: Model, settings: Settings) -> Result:
@@ -72,6 +74,9 @@ def explain(model: Model, settings: Settings) -> Result:
         )
 
     paths = _ranked(pd.concat(tables, ignore_index=True).copy())
+    paths.insert(0, "path", np.arange(1, len(paths) + 1))
+    drawn, sectioned = _with_cross_section(paths, settings.cross_section)
+    sections = CrossSections(model, engine.land).table(sectioned, float(point["z"][0]))
     energies = {layer: _energies(table).sum(axis=0, keepdims=True) for layer, table in by_layer.items()}
     levels = level_columns(energies) | indicators.of(energies, point)
     levels |= deduction_columns(engine, settings, point, levels["lden"])
@@ -80,10 +85,21 @@ def explain(model: Model, settings: Settings) -> Result:
     layers = {"paths": paths.set_crs(model.crs, allow_override=True), "receiver": receiver.assign(**levels)}
     return Result(
         layers=with_needs(layers | {name: rows for name, rows in nearby.items() if len(rows)}, model, engine.land),
-        tables={"shares": _shares(paths)},
-        settings=applied_settings(propagations) | {"at": list(settings.at)},
+        tables={"shares": _shares(paths), "cross_sections": sections},
+        settings=applied_settings(propagations) | {"at": list(settings.at), "cross_section": drawn},
         figures={"points": 1, "no_result": {}, "paths": len(paths), "lden": float(levels["lden"][0])},
     )
+
+
+def _with_cross_section(paths: gpd.GeoDataFrame, asked: int | None) -> tuple[int | None, gpd.GeoDataFrame]:
+    """The number of the path to draw, and the paths that get a section: the loudest in all and of the main sources."""
+    # A distant road that is estimated as a whole has no source point.
+    traced = paths[paths["source_z"].notna()]
+    if asked is not None and asked not in traced["path"].to_numpy():
+        raise InputError(tr("There is no cross-section of path {path}. Choose a path that has a source_z.", path=asked))
+    of_sources = traced.drop_duplicates(["layer", "source"])
+    numbers = [*traced["path"][:SECTIONS], *of_sources["path"][:SECTIONS], asked]
+    return asked or numbers[0], traced[traced["path"].isin(numbers)]
 
 
 def _energies(table: pd.DataFrame) -> Array:
