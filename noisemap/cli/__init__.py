@@ -5,6 +5,7 @@ import gc
 import os
 import sys
 from collections.abc import Sequence
+from itertools import takewhile
 from typing import NoReturn
 
 from noisemap.cli.commands import group
@@ -22,5 +23,11 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         # Redirected output on Windows cannot encode every name in the input.
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    with speaking(language_of(sys.argv[1:] if arguments is None else arguments)):
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    with speaking(language_of(words)):
+        if "--json" in takewhile("--".__ne__, words):
+            from noisemap.cli.stream import run_streamed
+
+            words.remove("--json")
+            run_streamed(group, words)
         group.main(arguments, prog_name="noisemap")

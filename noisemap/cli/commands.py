@@ -4,6 +4,7 @@ from typing import NoReturn
 
 import click
 
+from noisemap.cli.clients import FOR_CLIENTS, JSON_OPTION
 from noisemap.cli.help_pages import (
     COMPUTING,
     EXAMINING,
@@ -238,8 +239,8 @@ def _require_command(context: click.Context, /, language: str | None) -> None:
 
 group = _Program(
     "noisemap",
-    COMMANDS,
-    params=[_LANGUAGE],
+    (*COMMANDS, *FOR_CLIENTS),
+    params=[_LANGUAGE, JSON_OPTION],
     callback=_require_command,
     invoke_without_command=True,
     help=Phrase("Noise attention areas (geluidaandachtsgebieden) and noise maps by the Dutch Omgevingsregeling."),

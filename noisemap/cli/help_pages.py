@@ -20,7 +20,8 @@ STARTING = Group(Phrase("Getting started"), Phrase("From your files to a project
 COMPUTING = Group(Phrase("Computing"), Phrase("One result at a time, from a project or straight from your files."))
 EXAMINING = Group(Phrase("Examining a result"), Phrase("Where a level comes from, and what a change does."))
 REGISTER = Group(Phrase("The national register"), Phrase("To and from the CVGG, in the format IMGeluid."))
-COMMAND_GROUPS = (STARTING, COMPUTING, EXAMINING, REGISTER)
+AUTOMATING = Group(Phrase("For other programs"), Phrase("What an installer or the QGIS plugin calls."))
+COMMAND_GROUPS = (STARTING, COMPUTING, EXAMINING, REGISTER, AUTOMATING)
 
 _OWN = Group(Phrase("What to compute and write"), Phrase("An option wins over the same setting in a project file."))
 _OPTION_GROUPS = (

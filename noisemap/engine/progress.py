@@ -8,18 +8,18 @@ from typing import TypeAlias
 # Called with the name of the step, the work done and the work expected, which may grow.
 Watcher: TypeAlias = Callable[[str, int, int], None]
 
-_watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
+_watchers: ContextVar[tuple[Watcher, ...]] = ContextVar("watchers", default=())
 
 
 @contextmanager
 def watched_by(watcher: Watcher) -> Iterator[None]:
-    token = _watcher.set(watcher)
+    token = _watchers.set((*_watchers.get(), watcher))
     try:
         yield
     finally:
-        _watcher.reset(token)
+        _watchers.reset(token)
 
 
 def report(step: str, done: int, expected: int) -> None:
-    if (watcher := _watcher.get()) is not None:
+    for watcher in _watchers.get():
         watcher(format(step), done, expected)

@@ -17,7 +17,7 @@ from noisemap.jobs.keywords import CheckKeywords, Location
 from noisemap.jobs.run import inputs_of
 from noisemap.model.language import tr, tr_count
 from noisemap.model.model import RD_NEW, SOURCE_LAYERS, Model
-from noisemap.model.notes import Notes, log
+from noisemap.model.notes import Notes, for_programs, log
 from noisemap.model.settings import Settings
 from noisemap.model.validation import validated
 from noisemap.products import area, reference_points
@@ -64,6 +64,8 @@ def check(
                     _describe(models[-1])
                     _check_methods(command, models[-1], settings, job.project)
                 notes.extend(list(found))
+        for note in notes:
+            for_programs.info("%s", note, extra={"note": note})
         findings = findings_table(notes, models[0].crs if models else RD_NEW)
         if target:
             write_findings(target, findings)

@@ -17,6 +17,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
 log = logging.getLogger("noisemap")
+# What `--json` passes on and no person needs to read: records with a `note`, or with the files that were `written`.
+for_programs = logging.getLogger("noisemap.for_programs")
+for_programs.propagate = False
 
 Severity: TypeAlias = Literal["error", "warning", "provisional", "repair", "assumption", "info"]
 SEVERITIES: tuple[Severity, ...] = ("error", "warning", "provisional", "repair", "assumption", "info")

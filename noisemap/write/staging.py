@@ -12,7 +12,7 @@ from typing import Self
 
 from noisemap.model.blocked_files import patiently
 from noisemap.model.language import tr
-from noisemap.model.notes import InputError
+from noisemap.model.notes import InputError, for_programs
 from noisemap.model.stamps import stamp
 
 # What QGIS, GDAL and SQLite keep beside a file; left in place, it would be applied to the new one.
@@ -122,6 +122,7 @@ class Staging:
         patiently(Path.rmdir, self.new)
         shutil.rmtree(self._old, ignore_errors=True)
         shutil.rmtree(self.work, ignore_errors=True)
+        for_programs.info("written", extra={"written": self.targets})
 
     def _try_longest_path(self) -> None:
         """A path that is too long would otherwise show only when all is computed."""
