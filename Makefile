@@ -9,7 +9,9 @@ TESTS ?=
 WINDOWS_TESTS := tests/cli tests/engine/test_resume.py tests/jobs tests/native tests/read tests/register tests/releases tests/write
 OLDEST := build/oldest
 
-.PHONY: example test lint format generated test-qgis test-oldest test-windows bench
+.PHONY: example test lint format generated plugin test-plugin test-qgis test-oldest test-windows bench
+
+.PHONY: example test lint format generated plugin plugin test-plugin test-qgis test-plugin bench
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -40,7 +42,13 @@ format: $(VENV)/installed
 	$(BIN)/ruff format .
 	$(BIN)/ruff check --fix .
 
-test-qgis: example
+plugin: $(VENV)/installed
+	$(BIN)/python tools/build_plugin.py $(METADATA)
+
+test-plugin: plugin
+	$(BIN)/python tests/qgis/plugin/launch.py --qgis $(QGIS)
+
+test-qgis: example test-plugin
 	QT_QPA_PLATFORM=offscreen $(QGIS_PYTHON) tests/qgis/render.py data/town/results build/qgis
 
 $(OLDEST)/installed: pyproject.toml

@@ -1,0 +1,1 @@
+"""The engine as a separate process. Nothing here imports QGIS."""

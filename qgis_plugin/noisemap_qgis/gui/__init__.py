@@ -1,0 +1,1 @@
+"""Dialogs, panels and the map tool."""
