@@ -26,8 +26,9 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     words = list(sys.argv[1:] if arguments is None else arguments)
     with speaking(language_of(words)):
         if "--json" in takewhile("--".__ne__, words):
-            from noisemap.cli.stream import run_streamed
+            from noisemap.cli.stream import streaming
 
             words.remove("--json")
-            run_streamed(group, words)
+            with streaming():
+                group.main(words, prog_name="noisemap")
         group.main(arguments, prog_name="noisemap")

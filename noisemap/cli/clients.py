@@ -9,7 +9,12 @@ from noisemap.cli.help_pages import AUTOMATING
 from noisemap.model.language import Phrase
 
 # Only for the help: `main` takes it out, as the stream must also report mistakes in the other options.
-JSON_OPTION = click.Option(["--json"], is_flag=True, expose_value=False, help=Phrase("Write progress and findings as lines of JSON, for other programs."))
+JSON_OPTION = click.Option(
+    ["--json"],
+    is_flag=True,
+    expose_value=False,
+    help=Phrase("Write progress and findings as lines of JSON, for other programs."),
+)
 
 
 @click.command(help=Phrase("The commands, settings, layers and columns as JSON. With FILE, what that file holds."))

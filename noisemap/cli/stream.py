@@ -8,7 +8,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
 from contextvars import ContextVar
-from typing import Any, NoReturn, TextIO
+from typing import Any, TextIO
 
 import click
 
@@ -68,9 +68,7 @@ def _note(note: Note) -> dict[str, Any]:
 def _failures(error: BaseException | None) -> list[Note]:
     if isinstance(error, InputError):
         return error.notes
-    if isinstance(error, click.ClickException):
-        return [Note("error", "usage", error.format_message())]
-    if isinstance(error, Exception):
+    if isinstance(error, Exception) and not isinstance(error, click.UsageError | click.exceptions.Exit | click.Abort):
         return [Note("error", "failure", explained(error))]
     return []
 
@@ -79,17 +77,8 @@ def current_stream() -> Stream | None:
     return _current.get()
 
 
-def run_streamed(group: click.Group, arguments: list[str]) -> NoReturn:
-    with _streaming():
-        try:
-            sys.exit(group.main(arguments, prog_name="noisemap", standalone_mode=False) or 0)
-        except click.ClickException as error:
-            error.show()
-            sys.exit(error.exit_code)
-
-
 @contextmanager
-def _streaming() -> Iterator[None]:
+def streaming() -> Iterator[None]:
     """Around a whole command, which ends by exiting. All that it prints for people goes to standard error."""
     stream = Stream(sys.stdout)
     stream.send("start", format=FORMAT, version=__version__)

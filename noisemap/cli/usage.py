@@ -23,6 +23,9 @@ def mistakes_reported(context: click.Context) -> Iterator[None]:
     try:
         yield
     except click.UsageError as error:
+        from noisemap.model.notes import Note, for_programs
+
+        for_programs.info("usage", extra={"note": Note("error", "usage", _problem(error, context))})
         click.echo(context.get_usage(), err=True)
         click.echo(tr("Try '{command} --help' for help.", command=context.command_path), err=True)
         click.echo("\n" + tr("Error: {problem}", problem=_problem(error, context)).rstrip(), err=True)

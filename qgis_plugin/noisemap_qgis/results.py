@@ -35,6 +35,7 @@ def add_results(project: Any, files: Sequence[Path]) -> Any:
         for layer in _layers(files):
             group.addLayer(project.addMapLayer(layer, False)).setExpanded(False)
     if group.findLayers():
+        group.setExpanded(True)
         return group
     project.layerTreeRoot().removeChildNode(group)
     return None

@@ -20,7 +20,7 @@ Json = dict[str, Any]
 
 @dataclass
 class Outcome:
-    """`written` has the files of each job. `answer` is what the command prints at its end."""
+    """`written` has the files of each job. `answer` has the main figures in sentences."""
 
     status: int | None = None
     notes: list[Json] = field(default_factory=list)
@@ -34,7 +34,7 @@ class Outcome:
     def raise_errors(self) -> None:
         if self.status:
             errors = [note["message"] for note in self.notes if note["severity"] == "error"]
-            raise Failure("\n".join(errors or self.answer))
+            raise Failure("\n".join(errors))
 
 
 @dataclass(frozen=True)
@@ -80,8 +80,8 @@ def _take(line: str, outcome: Outcome, watcher: Watcher) -> None:
     elif kind == "message":
         watcher.message(event["text"])
     elif kind == "answer":
-        outcome.answer += event["text"].splitlines()
-        watcher.message(event["text"])
+        outcome.answer += event["findings"]
+        watcher.message("\n".join(event["findings"]))
     elif kind == "written":
         outcome.written.append([Path(file) for file in event["files"]])
     elif kind == "description":

@@ -31,6 +31,8 @@ from ..runs import Call
 from .work import plain_label
 
 ICONS = {"error": "/mIconCritical.svg", "warning": "/mIconWarning.svg", "provisional": "/mIconWarning.svg"}
+# A project of many jobs has more, which the log and the reports show.
+LINES_OF_ANSWER = 12
 
 
 def open_file(file: Path | str) -> None:
@@ -63,7 +65,7 @@ class FindingsPanel(QgsDockWidget):
         order = list(ICONS)
         self._notes = sorted(outcome.notes, key=lambda note: [*order, note["severity"]].index(note["severity"]))
         self._origins = call.origins
-        self.answer.setText(call.title)
+        self.answer.setText("\n".join(outcome.answer[:LINES_OF_ANSWER]) or call.title)
         reports = [
             f'<a href="{escape(file.absolute().as_uri())}">{escape(tr("Report: {name}", name=file.parent.name))}</a>'
             for file in outcome.files(".html")

@@ -170,7 +170,7 @@ class Window(QObject):
         groups = [add_results(QgsProject.instance(), files) for files in outcome.written if call.loads_results]
         self._bring_into_view([group for group in groups if group is not None])
         self.findings.show_outcome(call, outcome)
-        if self.findings.needs_attention:
+        if self.findings.needs_attention or (call.loads_results and outcome.files(".html")):
             self.findings.setUserVisible(True)
         if outcome.status == 0:
             self._follow(call)

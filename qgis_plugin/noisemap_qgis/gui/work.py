@@ -22,7 +22,8 @@ class Task(QgsTask):
     stepped = pyqtSignal(str, float)
 
     def __init__(self, title: str, work: Callable[[Watcher], Any], done: Callable[[Task], None]) -> None:
-        super().__init__(title, QgsTask.Flag.CanCancel)
+        # From QGIS 3.26 on, its own "task complete" need not cover our message.
+        super().__init__(title, QgsTask.Flag.CanCancel | getattr(QgsTask.Flag, "Silent", QgsTask.Flag.CanCancel))
         self._work, self._done = work, done
         self.result: Any = None
         self.failure = tr("Stopped.")
