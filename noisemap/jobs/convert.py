@@ -37,7 +37,7 @@ def convert(
         with staged_file(out, [".gpkg"], paths) as target:
             layers = _layers(paths, source)
             write_geopackage(target, layers)
-        counts = ", ".join(f"{number(len(rows), ',')} {term(name)}" for name, rows in layers.items())
+        counts = ", ".join(f"{term(name)} ({number(len(rows), ',')})" for name, rows in layers.items())
         log.info(tr("Wrote {out}: {items}", out=out, items=counts))
         return layers
 

@@ -51,7 +51,7 @@ def base_for(delivery: Delivery, kind: Kind, model: Model) -> Model:
     )
     base = base.with_layers(**only_collections(base.layers, collections[own]))
     if not ("receivers" in base if kind.has_ceilings else registered_sections(base)):
-        fixed = "ceilings" if kind.has_ceilings else tr("base emissions")
+        fixed = tr("ceilings") if kind.has_ceilings else tr("base emissions")
         raise InputError(
             tr(
                 "{base}: holds no {fixed} of {owner}. Give the whole determination.",

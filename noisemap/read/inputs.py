@@ -15,6 +15,7 @@ from noisemap.model.matching import find_column
 from noisemap.model.names import suggestion
 from noisemap.model.notes import InputError
 from noisemap.model.settings import SURFACES_TABLE, Surface
+from noisemap.model.terms import term
 from noisemap.model.validation import validated
 from noisemap.read.coordinates import WKT_NAMES
 from noisemap.read.files import Files, Table, named_table
@@ -138,7 +139,7 @@ def _imgeluid(path: Path, found: Found, files: Files) -> list[Request] | None:
         return None
     frames, kind = imgeluid.read_imgeluid(path, files.notes)
     found.kinds += [kind] if kind else []
-    return [Request(name, frame, f"{path.name}, {name}") for name, frame in frames.items()]
+    return [Request(name, frame, f"{path.name}, {term(name)}") for name, frame in frames.items()]
 
 
 def layer_requests(name: str, tables: list[Table], source: Source, chosen: Table | None = None) -> list[Request]:
