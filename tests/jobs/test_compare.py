@@ -65,7 +65,7 @@ def test_a_quarter_of_the_traffic_is_6_db_quieter_everywhere(maps, tmp_path):
     pixels = np.round(imread(tmp_path / "map.png")[..., :3] * 255)
     assert (pixels == list(bytes.fromhex(DIFFERENCE_COLOURS[1][1:]))).all(axis=-1).mean() > 0.4
     page = lxml.html.fromstring((tmp_path / "report.html").read_text(encoding="utf-8"))
-    assert all(text in page.text_content() for text in ("'R&D <b>'", "5 – 10 dB stiller", "Both maps: Heart disease"))
+    assert all(text in page.text_content() for text in ("'R&D <b>'", "5 – 10 dB stiller", "Beide kaarten: Heart"))
     assert not page.xpath("//b")
 
 
