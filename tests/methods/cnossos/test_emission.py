@@ -111,12 +111,21 @@ def test_idling_is_traction_noise_for_part_of_the_period():
     assert levels[HIGH_TRACTION, 0] == pytest.approx(109 + decibels(3) + decibels(3 / 12 / 100))
 
 
-def test_a_missing_table_value_is_refused_by_name_until_it_is_supplied():
-    fast = {"category": 9, "speed": 300.0, "units": 3.0}
-    with pytest.raises(InputError, match="wheel roughness of cat_9 at 20 mm"):
-        rail_levels(fast)
-    levels = rail_levels(fast, wheel_roughness=[{"vehicle": "cat_9", "wavelength": 20.0, "roughness": 4.0}])
+@pytest.mark.parametrize("category", range(1, 13))
+def test_every_category_has_its_wheel_roughness_and_it_can_be_replaced(category):
+    slow = {"category": category, "speed": 30.0}
+    rough = [{"vehicle": f"cat_{category}", "wavelength": 12.5, "roughness": 30.0}]
+    usual, replaced = rail_levels(slow)[:3], rail_levels(slow, wheel_roughness=rough)[:3]
+    assert np.isfinite(usual).all()
+    assert (replaced - usual).max() > 10
+
+
+def test_a_fast_train_has_aerodynamic_noise():
+    levels = rail_levels({"category": 9, "speed": 300.0, "units": 3.0})
     assert levels[HIGH_AERODYNAMIC, 0] == pytest.approx(129 + decibels(3) - 50)
+
+
+def test_track_bb3_is_refused_until_another_is_named():
     with pytest.raises(InputError, match="no spectrum for track bb3"):
         rail_levels(rail={"track": 3})
     assert rail_levels(rail={"track": 3, "cnossos_track": "bb1"})[1, 4] == pytest.approx(ROLLING)

@@ -54,10 +54,6 @@ def effective_roughness(wheel: Array, contact_filter: str, speed: Array, joints_
 
 def rail_power(model: Model, track: Track) -> Array:
     """10^(L_W'/10) per metre before directivity, A-weighted, as [stretch, part, period, band]."""
-    text = tr(
-        "CNOSSOS rail results are provisional: most of the annex's rail tables are known from one imperfect copy."
-    )
-    model.notes.add("provisional", "cnossos-rail", text)
     note_unused_correction(model["rails"], model.notes)
     groups = _groups(model, track)
     power = np.zeros((len(track.rail), len(PARTS), len(PERIODS), len(BANDS)))

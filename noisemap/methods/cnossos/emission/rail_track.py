@@ -1,4 +1,4 @@
-"""What track, bridges and wheels bring to rail emission, and the table values that the user has to supply."""
+"""What track, bridges and wheels bring to rail emission."""
 
 from typing import NamedTuple
 
@@ -94,13 +94,15 @@ def _bridges(model: Model, bridge: Array) -> tuple[Array, Array]:
     missing = steel & np.isnan(surcharge) & np.isin(np.arange(len(bridges)), bridge)
     text = tr("Is of steel, and CNOSSOS table 2.3.i1 needs its surcharges for category 8.")
     model.notes.about(bridges, missing, "error", "no-surcharge", text, tr("Add them to bridge_surcharges."))
+    text = tr("Takes its spectrum from CNOSSOS table 2.3.i1, which is known from one copy only.")
+    model.notes.about(bridges, steel & np.isin(np.arange(len(bridges)), bridge), "provisional", "steel-bridge", text)
     rule = table("cnossos/rail_steel_bridges").iloc[np.nan_to_num(surcharge).round().clip(0, 12).astype(int)]
     track, spectrum = np.where(steel, rule["track"], ""), np.where(steel, rule["spectrum"], CONCRETE_BRIDGE)
     return np.append(track, "")[bridge], np.append(spectrum, CONCRETE_BRIDGE)[bridge]
 
 
 def wheel_roughness(model: Model, vehicle: str, needed: Array, moving: Array, rows: pd.DataFrame) -> Array:
-    """A column of table 2.3.m with the user's values; an error if a wavelength `needed` [group, third] has none."""
+    """A column of table 2.3.m with the user's values. `needed` are the wavelengths in use, as [group, third]."""
     printed = table("cnossos/rail_wheel_roughness")
     wavelengths, levels = printed["wavelength_mm"].to_numpy(), printed[vehicle].to_numpy(copy=True)
     if "wheel_roughness" in model:
@@ -110,17 +112,11 @@ def wheel_roughness(model: Model, vehicle: str, needed: Array, moving: Array, ro
         model.notes.about(own, position < 0, "error", "unknown-wavelength", text, remedy, "wavelength")
         given = (texts(own, "vehicle") == vehicle) & (position >= 0)
         levels[position[given]] = numbers(own, "roughness")[given]
+    is_disputed = printed["disputed"].fillna("").str.split().map(lambda names: vehicle in names).to_numpy(dtype=bool)
+    uses = moving & (np.interp(needed, wavelengths, is_disputed & (levels == printed[vehicle].to_numpy())) > 0).any(
+        axis=1
+    )
+    text = tr("Uses a wheel roughness of table 2.3.m on which our two copies differ.")
     remedy = tr("Look it up in bijlage XXXIII and give --wheel-roughness a table of vehicle, wavelength, roughness.")
-    if "roads" in model:
-        remedy += tr(
-            " For the roads alone, replace the input by single layers: --roads FILE --buildings FILE and so on."
-        )
-    for gap in np.flatnonzero(np.isnan(levels)):
-        uses = moving & (np.interp(needed, wavelengths, np.arange(len(levels)) == gap) > 0).any(axis=1)
-        text = tr(
-            "Needs the wheel roughness of {vehicle} at {wavelengths:g} mm, which our table 2.3.m lacks.",
-            vehicle=vehicle,
-            wavelengths=wavelengths[gap],
-        )
-        model.notes.about(rows, uses, "error", "no-wheel-roughness", text, remedy)
-    return np.nan_to_num(levels)
+    model.notes.about(rows, uses, "provisional", "wheel-roughness", text, remedy)
+    return levels

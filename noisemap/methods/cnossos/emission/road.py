@@ -22,7 +22,7 @@ REFERENCE_SPEED, LOWEST_SPEED, REFERENCE_TEMPERATURE = 70.0, 20.0, 20.0
 # K_m of (2.2.6), in dB per °C. Two-wheelers have no rolling noise.
 TEMPERATURE_COEFFICIENTS = {"1": 0.08, "2": 0.04, "3": 0.04}
 CROSSING_RANGE = 100.0
-UNCONFIRMED_SURFACES = (3, 8, 17)
+UNCONFIRMED_SURFACES = (8, 17)
 
 
 class Stretches(NamedTuple):
@@ -126,8 +126,6 @@ def _temperatures(roads: gpd.GeoDataFrame, temperature: float | None, notes: Not
 
 
 def _note_limits(roads: gpd.GeoDataFrame, surface: Array, flow: Array, speed: Array, notes: Notes) -> None:
-    text = tr("The Dutch CNOSSOS coefficients of light, medium and heavy vehicles (table 2.2.b) have one source only.")
-    notes.add("provisional", "cnossos-road-coefficients", text)
     emitting = flow.any(axis=(1, 2))
     text = tr("The CNOSSOS correction of its surface (table 2.2.d) is not confirmed by a second source.")
     notes.about(roads, emitting & np.isin(surface, UNCONFIRMED_SURFACES), "provisional", "cnossos-surface", text)
