@@ -19,9 +19,11 @@ if TYPE_CHECKING:
     from noisemap.jobs.explain import explain
     from noisemap.jobs.init import init
     from noisemap.jobs.levels import levels
+    from noisemap.jobs.measured import measured
     from noisemap.jobs.noise_map import noise_map
     from noisemap.jobs.reference_points import reference_points
     from noisemap.jobs.run import run
+    from noisemap.jobs.source_power import source_power
     from noisemap.model.notes import InputError
 
 __all__ = [
@@ -37,9 +39,11 @@ __all__ = [
     "explain",
     "init",
     "levels",
+    "measured",
     "noise_map",
     "reference_points",
     "run",
+    "source_power",
 ]
 _ELSEWHERE = {"InputError": ("model.notes", "InputError"), "base_emission": ("jobs.emission", "emission")}
 

@@ -14,7 +14,7 @@ from noisemap.model.settings import COMMAND_SETTINGS, Settings
 
 MODULE = Path(__file__).parents[1] / "noisemap" / "jobs" / "keywords.py"
 # These functions take no layers, and name their few settings themselves.
-WITHOUT_LAYERS = ("convert", "compare")
+WITHOUT_LAYERS = ("convert", "compare", "source-power")
 HEAD = '''"""The keywords of the public functions. None stands for not given.
 
 Written by tools/keywords.py from `model/settings.py` and `model/layers.py`: change those and run `make generated`.

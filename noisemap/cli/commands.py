@@ -8,6 +8,7 @@ from noisemap.cli.clients import FOR_CLIENTS, JSON_OPTION
 from noisemap.cli.help_pages import (
     COMPUTING,
     EXAMINING,
+    MEASURING,
     REGISTER,
     STARTING,
     Group,
@@ -105,6 +106,11 @@ _MESSAGES = (
 )
 _TABLE = _out("FILE", Phrase("A .csv or .gpkg file."))
 _FOLDER = _out("DIR", Phrase("The folder for the results."))
+_MEASUREMENTS = (
+    click.Argument(["table"], metavar="TABLE", required=False),
+    _out("FILE", Phrase("A .gpkg, .csv or .xlsx file.")),
+    click.Option(["--example"], is_flag=True, help=Phrase("Write a made-up table to fill in, as .xlsx or .csv.")),
+)
 COMMANDS = (
     Command(
         "example",
@@ -188,6 +194,50 @@ COMMANDS = (
         "reference-points",
         Phrase("Levels at geluidreferentiepunten. At the receivers, or at points placed by law."),
         _TABLE,
+    ),
+    Command(
+        "source-power",
+        Phrase(
+            "Sound power from the measurements of a survey. Writes a layer of industry, "
+            "or the power curves of wind turbines, with a sheet for each source."
+        ),
+        *_MEASUREMENTS,
+        reads_model=False,
+        group=MEASURING,
+    ),
+    Command(
+        "measured",
+        Phrase(
+            "Other measurements, worked out by the law. KIND is level (industry at a receiver), "
+            "comparison (with a model, per band), transfer (method I), "
+            "lden (long measurements of a road or railway), surface (a road surface's correction), "
+            "bridge (a steel bridge's surcharge), shooting (an indoor range) or screen (the ratings of a rail screen)."
+        ),
+        click.Argument(
+            ["kind"],
+            metavar="KIND",
+            type=click.Choice(("level", "comparison", "transfer", "lden", "surface", "bridge", "shooting", "screen")),
+        ),
+        *_MEASUREMENTS,
+        click.Option(
+            ["--model"],
+            metavar="FILE",
+            multiple=True,
+            help=Phrase("For comparison, lden and bridge: the input or project to compute beside them."),
+        ),
+        click.Option(
+            ["--default-ground"],
+            metavar="0..1",
+            help=Phrase("Absorption outside the ground polygons: 0 hard, 1 soft. Default: 0."),
+        ),
+        click.Option(
+            ["--weather"],
+            metavar="FILE",
+            multiple=True,
+            help=Phrase("For lden: the KNMI's uurgegevens, the nearest station first."),
+        ),
+        reads_model=False,
+        group=MEASURING,
     ),
     Command(
         "deliver",

@@ -21,7 +21,8 @@ COMPUTING = Group(Phrase("Computing"), Phrase("One result at a time, from a proj
 EXAMINING = Group(Phrase("Examining a result"), Phrase("Where a level comes from, and what a change does."))
 REGISTER = Group(Phrase("The national register"), Phrase("To and from the CVGG, in the format IMGeluid."))
 AUTOMATING = Group(Phrase("For other programs"), Phrase("What an installer or the QGIS plugin calls."))
-COMMAND_GROUPS = (STARTING, COMPUTING, EXAMINING, REGISTER, AUTOMATING)
+MEASURING = Group(Phrase("From measurements"), Phrase("Input for a model, or a check on it."))
+COMMAND_GROUPS = (STARTING, COMPUTING, MEASURING, EXAMINING, REGISTER, AUTOMATING)
 
 _OWN = Group(Phrase("What to compute and write"), Phrase("An option wins over the same setting in a project file."))
 _OPTION_GROUPS = (

@@ -188,6 +188,12 @@ def _compare(result: Result) -> Iterator[str]:
         yield tr("The totals of exposure are the same in both maps.")
 
 
+def _measured(result: Result) -> Iterator[str]:
+    from noisemap.write.measured import findings
+
+    return findings(result.tables)
+
+
 _ANSWERS: dict[str, Callable[[Result], Iterator[str]]] = {
     "attention-area": _attention_area,
     "map": _map,
@@ -197,4 +203,6 @@ _ANSWERS: dict[str, Callable[[Result], Iterator[str]]] = {
     "deliver": _deliver,
     "explain": _explain,
     "compare": _compare,
+    "source-power": _measured,
+    "measured": _measured,
 }

@@ -34,12 +34,14 @@ RECORD = "run.json"
 class Job:
     """One call of a command. `options` are layers, `nap` and settings; they win over those of a project file."""
 
-    def __init__(self, command: str, inputs: Sequence[Location], options: Mapping[str, Any]) -> None:
+    def __init__(
+        self, command: str, inputs: Sequence[Location], options: Mapping[str, Any], needs_input: bool = True
+    ) -> None:
         self.command = command
         with speaking(checked_language(options.get("language")) or project_language(inputs)):
             self.inputs = [_as_path(location) for location in inputs]
             self.layers, self.nap, self.given = _split(command, options)
-            if not self.inputs and not self.layers:
+            if needs_input and not self.inputs and not self.layers:
                 raise InputError(
                     tr("There is no input. Name a GeoPackage, an IMGeluid file or a project, or give layers.")
                 )

@@ -207,18 +207,21 @@ class _Method(TypedDict, total=False):
 class _ExtraDeduction(TypedDict, total=False):
     extra_deduction: bool | None
     """With --method rmg2012: art. 3.4 deducts 3 dB at 56 dB and 4 dB at 57 dB from 70 km/h on. Default: False."""
-    default_ground: float | None
-    """Absorption outside the ground polygons: 0 hard, 1 soft. Default: 0."""
-    max_distance: float | None
-    """Leave out sources farther away than this. The default depends on the source; a run states it."""
-    reflections: int | None
-    """The most reflections on one path. Default: 1."""
     terrain_tolerance: float | None
     """How far the simplified terrain may differ from the raster. Default: 0.2."""
     temperature: float | None
     """The annual mean air temperature, for road emission by --method cnossos."""
     facade_angle: Literal[180, 360] | None
     """The degrees in which a facade point hears roads and railways. Default: 180, and 360 with --method cnossos."""
+
+
+class _DefaultGround(TypedDict, total=False):
+    default_ground: float | None
+    """Absorption outside the ground polygons: 0 hard, 1 soft. Default: 0."""
+    max_distance: float | None
+    """Leave out sources farther away than this. The default depends on the source; a run states it."""
+    reflections: int | None
+    """The most reflections on one path. Default: 1."""
 
 
 class _MaxError(TypedDict, total=False):
@@ -257,6 +260,12 @@ class _HouseholdSize(TypedDict, total=False):
     """Inhabitants per dwelling (CBS), for buildings that give only one of the two."""
     incidence: float | None
     """Cases of ischaemic heart disease per person per year, to count those due to roads."""
+    per_authority: bool | None
+    """Also count the exposure to each authority's sources, by their column authority or source_kind. Default: False."""
+    aviation_lden: Location | None
+    """A GeoTIFF with the Lden of aircraft, to count its effects."""
+    aviation_lnight: Location | None
+    """Likewise with Lnight."""
     height: float | None
     """The height of the grid above the ground. Default: 4.0."""
     spacing: float | None
@@ -293,6 +302,7 @@ class LevelsKeywords(
     _Source,
     _Method,
     _ExtraDeduction,
+    _DefaultGround,
     _MaxError,
     _Threads,
     _Cumulation,
@@ -305,6 +315,7 @@ class MapKeywords(
     _Source,
     _Method,
     _ExtraDeduction,
+    _DefaultGround,
     _MaxError,
     _Threads,
     _Cumulation,
@@ -319,6 +330,7 @@ class ExplainKeywords(
     _Source,
     _Method,
     _ExtraDeduction,
+    _DefaultGround,
     _MaxError,
     _Threads,
     _Cumulation,
@@ -355,11 +367,20 @@ class DeliverKeywords(
     """Those of `deliver`."""
 
 
+class MeasuredKeywords(
+    Layers,
+    _Source,
+    _DefaultGround,
+):
+    """Those of `measured`."""
+
+
 class CheckKeywords(
     Layers,
     _Source,
     _Method,
     _ExtraDeduction,
+    _DefaultGround,
     _MaxError,
 ):
     """Those of `check`."""

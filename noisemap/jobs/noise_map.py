@@ -16,7 +16,7 @@ TABLES, CHART = ("exposure", "exposure_totals"), "exposure.png"
 FILES = (
     "noise_map.gpkg",
     *(f"{level}.{suffix}" for level in PICTURES for suffix in ("tif", "qml")),
-    *(f"{name}.csv" for name in TABLES),
+    *(f"{name}{part}.csv" for name in TABLES for part in ("", "_per_authority")),
     *PICTURES.values(),
     CHART,
     "report.html",
@@ -36,6 +36,7 @@ def noise_map(
     with Job("map", inputs, options) as job:
         folder = job.output_folder(out, *FILES)
         model = job.load()
+        job.reads(*filter(None, (job.settings.aviation_lden, job.settings.aviation_lnight)))
         result = computed_map(model, job.settings, job.work)
         record = None
         if folder:
@@ -52,7 +53,7 @@ def noise_map(
                 write_geotiff(folder / f"{name}.tif", raster)
             for level, name in PICTURES.items():
                 map_picture(folder / name, model, result, level, job.settings, words)
-            for name in TABLES:
+            for name in result.tables:
                 write_csv(folder / f"{name}.csv", result.tables[name])
             exposure_chart(folder / CHART, result.tables["exposure"], words)
             record = job.record(result)

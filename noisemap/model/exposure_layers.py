@@ -1,4 +1,4 @@
-"""The columns of buildings that only the count of people exposed (bijlage XXXIII 2.6) reads."""
+"""The columns that only the count of people exposed (bijlage XXXIII 2.6) reads."""
 
 from noisemap.model.columns import Column, Layer
 
@@ -11,6 +11,7 @@ LAYOUTS = {
 
 LAYERS: tuple[Layer, ...] = ()
 EXTRA_COLUMNS: dict[str, tuple[Column, ...]] = {
+    **dict.fromkeys(("roads", "rails", "industry"), (Column("authority", ("bronbeheerder", "beheerder"), "text"),)),
     "buildings": (
         Column("dwelling_layout", ("woningindeling",), "choice", choices=LAYOUTS),
         Column("insulated_dwellings", ("geisoleerde_woningen", "geïsoleerde_woningen"), low=0),

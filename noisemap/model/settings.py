@@ -118,6 +118,15 @@ class Settings(Strict):
         gt=0,
         lt=1,
     )
+    per_authority: bool = _setting(
+        False,
+        "",
+        Phrase("Also count the exposure to each authority's sources, by their column authority or source_kind."),
+    )
+    aviation_lden: Path | None = _setting(
+        None, "FILE", Phrase("A GeoTIFF with the Lden of aircraft, to count its effects.")
+    )
+    aviation_lnight: Path | None = _setting(None, "FILE", Phrase("Likewise with Lnight."))
     language: Literal["en", "nl"] = _setting("en", "en|nl", Phrase("The language of messages, pictures and reports."))
     height: Height = _setting(4.0, "M", Phrase("The height of the grid above the ground."))
     spacing: float = _setting(10.0, "M", Phrase("The distance between grid points."), ge=0.5, le=1000)
@@ -165,7 +174,17 @@ _PROPAGATION = (
     "extra_deduction",
 )
 _MACHINE = ("threads", "scheduler")
-_MAP = ("height", "spacing", "facades", "storey_height", "household_size", "incidence")
+_MAP = (
+    "height",
+    "spacing",
+    "facades",
+    "storey_height",
+    "household_size",
+    "incidence",
+    "per_authority",
+    "aviation_lden",
+    "aviation_lnight",
+)
 # What each command may be told. The law fixes the propagation of attention areas and reference points.
 _OWN_SETTINGS = {
     "attention-area": ("source", "extra_heights", "contour_only", "per_boundary", "max_error", *_MACHINE),
@@ -177,6 +196,8 @@ _OWN_SETTINGS = {
     "deliver": ("source", "extra_heights", "contour_only", "max_error", *_MACHINE),
     "convert": ("source",),
     "compare": (),
+    "source-power": (),
+    "measured": ("source", "default_ground", "max_distance", "reflections"),
     "check": _PROPAGATION,
 }
 COMMAND_SETTINGS = {command: (*names, "language") for command, names in _OWN_SETTINGS.items()}

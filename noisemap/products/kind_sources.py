@@ -54,12 +54,12 @@ def with_sources_of(model: Model, kind: Kind) -> Model:
                 "other-kind",
                 tr("Is left out: it is no part of the {kind}.", kind=kind.name),
             )
-            model = _with_rows(model, layer, is_own)
+            model = with_rows(model, layer, is_own)
     if kind.layer != "roads":
         model = model.with_layers(junctions=None)
     added = ADDED_LAYER.get(kind.name, "")
     if added in model:
-        model = _with_rows(model, added, _belongs_with(model, added, kind))
+        model = with_rows(model, added, _belongs_with(model, added, kind))
     others = tuple(layer for layer in SOURCE_LAYERS if layer not in (kind.layer, added))
     return without_layers(model, others, tr("it is no part of the {kind}", kind=kind.name))
 
@@ -95,7 +95,7 @@ def _belongs_with(model: Model, layer: str, kind: Kind) -> Array:
     return belongs
 
 
-def _with_rows(model: Model, layer: str, kept: Array) -> Model:
+def with_rows(model: Model, layer: str, kept: Array) -> Model:
     if kept.all():
         return model
     rows = model[layer]

@@ -35,6 +35,8 @@ class _JobTable(Strict):
 
 
 JOB_KEYS = [field.alias or name for name, field in _JobTable.model_fields.items()]
+# These two start from a table of measurements, and not from a project.
+JOB_COMMANDS = [name for name in COMMAND_SETTINGS if name not in ("source-power", "measured")]
 FILE_ARGUMENTS = {"emission": ("base",), "check": ("schema",)}
 
 
@@ -196,6 +198,7 @@ def _layers(tables: Mapping[str, tuple[Source, ...]], folder: Path) -> dict[str,
 def _settings(table: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     settings = validated(Settings, _with_plain_keys(table, "settings"), homes=_HOMES)
     given = {name: value for name, value in settings if name in settings.model_fields_set}
+    given |= {name: _located(given[name], folder) for name in ("aviation_lden", "aviation_lnight") if given.get(name)}
     if given.get("cumulation") and given["cumulation"].suffix:  # A name without an extension is a table of our own.
         given["cumulation"] = _located(given["cumulation"], folder)
     return given
@@ -217,15 +220,15 @@ def _varied(of_project: tuple[Source, ...], of_job: tuple[Source, ...]) -> tuple
 def _job(table: Mapping[str, Any], project: Project) -> Job:
     folder, table = project.path.parent, _with_plain_keys(table, "jobs")
     job = validated(_JobTable, {key: value for key, value in table.items() if key in JOB_KEYS})
-    command = ({plain(name): name for name in COMMAND_SETTINGS} | DUTCH_COMMANDS).get(plain(job.command))
+    command = ({plain(name): name for name in JOB_COMMANDS} | DUTCH_COMMANDS).get(plain(job.command))
     if command is None:
-        hint = suggestion(job.command, COMMAND_SETTINGS)
+        hint = suggestion(job.command, JOB_COMMANDS)
         raise InputError(
             tr(
                 "'{command}' is no command. {hint}Use one of: {command_settings}.",
                 command=job.command,
                 hint=hint,
-                command_settings=", ".join(COMMAND_SETTINGS),
+                command_settings=", ".join(JOB_COMMANDS),
             )
         )
     own = _settings({key: value for key, value in table.items() if key not in JOB_KEYS}, folder)

@@ -17,7 +17,14 @@ from noisemap.write.styles import BLUE, GREY, INK, WHITE
 from noisemap.write.words import Words
 
 WIDTH, ROW_HEIGHT, HEADING = 9.9, 2.3, 0.9
-COLOURS = {"roads": "#d9622b", "rails": "#0b7a88", "industry": "#5b2fb0", "wind_turbines": BLUE, ALL_SOURCES: GREY}
+COLOURS = {
+    "aviation": "#b5179e",
+    "roads": "#d9622b",
+    "rails": "#0b7a88",
+    "industry": "#5b2fb0",
+    "wind_turbines": BLUE,
+    ALL_SOURCES: GREY,
+}
 # A chart shows the first of these that was counted.
 MEASURES = ("inhabitants", "dwellings", "area_km2")
 

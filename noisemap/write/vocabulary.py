@@ -34,6 +34,7 @@ VOCABULARY = {
     "cnossos": Phrase("CNOSSOS-EU"),
     # Layers
     "attention_area": Phrase("Attention area"),
+    "aviation": Phrase("Aviation"),
     "boundary": Phrase("Boundary"),
     "bridges": Phrase("Bridges"),
     "bridge_surcharges": Phrase("Bridge surcharges"),

@@ -12,7 +12,8 @@ from noisemap.products.exposure.classes import EDGES, WIDTH
 
 TABLE = Path(__file__).parents[1] / "tables" / "harmful-effects.csv"
 EFFECTS = {"lden": "highly_annoyed", "lnight": "highly_sleep_disturbed"}
-SOURCES = {"roads": "road", "rails": "rail"}
+AVIATION = "aviation"
+SOURCES = {"roads": "road", "rails": "rail", AVIATION: "air"}
 # From Directive 2020/367; not checked against bijlage XIX.
 RISK_PER_10_DB = 1.08
 HARMLESS_LDEN = 53.0
@@ -26,8 +27,9 @@ def _coefficients() -> dict[tuple[str, str], list[float]]:
 
 
 def absolute_risk(source: str, indicator: str, level: ArrayLike) -> Array:
-    """The fraction highly annoyed at an Lden, or highly sleep disturbed at an Lnight: XIX formulas 4, 5, 7 and 8."""
-    return np.polynomial.polynomial.polyval(np.asarray(level), _coefficients()[SOURCES[source], indicator]) / 100
+    """The fraction highly annoyed at an Lden, or highly sleep disturbed at an Lnight: XIX formulas 4 to 9."""
+    value = np.polynomial.polynomial.polyval(np.asarray(level), _coefficients()[SOURCES[source], indicator])
+    return 1 / (1 + np.exp(-value)) if source == AVIATION else value / 100
 
 
 def class_risks(source: str, indicator: str) -> Array:

@@ -11,6 +11,8 @@ from noisemap.model.model import SOURCE_LAYERS, Model
 from noisemap.model.settings import Settings
 from noisemap.products.defaults import applied_settings, propagation_for
 from noisemap.products.kept_sources import with_needs
+from noisemap.products.noise_map.authorities import exposure_per_authority
+from noisemap.products.noise_map.aviation import aviation_areas, with_aviation
 from noisemap.products.noise_map.bands import band_layer
 from noisemap.products.noise_map.buildings import building_levels, facade_levels
 from noisemap.products.noise_map.exposure import map_exposure
@@ -26,6 +28,7 @@ def noise_map(model: Model, settings: Settings, work: Path | None = None) -> Res
     propagations = propagation_for(model, settings)
     boundary = map_boundary(model, settings.spacing)
     indicators = Indicators(model, settings, list(propagations))
+    aviation = aviation_areas(model, settings, boundary)
     with Engine(model, propagations, settings.threads, settings.scheduler, work) as engine:
         roofs = Roofs(model, engine.land)
         grid = MapGrid(engine, roofs, boundary, settings, indicators)
@@ -44,6 +47,9 @@ def noise_map(model: Model, settings: Settings, work: Path | None = None) -> Res
         elif "buildings" in model:
             layers["buildings"] = model["buildings"]
         exposure = map_exposure(engine, roofs, grid, settings, indicators, points)
+        if settings.per_authority:
+            exposure.tables.update(exposure_per_authority(engine, roofs, grid, settings, exposure, work))
+    exposure = with_aviation(exposure, model, settings, aviation)
     layers |= exposure.layers
     layers |= {name: model[name] for name in (*SOURCE_LAYERS, "screens", "boundary") if name in model}
     facade_points = len(layers.get("facade_points", ()))

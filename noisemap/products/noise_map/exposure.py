@@ -45,7 +45,7 @@ def map_exposure(
         inside = shapely.contains_xy(grid.boundary, *middles.T)
         counted = residents(engine.model["buildings"].reset_index(drop=True)[inside], settings.household_size, notes)
         if len(counted):
-            if settings.method != "cnossos" or not at_height:
+            if settings.method != "cnossos" or not at_height or not len(points):
                 points = facade_levels(engine, roofs, counted.index.to_numpy(), settings, indicators, HEIGHT)
                 computed = len(points)
             facades = Facades(counted, points, list(names.values()))
