@@ -20,12 +20,12 @@ from noisemap.engine.tiles import compact_tiles
 from noisemap.engine.workers import Calculations, Threads, Work, Workers
 from noisemap.methods import choice
 from noisemap.methods.calculation import points_at
+from noisemap.methods.sources.structures import land_with_structures
 from noisemap.model.acoustics import PERIODS, Array
 from noisemap.model.language import Phrase, tr
 from noisemap.model.model import SOURCE_LAYERS, Model, flags
 from noisemap.model.notes import InputError
 from noisemap.model.propagation import Propagation
-from noisemap.scene.land import build_land
 
 Key = TypeVar("Key")
 JOBS_AHEAD_PER_WORKER = 4
@@ -51,7 +51,7 @@ class Engine:
         model.notes.raise_errors()
         self.model, self.propagations, self._work = model, dict(propagation), work
         first = next(iter(propagation.values()))
-        self.land = build_land(model, first.terrain_tolerance, flat=first.purpose == "attention-area")
+        self.land = land_with_structures(model, first)
         self.calculations = {
             layer: choice.prepare(layer, model, self.land, rules) for layer, rules in propagation.items()
         }
@@ -77,7 +77,7 @@ class Engine:
     def receivers(self, frame: gpd.GeoDataFrame) -> Array:
         """The points of a layer of receivers, with their heights above the datum."""
         xyz = shapely.get_coordinates(frame.geometry.values, include_z=True)
-        z = self.land.place(frame, np.arange(len(frame)), xyz)
+        z = self.land.place_points(frame, xyz)
         remedy = tr("Give it in metres above the ground.")
         self.model.notes.about(frame, np.isnan(z), "error", "no-height", tr("Has no height."), remedy, "height")
         self.model.notes.raise_errors()

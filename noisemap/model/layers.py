@@ -84,6 +84,7 @@ _LAYERS = (
             Column("tunnel", (), "flag"),
             Column("low_traffic", ("weinig_verkeer",), "flag"),
             Column("structure", ("kunstwerk",), "choice", choices=STRUCTURES),
+            Column("deck_thickness", ("dekdikte",), low=0, high=10, unit="m"),
             height_column(),
         ),
         has_heights=True,

@@ -68,6 +68,7 @@ LAYERS: tuple[Layer, ...] = (
             Column("tunnel", (), "flag"),
             Column("width", ("breedte",), low=0, high=200, unit="m"),
             Column("structure", ("kunstwerk",), "choice", choices=STRUCTURES),
+            Column("deck_thickness", ("dekdikte",), low=0, high=10, unit="m"),
             _HEIGHT,
         ),
         has_heights=True,

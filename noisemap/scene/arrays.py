@@ -45,11 +45,12 @@ class Lines(NamedTuple):
 
 
 # What an edge is.
-GROUND, WALL, SCREEN, CREST, GENTLE_CREST, DIFFRACTOR = range(6)
+GROUND, WALL, SCREEN, CREST, GENTLE_CREST, DIFFRACTOR, SOFFIT = range(7)
 # What a screen has beyond an ideal one.
 PLAIN, T_TOP, TOP_DIFFRACTOR, MEDIAN = range(4)
 NO_OBJECT = -1
 NO_MATERIAL = -1
+NO_DECK = -1
 NO_WALL = np.inf
 # IVe formula 2.22: from this height on H is 1 in every band.
 FULLY_EFFECTIVE = 4.0
@@ -64,6 +65,7 @@ EDGE = np.dtype(
         ("top1", "f4"),
         ("foot0", "f4"),  # where the exposed face begins
         ("foot1", "f4"),
+        ("skirt", "f4"),  # if it floats: how far below its foot it is closed by what it rests on
         ("ground0", "f4"),  # the lower of the ground levels on its two sides
         ("ground1", "f4"),
         ("step", "f4"),  # GROUND: the absorption on its left less that on its right
@@ -78,6 +80,9 @@ EDGE = np.dtype(
         ("right", "i4"),
         ("effect", "i4"),  # the spectrum of a diffractor
         ("feature", "i4"),  # its row in its layer
+        ("surface", "i4"),  # SCREEN: its place among the screens' surfaces, which say what parts it has
+        ("deck", "i4"),  # a CREST is a rim with this deck on its left, and a SCREEN stands on it; or NO_DECK
+        ("layer", "i1"),  # CREST, SOFFIT: the place of its feature's layer in SOURCE_LAYERS
         ("kind", "i1"),
         ("extra", "i1"),
         ("floating", "?"),
@@ -124,6 +129,23 @@ class EdgeGrid(NamedTuple):
     y1: Array
 
 
+# Its axes are line[first_axis:first_rim], and its rims line[first_rim:stop]. `parapet` is the height of its screens.
+DECK = np.dtype(
+    [(name, "f8") for name in ("xmin", "ymin", "xmax", "ymax", "parapet")]
+    + [(name, "i4") for name in ("first_axis", "first_rim", "stop", "soffit")],
+    align=True,
+)
+# An axis goes on as the next one, up to `chain_stop`.
+DECK_LINE = np.dtype(
+    [*((name, "f8") for name in ("x0", "y0", "x1", "y1", "z0", "z1", "thickness")), ("chain_stop", "i8")], align=True
+)
+
+
+class Decks(NamedTuple):
+    deck: Array
+    line: Array
+
+
 class Obstacles(NamedTuple):
     """Everything that a path can cross. An object's edges are contiguous; `spectra` is flat, 8 values each.
 
@@ -135,6 +157,7 @@ class Obstacles(NamedTuple):
     object: Array
     spectra: Array
     grid: EdgeGrid
+    decks: Decks
     outlines: Array  # flat blocks
     object_of: Array  # per edge
     is_ideal: Array  # per edge: a standing wall or screen, high enough for H = 1 and without C_p

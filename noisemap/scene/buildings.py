@@ -1,5 +1,6 @@
 """Buildings as flat roofs and the walls that can be seen."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import geopandas as gpd
@@ -8,6 +9,9 @@ import shapely
 
 from noisemap.model.acoustics import Array
 from noisemap.model.language import tr
+from noisemap.model.model import Model
+from noisemap.scene.arrays import NUDGE, WALL
+from noisemap.scene.edges import new_edges, stand_on
 from noisemap.scene.land import Land
 from noisemap.scene.shapes import last_covering, left_normals, outlines, polylines
 
@@ -27,6 +31,27 @@ class Walls(NamedTuple):
     neighbour: Array
 
 
+@dataclass(frozen=True)
+class Roofs:
+    """Footprints from low to high, and their z; the last value, NaN, holds outside them."""
+
+    tree: shapely.STRtree
+    level: Array
+    by_row: Array
+
+    def at(self, x: Array, y: Array) -> Array:
+        return self.level[last_covering(self.tree, np.column_stack((x, y)) + NUDGE)]
+
+
+def build_roofs(model: Model, land: Land) -> Roofs:
+    if "buildings" not in model:
+        return Roofs(shapely.STRtree([]), np.array([np.nan]), np.zeros(0))
+    level = roof_levels(model["buildings"], land)
+    order = np.argsort(level, kind="stable")
+    footprints = np.asarray(model["buildings"].geometry.values)
+    return Roofs(shapely.STRtree(footprints[order]), np.append(level[order], np.nan), level)
+
+
 def roof_levels(buildings: gpd.GeoDataFrame, land: Land) -> Array:
     """The z of each roof; minus infinity where it is not above the ground, so that the building is left out.
 
@@ -36,7 +61,7 @@ def roof_levels(buildings: gpd.GeoDataFrame, land: Land) -> Array:
     xyz, row = rings.xyz[rings.starts], rings.row[rings.starts]
     corners = np.bincount(row, minlength=len(buildings))
     roof = np.bincount(row, land.place(buildings, row, xyz), len(buildings)) / corners
-    ground = np.bincount(row, land.level(xyz[:, 0], xyz[:, 1]), len(buildings)) / corners
+    ground = np.bincount(row, land.surveyed.level(xyz[:, 0], xyz[:, 1]), len(buildings)) / corners
     notes = land.notes
     notes.about(
         buildings, np.isnan(roof), "error", "no-height", tr("Has no height."), tr("Give it in metres."), "height"
@@ -51,8 +76,23 @@ def roof_levels(buildings: gpd.GeoDataFrame, land: Land) -> Array:
     return np.where(sunk, -np.inf, roof)
 
 
+def wall_edges(footprints: Array, roof: Array, land: Land) -> Array:
+    """A wall's face begins where it is exposed: at the ground, or at the roof of a lower neighbour (IVe 2.11)."""
+    walls = visible_walls(footprints, roof)
+    edges = new_edges(WALL, walls.start, walls.end, walls.building)
+    stand_on(land, edges)
+    edges["top0"] = edges["top1"] = roof[walls.building]
+    edges["roof_beside"] = np.append(roof, np.nan)[walls.neighbour]
+    for foot in ("foot0", "foot1"):
+        edges[foot] = np.fmax(edges[foot], edges["roof_beside"])
+    return edges
+
+
 def visible_walls(footprints: Array, roof: Array) -> Walls:
-    """The walls where the roof level steps down. Where footprints overlap, the highest building counts."""
+    """The walls where the roof level steps down. Where footprints overlap, the highest building counts.
+
+    A step of no more than TOUCHING is the noise of a survey, and no wall.
+    """
     order = np.argsort(roof, kind="stable")
     order = order[np.isfinite(roof[order])]
     shapes, level = shapely.force_2d(np.asarray(footprints)[order]), np.append(roof[order], -np.inf)
@@ -66,10 +106,14 @@ def visible_walls(footprints: Array, roof: Array) -> Walls:
     turned = level[right] > level[left]
     start, end = np.where(turned[:, None], end, start), np.where(turned[:, None], start, end)
     inside, outside = np.where(turned, right, left), np.where(turned, left, right)
-    in_the_open = outside < 0
-    across_gap = last_covering(tree, (middle + np.where(turned, 1, -1)[:, None] * TOUCHING * normal)[in_the_open])
-    outside[in_the_open] = np.where(across_gap == inside[in_the_open], -1, across_gap)
-    seen = level[inside] > level[outside] + 1e-6
+    outwards = np.where(turned, 1, -1)[:, None] * TOUCHING * normal
+    # What stands within TOUCHING of a wall is flush with it. Of two such walls the outer one has the height of both.
+    ahead, behind = (last_covering(tree, middle + side * outwards) for side in (1, -1))
+    is_inner = (outside >= 0) & (level[ahead] < level[outside])
+    outside = np.where((level[ahead] > level[outside]) & (ahead != inside), ahead, outside)
+    seen = ~is_inner & (level[inside] > level[outside])
+    inside = np.where(level[behind] > level[inside], behind, inside)
+    seen &= level[inside] > level[outside] + TOUCHING
     rows = np.append(order, -1)
     return Walls(start[seen], end[seen], rows[inside[seen]], rows[outside[seen]])
 

@@ -4,10 +4,12 @@ import numpy as np
 import shapely
 
 from noisemap.model.acoustics import Array
+from noisemap.model.model import SOURCE_LAYERS, Model, texts
 from noisemap.scene.arrays import (
     CELL_ENTRY,
     EDGE,
     GROUND,
+    NO_DECK,
     NO_MATERIAL,
     NO_OBJECT,
     NO_WALL,
@@ -21,12 +23,16 @@ from noisemap.scene.arrays import (
 from noisemap.scene.land import Land
 from noisemap.scene.shapes import left_normals
 
+# A cut leaves no piece of an edge shorter than this.
+SHORTEST_PIECE = 0.02
 CELL_SIZE = 48.0
 MOST_CELLS = 4_000_000
 # An edge on the border of a cell is listed on both sides.
 CELL_MARGIN = 1e-3
 # IVe 2.10: the ground at a screen is the mean of a strip of 5 m, which is the level in its middle.
 STRIP_MIDDLE = 2.5
+# It is read this far from an edge's end, or at a corner it would be that of the next edge's top.
+OFF_CORNER = 0.1
 
 
 class Spectra:
@@ -49,7 +55,7 @@ def new_edges(kind: int, start: Array, end: Array, feature: Array | int = -1) ->
     edges = np.zeros(len(start), EDGE)
     edges["x0"], edges["y0"], edges["x1"], edges["y1"] = start[:, 0], start[:, 1], end[:, 0], end[:, 1]
     edges["kind"], edges["feature"], edges["object"] = kind, feature, NO_OBJECT
-    edges["left"] = edges["right"] = NO_MATERIAL
+    edges["left"], edges["right"], edges["deck"] = NO_MATERIAL, NO_MATERIAL, NO_DECK
     return edges
 
 
@@ -65,6 +71,27 @@ def middles(edges: Array) -> Array:
     return shapely.points(np.mean(ends(edges), axis=0))
 
 
+def level_at(edges: Array, name: str, share: Array | float) -> Array:
+    """The "top", "foot" or "ground" at a place from 0 to 1."""
+    return edges[f"{name}0"] + share * (edges[f"{name}1"] - edges[f"{name}0"])
+
+
+def cut_edges(edges: Array, which: Array, share: Array) -> Array:
+    """The edges in their order, with the edges `which` cut at these places."""
+    size = np.hypot(edges["x1"] - edges["x0"], edges["y1"] - edges["y0"])
+    inside = np.minimum(share, 1 - share) * size[which] > SHORTEST_PIECE
+    which, share = np.append(np.arange(len(edges)), which[inside]), np.append(np.zeros(len(edges)), share[inside])
+    order = np.lexsort((share, which))
+    which, share = which[order], share[order]
+    distinct = (np.diff(which, prepend=-1) != 0) | (np.diff(share, prepend=0) * size[which] > SHORTEST_PIECE)
+    which, share = which[distinct], share[distinct]
+    whole, pieces, is_last = edges[which], edges[which], np.diff(which, append=-1) != 0
+    for name in ("x", "y", "top", "foot", "ground"):
+        pieces[f"{name}0"] = level_at(whole, name, share)
+        pieces[f"{name}1"] = np.where(is_last, whole[f"{name}1"], np.roll(pieces[f"{name}0"], -1))
+    return pieces
+
+
 def stand_on(land: Land, edges: Array) -> None:
     """Put each edge's foot on the ground, and note the lower of the ground levels beside it."""
     if land.is_flat:
@@ -75,8 +102,11 @@ def stand_on(land: Land, edges: Array) -> None:
 
 def ground_beside(land: Land, edges: Array) -> list[Array]:
     """At the edges' starts and at their ends, the lower of the ground levels on their two sides."""
-    aside = left_normals(*ends(edges)) * STRIP_MIDDLE
-    return [np.minimum(land.level(*(xy + aside).T), land.level(*(xy - aside).T)) for xy in ends(edges)]
+    start, end = ends(edges)
+    aside, size = left_normals(start, end) * STRIP_MIDDLE, np.hypot(*(end - start).T)[:, None]
+    inwards = (end - start) * np.minimum(OFF_CORNER / size, 0.5)
+    places = start + inwards, end - inwards
+    return [np.minimum(land.level(*(xy + aside).T), land.level(*(xy - aside).T)) for xy in places]
 
 
 def edge_grid(edges: Array) -> EdgeGrid:
@@ -113,10 +143,15 @@ def edge_grid(edges: Array) -> EdgeGrid:
     return EdgeGrid(float(low[0]), float(low[1]), size, columns, rows, first, edges, beside, entry, *in_cell)
 
 
-def edge_name(edges: Array, index: int, ids: dict[str, Array], source_layer: str) -> str:
+def feature_ids(model: Model) -> dict[str, Array]:
+    """Of the layers that a path can start from or meet."""
+    return {name: texts(model[name], "id") for name in (*SOURCE_LAYERS, "screens", "buildings") if name in model}
+
+
+def edge_name(edges: Array, index: int, ids: dict[str, Array]) -> str:
     """The layer and the id of the feature that an edge belongs to."""
     if index < 0:
         return ""
     kind, feature = edges["kind"][index], edges["feature"][index]
-    layer = {WALL: "buildings", SCREEN: "screens"}.get(kind, source_layer)
+    layer = {WALL: "buildings", SCREEN: "screens"}.get(kind, SOURCE_LAYERS[edges["layer"][index]])
     return "terrain" if feature < 0 else f"{layer} {ids[layer][feature]}"

@@ -16,6 +16,7 @@ from noisemap.model.model import SOURCE_LAYERS, Model, flags, numbers
 from noisemap.model.notes import Notes
 from noisemap.scene.arrays import TRIANGLE, Terrain
 from noisemap.scene.shapes import Polylines, nearest_z, polylines
+from noisemap.scene.ways import WAY
 
 if TYPE_CHECKING:
     from noisemap.scene.triangles import Surface
@@ -32,13 +33,22 @@ SURVEYS_DIFFER = 0.3
 
 @dataclass(frozen=True)
 class Land:
-    """With terrain, z is NAP less `datum`. A flat model has its ground at 0, wherever that is in NAP."""
+    """With terrain, z is NAP less `datum`. A flat model has its ground at 0, wherever that is in NAP.
+
+    Embankments and cuttings are part of the terrain. The heights in the input count from the land without them.
+    """
 
     terrain: Terrain = NO_TERRAIN
     surface: Surface | None = None
     datum: float = 0.0
     source_lines: Polylines | None = None  # those in NAP: a flat model's last resort for the ground level
     notes: Notes = field(default_factory=Notes, compare=False)
+    before: Land | None = None  # the land without its earthworks
+    ways: Array = field(default_factory=lambda: np.zeros(0, WAY), compare=False)  # those on embankments and decks
+
+    @property
+    def surveyed(self) -> Land:
+        return self.before or self
 
     @property
     def is_flat(self) -> bool:
@@ -58,6 +68,8 @@ class Land:
         self, frame: gpd.GeoDataFrame, row: Array, xyz: Array, default_height: float = np.nan, column: str = "height"
     ) -> Array:
         """The z of vertices that belong to the rows `row` of a layer; NaN where it has no height for them."""
+        if self.before is not None:
+            return self.before.place(frame, row, xyz, default_height, column)
         ground, height, in_nap = self.level(xyz[:, 0], xyz[:, 1]), numbers(frame, column)[row], flags(frame, "nap")[row]
         if column == "height":
             height = np.where(in_nap & np.isnan(height), xyz[:, 2], height)
@@ -66,6 +78,11 @@ class Land:
         if in_nap.any():
             z[in_nap] = height[in_nap] - self._zero(frame, row[in_nap], xyz[in_nap, :2])
         return z
+
+    def place_points(self, frame: gpd.GeoDataFrame, xyz: Array) -> Array:
+        """The z of a layer of receivers, whose heights above the ground count from any earthwork under them."""
+        earthwork = self.level(xyz[:, 0], xyz[:, 1]) - self.surveyed.level(xyz[:, 0], xyz[:, 1])
+        return self.place(frame, np.arange(len(frame)), xyz) + np.where(flags(frame, "nap"), 0, earthwork)
 
     def _zero(self, frame: gpd.GeoDataFrame, row: Array, xy: Array) -> Array:
         """The NAP level of z = 0."""
@@ -170,6 +187,9 @@ def _lines_in_nap(model: Model) -> Polylines | None:
         return None
     heights = np.concatenate([numbers(frame, "height")[flags(frame, "nap")] for frame in frames])
     every = np.concatenate(shapes)
+    # A line that says where the ground is may well lie above it.
+    ground = np.concatenate([numbers(frame, "ground_level")[flags(frame, "nap")] for frame in frames])
+    heights = np.where(np.isnan(ground), heights, ground)
     known = shapely.has_z(every) | ~np.isnan(heights)
     lines = polylines(every[known])
     height = heights[known][lines.row]

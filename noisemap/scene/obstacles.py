@@ -12,6 +12,7 @@ from noisemap.scene.arrays import (
     DIFFRACTOR,
     FULLY_EFFECTIVE,
     GENTLE_CREST,
+    NO_DECK,
     NO_MATERIAL,
     NO_OBJECT,
     OBJECT,
@@ -19,17 +20,19 @@ from noisemap.scene.arrays import (
     PLAIN,
     SCREEN,
     WALL,
+    Decks,
     Obstacles,
     ranges,
 )
-from noisemap.scene.buildings import SLIT, TOUCHING, roof_levels, visible_walls
+from noisemap.scene.buildings import SLIT, TOUCHING
 from noisemap.scene.crests import terrain_crests
-from noisemap.scene.edges import Spectra, edge_grid, ends, new_edges, segments, stand_on
+from noisemap.scene.decks import indexed_decks
+from noisemap.scene.edges import Spectra, edge_grid, ends
 from noisemap.scene.ground import Ground
 from noisemap.scene.land import Land
-from noisemap.scene.screens import Reflecting, diffractor_edges, screen_edges
+from noisemap.scene.screens import Reflecting, diffractor_edges, set_materials
 from noisemap.scene.shapes import clusters, in_range
-from noisemap.scene.stacks import Solids
+from noisemap.scene.solids import Solids, parts_of
 
 # IVe 2.11.
 BUILDING_LOSS = 1.0
@@ -41,42 +44,29 @@ def build_obstacles(
     model: Model,
     land: Land,
     ground: Ground,
+    solids: Solids,
     reflecting: Reflecting = "by-band",
-    on_ground: bool = False,
     extra: Sequence[Array] = (),
     by_sectors: bool = True,
 ) -> Obstacles:
-    """Buildings, screens, diffractors, the terrain's crests, the ground's steps and `extra` edges.
+    """The solids, diffractors, the terrain's crests, the ground's steps and `extra` edges.
 
-    `reflecting` and `on_ground` are about the screens: see `screen_edges`. `by_sectors` says that an object counts
-    only where it fills a sector.
+    `reflecting` is about the screens. `by_sectors` says that an object counts only where it fills a sector.
     """
-    spectra = Spectra()
-    solid = {}
-    earthworks = [rims[~rims["floating"]] for rims in extra]
-    supports = [Solids(segments(rims), np.maximum(rims["top0"], rims["top1"])) for rims in earthworks]
+    spectra, solid = Spectra(), {}
     if "buildings" in model:
-        roof = roof_levels(model["buildings"], land)
-        solid["buildings"] = _wall_edges(model, roof, land, spectra)
-        supports.append(Solids(np.asarray(model["buildings"].geometry.values), roof))
+        solid["buildings"] = solids.walls.copy()
+        solid["buildings"]["right"] = spectra.add(np.full((1, 8), energy(-BUILDING_LOSS)))[0]
         _note_lines_through_buildings(model)
     if "screens" in model:
-        solid["screens"] = screen_edges(model["screens"], land, reflecting, on_ground, spectra, supports)
+        solid["screens"] = solids.screens.copy()
+        set_materials(solid["screens"], solids.blend, model["screens"], reflecting, spectra, model.notes)
     count = _number_objects(model, solid, 0, by_sectors)
     if "diffractors" in model:
         solid["diffractors"] = diffractor_edges(model["diffractors"], land, spectra)
         _number_objects(model, {"diffractors": solid["diffractors"]}, count, by_sectors)
-    return as_obstacles(np.concatenate([*solid.values(), terrain_crests(land), ground.edges, *extra]), spectra.flat())
-
-
-def _wall_edges(model: Model, roof: Array, land: Land, spectra: Spectra) -> Array:
-    walls = visible_walls(model["buildings"].geometry.values, roof)
-    edges = new_edges(WALL, walls.start, walls.end, walls.building)
-    stand_on(land, edges)
-    edges["top0"] = edges["top1"] = roof[walls.building]
-    edges["roof_beside"] = np.append(roof, np.nan)[walls.neighbour]
-    edges["right"] = spectra.add(np.full((1, 8), energy(-BUILDING_LOSS)))[0]
-    return edges
+    edges = np.concatenate([*solid.values(), solids.rims, terrain_crests(land), ground.edges, *extra])
+    return as_obstacles(edges, spectra.flat(), solids.decks)
 
 
 def _note_lines_through_buildings(model: Model) -> None:
@@ -95,7 +85,8 @@ def _number_objects(model: Model, edges: dict[str, Array], first: int, by_sector
     """Give features that touch one object number (IVe 8.2.3), from `first` on. Returns the next free one."""
     if not edges:
         return first
-    shapes = np.concatenate([np.asarray(model[name].geometry.values) for name in edges])
+    parts = {name: parts_of(model[name].geometry.values, own) for name, own in edges.items()}
+    shapes = np.concatenate([own[0] for own in parts.values()])
     label = clusters(shapes, TOUCHING)
     at_slit = _at_slit(shapes, label) if by_sectors else np.zeros(len(shapes), dtype=bool)
     text = tr(
@@ -106,10 +97,11 @@ def _number_objects(model: Model, edges: dict[str, Array], first: int, by_sector
     )
     offset = 0
     for name, own in edges.items():
-        own["object"] = first + label[offset + own["feature"]]
-        rows = at_slit[offset : offset + len(model[name])]
+        _, owner, part = parts[name]
+        own["object"] = first + label[offset + part]
+        rows = np.isin(np.arange(len(model[name])), owner[at_slit[offset : offset + len(owner)]])
         model.notes.about(model[name], rows, "warning", "slit", text, tr("Close the gap if they touch in reality."))
-        offset += len(model[name])
+        offset += len(owner)
     return first + len(label)
 
 
@@ -121,7 +113,7 @@ def _at_slit(shapes: Array, label: Array) -> Array:
     return np.isin(np.arange(len(shapes)), pairs[:, shapely.dwithin(*shapes[pairs], SLIT)])
 
 
-def as_obstacles(edges: Array, spectra: Array) -> Obstacles:
+def as_obstacles(edges: Array, spectra: Array, decks: Decks) -> Obstacles:
     """Edges, whose objects may have any numbers, sorted and indexed."""
     loose = edges["object"] == NO_OBJECT
     edges = edges[np.lexsort((edges["object"], loose))]
@@ -139,9 +131,9 @@ def as_obstacles(edges: Array, spectra: Array) -> Obstacles:
         objects["radius"] = np.maximum.reduceat(farthest, first) * (1 + 1e-6)
         objects["two_sided"] = np.logical_or.reduceat(bound["kind"] != WALL, first)
     extras = (edges["kind"] == DIFFRACTOR) | (edges["extra"] != PLAIN) | (edges["tilt"] != 0)
-    special = extras | edges["floating"] | (edges["kind"] == GENTLE_CREST)
+    special = extras | edges["floating"] | (edges["deck"] != NO_DECK) | (edges["kind"] == GENTLE_CREST)
     gain = -spectra.reshape(-1, 8)[edges["effect"][edges["kind"] == DIFFRACTOR]].min(initial=0)
-    repeated = _outlines(edges, objects), edges["object"].copy(), _is_ideal(edges)
+    repeated = indexed_decks(decks, edges), _outlines(edges, objects), edges["object"].copy(), _is_ideal(edges)
     return Obstacles(
         edges, objects, spectra, edge_grid(edges), *repeated, bool(special.any()), bool(extras.any()), float(gain)
     )

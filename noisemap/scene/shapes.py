@@ -33,15 +33,21 @@ def polylines(lines: Array, longest: float | Array | None = None) -> Polylines:
     parts, feature = shapely.get_parts(np.asarray(lines), return_index=True)
     drawn = ~shapely.is_empty(parts)
     xyz, part = shapely.get_coordinates(parts[drawn], include_z=True, return_index=True)
-    if longest is not None and len(xyz):
-        step = np.diff(xyz, axis=0, append=xyz[-1:])
-        step[np.diff(part, append=-1) != 0] = 0
-        longest = np.broadcast_to(longest, len(lines))[feature[drawn][part]]
-        pieces = np.maximum(np.ceil(np.hypot(step[:, 0], step[:, 1]) / longest - 1e-6), 1).astype(int)
-        vertex = np.repeat(np.arange(len(xyz)), pieces)
-        share = ((np.arange(len(vertex)) - (np.cumsum(pieces) - pieces)[vertex]) / pieces[vertex])[:, None]
-        xyz, part = xyz[vertex] + np.where(share > 0, share * step[vertex], 0), part[vertex]
-    return Polylines(xyz, part, feature[drawn])
+    whole = Polylines(xyz, part, feature[drawn])
+    return whole if longest is None else subdivided(whole, np.broadcast_to(longest, len(lines))[whole.row])
+
+
+def subdivided(lines: Polylines, longest: float | Array) -> Polylines:
+    """With extra vertices where a segment is longer than `longest`, which holds for all or from each vertex on."""
+    xyz, part = lines.xyz, lines.part
+    if not len(xyz):
+        return lines
+    step = np.diff(xyz, axis=0, append=xyz[-1:])
+    step[np.diff(part, append=-1) != 0] = 0
+    pieces = np.maximum(np.ceil(np.hypot(step[:, 0], step[:, 1]) / longest - 1e-6), 1).astype(int)
+    vertex = np.repeat(np.arange(len(xyz)), pieces)
+    share = ((np.arange(len(vertex)) - (np.cumsum(pieces) - pieces)[vertex]) / pieces[vertex])[:, None]
+    return Polylines(xyz[vertex] + np.where(share > 0, share * step[vertex], 0), part[vertex], lines.feature)
 
 
 def outlines(polygons: Array) -> Polylines:
@@ -65,8 +71,12 @@ def last_covering(tree: shapely.STRtree, xy: Array) -> Array:
 
 def clusters(shapes: Array, gap: float) -> Array:
     """A number for each shape, shared by those that are linked by gaps of at most `gap`."""
-    first, second = shapely.STRtree(shapes).query(shapes, "dwithin", gap)
-    label = np.arange(len(shapes))
+    return connected(len(shapes), *shapely.STRtree(shapes).query(shapes, "dwithin", gap))
+
+
+def connected(count: int, one: Array, other: Array) -> Array:
+    """A number for each of `count` things, shared by those that the pairs link."""
+    first, second, label = np.concatenate((one, other)), np.concatenate((other, one)), np.arange(count)
     while (label[first] != label[second]).any():
         np.minimum.at(label, label[first], label[second])
         while (label != label[label]).any():

@@ -19,6 +19,7 @@ BLOCK = 16
 
 def lay_lines(frame: gpd.GeoDataFrame, land: Land, propagation: Propagation) -> Polylines:
     """The lines of a layer with the z of the road surface or the top of the rail."""
+    land = land.surveyed
     lines = polylines(frame.geometry.values, land.drape_step)
     if propagation.purpose == "attention-area":
         raised = (numbers(frame, "height", default=0) != 0) | flags(frame, "nap")

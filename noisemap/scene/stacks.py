@@ -1,70 +1,160 @@
-"""Screens that stand on each other, or on a roof, a bank or an embankment."""
+"""Screens that stand on each other or are drawn over each other, joined into the surfaces that they form."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from noisemap.model.acoustics import Array
-from noisemap.scene.edges import ends, middles, segments
+from noisemap.scene.buildings import TOUCHING
+from noisemap.scene.edges import cut_edges, ends, level_at, middles, segments
 from noisemap.scene.land import SURVEYS_DIFFER
 from noisemap.scene.shapes import left_normals
 
 # A screen rests on what is this close to it in plan.
 SUPPORT_REACH = 1.0
-# Farther apart, the nearer of two screens shields the path that the other reflects.
-SAME_LINE = 0.01
+# Parts this close in plan have one face.
+SAME_LINE = 0.3
+# The cosine of the largest angle between parts of one line.
+PARALLEL = 0.95
 
 
-class Solids(NamedTuple):
-    """Shapes that are closed from the ground up to their `top`."""
+class Pairs(NamedTuple):
+    """Each edge `own` has the edge `other` alongside. `share` is the place on that abreast of its start and its end."""
 
-    shapes: Array
-    top: Array
+    own: Array
+    other: Array
+    share: Array
+    flipped: Array
 
 
-def openings(edges: Array, clearance: Array, solids: Sequence[Solids]) -> Array:
-    """As [edge, end], the height of the gap under a screen and all that it rests on.
+class Blend(NamedTuple):
+    """The parts of each surface: its edge has the share `weight` of its area from the feature `row`."""
 
-    `clearance` is the height of each foot above the ground.
+    edge: Array
+    row: Array
+    weight: Array
+    flipped: Array  # the feature runs the other way
+
+    def sides(self, left: Array, right: Array) -> tuple[Array, Array]:
+        """For values as [feature, band], their means by area on the left and on the right of each edge."""
+        means = np.zeros((2, self.edge.max(initial=-1) + 1, left.shape[1]))
+        for mean, own, opposite in ((means[0], left, right), (means[1], right, left)):
+            values = np.where(self.flipped[:, None], opposite[self.row], own[self.row])
+            np.add.at(mean, self.edge, values * self.weight[:, None])
+        return means[0].round(9), means[1].round(9)
+
+
+def _shares(edges: Array, xy: Array) -> Array:
+    """The places abreast of points [edge, point, axis], as 0 at an edge's start and 1 at its end."""
+    start, end = ends(edges)
+    step = end - start
+    return ((xy - start[:, None]) * step[:, None]).sum(axis=2) / (step**2).sum(axis=1)[:, None]
+
+
+def _parallel(edges: Array, near: Array, reach: float) -> Pairs:
+    """The pairs of different edges that overlap in length, of which `other` comes within reach of near[own]."""
+    own, other = shapely.STRtree(segments(edges)).query(near, "dwithin", reach)
+    normal = left_normals(*ends(edges))
+    cosine, share = (normal[own] * normal[other]).sum(axis=1), _shares(edges[other], np.stack(ends(edges[own]), axis=1))
+    size = np.hypot(*np.subtract(*ends(edges)).T)
+    overlap = np.ptp(share.clip(0, 1), axis=1) * size[other]
+    keep = (own != other) & (np.abs(cosine) >= PARALLEL) & (overlap > np.minimum(TOUCHING, size[own] / 2))
+    return Pairs(own[keep], other[keep], share[keep], cosine[keep] < 0)
+
+
+def cut_abreast(edges: Array) -> Array:
+    """The edges, cut wherever one alongside begins or ends. A piece then has the same neighbours from end to end."""
+    pairs = _parallel(edges, segments(edges), SUPPORT_REACH)
+    return cut_edges(edges, np.repeat(pairs.other, 2), pairs.share.ravel())
+
+
+def alongside(edges: Array, reach: float) -> Pairs:
+    pairs = _parallel(edges, middles(edges), reach)
+    abreast = np.abs(pairs.share.mean(axis=1) - 0.5) <= 0.5
+    return Pairs(pairs.own[abreast], pairs.other[abreast], pairs.share[abreast].clip(0, 1), pairs.flipped[abreast])
+
+
+def undersides(edges: Array, own: Array) -> Array:
+    """As [edge, end], the level down to which each is closed by the screens under it; `own` is that without them."""
+    upper, lower, share, _ = alongside(edges, SUPPORT_REACH)
+    foot = level_at(edges[upper], "foot", 0.5)
+    carries = level_at(edges[lower], "top", share.mean(axis=1)) >= foot - SURVEYS_DIFFER
+    carries &= level_at(edges[lower], "foot", share.mean(axis=1)) < foot - TOUCHING
+    upper, lower, share, lowest = upper[carries], lower[carries], share[carries], own.copy()
+    # Each round goes one part further down.
+    for _round in range(len(upper)):
+        below = lowest[lower, :1] + share * (lowest[lower, 1:] - lowest[lower, :1])
+        if (below >= lowest[upper] - 1e-6).all():
+            break
+        np.minimum.at(lowest, upper, below)
+    return lowest
+
+
+def joined(edges: Array, alike: Array) -> tuple[Array, Blend, Array]:
+    """One edge for each run of parts from foot to top, which is the uppermost; only features that are `alike` join.
+
+    Also gives what each edge consists of, and the features that share a part of their face with another.
     """
-    gap, raised = clearance.copy(), np.flatnonzero(clearance.max(axis=1) > 0)
-    if not len(raised):
-        return gap
-    places, foot = middles(edges[raised]), _level(edges[raised], "foot", 0.5)
-    for shapes, top in solids:
-        upper, solid = shapely.STRtree(shapes).query(places, "dwithin", SUPPORT_REACH)
-        gap[raised[upper[top[solid] >= foot[upper] - SURVEYS_DIFFER]]] = 0
+    pairs = alongside(edges, SAME_LINE)
+    same = alike[edges["feature"][pairs.own]] == alike[edges["feature"][pairs.other]]
+    pairs = Pairs(*(values[same] for values in pairs))
+    stacked, first = np.unique(pairs.own, return_index=True)
+    alone = np.setdiff1d(np.arange(len(edges)), stacked)
+    parts = [(alone, edges["feature"][alone], np.ones(len(alone)), np.zeros(len(alone), dtype=bool))]
+    surfaces, carrier, doubled = edges.copy(), np.arange(len(edges)), []
+    for own, these in zip(stacked, np.split(np.arange(len(pairs.own)), first[1:]), strict=False):
+        index, flipped = np.append(pairs.other[these], own), np.append(pairs.flipped[these], False)
+        share = np.vstack((pairs.share[these], (0, 1)))
+        foot, top = (level_at(edges[index, None], name, share) for name in ("foot", "top"))
+        run, height = _run(foot.mean(axis=1), top.mean(axis=1), edges["feature"][index], index)
+        if np.ptp((foot[run], top[run]), axis=0).mean(axis=1).sum() > height.sum() + SURVEYS_DIFFER:
+            doubled.append(edges["feature"][own])
+        carrier[own] = index[run[-1]]
+        if carrier[own] == own:
+            surfaces["foot0"][own], surfaces["foot1"][own] = foot[run].min(axis=0)
+            surfaces["top0"][own], surfaces["top1"][own] = top[run].max(axis=0)
+            parts.append((np.full(len(run), own), edges["feature"][index[run]], height / height.sum(), flipped[run]))
+    surfaces["skirt"] = np.maximum(edges["skirt"] + level_at(surfaces, "foot", 0.5) - level_at(edges, "foot", 0.5), 0)
 
-    upper, lower, share = _near(places, edges, SUPPORT_REACH)
-    carries = _level(edges[lower], "top", share) >= foot[upper] - SURVEYS_DIFFER
-    # The next stretch of the same screen, whose foot may be a little lower, is no support.
-    carries &= _level(edges[lower], "foot", share) < foot[upper] - SURVEYS_DIFFER
-    carries &= edges["feature"][lower] != edges["feature"][raised[upper]]
-    upper, lower = raised[upper[carries]], lower[carries]
-    while (gap[upper] > gap[lower].max(axis=1, keepdims=True)).any():
-        np.minimum.at(gap, upper, gap[lower].max(axis=1, keepdims=True))
-    return gap
-
-
-def doubled(edges: Array) -> Array:
-    """The features of the edges that share a part of their face with another screen."""
-    one, other, share = _near(middles(edges), edges, SAME_LINE)
-    a, b = edges[one], edges[other]
-    shared = np.minimum(_level(a, "top", 0.5), _level(b, "top", share))
-    shared -= np.maximum(_level(a, "foot", 0.5), _level(b, "foot", share))
-    parallel = np.abs((left_normals(*ends(a)) * left_normals(*ends(b))).sum(axis=1)) > 0.999
-    twice = (a["feature"] != b["feature"]) & parallel & (shared > SURVEYS_DIFFER) & (share > 0) & (share < 1)
-    return np.union1d(a["feature"][twice], b["feature"][twice])
-
-
-def _near(points: Array, edges: Array, distance: float) -> tuple[Array, Array, Array]:
-    """Pairs of a point and an edge, with the nearest place on the edge from 0 to 1."""
-    lines = segments(edges)
-    point, edge = shapely.STRtree(lines).query(points, "dwithin", distance)
-    return point, edge, shapely.line_locate_point(lines[edge], points[point], normalized=True)
+    edge, row, weight, flipped = (np.concatenate(values) for values in zip(*parts, strict=True))
+    kept = carrier == np.arange(len(edges))
+    links, linked = _links(surfaces, carrier)
+    blend = Blend((np.cumsum(kept) - 1)[edge], row, weight, flipped)
+    closing = np.sum(kept) + np.arange(len(links)), edges["feature"][linked], np.ones(len(links)), linked < 0
+    blend = Blend(*(np.concatenate(both) for both in zip(blend, closing, strict=True)))
+    return np.concatenate((surfaces[kept], links)).astype(edges.dtype), blend, np.unique(doubled).astype(int)
 
 
-def _level(edges: Array, name: str, share: Array | float) -> Array:
-    return edges[f"{name}0"] + share * (edges[f"{name}1"] - edges[f"{name}0"])
+def _run(foot: Array, top: Array, *order: Array) -> tuple[Array, Array]:
+    """The parts that form one surface with the last, from low to high, and the height that each adds to it."""
+    by_foot = np.argsort(foot)
+    gaps = np.append(False, foot[by_foot][1:] > np.maximum.accumulate(top[by_foot])[:-1] + SURVEYS_DIFFER)
+    number = np.empty(len(foot), dtype=int)
+    number[by_foot] = np.cumsum(gaps)
+    run = np.flatnonzero(number == number[-1])
+    # Of parts that are as high as each other, the last that was drawn counts as the uppermost.
+    rank = np.where(top > top[run].max() - TOUCHING, np.inf, top)
+    run = run[np.lexsort((*(key[run] for key in order[::-1]), rank[run]))]
+    covered = np.append(-np.inf, np.maximum.accumulate(top[run])[:-1])
+    height = np.maximum(top[run] - np.maximum(foot[run], covered), 0)
+    height[-1] += max(top[run].max() - foot[run].min() - height.sum(), 1e-9)
+    return run, height
+
+
+def _links(edges: Array, carrier: Array) -> tuple[Array, Array]:
+    """Where a part goes on alone, a short edge from its end to the surface that took over, so that no slit opens."""
+    kept, xy = carrier == np.arange(len(edges)), np.stack(ends(edges), axis=1)
+    place = np.unique((xy.round(3) @ (1, 1j)).ravel(), return_inverse=True)[1].reshape(-1, 2)
+    takes_over = np.full(place.max(initial=0) + 1, -1)
+    takes_over[place[~kept]] = carrier[~kept, None]
+    edge, end = np.nonzero(kept[:, None] & (takes_over[place] >= 0))
+    other, start = takes_over[place[edge, end]], xy[edge, end]
+    share = _shares(edges[other], start[:, None]).clip(0, 1)
+    target = xy[other, 0] + share * (xy[other, 1] - xy[other, 0])
+    links = edges[edge]
+    for name in ("top", "foot", "ground"):
+        links[f"{name}0"] = links[f"{name}1"] = level_at(edges[edge], name, end)
+    (links["x0"], links["y0"]), (links["x1"], links["y1"]) = start.T, target.T
+    apart = np.hypot(*(target - start).T) > 1e-3
+    return links[apart], edge[apart]

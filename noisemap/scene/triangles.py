@@ -21,6 +21,7 @@ class Surface:
 
     def __init__(self, xyz: Array) -> None:
         self.low, self.high = xyz[:, :2].min(axis=0), xyz[:, :2].max(axis=0)
+        self.lines = np.zeros((0, 2, 3))  # the segments that its sides follow, as [segment, end, axis]
         self.point = np.vstack((xyz, _frame(xyz, self.low, self.high)))
         # Qhull loses digits at national coordinates.
         mesh = Delaunay(self.point[:, :2] - self.low)
@@ -78,6 +79,7 @@ def raster_points(raster: Elevations, tolerance: float) -> Array:
 
 def surface_along(points: Array, start: Array, end: Array) -> Surface:
     """Triangles over the points whose sides follow the segments, which are halved until they do."""
+    lines = np.stack((start, end), axis=1)
     for _ in range(SPLIT_ROUNDS):
         every = np.vstack((start, end, points))
         _, first, index = np.unique(every[:, :2].round(3), axis=0, return_index=True, return_inverse=True)
@@ -91,4 +93,5 @@ def surface_along(points: Array, start: Array, end: Array) -> Surface:
         middle = (start[missing] + end[missing]) / 2
         start = np.vstack((start[~missing], start[missing], middle))
         end = np.vstack((end[~missing], middle, end[missing]))
+    surface.lines = lines
     return surface

@@ -13,6 +13,7 @@ from noisemap.tracer.beams import DIRECT, face_hit, real_direction, real_point, 
 from noisemap.tracer.casting import HIT, Ray, cast, counts, foot_at, top_at
 from noisemap.tracer.sectors import NO_PLANE, PLANE_X, PLANE_Y, SECTORS, cross, length
 from noisemap.tracer.terrain import height_integral
+from noisemap.tracer.underpass import MOST_DECKS
 
 # Legs meet this far before a face: ground polygons often end exactly there.
 STAND_OFF = 0.005
@@ -99,7 +100,10 @@ def faces_count(obstacles: Obstacles, legs: Array, depth: int) -> bool:
 
 @inlined
 def find_hits(obstacles: Obstacles, trace: Trace, plane: int, depth: int, reach: float) -> int:
-    """Fill `trace.hit` with the crossings of the path in `trace.leg`. Returns len(trace.hit) or more if full."""
+    """Fill `trace.hit` with the crossings of the path in `trace.leg`. Returns len(trace.hit) or more if full.
+
+    It leaves room for the soffits of decks.
+    """
     x, y = trace.leg[0].eye_x + NUDGE[0], trace.leg[0].eye_y + NUDGE[1]
     count = 0
     for k in range(depth + 1):
@@ -114,7 +118,7 @@ def find_hits(obstacles: Obstacles, trace: Trace, plane: int, depth: int, reach:
             ray = Ray(x, y, (to_x - x) / size, (to_y - y) / size) if k else Ray(x, y, leg.dx, leg.dy)
             count = cast(obstacles.grid, ray, size, leg.start, k, trace.hit, count)
         x, y = to_x, to_y
-    return count
+    return count if count + MOST_DECKS < len(trace.hit) else len(trace.hit)
 
 
 @inlined

@@ -9,11 +9,11 @@ import shapely
 
 from noisemap.methods.calculation import points_at
 from noisemap.methods.choice import prepare
+from noisemap.methods.sources.structures import land_with_structures
 from noisemap.model.acoustics import BANDS, PERIODS, decibels
 from noisemap.model.layers import FLOWS
 from noisemap.model.model import RD_NEW, Model
 from noisemap.model.propagation import Propagation
-from noisemap.scene.land import build_land
 
 F = np.array(BANDS, dtype=float)
 AIR = np.array([0.105, 0.376, 1.124, 2.358, 4.079, 8.777, 26.608, 94.962])
@@ -49,7 +49,7 @@ def screen(*points, height, **columns):
 
 def calculation_of(model, layer, ground=0.0, reach=1500.0, reflections=1, max_error=0.1):
     rules = Propagation(ground, reach, reflections, max_error, method="cnossos")
-    return prepare(layer, model, build_land(model, 0.2), rules)
+    return prepare(layer, model, land_with_structures(model, rules), rules)
 
 
 def day_level(calculation, x, y, z, on_facade=False):

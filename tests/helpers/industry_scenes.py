@@ -10,13 +10,13 @@ import shapely
 
 from noisemap.methods.calculation import points_at
 from noisemap.methods.choice import prepare
+from noisemap.methods.sources.structures import land_with_structures
 from noisemap.model.acoustics import decibels
 from noisemap.model.layers import LAYERS
 from noisemap.model.model import RD_NEW, Model
 from noisemap.model.notes import InputError, Notes
 from noisemap.model.propagation import Propagation
 from noisemap.model.table import checked_layer
-from noisemap.scene.land import build_land
 
 ORIGIN = np.array([155_000.0, 463_000.0])
 BANDS = (31, 63, 125, 250, 500, 1000, 2000, 4000, 8000)
@@ -63,7 +63,8 @@ def scene(**layers):
 
 
 def calculation(model, layer="industry", ground=0.0, reach=math.inf, max_error=0.0, **rules):
-    return prepare(layer, model, build_land(model, 0.2), Propagation(ground, reach, max_error=max_error, **rules))
+    propagation = Propagation(ground, reach, max_error=max_error, **rules)
+    return prepare(layer, model, land_with_structures(model, propagation), propagation)
 
 
 def places(*xyz, on_facade=False):

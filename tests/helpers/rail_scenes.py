@@ -7,13 +7,13 @@ import shapely
 
 from noisemap.methods.calculation import points_at
 from noisemap.methods.choice import prepare
+from noisemap.methods.sources.structures import land_with_structures
 from noisemap.model.acoustics import decibels
 from noisemap.model.layers import LAYERS
 from noisemap.model.model import RD_NEW, Model
 from noisemap.model.notes import Notes
 from noisemap.model.propagation import Propagation
 from noisemap.model.table import checked_layer
-from noisemap.scene.land import build_land
 
 EAST, NORTH = 155_000, 463_000
 PERIODS = ("day", "evening", "night")
@@ -60,7 +60,7 @@ def codes(model):
 
 def calculation_of(model, **rules):
     propagation = Propagation(**{"ground": 1.0, "reach": 1500.0, **rules})
-    land = build_land(model, 0.2, flat=propagation.purpose == "attention-area")
+    land = land_with_structures(model, propagation)
     calculation = prepare("rails", model, land, propagation)
     model.notes.raise_errors()
     return calculation

@@ -2,12 +2,8 @@
 
 import pytest
 
-from noisemap.scene.edges import Spectra
-from noisemap.scene.land import Land
-from noisemap.scene.screens import screen_edges
-
 from helpers import road_formulas as law
-from helpers.road_scenes import along, block, codes, day, explained, frames, road, spectrum
+from helpers.road_scenes import along, block, codes, day, explained, road, spectrum
 
 UPPER = along(20, height=8, bottom=5)
 DIKE = [along(y, z) for y, z in ((-100, 0), (10, 0), (19, 5), (21, 5), (30, 0), (100, 0))]
@@ -48,12 +44,6 @@ def test_a_real_opening_stays_open():
     partly = [UPPER, along(20, height=5, half=100)]
     assert screening(screens=partly) == over(8)
     assert screening(screens=partly, x=300) == pytest.approx([0] * 8)
-
-
-def test_only_a_screen_with_a_bottom_is_cut_into_stretches():
-    screens = frames(screens=[along(20, height=8, bottom=5, half=50), along(-20, height=3, half=50)])["screens"]
-    edges = screen_edges(screens.assign(id=["a", "b"], origin=""), Land(), "none", False, Spectra())
-    assert edges["feature"].tolist() == [0] * 10 + [1]
 
 
 @pytest.mark.parametrize(

@@ -13,19 +13,21 @@ from noisemap.methods.cnossos.path_table import path_table
 from noisemap.methods.cnossos.point_kernel import new_points, point_sources
 from noisemap.methods.cnossos.point_sources import industry_points
 from noisemap.methods.cnossos.sources import in_tiling_order, rail_segments, road_segments
-from noisemap.methods.cnossos.surroundings import Roofs, build_roofs, cnossos_obstacles, dutch_weather
-from noisemap.methods.sources.road_surfaces import pavement, widths
+from noisemap.methods.cnossos.surroundings import cnossos_obstacles, dutch_weather
+from noisemap.methods.sources.road_surfaces import pavement
 from noisemap.methods.sources.sites import site_ground, with_ground_levels
-from noisemap.methods.sources.track_bed import formation_edges, track_ground
+from noisemap.methods.sources.track_bed import track_ground
 from noisemap.methods.sources.track_pieces import open_track
 from noisemap.model.acoustics import Array
-from noisemap.model.model import Model, texts
+from noisemap.model.model import Model
 from noisemap.model.propagation import Propagation
-from noisemap.scene.crests import structure_edges
+from noisemap.scene.buildings import Roofs
+from noisemap.scene.edges import feature_ids
 from noisemap.scene.ground import Ground, build_ground
 from noisemap.scene.land import Land
 from noisemap.scene.obstacles import Reflectors
 from noisemap.scene.shapes import in_range
+from noisemap.scene.solids import build_solids
 from noisemap.scene.sources import lay_lines
 
 # Rays need an end.
@@ -36,9 +38,8 @@ FINE = Division(rays=900, hidden_rays=180, doubt=0.001, most_splits=900)
 
 
 class LineSources:
-    def __init__(self, segments: Array, has_bridges: bool) -> None:
+    def __init__(self, segments: Array) -> None:
         self._segments = segments = in_tiling_order(segments)
-        segments["raised"] &= has_bridges
         self._tree = shapely.STRtree(shapely.box(segments["x0"], segments["y0"], segments["x1"], segments["y1"]))
         self._lowest = float(np.minimum(segments["z0"], segments["z1"]).min(initial=0))
 
@@ -93,50 +94,47 @@ class CnossosCalculation:
 
 
 class Emission(NamedTuple):
-    """What a layer of lines brings to the scene: `structures` are the edges of its bridges and earthworks."""
+    """What a layer of lines brings to the scene."""
 
     segments: Array
     power: Array
     ground: Ground
-    structures: Array
 
 
 def _roads(model: Model, land: Land, propagation: Propagation) -> Emission:
     roads = model["roads"]
     laid = lay_lines(roads, land, propagation)
-    segments, power = road_segments(model, laid, land, propagation.temperature)
+    segments, power = road_segments(model, laid, propagation.temperature)
     # Porous asphalt is hard here too (2.2.1).
     paved = pavement(model.with_layers(roads=roads.assign(surface="1"), diffractors=None), propagation)
     ground = build_ground(model, propagation.ground, paved)
-    return Emission(segments, power, ground, structure_edges(roads, laid, widths(roads), land))
+    return Emission(segments, power, ground)
 
 
 def _rails(model: Model, land: Land, propagation: Propagation) -> Emission:
     stretches = open_track(model, land)
     laid = lay_lines(stretches, land, propagation)
-    segments, power = rail_segments(model, stretches, laid, land)
+    segments, power = rail_segments(model, stretches, laid)
     ground = build_ground(model, propagation.ground, track_ground(model, stretches, propagation))
-    return Emission(segments, power, ground, formation_edges(model, stretches, laid, land))
+    return Emission(segments, power, ground)
 
 
 def prepare(layer: str, model: Model, land: Land, propagation: Propagation) -> CnossosCalculation:
     sources: LineSources | PointSources
     if layer == "industry":
         model = with_ground_levels(model, land, layer)
-        ground, roofs = site_ground(model, propagation.ground), build_roofs(model, land)
-        obstacles = cnossos_obstacles(model, land, ground, [])
-        points, power = industry_points(model, land, ground, roofs, obstacles.edge)
+        ground, solids = site_ground(model, propagation.ground), build_solids(model, land)
+        obstacles = cnossos_obstacles(model, land, ground, solids)
+        points, power = industry_points(model, land, ground, solids.roofs, obstacles.edge)
         sources = PointSources(points, Reflectors(obstacles))
     else:
-        roofs = build_roofs(model, land)
-        segments, power, ground, structures = (_roads if layer == "roads" else _rails)(model, land, propagation)
-        obstacles = cnossos_obstacles(model, land, ground, [structures])
-        sources = LineSources(segments, bool(obstacles.edge["floating"].any()))
+        solids = build_solids(model, land)
+        segments, power, ground = (_roads if layer == "roads" else _rails)(model, land, propagation)
+        obstacles, sources = cnossos_obstacles(model, land, ground, solids), LineSources(segments)
     model.notes.raise_errors()
 
     scene = Scene(obstacles, land.terrain, dutch_weather(), power.astype(np.float32).ravel())
     rules = Rules(float(min(propagation.reach, FARTHEST)), propagation.reflections)
     if propagation.max_error < FINE_BELOW:
         rules = rules._replace(division=FINE)
-    ids = {name: texts(model[name], "id") for name in (layer, "screens", "buildings") if name in model}
-    return CnossosCalculation(layer, sources, scene, ground, roofs, rules, ids)
+    return CnossosCalculation(layer, sources, scene, ground, solids.roofs, rules, feature_ids(model))

@@ -11,6 +11,7 @@ from noisemap.model.settings import MAX_REFLECTIONS
 from noisemap.scene.arrays import Obstacles, Terrain
 from noisemap.tracer import paths
 from noisemap.tracer.casting import HIT
+from noisemap.tracer.underpass import Underpass, new_underpass
 
 # `absorption` and `roof` (NaN in the open) are those under the receiver.
 RECEIVER = np.dtype([(name, "f8") for name in ("x", "y", "z", "absorption", "roof")] + [("on_facade", "?")], align=True)
@@ -75,6 +76,7 @@ class Work(NamedTuple):
     terms: Array  # one PATH, for the path in hand
     paths: Array  # empty unless the paths are to be recorded
     status: Array
+    underpass: Underpass
 
 
 def new_work(scale: int, record: bool) -> Work:
@@ -86,4 +88,5 @@ def new_work(scale: int, record: bool) -> Work:
         terms=np.zeros(1, PATH),
         paths=np.zeros(scale * 8192 if record else 0, PATH),
         status=np.zeros(2, dtype=np.int64),
+        underpass=new_underpass(scale * 256),
     )

@@ -9,11 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from noisemap.methods.cnossos.decks import with_deck
+from noisemap.methods.cnossos.decks import among_decks
 from noisemap.methods.cnossos.fan import NONE, halve, lay_ring, most_doubtful, new_fan, weigh
 from noisemap.methods.cnossos.inputs import LEG, OUT_OF_ROOM, OVER_THE_TOP, RECORDED, Division, Rules, Scene, Work
 from noisemap.methods.cnossos.path_level import (
-    ON_DECK,
     add_energy,
     can_reflect,
     follow_legs,
@@ -22,7 +21,7 @@ from noisemap.methods.cnossos.path_level import (
     record_path,
 )
 from noisemap.methods.cnossos.radiation import ALL_AROUND, rail_spectrum, spectrum
-from noisemap.methods.cnossos.section import FULL, RECEIVER, Limits, at_station, begin, extend, level_at, station_before
+from noisemap.methods.cnossos.section import FULL, RECEIVER, Limits, at_station, begin, extend, station_before
 from noisemap.methods.cnossos.terms.air import divergence_passed
 from noisemap.methods.cnossos.terms.boundary import end_at, top
 from noisemap.methods.cnossos.terms.diffraction import chord, clearance, favourable_bend
@@ -42,8 +41,6 @@ from noisemap.tracer.sectors import length
 ON_RAY = 0.1
 # Unless that ray is blocked where the source's own ray is within this distance of it.
 SAME_OBSTACLE = 1.0
-# A road or rail head this far above the ground may lie on a structure.
-LEAST_STEP = 0.1
 _DAY, _EVENING, _NIGHT = (10 ** (lden(np.eye(3)) / 10)).tolist()
 
 
@@ -228,7 +225,7 @@ def _add_leg(
     if branch.rise < 0:
         reach = min(reach, leg.start + (lines.lowest - branch.ceiling) / branch.rise)
     ray = Ray(origin.x, origin.y, leg.dx, leg.dy)
-    limits = Limits(leg.start, reach, -math.inf, branch.ceiling, branch.rise)
+    limits = Limits(leg.start, reach, branch.ceiling, branch.rise)
     leg.cursor = leg.first
     leg.after, reach = extend(
         obstacles.edge, obstacles.grid, scene.terrain, ray, limits, branch.parent, work.hits, work.stations, leg.first
@@ -265,25 +262,23 @@ def _needs_own_ray(stations: Array, leg: Any, piece: Any) -> bool:
 def _add_piece(scene: Scene, lines: Lines, work: Work, at: Any, depth: int, piece: Any, wedge: Any) -> None:
     segment, legs, stations = lines.segments[np.uint64(piece.segment)], work.legs, work.stations
     leg, along, z = legs[depth], piece.along, at.z + piece.z
-    is_aside = depth == 0 and _needs_own_ray(stations, leg, piece)
-    if is_aside or segment.raised:
-        free, legs = leg.after, lines.own_legs
-        for k in range(depth + 1):
-            legs[k] = work.legs[k]
-        leg = legs[depth]
-        if is_aside:
-            along = length(piece.along, piece.aside)
-            ahead, aside = piece.along / along, piece.aside / along
-            leg.dx, leg.dy = leg.dx * ahead - leg.dy * aside, leg.dy * ahead + leg.dx * aside
-        leg.stop = along
-        station = follow_legs(scene, work, legs, depth, at, z + ON_DECK if segment.raised else -math.inf, free)
+    free = leg.after
+    if depth == 0 and _needs_own_ray(stations, leg, piece):
+        legs = lines.own_legs
+        legs[0] = work.legs[0]
+        leg, along = legs[0], length(piece.along, piece.aside)
+        ahead, aside = piece.along / along, piece.aside / along
+        leg.dx, leg.dy, leg.stop = leg.dx * ahead - leg.dy * aside, leg.dy * ahead + leg.dx * aside, along
+        station = follow_legs(scene, work, legs, depth, at, free)
         if station == FULL:
             return
+        free = station + 1
     else:
         station = station_before(stations, leg.first, leg.after, along)
     end, spectra = end_at(stations, station, along, z, np.float64(segment.ground)), scene.obstacles.spectra
-    if z - segment.height > level_at(at_station(stations, station), along) + LEAST_STEP:
-        end = with_deck(scene.obstacles.edge, stations, end, z - segment.height)
+    x, y = leg.eye_x + along * leg.dx, leg.eye_y + along * leg.dy
+    if scene.obstacles.has_special_edges and not segment.is_bridge_noise:
+        end = among_decks(scene.obstacles, work, at, end, (x, y, z - segment.height), free)
     way = passage(spectra, stations, end, work.chain, legs, depth, work.terms, len(work.paths) > 0)
     if not total(way.homogeneous + way.favourable) > 0:
         return
@@ -295,7 +290,6 @@ def _add_piece(scene: Scene, lines: Lines, work: Work, at: Any, depth: int, piec
     # The length of the piece, were all of it as far away as its point source.
     metres = piece.spreading * distance * distance
     power = power[0] * metres, power[1] * metres, power[2] * metres
-    x, y = leg.eye_x + along * leg.dx, leg.eye_y + along * leg.dy
     divergence = divergence_passed(distance)
     wedge.free_reflected += total(_as_lden(power[0], power[1], power[2])) * divergence
     if add_energy(scene, work, way, power, divergence, distance, (x - at.x, y - at.y), wedge["energy"]):

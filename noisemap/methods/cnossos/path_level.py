@@ -31,8 +31,6 @@ from noisemap.tracer.sectors import cross, length
 
 # 2.5.6: a reflector is at least this high and wide.
 SMALLEST_REFLECTOR = 0.5
-# A source this little below a bridge's edge still lies on that bridge.
-ON_DECK = 0.5
 # A ray that runs along the ground still meets the foot of a face.
 GROUND_SLACK = 0.01
 TERRAIN = -2
@@ -84,9 +82,7 @@ def leg_start(leg: Any) -> tuple[float, float]:
 
 
 @inlined
-def follow_legs(
-    scene: Scene, work: Work, legs: Array, depth: int, at: Any, floor: float, count: int, at_faces: bool = True
-) -> int:
+def follow_legs(scene: Scene, work: Work, legs: Array, depth: int, at: Any, count: int, at_faces: bool = True) -> int:
     """Add the stations under legs 0 to `depth` after the first `count`. Returns the last, or FULL."""
     x, y, parent = at.x + NUDGE[0], at.y + NUDGE[1], RECEIVER
     for k in range(depth + 1):
@@ -95,7 +91,7 @@ def follow_legs(
         east, north = leg.eye_x + NUDGE[0] + stop * leg.dx - x, leg.eye_y + NUDGE[1] + stop * leg.dy - y
         size = length(east, north)
         ray = Ray(x, y, east / size, north / size) if size > 1e-6 else Ray(x, y, leg.dx, leg.dy)
-        limits = Limits(leg.start, leg.start + size, floor, math.inf, 0.0)
+        limits = Limits(leg.start, leg.start + size, math.inf, 0.0)
         obstacles = scene.obstacles
         count, _ = extend(
             obstacles.edge, obstacles.grid, scene.terrain, ray, limits, parent, work.hits, work.stations, count

@@ -23,11 +23,10 @@ def path_table(paths: Array, edges: Array, receiver: Any, layer: str, ids: dict[
     columns |= {f"l{period}": decibels(paths["energy"][:, index]) for index, period in enumerate(PERIODS)}
     columns["way"] = WAYS[paths["way"]]
     columns["reflected_by"] = [
-        ", ".join(edge_name(edges, face, ids, layer) for face in path["face"][: path["reflections"]][::-1])
-        for path in paths
+        ", ".join(edge_name(edges, face, ids) for face in path["face"][: path["reflections"]][::-1]) for path in paths
     ]
     columns["screened_by"] = [
-        "terrain" if index == TERRAIN else edge_name(edges, index, ids, layer) for index in paths["screen"]
+        "terrain" if index == TERRAIN else edge_name(edges, index, ids) for index in paths["screen"]
     ]
     columns |= {"source_z": paths["z"], "distance": paths["distance"], "g_path": paths["g_path"]}
     columns["divergence"] = -decibels(paths["divergence"])

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from noisemap.methods.cnossos.decks import among_decks
 from noisemap.methods.cnossos.inputs import FAVOURABLE, LEFT, LEG, OUT_OF_ROOM, OVER_THE_TOP, RIGHT, Rules, Scene, Work
 from noisemap.methods.cnossos.lateral import NO_WAY, LateralPlane, way_around
 from noisemap.methods.cnossos.path_level import (
-    ON_DECK,
     Passage,
     add_energy,
     can_reflect,
@@ -179,10 +179,11 @@ def _add_source(
         return
     if not _faces_reflect(scene, legs, depth) or (depth and _is_in_power(scene.obstacles.edge, source, legs[depth])):
         return
-    station = follow_legs(scene, work, legs, depth, at, source.z + ON_DECK, RECEIVER + 1)
+    station = follow_legs(scene, work, legs, depth, at, RECEIVER + 1)
     if station == FULL:
         return
     end = end_at(stations, station, along, source.z, source.ground)
+    end = among_decks(scene.obstacles, work, at, end, (source.x, source.y, source.z), station + 1)
     way = passage(scene.obstacles.spectra, stations, end, work.chain, legs, depth, work.terms, len(work.paths) > 0)
     if not total(way.homogeneous + way.favourable) > 0:
         return
@@ -234,7 +235,7 @@ def _add_lateral(
                 continue
             travelled, between = _lay_legs(plane, points.corners, size, points.legs)
             last = points.legs[size - 2]
-            station = follow_legs(scene, work, points.legs, size - 2, at, -math.inf, end.station + 1, False)
+            station = follow_legs(scene, work, points.legs, size - 2, at, end.station + 1, False)
             if station == FULL:
                 return
             bent = end_at(stations, station, last.stop, source.z, source.ground)

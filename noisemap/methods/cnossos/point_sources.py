@@ -5,7 +5,6 @@ import numpy as np
 import shapely
 
 from noisemap.methods.cnossos.point_kernel import SOURCE
-from noisemap.methods.cnossos.surroundings import Roofs
 from noisemap.methods.sources.industry_pieces import merged, split_sources
 from noisemap.methods.sources.industry_placing import face_own_walls, keep_apart_near, step_off_walls
 from noisemap.methods.sources.industry_power import penalty_factors, running_shares, source_power
@@ -14,6 +13,7 @@ from noisemap.model.industry_layers import DIRECTIVITY_ANGLES
 from noisemap.model.language import tr
 from noisemap.model.model import Model, flags, numbers, texts
 from noisemap.scene.arrays import GROUND, WALL
+from noisemap.scene.buildings import Roofs
 from noisemap.scene.ground import Ground
 from noisemap.scene.land import Land
 

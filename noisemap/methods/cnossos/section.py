@@ -14,8 +14,9 @@ from noisemap.native.jit import compiled, inlined
 from noisemap.native.lanes import where
 from noisemap.scene.arrays import NO_WALL, EdgeGrid, Terrain
 from noisemap.scene.triangle_search import height_in, locate
-from noisemap.tracer.casting import Ray, cast, foot_at
+from noisemap.tracer.casting import Ray, cast
 from noisemap.tracer.terrain import leave
+from noisemap.tracer.underpass import is_afloat
 
 RECEIVER = 0
 NO_OBSTACLE = -1
@@ -30,7 +31,9 @@ STATION = np.dtype(
     + [(name, "f8") for name in ("level", "slope", "g", "absorption", "roof")]
     + [("share", "f4"), ("cosine", "f4"), ("obstacle", "i4")]
     # The last diffracting edge up to here; for an edge also the one before it, and the one before it on the hull.
-    + [("edge", "i4"), ("previous_edge", "i4"), ("hull", "i4")],
+    + [("edge", "i4"), ("previous_edge", "i4"), ("hull", "i4")]
+    # The station that it follows, and whether anything up to here floats: see `decks`.
+    + [("before", "i4"), ("is_past_afloat", "?")],
     align=True,
 )
 
@@ -48,8 +51,6 @@ class Limits(NamedTuple):
 
     start: float
     stop: float
-    # Sound passes under a bridge or a floating screen whose foot is higher than this.
-    floor: float
     # Nothing is wanted beyond the first edge above the line that is `ceiling` high at `start` and rises by `rise`.
     ceiling: float
     rise: float
@@ -92,6 +93,7 @@ def begin(stations: Array, at: Any) -> None:
     first.x, first.z, first.area, first.moment, first.soft = 0.0, at.z, 0.0, 0.0, 0.0
     first.level, first.slope, first.g, first.absorption, first.roof = 0.0, 0.0, 0.0, at.absorption, at.roof
     first.obstacle, first.edge, first.previous_edge, first.hull = NO_OBSTACLE, RECEIVER, RECEIVER, RECEIVER
+    first.is_past_afloat = False
 
 
 @inlined
@@ -106,10 +108,11 @@ def station_before(stations: Array, first: int, stop: int, x: float) -> int:
 
 
 @inlined
-def _follow(stations: Array, count: int, before: int, x: float) -> Any:
+def follow(stations: Array, count: int, before: int, x: float) -> Any:
     old, new = at_station(stations, before), at_station(stations, count)
     new.area, new.moment, new.soft = sums_at(old, x)
     new.x, new.absorption, new.roof, new.edge, new.obstacle = x, old.absorption, old.roof, old.edge, NO_OBSTACLE
+    new.before, new.is_past_afloat = before, old.is_past_afloat
     return new
 
 
@@ -122,7 +125,7 @@ def _set_surface(station: Any, level: float, slope: float) -> None:
 
 
 @inlined
-def _set_top(stations: Array, index: int, z: float, diffracts: bool) -> None:
+def set_top(stations: Array, index: int, z: float, diffracts: bool) -> None:
     new = at_station(stations, index)
     hull = new.edge
     while hull != RECEIVER:
@@ -156,7 +159,7 @@ def _in_order(hits: Array, k: int) -> Any:
 
 
 @inlined
-def _cross(stations: Array, index: int, hit: Any, edges: Array, grid: EdgeGrid, floor: float) -> None:
+def _cross(stations: Array, index: int, hit: Any, edges: Array, grid: EdgeGrid) -> None:
     """Make the new station `index` that of a crossing."""
     station = at_station(stations, index)
     if math.isnan(hit.top):
@@ -165,8 +168,9 @@ def _cross(stations: Array, index: int, hit: Any, edges: Array, grid: EdgeGrid, 
     station.obstacle, station.share, station.cosine = hit.edge, hit.share, hit.cosine
     edge, beside = edges[np.uint64(hit.edge)], np.float64(grid.roof_beside[np.uint64(hit.edge)])
     is_wall = beside != NO_WALL
-    passes_under = not is_wall and edge.floating and foot_at(edge, hit.share) > floor
-    _set_top(stations, index, float(np.float64(hit.top)), not passes_under)
+    floats = not is_wall and is_afloat(edge)
+    station.is_past_afloat |= floats
+    set_top(stations, index, float(np.float64(hit.top)), not floats)
     if is_wall:
         station.roof = where(hit.cosine > 0, station.z, beside)
 
@@ -210,7 +214,7 @@ def extend(
         level = height_in(terrain, triangle, ray.x, ray.y)
         triangle, until, ahead = _next_slope(terrain, triangle, ray, 0.0, size)
         slope = (ahead - level) / until
-    _set_surface(_follow(stations, count, parent, start), level, slope)
+    _set_surface(follow(stations, count, parent, start), level, slope)
     count += 1
     cast_to, hit_count, next_hit = 0.0, 0, 0
     while True:
@@ -229,15 +233,15 @@ def extend(
         if count == len(stations):
             return FULL, start
         if triangle >= 0 and until < along:
-            station, before = _follow(stations, count, count - 1, start + until), slope
+            station, before = follow(stations, count, count - 1, start + until), slope
             since, level = until, ahead
             triangle, until, ahead = _next_slope(terrain, triangle, ray, since, size)
             slope = (ahead - level) / max(until - since, 1e-9)
             if slope < before - 1e-5 and not station.roof > level:
-                _set_top(stations, count, level, True)
+                set_top(stations, count, level, True)
         elif next_hit < hit_count:
-            station = _follow(stations, count, count - 1, start + along)
-            _cross(stations, count, _in_order(hits, next_hit), edges, grid, limits.floor)
+            station = follow(stations, count, count - 1, start + along)
+            _cross(stations, count, _in_order(hits, next_hit), edges, grid)
             next_hit += 1
         else:
             return count, limits.stop

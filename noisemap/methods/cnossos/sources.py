@@ -17,8 +17,6 @@ from noisemap.model.cnossos_layers import CROSSING_TYPES
 from noisemap.model.language import tr
 from noisemap.model.model import Model, numbers, texts
 from noisemap.scene.arrays import ranges
-from noisemap.scene.crests import BRIDGE_HEIGHT
-from noisemap.scene.land import Land
 from noisemap.scene.shapes import Polylines, polylines
 
 ROAD_HEIGHT, LOW_HEIGHT, HIGH_HEIGHT = 0.05, 0.5, 4.0
@@ -35,7 +33,7 @@ class Segments(NamedTuple):
     power: Array  # [spectrum, period, band]
 
 
-def road_segments(model: Model, laid: Polylines, land: Land, temperature: float | None) -> Segments:
+def road_segments(model: Model, laid: Polylines, temperature: float | None) -> Segments:
     roads = _with_slopes(model, laid)
     crossings = _crossings(model)
     links = _linked_roads(roads, crossings, model)
@@ -59,12 +57,12 @@ def road_segments(model: Model, laid: Polylines, land: Land, temperature: float 
     )
     power, spectrum = road_power(roads, stretches, temperature, model.notes), road.copy()
     spectrum[near] = len(roads) + np.arange(len(near))
-    segment = _segments(start, end, part, land, ROAD_HEIGHT, ALL_AROUND)
+    segment = _segments(start, end, part, ROAD_HEIGHT, ALL_AROUND)
     segment["row"], segment["power"] = road, spectrum
     return Segments(segment[power.sum(axis=(1, 2))[spectrum] > 0], power)
 
 
-def rail_segments(model: Model, stretches: gpd.GeoDataFrame, laid: Polylines, land: Land) -> Segments:
+def rail_segments(model: Model, stretches: gpd.GeoDataFrame, laid: Polylines) -> Segments:
     """Sources A and B and the bridges, on stretches of open track, which have the columns `rail` and `bridge`."""
     track = describe_track(model, stretches["rail"].to_numpy(), stretches["bridge"].to_numpy())
     power = rail_power(model, track)
@@ -75,20 +73,19 @@ def rail_segments(model: Model, stretches: gpd.GeoDataFrame, laid: Polylines, la
         (LOW_HEIGHT, ALL_AROUND, slice(BRIDGE, HIGH_TRACTION)),
         (HIGH_HEIGHT, RAIL_HIGH, slice(HIGH_TRACTION, None)),
     ):
-        segment = _segments(start, end, part, land, height, radiation)
+        segment = _segments(start, end, part, height, radiation)
         segment["row"], segment["ground"] = track.rail[stretch], track.ground[stretch]
         segment["power"] = stretch * len(PARTS) + parts.start
         # 2.3.3: what stands on the edge of a bridge does not screen the bridge's own noise.
-        segment["raised"] &= parts.start != BRIDGE
+        segment["is_bridge_noise"] = parts.start == BRIDGE
         sources.append(segment[power[:, parts].sum(axis=(1, 2, 3))[stretch] > 0])
     return Segments(np.concatenate(sources), power.reshape(-1, *power.shape[2:]))
 
 
-def _segments(start: Array, end: Array, part: Array, land: Land, height: float, radiation: int) -> Array:
+def _segments(start: Array, end: Array, part: Array, height: float, radiation: int) -> Array:
     segment = np.zeros(len(start), SEGMENT)
     for suffix, xyz in (("0", start), ("1", end)):
         segment["x" + suffix], segment["y" + suffix], segment["z" + suffix] = (xyz + np.array((0, 0, height))).T
-        segment["raised"] |= xyz[:, 2] > land.level(xyz[:, 0], xyz[:, 1]) + BRIDGE_HEIGHT
     segment["joined"][1:] = part[1:] == part[:-1]
     segment["height"], segment["radiation"] = height, radiation
     return segment

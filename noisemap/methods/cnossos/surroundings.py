@@ -1,10 +1,6 @@
 """The scene as CNOSSOS reads it: the same ground and obstacles, with its own reflectors and weather."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-
 import numpy as np
-import shapely
 
 from noisemap.methods.cnossos.emission.spectra import spectra
 from noisemap.methods.cnossos.terms.air import Weather, favourable_row
@@ -12,39 +8,17 @@ from noisemap.methods.tables import table
 from noisemap.model.acoustics import BANDS, Array
 from noisemap.model.language import tr
 from noisemap.model.model import Model, numbers, texts
-from noisemap.scene.arrays import CREST, GENTLE_CREST, NO_MATERIAL, NUDGE, WALL, Obstacles
-from noisemap.scene.buildings import roof_levels
+from noisemap.scene.arrays import CREST, GENTLE_CREST, NO_MATERIAL, WALL, Obstacles
 from noisemap.scene.ground import Ground
 from noisemap.scene.land import Land
 from noisemap.scene.obstacles import as_obstacles, build_obstacles
 from noisemap.scene.screens import DEFAULT_ABSORPTION, diffractor_effects
-from noisemap.scene.shapes import last_covering
+from noisemap.scene.solids import Solids
 
 # 2.5.6: a face that leans this much does not reflect.
 STEEPEST_LEAN = np.radians(15.0)
 # Layers of the other methods that CNOSSOS has no term for.
 UNUSED_LAYERS = ("diffractors", "vegetation", "installations", "housing")
-
-
-@dataclass(frozen=True)
-class Roofs:
-    """Footprints from low to high, and their z; the last value, NaN, holds outside them."""
-
-    tree: shapely.STRtree
-    level: Array
-
-    def at(self, x: Array, y: Array) -> Array:
-        return self.level[last_covering(self.tree, np.column_stack((x, y)) + NUDGE)]
-
-
-def build_roofs(model: Model, land: Land) -> Roofs:
-    if "buildings" not in model:
-        return Roofs(shapely.STRtree([]), np.array([np.nan]))
-    level = roof_levels(model["buildings"], land)
-    order = np.argsort(level, kind="stable")
-    return Roofs(
-        shapely.STRtree(np.asarray(model["buildings"].geometry.values)[order]), np.append(level[order], np.nan)
-    )
 
 
 def dutch_weather() -> Weather:
@@ -54,12 +28,12 @@ def dutch_weather() -> Weather:
     return Weather(np.array(spectra(table("cnossos/air_absorption"))[0], dtype=np.float32), favourable)
 
 
-def cnossos_obstacles(model: Model, land: Land, ground: Ground, structures: Sequence[Array]) -> Obstacles:
+def cnossos_obstacles(model: Model, land: Land, ground: Ground, solids: Solids) -> Obstacles:
     _note_unused(model)
-    obstacles = build_obstacles(model.with_layers(diffractors=None), land, ground, extra=structures, by_sectors=False)
+    obstacles = build_obstacles(model.with_layers(diffractors=None), land, ground, solids, by_sectors=False)
     if not land.is_flat:
         is_terrain = np.isin(obstacles.edge["kind"], (CREST, GENTLE_CREST)) & (obstacles.edge["feature"] < 0)
-        obstacles = as_obstacles(obstacles.edge[~is_terrain], obstacles.spectra)
+        obstacles = as_obstacles(obstacles.edge[~is_terrain], obstacles.spectra, obstacles.decks)
     edges = obstacles.edge
     for side in ("left", "right"):
         edges[side][np.abs(edges["tilt"]) >= STEEPEST_LEAN - 1e-6] = NO_MATERIAL

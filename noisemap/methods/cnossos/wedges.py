@@ -24,8 +24,8 @@ SEGMENT = np.dtype(
     + [("ground", "f4"), ("height", "f4")]
     # Its row in its layer, its first spectrum and how it radiates.
     + [("row", "i4"), ("power", "i4"), ("radiation", "i2")]
-    # Whether it continues the segment before it, and whether it lies on a bridge.
-    + [("joined", "?"), ("raised", "?")],
+    # Whether it continues the segment before it, and whether a bridge's structure makes it.
+    + [("joined", "?"), ("is_bridge_noise", "?")],
     align=True,
 )
 # `along` and `aside` (to the left) place the point source by the ray; `spreading` is the piece's ∫ dl / d².

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from noisemap.model.acoustics import Array
 from noisemap.model.industry_layers import DIRECTIVITY_ANGLES, INDUSTRY_BANDS
 from noisemap.native.lanes import WIDE
-from noisemap.scene.arrays import EdgeGrid
+from noisemap.scene.arrays import NO_OBJECT, Decks, EdgeGrid
 
 BAND_COUNT = len(INDUSTRY_BANDS)
 # Formula 3.8: an object reflects up to this many times the height by which it tops the source or the receiver.
@@ -63,6 +63,18 @@ FACE = np.dtype(
     ],
     align=True,
 )
+NO_BODY = NO_OBJECT
+BODY = np.dtype(
+    [
+        ("top", "f8"),  # all of it is at least this high
+        ("first", "i4"),  # the corners of its convex hull are corner[first:stop]
+        ("stop", "i4"),
+        ("wider", "i4"),  # the body that it is part of lower down, or NO_BODY
+        ("whole", "i4"),  # the widest of those
+        ("tier", "i4"),  # how many of them there are
+    ],
+    align=True,
+)
 ZONE = np.dtype([("top", "f8"), ("most", "f8"), ("item", "i4"), ("kind", "i1")], align=True)
 
 
@@ -75,12 +87,11 @@ class Emitters(NamedTuple):
 
 
 class Surroundings(NamedTuple):
-    """The convex hull of body b has the corners corner[first_corner[b]:first_corner[b + 1]]."""
-
     edge: Array
     grid: EdgeGrid
     corner: Array
-    first_corner: Array
+    body: Array
+    decks: Decks
     face: Array
     reflectance: Array
     zone: Array

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from noisemap.methods.industry.arrays import HOUSING, INSTALLATION, ZONE_EDGE, Surroundings
+from noisemap.methods.industry.arrays import HOUSING, INSTALLATION, NO_BODY, ZONE_EDGE, Surroundings
 from noisemap.methods.industry.inputs import Work
 from noisemap.methods.industry.screening import LEAST_DETOUR, Sight, line_height, ray_height, vertical_detour
 from noisemap.methods.industry.shielding import Ends
@@ -16,10 +16,11 @@ from noisemap.methods.industry.terms import (
     installation_loss,
 )
 from noisemap.model.acoustics import Array
-from noisemap.native.jit import inlined
+from noisemap.native.jit import compiled, inlined
 from noisemap.native.lanes import WIDE, Real, load, maximum, minimum
 from noisemap.scene.arrays import CREST, GENTLE_CREST, GROUND, WALL
 from noisemap.tracer.casting import Ray, cast, foot_at, ground_at, top_at
+from noisemap.tracer.underpass import OVERHEAD, PASSED, Line, add_crossing, is_afloat, is_covered, settle
 
 # A crossing this close to the source or the receiver is at it.
 AT_THE_END = 1e-3
@@ -125,9 +126,9 @@ def zone_losses(
 
 
 @inlined
-def find_barriers(edges: Array, work: Work, count: int, ends: Ends, source: Any, user: int) -> int:
-    """Turn the hits that can screen some band into barriers, and give their number."""
-    sight, piece, found = ends.sight, work.piece[0], 0
+def find_barriers(world: Surroundings, work: Work, count: int, ends: Ends, at: Any, source: Any, user: int) -> int:
+    """Turn the hits that can screen some band into barriers, and give their number: len(work.barriers) if full."""
+    edges, sight, piece, found, afloat = world.edge, ends.sight, work.piece[0], 0, 0
     # DI stands for the own building only on the way out, and that of a wall only behind the wall's plane.
     is_ahead = (work.route[1].x - piece.x) * piece.normal_x + (work.route[1].y - piece.y) * piece.normal_y > 0
     leg_in_table = -1 if source.is_facade and is_ahead else 0
@@ -143,21 +144,55 @@ def find_barriers(edges: Array, work: Work, count: int, ends: Ends, source: Any,
         if (hit.along < AT_THE_END and not enters) or (hit.along > sight.end - AT_THE_END and not leaves):
             continue
         along = min(max(hit.along, 1e-7), sight.end - 1e-7)
-        top, ground, ray = top_at(edge, hit.share), ground_at(edge, hit.share), ray_height(sight, along)
-        if edge.floating and ray < foot_at(edge, hit.share):
-            continue
-        if edge.kind == GENTLE_CREST and top < line_height(sight, along):
-            continue
+        top, foot = top_at(edge, hit.share), foot_at(edge, hit.share)
+        if is_afloat(edge):
+            to_receiver = sight.end - along
+            afloat = add_crossing(work.underpass, afloat, edges, hit.edge, to_receiver, -hit.cosine, (foot, top), index)
+        elif edge.kind != GENTLE_CREST or top >= line_height(sight, along):
+            is_own = source.is_facade and enters and hit.along * hit.cosine < piece.gap + AT_THE_END
+            found = _add_barriers(world, work.barriers, found, ends, edge, (along, hit.share, top), hit.leg, is_own)
+    if is_covered(world.decks, work.underpass, at.x, at.y) or afloat:
+        return _add_afloat(world, work, afloat, found, ends)
+    return found
+
+
+@compiled
+def _add_afloat(world: Surroundings, work: Work, afloat: int, found: int, ends: Ends) -> int:
+    """The decks and floating screens that the path does not pass under."""
+    sight, piece = ends.sight, work.piece[0]
+    line = Line(sight.end_z, sight.start_z, sight.end, RAY_CURVATURE)
+    for index in range(settle(world.decks, work.underpass, afloat, line, (piece.x, piece.y))):
+        crossing, share, leg = work.underpass.crossing[index], 0.0, 0
+        if crossing.number != OVERHEAD:
+            share, leg = float(work.hits[crossing.number].share), int(work.hits[crossing.number].leg)
+        if crossing.top != PASSED:
+            place = sight.end - crossing.along, share, crossing.top
+            found = _add_barriers(world, work.barriers, found, ends, world.edge[crossing.edge], place, leg, False)
+    return found
+
+
+@inlined
+def _add_barriers(
+    world: Surroundings, barriers: Array, found: int, ends: Ends, edge: Any, place: Any, leg: int, is_own_facade: bool
+) -> int:
+    """One for the top at a `place` (along, share, top), and one for each lower and wider body that has this face."""
+    sight, (along, share, top), body = ends.sight, place, int(edge.object)
+    ground, ray = ground_at(edge, share), ray_height(sight, along)
+    if edge.kind in (CREST, GENTLE_CREST):
+        ground = min(ground, sight.start_z - ends.source_height, sight.end_z - ends.receiver_height)
+    while found < len(barriers):
         detour = vertical_detour(sight, along, top)
         if detour <= LEAST_DETOUR:
-            continue
-        if edge.kind in (CREST, GENTLE_CREST):
-            ground = min(ground, sight.start_z - ends.source_height, sight.end_z - ends.receiver_height)
-        barrier = work.barriers[found]
+            break
+        barrier, found = barriers[found], found + 1
         barrier.along, barrier.top, barrier.height, barrier.effective = along, top, top - ground, top - ray
         barrier.detour, barrier.profile_loss = detour, edge.profile_loss
-        barrier.body, barrier.item, barrier.leg = edge.object, edge.effect, hit.leg
-        barrier.is_own_facade = source.is_facade and enters and hit.along * hit.cosine < piece.gap + AT_THE_END
-        barrier.is_measured, barrier.counts = False, True
-        found += 1
+        barrier.body, barrier.whole, barrier.tier, barrier.item, barrier.leg = body, body, 0, edge.effect, leg
+        barrier.is_own_facade, barrier.is_measured = is_own_facade, False
+        if body == NO_BODY:
+            break
+        barrier.whole, barrier.tier, body = world.body[body].whole, world.body[body].tier, int(world.body[body].wider)
+        if body == NO_BODY or (edge.kind == WALL and world.body[body].top <= foot_at(edge, share)):
+            break
+        top = min(top, world.body[body].top)
     return found

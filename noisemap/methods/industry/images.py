@@ -105,13 +105,20 @@ def measure(route: Array, reflections: int) -> float:
 
 
 @inlined
+def lowest_top(stop: Any, span: float, source_z: float, receiver_z: float) -> float:
+    """How high an object must be for the straight ray to meet it, and for formula 3.8."""
+    by_formula = min(source_z + stop.along / REACH_PER_HEIGHT, receiver_z + (span - stop.along) / REACH_PER_HEIGHT)
+    return float(max(by_formula, source_z + (receiver_z - source_z) * stop.along / span))
+
+
+@inlined
 def high_enough(face: Any, stop: Any, span: float, source_z: float, receiver_z: float) -> bool:
-    """Whether the straight ray meets the face, and that is as high as formula 3.8 asks."""
+    """Whether the face is as high as `lowest_top`, and the curved ray does not pass under it."""
     top = face.top0 + stop.share * (face.top1 - face.top0)
     foot = face.foot0 + stop.share * (face.foot1 - face.foot0)
     z = source_z + (receiver_z - source_z) * stop.along / span
-    lowest = min(source_z + stop.along / REACH_PER_HEIGHT, receiver_z + (span - stop.along) / REACH_PER_HEIGHT)
-    return bool(top > lowest and top >= z and z + stop.along * (1 - stop.along / span) / REACH_PER_HEIGHT >= foot)
+    is_high = top > lowest_top(stop, span, source_z, receiver_z)
+    return bool(is_high and z + stop.along * (1 - stop.along / span) / REACH_PER_HEIGHT >= foot)
 
 
 @compiled

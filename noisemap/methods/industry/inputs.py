@@ -9,6 +9,7 @@ from noisemap.methods.sources.industry_pieces import PIECE
 from noisemap.model.acoustics import Array
 from noisemap.native.lanes import WIDE
 from noisemap.tracer.casting import HIT
+from noisemap.tracer.underpass import Underpass, new_underpass
 
 RECEIVER = np.dtype(
     [
@@ -37,6 +38,8 @@ BARRIER = np.dtype(
         ("left_detour", "f8"),
         ("right_detour", "f8"),
         ("body", "i4"),
+        ("whole", "i4"),  # those of its body
+        ("tier", "i4"),
         ("item", "i4"),
         ("leg", "i4"),
         ("is_own_facade", "?"),
@@ -96,6 +99,7 @@ class Work(NamedTuple):
     route: Array
     hits: Array
     barriers: Array
+    underpass: Underpass
     candidates: Array  # faces: first the receiver's, then the source's
     face_user: Array  # per face, the last receiver that had it as a candidate
     ignored_by: Array  # per item, the last source that ignored it; negative if its DI stands for the item
@@ -111,6 +115,7 @@ def new_work(faces: int, items: int, scale: int, record: bool) -> Work:
         np.zeros(MOST_REFLECTIONS + 2, STOP),
         np.zeros(512 * scale, HIT),
         np.zeros(512 * scale, BARRIER),
+        new_underpass(512 * scale),
         np.empty(faces, dtype=np.int32),
         np.zeros(faces, dtype=np.int32),
         np.zeros(items, dtype=np.int32),

@@ -3,12 +3,13 @@
 import math
 from typing import Any
 
-from noisemap.methods.industry.arrays import Emitters, Surroundings
+from noisemap.methods.industry.arrays import NO_BODY, Emitters, Surroundings
 from noisemap.methods.industry.images import (
     STAND_OFF,
     before_face,
     high_enough,
     in_beam,
+    lowest_top,
     may_reflect_to,
     measure,
     meets_cylinder,
@@ -78,7 +79,10 @@ def _reflected(world: Surroundings, route: Array, reflections: int, source_z: fl
         face = world.face[stop.face]
         if not high_enough(face, stop, span, source_z, at.z):
             return none
-        first, last = world.first_corner[face.body], world.first_corner[face.body + 1]
+        body, needed = world.body[face.body], lowest_top(stop, span, source_z, at.z)
+        while body.wider != NO_BODY and world.body[body.wider].top > needed:
+            body = world.body[body.wider]
+        first, last = int(body.first), int(body.stop)
         is_wide, width = seen_from(world.corner, first, last, stop, route[index - 1], stop.along)
         if not (is_wide or seen_from(world.corner, first, last, stop, route[index + 1], span - stop.along)[0]):
             return none

@@ -138,7 +138,10 @@ def add_path(
     if len(world.zone):
         around = tile.zones[at.first_zone : at.stop_zone]
         vegetation, installations, housing = zone_losses(world, work, count, ends, around, number + 1)
-    count = find_barriers(world.edge, work, count, ends, source, number + 1)
+    count = find_barriers(world, work, count, ends, at, source, number + 1)
+    if count == len(work.barriers):
+        tally.is_full = True
+        return
     screened = screening(world, work.route, work.barriers, count, ends)
     if source.double_screening:
         screened = double_screening(world, work.route, work.barriers, count, ends, screened)

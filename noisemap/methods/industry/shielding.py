@@ -22,7 +22,7 @@ from noisemap.native.lanes import Real, load, where
 from noisemap.scene.arrays import NO_OBJECT
 from noisemap.tracer.sectors import cross
 
-ENDLESS = 1e12
+ENDLESS, MOST_TIERS = 1e12, 2**30
 LONGEST_WAVE = float(WAVELENGTH.max())
 
 
@@ -36,14 +36,14 @@ class Ends(NamedTuple):
 
 
 @compiled
-def _sides(corners: Array, first_corner: Array, route: Array, barrier: Any, sight: Sight) -> tuple[float, ...]:
+def _sides(corners: Array, bodies: Array, route: Array, barrier: Any, sight: Sight) -> tuple[float, ...]:
     """sl, sr, εl and εr: the farthest corners of a barrier's body, and those with the largest detours."""
     if barrier.body == NO_OBJECT:
         return ENDLESS, ENDLESS, ENDLESS, ENDLESS
     start, end = route[barrier.leg], route[barrier.leg + 1]
     dx, dy = (end.x - start.x) / (end.along - start.along), (end.y - start.y) / (end.along - start.along)
     left = right = left_detour = right_detour = 0.0
-    for index in range(first_corner[barrier.body], first_corner[barrier.body + 1]):
+    for index in range(bodies[barrier.body].first, bodies[barrier.body].stop):
         x, y = corners[index, 0] - start.x, corners[index, 1] - start.y
         aside = cross(dx, dy, x, y)
         detour = side_detour(sight, start.along + x * dx + y * dy, aside)
@@ -57,7 +57,7 @@ def _sides(corners: Array, first_corner: Array, route: Array, barrier: Any, sigh
 @inlined
 def _width(world: Surroundings, route: Array, barrier: Any, sight: Sight) -> float:
     if not barrier.is_measured:
-        sides = _sides(world.corner, world.first_corner, route, barrier, sight)
+        sides = _sides(world.corner, world.body, route, barrier, sight)
         barrier.left, barrier.right, barrier.left_detour, barrier.right_detour = sides
         barrier.is_measured = True
     return float(barrier.left + barrier.right)
@@ -126,8 +126,30 @@ def _of_high_barriers(barriers: Array, count: int, ends: Ends, spacing: float) -
 def screening(world: Surroundings, route: Array, barriers: Array, count: int, ends: Ends) -> tuple[Real, Real, Real]:
     """Dscherm, and the heights of source and receiver for the ground terms, per band.
 
-    A barrier is no screen for waves longer than it is wide. So the bands are settled from the top down, and the
-    narrowest barrier that took part drops out each time.
+    An object screens no less than its lower outline does, so the barriers are tried again without the upper tiers.
+    """
+    loss = load(NO_LOSS, 0) - 1
+    source_height = receiver_height = loss
+    tier = MOST_TIERS
+    while tier >= 0:
+        highest = following = -1
+        for index in range(count):
+            barriers[index].counts = barriers[index].tier <= tier
+            highest = max(highest, barriers[index].tier if barriers[index].counts else -1)
+        for index in range(count):
+            following = max(following, barriers[index].tier if barriers[index].tier < highest else -1)
+        own, own_source, own_receiver = _of_counting(world, route, barriers, count, ends)
+        better = own > loss + 1e-3
+        loss, source_height = where(better, own, loss), where(better, own_source, source_height)
+        receiver_height, tier = where(better, own_receiver, receiver_height), following
+    return loss, source_height, receiver_height
+
+
+@inlined
+def _of_counting(world: Surroundings, route: Array, barriers: Array, count: int, ends: Ends) -> tuple[Real, Real, Real]:
+    """A barrier is no screen for waves longer than it is wide.
+
+    So the bands are settled from the top down, and the narrowest barrier that took part drops out each time.
     """
     loss = load(NO_LOSS, 0)
     source_height, receiver_height, settled = loss + ends.source_height, loss + ends.receiver_height, 0.0
@@ -158,9 +180,9 @@ def screening(world: Surroundings, route: Array, barriers: Array, count: int, en
 
 
 @compiled
-def _between(corners: Array, first_corner: Array, route: Array, barrier: Any, sight: Sight) -> Real:
+def _between(corners: Array, bodies: Array, route: Array, barrier: Any, sight: Sight) -> Real:
     """The Dscherm of one barrier for any line of sight along the route."""
-    left, right, left_detour, right_detour = _sides(corners, first_corner, route, barrier, sight)
+    left, right, left_detour, right_detour = _sides(corners, bodies, route, barrier, sight)
     detour = vertical_detour(sight, barrier.along, barrier.top)
     loss = one_screen(detour, left_detour, right_detour, barrier.height, barrier.profile_loss)
     return where(load(WAVELENGTH, 0) < left + right, loss, 0.0)
@@ -168,7 +190,7 @@ def _between(corners: Array, first_corner: Array, route: Array, barrier: Any, si
 
 @inlined
 def _are_a_pair(first: Any, second: Any, ends: Ends) -> bool:
-    if first.along >= second.along or (first.body == second.body and first.body != NO_OBJECT):
+    if first.along >= second.along or (first.whole == second.whole and first.body != NO_OBJECT):
         return False
     to_receiver = ends.sight.end - second.along
     if first.is_own_facade:
@@ -182,7 +204,7 @@ def double_screening(
 ) -> tuple[Real, Real, Real]:
     """The optional D1 + D2 of a barrier near the source and one near the receiver, where that screens more."""
     loss, source_height, receiver_height = general
-    sight, corners, first_corner = ends.sight, world.corner, world.first_corner
+    sight, corners, bodies = ends.sight, world.corner, world.body
     for i in range(count):
         for j in range(count):
             first, second = barriers[i], barriers[j]
@@ -190,10 +212,10 @@ def double_screening(
                 continue
             onward = Sight(first.along, first.top, sight.end, sight.end_z) if first.effective >= 0 else sight
             back = Sight(0.0, sight.start_z, second.along, second.top) if second.effective >= 0 else sight
-            near = _between(corners, first_corner, route, first, sight)
-            far = _between(corners, first_corner, route, second, sight)
-            forwards = near + where(near > 0, _between(corners, first_corner, route, second, onward), far)
-            backwards = far + where(far > 0, _between(corners, first_corner, route, first, back), near)
+            near = _between(corners, bodies, route, first, sight)
+            far = _between(corners, bodies, route, second, sight)
+            forwards = near + where(near > 0, _between(corners, bodies, route, second, onward), far)
+            backwards = far + where(far > 0, _between(corners, bodies, route, first, back), near)
             both = where(far > near, backwards, forwards)
             better = both > loss + 1e-3
             source_height = where(better, _source_height(ends, first), source_height)

@@ -24,9 +24,10 @@ from noisemap.methods.sectors.work import RECORDED, Work, World, new_work
 from noisemap.methods.sources.track_pieces import open_track
 from noisemap.model.acoustics import Array, energy
 from noisemap.model.language import tr
-from noisemap.model.model import Model, texts
+from noisemap.model.model import Model
 from noisemap.model.propagation import Propagation
 from noisemap.scene.arrays import Terrain
+from noisemap.scene.edges import feature_ids
 from noisemap.scene.land import Land
 from noisemap.scene.obstacles import Reflectors
 from noisemap.scene.sources import SourceLines, lay_lines
@@ -68,7 +69,7 @@ class RailCalculation:
         tracks, sources = sources_on(self.tracks.near(points, reach))
         world = World(sources, around.obstacles, self.terrain, self.reflectors.near(points, reach))
         railway, receivers = (
-            Railway(tracks, around.beside_steel, around.fill),
+            Railway(tracks, around.beside_steel),
             receivers_on(around.ground, points, self.rules),
         )
         done, scale = 0, 1
@@ -97,5 +98,5 @@ def prepare(layer: str, model: Model, land: Land, propagation: Propagation) -> R
         rules=Rules(
             float(propagation.reach), reflections, may_skip, SOURCE_ZONE, facade_angle=propagation.facade_angle
         ),
-        ids={name: texts(model[name], "id") for name in (layer, "screens", "buildings") if name in model},
+        ids=feature_ids(model),
     )

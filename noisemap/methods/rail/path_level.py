@@ -53,7 +53,6 @@ class Railway(NamedTuple):
 
     tracks: Tracks
     beside_steel: Array
-    fill: Terrain  # what embankments add to the world's terrain
 
 
 @inlined
@@ -117,7 +116,7 @@ def upper_bound(world: World, railway: Railway, work: Work, i: int, at: Any) -> 
     """What a followed path would bring over hard ground, without screening and without meteo correction."""
     depth = work.beams[work.chords.beam[i]].depth
     sight = sight_of(work, source_at(work.chords, work.points, i), at, depth)
-    is_flat = not (len(world.terrain.triangle) or len(railway.fill.triangle))
+    is_flat = not len(world.terrain.triangle)
     heights = max(at.z + work.points.z[i], 0.0) + max(at.z, 0.0) if is_flat else 0.0
     loss = air_loss(work.points.direct_distance[i]) + middle_loss(gamma_0(heights, sight.distance), 0.0)
     share = passed(loss) * reflection_passed(world, work.trace.leg, depth, sight)
@@ -138,11 +137,7 @@ def add_route(world: World, railway: Railway, work: Work, rules: Rules, span: An
     if hits >= len(work.trace.hit):
         work.status[OUT_OF_ROOM] = 1
         return
-    levels, fills = (
-        _ground_levels(world.terrain, legs, depth, distance),
-        _ground_levels(railway.fill, legs, depth, distance),
-    )
-    source_level, receiver_level = levels[0] + fills[0], levels[1] + fills[1]
+    source_level, receiver_level = _ground_levels(world.terrain, legs, depth, distance)
     bb, bm, bw = _absorptions(work.trace.hit, hits, at, distance)
     hw, by_distance = max(at.z - receiver_level, 0.0), gamma_by_distance(distance)
     at_receiver = gamma(gamma_by_height(hw), by_distance)
@@ -155,7 +150,7 @@ def add_route(world: World, railway: Railway, work: Work, rules: Rules, span: An
         source, sight = point.line, sight_of(work, point, at, depth)
         hb = max(at.z + points.z[i] - source_level, 0.0)
         screening, top, sb, sw = all_bands(0.0), NONE, 1.0, 1.0
-        if hits:
+        if hits or len(world.obstacles.decks.deck):
             screening, top = _shield(world, railway, work, hits, sight, railway.tracks.slot[source] == STRUCTURE)
         if top != NONE:
             along = np.float64(work.tops.along[top])

@@ -15,11 +15,13 @@ from noisemap.methods.rail.terms import (
 from noisemap.methods.sources.track_bed import BALLASTED_TRACKS, BED_DEPTH
 from noisemap.model.acoustics import BANDS, Array
 from noisemap.model.language import tr
+from noisemap.model.layers import SIDES
 from noisemap.model.model import Model, numbers, texts
 from noisemap.scene.arrays import MEDIAN, NO_MATERIAL, PLAIN, SCREEN, T_TOP, WALL, Obstacles
 from noisemap.scene.edges import ends
-from noisemap.scene.screens import DEFAULT_ABSORPTION
+from noisemap.scene.screens import DEFAULT_ABSORPTION, absorptions
 from noisemap.scene.shapes import Polylines, left_normals, nearest_z
+from noisemap.scene.stacks import Blend
 
 # A screen that comes this close to a track stands along it; the annex gives no distance.
 TRACKSIDE = 25.0
@@ -33,7 +35,7 @@ LEFT, RIGHT = range(2)
 class TrackScreens:
     """The edges of the screens, each with the nearest track."""
 
-    def __init__(self, model: Model, edges: Array, pieces: gpd.GeoDataFrame, laid: Polylines) -> None:
+    def __init__(self, model: Model, edges: Array, blend: Blend, pieces: gpd.GeoDataFrame, laid: Polylines) -> None:
         self.model, self.edges, self.screens = model, edges, model["screens"]
         self.index = np.flatnonzero(edges["kind"] == SCREEN)
         self.row = edges["feature"][self.index]
@@ -48,8 +50,9 @@ class TrackScreens:
         self.piece = pieces.iloc[piece]
         towards = shapely.get_coordinates(shapely.shortest_line(middles, tracks[piece]))[1::2] - self.middle
         self.side = np.where((towards * self.normal).sum(axis=1) >= 0, LEFT, RIGHT)
-        self.absorption = np.stack([rail_absorption(_absorption(self.screens, side)) for side in ("left", "right")])
-        self.facing_track = self.absorption[self.side, self.row]
+        given = [np.nan_to_num(absorptions(self.screens, side, BANDS), nan=DEFAULT_ABSORPTION) for side in SIDES]
+        self.absorption = rail_absorption(np.stack(blend.sides(*given)))[:, edges["surface"][self.index]]
+        self.facing_track = self.absorption[self.side, np.arange(len(self.index))]
 
         near = np.isin(np.arange(len(self.screens)), tree.query(self.screens.geometry.values, "dwithin", TRACKSIDE)[0])
         stated = numbers(self.screens, "trackside")
@@ -79,7 +82,7 @@ class TrackScreens:
 
     def limit_reflections(self) -> None:
         for side, name in ((LEFT, "left"), (RIGHT, "right")):
-            silent = self.trackside | (self.absorption[side, self.row] >= SILENT_FACE - 1e-9)
+            silent = self.trackside | (self.absorption[side] >= SILENT_FACE - 1e-9)
             self.edges[name][self.index[silent]] = NO_MATERIAL
 
     def lower_reflecting_screens(self) -> None:
@@ -146,16 +149,6 @@ class TrackScreens:
         extra[self.index[for_roads]] = PLAIN
         text = tr("The effect of a diffractor on a screen is taken from the road method; for rail it is not confirmed.")
         self.note(extra[self.index] != PLAIN, "provisional", "rail-diffractor", text)
-
-
-def _absorption(screens: gpd.GeoDataFrame, side: str) -> Array:
-    names = ("absorption_{side}_{band}", "absorption_{side}", "absorption_{band}", "absorption")
-    return np.column_stack(
-        [
-            numbers(screens, *(name.format(side=side, band=band) for name in names), default=DEFAULT_ABSORPTION)
-            for band in BANDS
-        ]
-    )
 
 
 def set_reflection_losses(obstacles: Obstacles) -> None:

@@ -6,24 +6,24 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from noisemap.methods.rail.embankments import Embankments, build_embankments, on_fill
+from noisemap.methods.rail.embankments import Embankments, build_embankments
 from noisemap.methods.rail.screens import TrackScreens, set_reflection_losses
 from noisemap.methods.sources.track_bed import (
     BALLASTED_TRACKS,
-    formation_edges,
     track_ground,
 )
 from noisemap.model.acoustics import Array
 from noisemap.model.language import tr
 from noisemap.model.model import Model, flags, numbers, texts
 from noisemap.model.propagation import Propagation
-from noisemap.scene.arrays import CREST, EDGE, GENTLE_CREST, SCREEN, Obstacles, Terrain
+from noisemap.scene.arrays import CREST, EDGE, GENTLE_CREST, SCREEN, Obstacles
 from noisemap.scene.buildings import TOUCHING
 from noisemap.scene.edges import middles
 from noisemap.scene.ground import Ground, build_ground
 from noisemap.scene.land import Land
 from noisemap.scene.obstacles import as_obstacles, build_obstacles
 from noisemap.scene.shapes import Polylines
+from noisemap.scene.solids import build_solids
 
 # Screens within this distance of a steel bridge stand on or right next to it; the annex gives no distance.
 BESIDE_BRIDGE = 10.0
@@ -37,7 +37,6 @@ class Surroundings(NamedTuple):
     obstacles: Obstacles
     beside_steel: Array  # per edge: it does not shield the noise of a bridge's structure
     hard_trough_walls: Array  # their edges
-    fill: Terrain  # the height of the standard embankments above the ground
 
 
 def build_surroundings(
@@ -48,13 +47,8 @@ def build_surroundings(
     steel = shapely.STRtree(
         model["bridges"].geometry.values[flags(model["bridges"], "steel")] if "bridges" in model else []
     )
-    banks = build_embankments(pieces, laid, land)
-    text = tr(
-        "Lies on the standard embankment of IVf 3.3.4, which is known from a draft only. "
-        "It counts for trains alone, and the heights of screens and receivers are not measured from it."
-    )
+    banks = build_embankments(model["rails"], land)
     on_bank = np.isin(np.arange(len(model["rails"])), banks.beds["feature"])
-    model.notes.about(model["rails"], on_bank, "provisional", "standard-embankment", text)
     has_top = on_bank & np.isin(numbers(model["rails"], "track"), BALLASTED_TRACKS)
     sheets = [*_soft_top(model, banks), *track_ground(model, pieces, propagation, has_top)] if in_full else []
     ground = build_ground(model, propagation.ground, sheets)
@@ -62,16 +56,15 @@ def build_surroundings(
         text = tr("The rail method has no sunken diffractors; it has no effect on trains.")
         model.notes.about(model["diffractors"], True, "assumption", "road-diffractor", text)
     model = model.with_layers(diffractors=None, screens=_screens(model, steel) if "screens" in model else None)
-    extra = [on_fill(edges, banks.fill) for edges in (formation_edges(model, pieces, laid, land), banks.beds)]
-    obstacles = build_obstacles(model, land, ground, "by-band" if in_full else "none", flat, extra)
+    solids = build_solids(model, land, on_ground=flat)
+    obstacles = build_obstacles(model, land, ground, solids, "by-band" if in_full else "none", [banks.beds])
     set_reflection_losses(obstacles)
 
     walls = np.zeros(0, EDGE)
     if len(pieces) and (obstacles.edge["kind"] == SCREEN).any():
-        screens = TrackScreens(model, obstacles.edge, pieces, laid)
+        screens = TrackScreens(model, obstacles.edge, solids.blend, pieces, laid)
         for top in ("top0", "top1"):
             obstacles.edge[top][screens.index] -= _rim_lift(model["screens"])[screens.row]
-        _note_buried(screens, land, banks.fill)
         screens.drop_road_extras()
         screens.limit_reflections()
         if not flat:
@@ -80,10 +73,10 @@ def build_surroundings(
             screens.lower_reflecting_screens()
         walls = screens.hard_trough_walls()
         # Indexed anew, for the index holds the tops.
-        obstacles = as_obstacles(_without_steel_parts(obstacles, screens, steel), obstacles.spectra)
+        obstacles = as_obstacles(_without_steel_parts(obstacles, screens, steel), obstacles.spectra, obstacles.decks)
     may_stand_by = np.isin(obstacles.edge["kind"], (SCREEN, CREST, GENTLE_CREST))
     beside_steel = _near(obstacles.edge, may_stand_by, steel, BESIDE_BRIDGE)
-    return Surroundings(ground, obstacles, beside_steel, walls, banks.fill.terrain)
+    return Surroundings(ground, obstacles, beside_steel, walls)
 
 
 def _soft_top(model: Model, banks: Embankments) -> list[tuple[Array, Array | float]]:
@@ -93,16 +86,6 @@ def _soft_top(model: Model, banks: Embankments) -> list[tuple[Array, Array | flo
     drawn = np.asarray(model["ground"].geometry.values) if "ground" in model else np.empty(0, dtype=object)
     drawn = shapely.force_2d(drawn[shapely.STRtree(drawn).query(banks.soft_top, "intersects")])
     return [(shapely.get_parts(shapely.difference(banks.soft_top, shapely.union_all(drawn))), 1.0)]
-
-
-def _note_buried(screens: TrackScreens, land: Land, fill: Land) -> None:
-    own, depth = screens.edges[screens.index], fill.level(*screens.middle.T)
-    buried = (depth > 0) & ((own["top0"] + own["top1"]) / 2 < land.level(*screens.middle.T) + depth)
-    text, remedy = (
-        tr("Its top lies inside an embankment."),
-        tr("Give its height from the ground beside that, or in NAP."),
-    )
-    screens.note(buried, "warning", "in-embankment", text, remedy)
 
 
 def _near(edges: Array, which: Array, polygons: shapely.STRtree, distance: float) -> Array:

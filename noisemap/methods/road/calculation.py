@@ -16,16 +16,18 @@ from noisemap.methods.sectors.inputs import Rules, receivers_on
 from noisemap.methods.sectors.path_table import path_table, with_estimates
 from noisemap.methods.sectors.rays import new_rays
 from noisemap.methods.sectors.work import RECORDED, Work, World, new_work
-from noisemap.methods.sources.road_surfaces import pavement, widths
+from noisemap.methods.sources.road_surfaces import pavement
 from noisemap.model.acoustics import Array, energy
 from noisemap.model.language import tr
 from noisemap.model.model import Model, numbers, texts
 from noisemap.model.propagation import Propagation
 from noisemap.scene.arrays import MEDIAN, Lines, Obstacles, Terrain
-from noisemap.scene.crests import structure_edges
+from noisemap.scene.edges import feature_ids
 from noisemap.scene.ground import Ground, build_ground
 from noisemap.scene.land import Land
 from noisemap.scene.obstacles import Reflectors, build_obstacles
+from noisemap.scene.screens import Reflecting
+from noisemap.scene.solids import build_solids
 from noisemap.scene.sources import SourceLines, lay_lines
 from noisemap.tracer.chords import room
 
@@ -96,14 +98,9 @@ def prepare(layer: str, model: Model, land: Land, propagation: Propagation) -> R
     sources = road_lines(model, laid, propagation)
     model.notes.raise_errors()
     ground = build_ground(model, propagation.ground, pavement(model, propagation))
-    obstacles = build_obstacles(
-        model,
-        land,
-        ground,
-        reflecting="by-band" if propagation.purpose == "levels" else "simplified",
-        on_ground=propagation.purpose == "attention-area",
-        extra=[structure_edges(roads, laid, widths(roads), land)],
-    )
+    solids = build_solids(model, land, on_ground=propagation.purpose == "attention-area")
+    reflecting: Reflecting = "by-band" if propagation.purpose == "levels" else "simplified"
+    obstacles = build_obstacles(model, land, ground, solids, reflecting)
     if (obstacles.edge["extra"] == MEDIAN).any():
         measure_lanes(obstacles.edge, roads)
     _note_unsettled_rules(model, propagation)
@@ -114,7 +111,7 @@ def prepare(layer: str, model: Model, land: Land, propagation: Propagation) -> R
         # Its faces reflect whatever their height, and its meteo term can be smaller.
         rules = rules._replace(is_2012=True)
         bounds = bounds._replace(is_regular=False, air=bounds.air * float(energy(METEO_MARGIN)))
-    ids = {name: texts(model[name], "id") for name in (layer, "screens", "buildings") if name in model}
+    ids = feature_ids(model)
     return RoadCalculation(sources, ground, obstacles, Reflectors(obstacles), land.terrain, bounds, rules, ids)
 
 

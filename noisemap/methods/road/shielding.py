@@ -26,7 +26,16 @@ from noisemap.methods.sectors.screening import (
     lowered_source,
     top_diffractor,
 )
-from noisemap.methods.sectors.tops import NONE, OUT_OF_SIGHT, Tops, collect_tops, is_clear, largest_detour, spans
+from noisemap.methods.sectors.tops import (
+    EACH_PATH,
+    NONE,
+    OUT_OF_SIGHT,
+    Tops,
+    collect_tops,
+    is_clear,
+    largest_detour,
+    spans,
+)
 from noisemap.native.jit import compiled, inlined
 from noisemap.native.lanes import (
     WIDE,
@@ -56,16 +65,16 @@ def shield(
 ) -> tuple[Bands, int]:
     """ΔL_SW of formula 2.17, and the index in `tops` of the edge that counts, or NONE.
 
-    Unless there are extras, the paths on a ray share its `count` tops from `collect_tops`.
+    Unless there are extras or something floats, the paths on a ray share its `count` tops from `collect_tops`.
     """
-    if obstacles.has_extras:
+    if obstacles.has_extras or count == EACH_PATH:
         count = collect_tops(obstacles, trace, hits, sight, tops, True)
     for i in range(0, count, WIDE):
         along, z = load(tops.along, i), load(tops.z, i)
         lowered = Sight(lowered_source(sight.source, z), sight.receiver, sight.distance)
         detours = where(along <= sight.distance, detour(lowered, along, z), NO_EFFECT_DETOUR)
         if obstacles.has_special_edges:
-            clear = is_clear(sight, along, z, load(tops.foot, i), load(tops.is_gentle, i))
+            clear = is_clear(sight, along, z, load(tops.is_gentle, i))
             detours = where(clear, NO_EFFECT_DETOUR, detours)
         store(tops.detour, i, detours)
     if obstacles.has_extras:

@@ -32,10 +32,9 @@ def path_table(
     columns = {"source": ids[layer][world.lines.line["feature"][paths["line"]]], "reflections": paths["reflections"]}
     columns |= {f"l{period}": decibels(paths["energy"][:, index]) for index, period in enumerate(PERIODS)}
     columns["reflected_by"] = [
-        ", ".join(edge_name(edges, face, ids, layer) for face in path["face"][path["reflections"] : 0 : -1])
-        for path in paths
+        ", ".join(edge_name(edges, face, ids) for face in path["face"][path["reflections"] : 0 : -1]) for path in paths
     ]
-    columns["screened_by"] = [edge_name(edges, index, ids, layer) for index in paths["screen"]]
+    columns["screened_by"] = [edge_name(edges, index, ids) for index in paths["screen"]]
     columns["source_z"] = paths["z"]
     for name in (
         "distance",

@@ -72,7 +72,7 @@ def site_ground(model: Model, default: float) -> Ground:
 
 def with_ground_levels(model: Model, land: Land, layer: str) -> Model:
     """Without terrain, what is in NAP stands at the mean of the known ground levels, or else at 0 (IVc 2.4.2)."""
-    if land.surface is not None or land.source_lines is not None:
+    if land.surveyed.surface is not None or land.source_lines is not None:
         return model
     frames = {name: model[name] for name in (layer, *OBJECT_LAYERS) if name in model}
     known = np.concatenate([numbers(frame, "ground_level") for frame in frames.values()])

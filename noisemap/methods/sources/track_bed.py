@@ -1,4 +1,4 @@
-"""What a track runs on: its bed, and the edges of the earthworks and bridges under it."""
+"""What a track runs on: its bed, and the earthwork or the deck under that."""
 
 import geopandas as gpd
 import numpy as np
@@ -9,9 +9,10 @@ from noisemap.model.acoustics import Array
 from noisemap.model.language import tr
 from noisemap.model.model import Model, flags, numbers, texts
 from noisemap.model.propagation import Propagation
-from noisemap.scene.crests import structure_edges
+from noisemap.scene.decks import THICKNESS
 from noisemap.scene.land import Land
 from noisemap.scene.shapes import Polylines, strips
+from noisemap.scene.ways import EMBANKMENT, lay_ways
 
 FIRST_TRAM_TRACK = 13
 
@@ -23,6 +24,7 @@ BALLASTED_TRACKS = (1, 2, 3, 5, 7, 10)
 
 # The edge of the formation lies 4.5 m from the track and 0.5 m below the top of the rail.
 FORMATION_WIDTH, FORMATION_DEPTH = 9.0, 0.5
+RUN_PER_RISE = 1.5
 
 
 SOFT_TRACKS = (*BALLASTED_TRACKS, 13)
@@ -34,16 +36,18 @@ def on_steel(model: Model, pieces: gpd.GeoDataFrame) -> Array:
     return result
 
 
-def formation_edges(model: Model, pieces: gpd.GeoDataFrame, laid: Polylines, land: Land) -> Array:
-    """The edges of bridges, embankments and cuttings that the terrain does not have. Steel and troughs get none."""
-    without = on_steel(model, pieces) | (pieces["trough"].to_numpy() != NONE)
-    depth = np.where(texts(pieces, "structure") == "embankment", FORMATION_DEPTH, BED_DEPTH)[laid.row]
-    above = laid.xyz[:, 2] - land.level(*laid.xyz[:, :2].T)
-    surface = laid._replace(xyz=laid.xyz - np.outer(np.clip(above, 0, depth), (0, 0, 1)))
-    width = numbers(pieces, "width", default=FORMATION_WIDTH)
-    edges = structure_edges(pieces.assign(tunnel=without), surface, width, land)
-    edges["feature"] = pieces["rail"].to_numpy()[edges["feature"]]
-    return edges
+def track_ways(model: Model, pieces: gpd.GeoDataFrame, laid: Polylines, land: Land) -> Array:
+    """At the level of the formation. A trough has its own outline, and a steel bridge no deck that screens (2.5.2)."""
+    width = np.where(pieces["trough"] != NONE, 0.0, numbers(pieces, "width", default=FORMATION_WIDTH))
+    ways = lay_ways(laid, width, texts(pieces, "structure"))
+    piece, on_bank, z = ways["feature"].copy(), ways["structure"] == EMBANKMENT, ways["xyz"][:, :, 2]
+    above = z - land.level(ways["xyz"][:, :, 0], ways["xyz"][:, :, 1])
+    # A track at ground level needs no earthwork for its bed.
+    z -= np.minimum(np.abs(above), np.where(on_bank, FORMATION_DEPTH, BED_DEPTH)[:, None])
+    ways["crown"], ways["run"] = on_bank * (FORMATION_DEPTH - BED_DEPTH), on_bank * RUN_PER_RISE
+    thickness = np.where(on_steel(model, pieces), np.nan, numbers(pieces, "deck_thickness", default=THICKNESS))
+    ways["thickness"], ways["feature"] = thickness[piece], pieces["rail"].to_numpy()[piece]
+    return ways
 
 
 def track_ground(

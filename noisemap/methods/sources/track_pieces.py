@@ -24,7 +24,7 @@ WALL_GAP = 3.0
 
 def open_track(model: Model, land: Land) -> gpd.GeoDataFrame:
     """The rails in the open air, in pieces. `rail`, `bridge` and `trough` are rows of those layers, or NONE."""
-    rails = model["rails"]
+    rails, land = model["rails"], land.surveyed
     pieces = rails.assign(rail=np.arange(len(rails)))
     text = tr("Lies in a tunnel and emits nothing.")
     model.notes.about(rails, flags(rails, "tunnel"), "info", "tunnel", text)

@@ -9,7 +9,7 @@ from noisemap.model.kinds import Kind
 from noisemap.model.language import Phrase, tr
 from noisemap.model.model import Model, flags, numbers, texts
 from noisemap.products.kind_sources import SURROUNDINGS, with_sources_of, without_layers
-from noisemap.scene.crests import BRIDGE_HEIGHT
+from noisemap.scene.earthworks import BRIDGE_HEIGHT
 
 # Height lines farther than this from every source say nothing about the ground under a screen.
 TERRAIN_REACH = 500.0

@@ -101,14 +101,14 @@ def _levels(scene: Scene, settings: Settings) -> gpd.GeoDataFrame:
 
 def _nap_of_zero(frame: gpd.GeoDataFrame, land: Land) -> Array:
     """The NAP level of the scene's z = 0 at each point; NaN where the input does not tell."""
-    if land.is_flat and land.source_lines is None:
+    if land.surveyed.is_flat and land.source_lines is None:
         return numbers(frame, "ground_level")
     xyz = shapely.get_coordinates(frame.geometry.values, include_z=True)
     return -land.place(frame.assign(nap=1.0, height=0.0), np.arange(len(frame)), xyz)
 
 
 def _note_lost_relief(frame: gpd.GeoDataFrame, land: Land, notes: Notes) -> None:
-    if land.is_flat and land.source_lines is not None:
+    if land.surveyed.is_flat and land.source_lines is not None:
         source_level = nearest_z(land.source_lines, shapely.get_coordinates(frame.geometry.values))[0]
         differs = np.abs(source_level - numbers(frame, "ground_level")) > LEVEL_ENOUGH
         text = tr(

@@ -283,7 +283,7 @@ def test_troughs_and_their_walls_need_each_other():
 )
 def test_the_edge_of_the_formation_screens(structure, height, top):
     path = abeam(rail_model(rails=[rail(height=height, structure=structure)]), (0, 20, 1.5))
-    assert (path["screened_by"], path["source_z"]) == ("rails a", pytest.approx(height))
+    assert (path["screened_by"], path["source_z"]) == ("rails a" if structure == "bridge" else "terrain", height)
     assert (path["screen_top"], path["screen_distance"]) == pytest.approx((top, 15.5), abs=1e-3)
 
 

@@ -1,0 +1,53 @@
+"""What stands on the land or floats above it, as every method sees it: walls, screens and decks."""
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from noisemap.model.acoustics import Array
+from noisemap.model.model import Model
+from noisemap.scene.arrays import EDGE, Decks
+from noisemap.scene.buildings import Roofs, build_roofs, wall_edges
+from noisemap.scene.decks import build_decks
+from noisemap.scene.edges import middles
+from noisemap.scene.land import Land
+from noisemap.scene.screens import NO_BLEND, screen_surfaces
+from noisemap.scene.stacks import Blend
+
+
+class Solids(NamedTuple):
+    """The edges have their shape, but no materials or object numbers yet: those differ from method to method."""
+
+    roofs: Roofs
+    walls: Array
+    screens: Array
+    blend: Blend  # the features that each of the screens' edges consists of
+    rims: Array  # with the soffits
+    decks: Decks
+
+
+def build_solids(model: Model, land: Land, on_ground: bool = False) -> Solids:
+    """With `on_ground` a screen keeps its construction height and stands at 0, as in IVc 2.4.1."""
+    roofs = build_roofs(model, land)
+    walls, screens, blend = np.zeros(0, EDGE), np.zeros(0, EDGE), NO_BLEND
+    if "buildings" in model:
+        walls = wall_edges(model["buildings"].geometry.values, roofs.by_row, land)
+    if "screens" in model:
+        screens, blend = screen_surfaces(model["screens"], land, roofs, on_ground)
+    return Solids(roofs, walls, screens, blend, *build_decks(land, screens))
+
+
+def parts_of(shapes: Array, edges: Array) -> tuple[Array, Array, Array]:
+    """The single polygons or lines of features, the feature of each, and the one that each edge lies on."""
+    parts, owner = shapely.get_parts(shapely.force_2d(np.asarray(shapes)), return_index=True)
+    part = np.searchsorted(owner, edges["feature"])
+    spread = np.flatnonzero(np.bincount(owner, minlength=len(shapes))[edges["feature"]] > 1)
+    if len(spread):
+        places = middles(edges[spread])
+        edge, found = shapely.STRtree(parts).query(places, "dwithin", 1.0)
+        own = owner[found] == edges["feature"][spread[edge]]
+        edge, found = edge[own], found[own]
+        farthest_first = np.argsort(-shapely.distance(places[edge], parts[found]))
+        part[spread[edge[farthest_first]]] = found[farthest_first]
+    return parts, owner, part
