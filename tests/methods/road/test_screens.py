@@ -106,7 +106,9 @@ def test_sound_passes_under_a_floating_screen():
     assert screening(screens=[along(6, height=8, bottom=0.2)]) == close(over(8, 6))
     # The ray is 1.34 m high there. The way under the screen is the shorter, and as long as that over its mirror image.
     ray = 0.75 + 3.25 * 6 / 50 + 6 * 44 / (26 * 50)
-    assert screening(screens=[along(6, height=8, bottom=0.5)]) == close(law.screening(0.75, 4, 2 * ray - 0.5, 50, 44, 8, 0))
+    assert screening(screens=[along(6, height=8, bottom=0.5)]) == close(
+        law.screening(0.75, 4, 2 * ray - 0.5, 50, 44, 8, 0)
+    )
 
 
 def test_a_floating_screen_reflects_above_its_foot():
