@@ -1,7 +1,6 @@
 """A path seen from the side, unfolded at its reflections: the ground, what stands on it, and the ray."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -12,11 +11,9 @@ import shapely
 
 from noisemap.model.acoustics import Array
 from noisemap.model.model import Model, texts
-from noisemap.model.notes import Notes
-from noisemap.scene.buildings import roof_levels
-from noisemap.scene.edges import Spectra, segments
+from noisemap.scene.edges import segments
 from noisemap.scene.land import Land
-from noisemap.scene.screens import screen_edges
+from noisemap.scene.solids import build_solids
 
 GROUND_STEP, GROUND_TOLERANCE = 1.0, 0.02
 # A path touches the wall that reflects it; what it meets within this distance of a turn is not in its way.
@@ -37,13 +34,11 @@ class Piece(NamedTuple):
 class CrossSections:
     def __init__(self, model: Model, land: Land) -> None:
         # The calculation has said all there is to say about these objects.
-        self._land = land = replace(land, notes=Notes())
+        self._land = land = land.in_silence()
         self._buildings, self._screens = model.layers.get("buildings"), model.layers.get("screens")
-        if self._buildings is not None:
-            self._roofs = roof_levels(self._buildings, land)
-        if self._screens is not None:
-            self._edges = screen_edges(self._screens, land, "none", False, Spectra())
-            self._edge_tree = shapely.STRtree(segments(self._edges))
+        solids = build_solids(model, land)
+        self._roofs, self._edges = solids.roofs.by_row, solids.screens
+        self._edge_tree = shapely.STRtree(segments(self._edges))
 
     def table(self, paths: gpd.GeoDataFrame, receiver_z: float) -> pd.DataFrame:
         """A row per piece, with z in NAP where there is terrain and above the ground otherwise."""

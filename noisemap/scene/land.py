@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import geopandas as gpd
@@ -49,6 +49,10 @@ class Land:
     @property
     def surveyed(self) -> Land:
         return self.before or self
+
+    def in_silence(self) -> Land:
+        """A copy whose notes go nowhere."""
+        return replace(self, notes=Notes(), before=self.before and self.before.in_silence())
 
     @property
     def is_flat(self) -> bool:

@@ -30,7 +30,7 @@ def land_with_structures(model: Model, propagation: Propagation) -> Land:
     if is_area or not any(numbers(rows, "height", default=0).any() or flags(rows, "nap").any() for rows in frames):
         return land
     # Each layer's own calculation tells what there is to say about its lines.
-    ways = _ways(replace(model, notes=Notes()), replace(land, notes=Notes()), propagation)
+    ways = _ways(replace(model, notes=Notes()), land.in_silence(), propagation)
     land = with_earthworks(land, ways, _polygons(model, "troughs"), _polygons(model, "buildings"))
     _note_structures(model, land.ways)
     return land
