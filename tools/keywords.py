@@ -35,6 +35,8 @@ class Layers(TypedDict, total=False):
 
     terrain: Location | None
     """A GeoTIFF with the level of the ground."""
+    surface_model: Location | None
+    """A GeoTIFF with roofs and trees, which gives buildings without a height theirs."""
     nap: str | Sequence[str] | None
     """The layers whose heights are in NAP, not above the ground."""
 '''

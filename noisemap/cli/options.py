@@ -9,6 +9,7 @@ from noisemap.cli.help_pages import LayerOption
 from noisemap.model.language import tr
 from noisemap.model.layers import LAYERS
 from noisemap.model.settings import COMMAND_SETTINGS, Settings
+from noisemap.read.sources import RASTERS
 
 _LISTS = ("extra_heights", "at")
 
@@ -20,7 +21,7 @@ def setting_options(command: str) -> list[click.Option]:
 def layer_options() -> list[click.Option]:
     spellings = {
         layer.name: (layer.name, *layer.aliases) for layer in LAYERS.values() if layer.name != "collections"
-    } | {"terrain": ("terrain",)}
+    } | RASTERS
     options: list[click.Option] = [
         LayerOption([*map(_flag, names), name], hidden=True, multiple=True, callback=_once)
         for name, names in spellings.items()

@@ -1,9 +1,12 @@
 """Jobs on the workers of a Dask cluster."""
 
 import pickle
+import threading
 import time
 import uuid
 from concurrent.futures import CancelledError
+from contextlib import suppress
+from contextvars import copy_context
 from typing import Any
 
 from noisemap.engine.fingerprint import code_fingerprint
@@ -44,7 +47,7 @@ class Cluster:
         self._name = uuid.uuid4().hex
         self._submitted = 0
         self._threads, self._counted_at = 0, -float("inf")
-        if not self._client.nthreads():
+        if not (has_workers := bool(self._client.nthreads())):
             log.warning(
                 tr(
                     "The scheduler at {address} has no workers yet. Start some with: dask worker {address}",
@@ -57,6 +60,24 @@ class Cluster:
             self._calculations = self._client.submit(
                 _unpack, packed, code_fingerprint(), current_language(), key=f"scene-{self._name}"
             )
+        self._closed = threading.Event()
+        threading.Thread(target=copy_context().run, args=(self._watch, has_workers), daemon=True).start()
+
+    def _watch(self, had_workers: bool) -> None:
+        """Dask waits for ever for a worker to take the place of the last one, without a word."""
+        while not self._closed.wait(RECOUNT_SECONDS):
+            # What goes wrong with the scheduler is reported with the next result.
+            with suppress(Exception):
+                has_workers = bool(self._client.nthreads())
+                if had_workers and not has_workers:
+                    log.warning(
+                        tr(
+                            "The scheduler at {address} has lost its workers, and the run waits for new ones. Their "
+                            "logs say why; each needs this version of noisemap. Start one with: dask worker {address}",
+                            address=self._address,
+                        )
+                    )
+                had_workers = has_workers
 
     @property
     def count(self) -> int:
@@ -86,6 +107,7 @@ class Cluster:
             ) from None
 
     def close(self) -> None:
+        self._closed.set()
         self._client.close()
 
 

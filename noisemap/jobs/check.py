@@ -15,6 +15,7 @@ from noisemap.jobs import deliver
 from noisemap.jobs.job import Job
 from noisemap.jobs.keywords import CheckKeywords, Location
 from noisemap.jobs.run import inputs_of
+from noisemap.model.accounts import Account, by_layer, described, summed
 from noisemap.model.language import tr, tr_count
 from noisemap.model.model import RD_NEW, SOURCE_LAYERS, Model
 from noisemap.model.notes import Notes, for_programs, log
@@ -27,6 +28,7 @@ from noisemap.products.exposure.residents import residents
 from noisemap.products.levels import REMEDIES
 from noisemap.products.noise_map.grid import map_boundary
 from noisemap.products.receivers import located_receivers
+from noisemap.read.files import Files
 from noisemap.read.load import load
 from noisemap.read.project import Project
 from noisemap.register.read import is_imgeluid
@@ -54,12 +56,16 @@ def check(
         job.reads(*filter(None, [schema]))
         target = job.output_file(out, ".gpkg", ".csv")
         models = []
-        with _untold():
+        if job.project:
+            job.project.warn_of_schedulers(notes)
+        with _untold(), Files(notes) as shelf:
             for command, paths, layers, settings in _cases(job, notes):
                 found = Notes()
                 _check_deliveries(paths, schema, found)
                 with found.collecting():
-                    models.append(load(paths, layers, job.nap, found, strict=False, source=settings.source))
+                    models.append(
+                        load(paths, layers, job.nap, found, strict=False, source=settings.source, shelf=shelf)
+                    )
                     job.reads(*models[-1].files)
                     _describe(models[-1])
                     _check_methods(command, models[-1], settings, job.project)
@@ -102,14 +108,23 @@ def _check_deliveries(paths: Sequence[Path], schema: Location | None, notes: Not
 
 
 def _describe(model: Model) -> None:
-    for name, rows in model.layers.items():
-        for origin, part in rows.groupby("origin", sort=False, observed=True):
-            text = tr_count("{count:,} row as {name}", "{count:,} rows as {name}", len(part), name=name)
-            if name in ("roads", "rails", "screens"):
-                text += tr(", {length:,.1f} km", length=part.length.sum() / 1000)
-            model.notes.add("info", "read", f"{text}.", origin=str(origin))
+    for name, accounts in by_layer(model).items():
+        rows = model.layers.get(name)
+        origins = dict.fromkeys(account.origin for account in accounts)
+        for origin in origins:
+            account = summed([account for account in accounts if account.origin == origin])
+            _describe_rows(account, None if rows is None else rows[rows["origin"] == origin], origin, model.notes)
+        if len(origins) > 1:
+            _describe_rows(summed(accounts), rows, tr("Together"), model.notes)
     if model.layers:
         model.notes.add("info", "read", tr("Coordinates are in {crs}.", crs=model.crs.name))
+
+
+def _describe_rows(account: Account, rows: gpd.GeoDataFrame | None, origin: str, notes: Notes) -> None:
+    text = tr_count("{count:,} row as {name}", "{count:,} rows as {name}", account.used, name=account.layer)
+    if rows is not None and account.layer in ("roads", "rails", "screens"):
+        text += tr(", {length:,.1f} km", length=rows.length.sum() / 1000)
+    notes.add("info", "read", f"{text}. {described(account, rows)}", origin=origin)
 
 
 def _check_methods(command: str, model: Model, settings: Settings, project: Project | None) -> None:

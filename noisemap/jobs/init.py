@@ -3,7 +3,7 @@
 import json
 import os
 import textwrap
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -16,6 +16,7 @@ from noisemap.model.terms import term
 from noisemap.read.guesses import known_columns
 from noisemap.read.parts import input_layer
 from noisemap.read.project import FORMAT
+from noisemap.read.sources import SURFACE_MODEL, TERRAIN
 from noisemap.read.survey import Finding, Survey, survey
 from noisemap.write.staging import staged_file
 
@@ -54,22 +55,55 @@ def init(
             found = survey([Path(file) for file in files])
             lines = list(_project(found, project.absolute().parent))
             target.write_text("\n".join(part for line in lines for part in _wrapped(line)) + "\n", encoding="utf-8")
-        for finding in found.findings:
-            name = finding.source.file and finding.source.file.name
-            log.info(
-                tr(
-                    "Found {layer} in {name}: {features}",
-                    layer=finding.layer,
-                    name=name,
-                    features=_features(finding.features),
-                )
-            )
+        _tell_findings(found)
         missing = [line.removeprefix(tr(MISSING)) for line in lines if line.startswith(tr(MISSING))]
         for text in missing:
             log.warning(tr("Missing: {text}", text=text))
         step = tr("Fill in what is marked MISSING") if missing else tr("Check its guesses")
         log.info(tr("Wrote {project}. {step}, then: noisemap run {project}", project=project, step=step))
         return project
+
+
+def _tell_findings(found: Survey) -> None:
+    for finding in found.findings:
+        name, features = finding.source.file and finding.source.file.name, _features(finding.features)
+        log.info(tr("Found {layer} in {name}: {features}", layer=finding.layer, name=name, features=features))
+    for layer, paths in ((TERRAIN, found.terrain), (SURFACE_MODEL, found.surface_models)):
+        for path in paths:
+            log.info(tr("Found {layer} in {name}", layer=layer, name=path.name))
+    for is_loss, text in _unused(found):
+        (log.warning if is_loss else log.info)(text)
+
+
+def _unused(found: Survey) -> Iterator[tuple[bool, str]]:
+    """What is not used of each file, and whether that may well be a loss."""
+    names = defaultdict(list)
+    for path, table in found.unknown:
+        names[path].append(table)
+    for path, tables in names.items():
+        layers = listed([table.name for table in tables], 40)
+        if path in found.files:
+            yield False, tr("Not used of {file}: {layers}.", file=path.name, layers=layers)
+        elif all(table.dataset for table in tables):
+            yield False, tr("Not used: {file}. A calculation does not need {layers}.", file=path.name, layers=layers)
+        else:
+            yield (
+                True,
+                tr(
+                    "Not used: {file}. Neither its name nor its columns say what it is. To use it, add it to the "
+                    "project as a layer, such as [layers.roads].",
+                    file=path.name,
+                ),
+            )
+    taken = sum(finding.features for finding in found.findings if finding.layer == "buildings")
+    for finding in found.passed_over:
+        text = tr(
+            "Not used: the {count:,} buildings of {file}, as the {taken:,} of a better data set are taken.",
+            count=finding.features,
+            file=finding.source.file and finding.source.file.name,
+            taken=taken,
+        )
+        yield finding.features > 1.1 * taken, text
 
 
 def _features(count: int) -> str:
@@ -81,7 +115,11 @@ def _wrapped(line: str) -> list[str]:
     if not line.startswith("#"):
         return [line]
     printable = "".join(character if character.isprintable() else " " for character in line)
-    return [printable] if " = " in line[:30] else textwrap.wrap(printable, WIDTH, subsequent_indent="#   ")
+    return (
+        [printable]
+        if " = " in line[:30] or line.endswith(' = ""')
+        else textwrap.wrap(printable, WIDTH, subsequent_indent="#   ")
+    )
 
 
 def _quoted(value: object) -> str:
@@ -111,9 +149,14 @@ def _project(found: Survey, folder: Path) -> Iterator[str]:
     for file in found.terrain:
         yield from ("", tr("# Guess: ground heights in NAP. Of the AHN take the DTM, which has no buildings or trees."))
         yield from ("[[layers.terrain]]", f"file = {_path(file, folder)}")
-    if found.unknown:
-        yield ""
-        yield tr("# Not used: {unknown}.", unknown=listed([table.origin for _, table in found.unknown]))
+    for file in found.surface_models:
+        yield from ("", tr("# Guess: a surface model (DSM), for the buildings that have no height."))
+        yield from ("[[layers.surface_model]]", f"file = {_path(file, folder)}")
+    if found.surface_models and not found.terrain:
+        yield from ("", tr(MISSING) + tr("a terrain model (DTM; of the AHN the sheet M_...) beside the surface model."))
+        yield from ("# [[layers.terrain]]", '# file = "dtm.tif"')
+    if unused := [f"# {text}" for _, text in _unused(found)]:
+        yield from ("", *unused)
     if not found.has_sources:
         yield from ("", tr(MISSING) + tr("a source of noise: roads, rails or industry."))
         yield from ("# [layers.roads]", '# file = "roads.gpkg"')
@@ -138,7 +181,7 @@ def _layer(finding: Finding, one_of_several: bool, folder: Path) -> Iterator[str
             key=key,
             value=_quoted(value),
         )
-    if not finding.preset and ("z-unused" in codes or finding.layer in ("buildings", "screens")):
+    if (not finding.preset or source.columns) and ("z-unused" in codes or finding.layer in ("buildings", "screens")):
         yield tr('# heights = "nap"  # if its heights or z values are NAP, and not metres above the ground')
     for note in finding.notes:
         if note.severity == "error" and note.code not in EXPLAINED_ERRORS:
@@ -151,6 +194,10 @@ def _layer(finding: Finding, one_of_several: bool, folder: Path) -> Iterator[str
         yield from ("", tr("[{table}.columns]  # our name = yours", table=table), *lines)
     if lines := list(_values(finding)):
         yield from ("", tr("[{table}.values]  # for absent columns and empty cells", table=table), *lines)
+    if finding.unknown_surfaces:
+        yield from ("", f"[{table}.codes.surface]")
+        yield tr(MISSING) + tr("which of the surfaces 1 to 17 each of these is; noisemap check lists them.")
+        yield from (f'# {_quoted(name)} = ""' for name in finding.unknown_surfaces[:100])
     if asked := [entry for code, entry in TRAFFIC_LINES.items() if code in codes]:
         yield from ("", f"[{table}.traffic]")
         for meaning, line in asked:
@@ -159,7 +206,7 @@ def _layer(finding: Finding, one_of_several: bool, folder: Path) -> Iterator[str
 
 def _columns(finding: Finding) -> Iterator[str]:
     source = finding.source
-    if finding.preset:
+    if finding.preset and not source.columns:
         return
     known = known_columns(finding.names, input_layer(finding.layer))
     free = [name for name in finding.names if name not in (*known.values(), *source.columns.values())]

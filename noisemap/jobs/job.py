@@ -24,6 +24,7 @@ from noisemap.products.result import Result
 from noisemap.read.load import load
 from noisemap.read.project import Project, read_project
 from noisemap.read.project_language import is_project, project_language
+from noisemap.read.sources import RASTERS
 from noisemap.write.inputs_record import InputsRecord
 from noisemap.write.record import run_record, write_record
 from noisemap.write.staging import Staging
@@ -98,6 +99,8 @@ class Job:
             from noisemap.products.cumulation import table_path
 
             self.reads(table_path(self.settings.cumulation))
+        if self.project and self.settings.scheduler:
+            self.project.warn_of_schedulers(self.model.notes, only=self.settings.scheduler)
         self.model.notes.tell()
         return self.model
 
@@ -165,7 +168,7 @@ def _split(command: str, options: Mapping[str, Any]) -> tuple[dict[str, Any], tu
             continue
         if name in COMMAND_SETTINGS[command]:
             settings[name] = value
-        elif name == "terrain":
+        elif any(name in names for names in RASTERS.values()):
             layers[name] = value
         elif layer := match_layer(name):
             if layer.name in layers:
@@ -179,7 +182,7 @@ def _split(command: str, options: Mapping[str, Any]) -> tuple[dict[str, Any], tu
             layers[layer.name] = value
         else:
             known = COMMAND_SETTINGS[command]
-            hint = suggestion(name, [*known, *LAYERS, "terrain", "nap"])
+            hint = suggestion(name, [*known, *LAYERS, *RASTERS, "nap"])
             raise InputError(
                 tr(
                     "{command} takes no '{name}'. {hint}Besides layers it takes: {known}.",

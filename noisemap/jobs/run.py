@@ -77,6 +77,10 @@ def _run_job(job: Job, machine: dict[str, Any]) -> None:
     if job.out is None and job.command != "check":
         raise InputError(tr('The job {command} has no output. Add out = "..." to it.', command=job.command))
     settings = job.settings | {name: value for name, value in machine.items() if name in COMMAND_SETTINGS[job.command]}
+    if job.command == "check":
+        # What is given to check holds for every job, so it gets only its own: it finds the project's itself.
+        shared = read_project(job.inputs[0]).settings
+        settings = {name: value for name, value in settings.items() if shared.get(name) != value}
     returned = function_of(job.command)(*inputs_of(job), out=job.out, **job.layers, **settings)
     if job.command == "check" and len(errors := returned[returned["severity"] == "error"]):
         raise InputError([Note("error", "check", text) for text in errors["message"].unique()])

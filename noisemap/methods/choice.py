@@ -3,6 +3,8 @@
 from importlib import import_module
 
 from noisemap.methods.calculation import Calculation
+from noisemap.methods.idle_columns import note_idle_columns
+from noisemap.model.accounts import refuse_large_losses
 from noisemap.model.language import tr
 from noisemap.model.model import Model
 from noisemap.model.notes import InputError
@@ -34,4 +36,7 @@ def prepare(layer: str, model: Model, land: Land, propagation: Propagation) -> C
         )
     module = import_module(f"noisemap.methods.{_MODULES[propagation.method, layer]}.calculation")
     calculation: Calculation = module.prepare(layer, model, land, propagation)
+    note_idle_columns(model, propagation.method)
+    # Only now is it known which roofs lie under the terrain.
+    refuse_large_losses(model)
     return calculation

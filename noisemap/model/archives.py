@@ -1,8 +1,6 @@
 """Zip archives, unpacked within limits."""
 
 import zipfile
-import zlib
-from pathlib import Path
 
 from noisemap.model.language import tr
 from noisemap.model.notes import InputError
@@ -48,13 +46,3 @@ def checked_members(archive: zipfile.ZipFile, origin: str) -> list[zipfile.ZipIn
     if any(member.flag_bits & 1 for member in members):
         raise InputError(tr("{origin}: has a password. {remedy}", origin=origin, remedy=remedy))
     return members
-
-
-def unpack(path: Path, folder: Path) -> None:
-    try:
-        with zipfile.ZipFile(path) as archive:
-            archive.extractall(folder, checked_members(archive, path.name))
-    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, OSError, UnicodeError) as error:
-        raise InputError(
-            tr("{path}: cannot be unpacked ({error}). Download or zip it again.", path=path.name, error=error)
-        ) from None

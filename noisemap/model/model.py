@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import geopandas as gpd
 import numpy as np
@@ -16,6 +17,9 @@ from noisemap.model.layers import LAYERS
 from noisemap.model.matching import listed
 from noisemap.model.notes import InputError, Notes
 from noisemap.model.settings import Surface
+
+if TYPE_CHECKING:
+    from noisemap.model.accounts import Account
 
 RD_NEW = CRS.from_epsg(28992)
 SOURCE_LAYERS = ("roads", "rails", "industry", "wind_turbines")
@@ -42,6 +46,7 @@ class Model:
     kind: Kind | None = None
     surfaces: dict[str, Surface] = field(default_factory=dict)
     elevations: Elevations | None = None
+    accounts: tuple[Account, ...] = ()
 
     def __contains__(self, name: str) -> bool:
         return name in self.layers

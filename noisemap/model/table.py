@@ -12,6 +12,7 @@ from noisemap.model.columns import ID, Column, Layer
 from noisemap.model.geometry import checked_geometry
 from noisemap.model.language import tr
 from noisemap.model.matching import by_our_name, find_column, how_to_map, listed, match_columns
+from noisemap.model.names import plain
 from noisemap.model.notes import InputError, Notes
 from noisemap.model.values import as_text, convert, decimal_mark
 
@@ -25,10 +26,11 @@ def checked_layer(
     values: Mapping[str, Any] | None = None,
     decimal: str | None = None,
     override: Mapping[str, Any] | None = None,
+    codes: Mapping[str, Mapping[str, Any]] | None = None,
 ) -> gpd.GeoDataFrame:
     """`columns` maps our names onto the user's; `values` fills absent columns and empty cells, `override` all.
 
-    The table's index numbers the features that have no id.
+    `codes` says what the user's values in a column stand for. The table's index numbers the features that have no id.
     """
     if layer.geometry and not has_geometry(table):
         raise InputError(
@@ -50,6 +52,9 @@ def checked_layer(
         )
     rows = features(table if layer.geometry else table[theirs], origin, found.get("id"))
     table = table.reset_index(drop=True)
+    for name, meanings in (codes or {}).items():
+        column_name = _coded_column(name, found, layer, origin)
+        table = table.assign(**{column_name: _decoded(table[column_name], meanings)})
     mark = decimal_mark([(table[found[c.name]], c) for c in layer.columns if c.name in found], decimal)
 
     converted, idle = {}, []
@@ -60,7 +65,7 @@ def checked_layer(
         )
         if column.name in given:
             idle += [f"{column.name} = {given[column.name]}"] * (cells is not None and bool(cells.notna().all()))
-            cells = _filled(cells, column, given[column.name], rows, notes)
+            cells = given_cells(cells, column, given[column.name], rows, notes)
         if cells is None:
             continue
         converted[column.name] = cells
@@ -96,6 +101,29 @@ def checked_layer(
     return (checked_geometry(rows, layer, notes) if layer.geometry else rows).reset_index(drop=True)
 
 
+def _coded_column(name: str, found: Mapping[str, str], layer: Layer, origin: str) -> str:
+    """The user's column, whether it is called by their name or by ours."""
+    ours = next((column.name for column in layer.columns if plain(name) in column.spellings), "")
+    if theirs := found.get(ours) or find_column(list(found.values()), name):
+        return theirs
+    raise InputError(
+        tr(
+            "{origin}: has codes for '{name}', but no column is read as that. "
+            "Name yours under [layers.{layer}.columns].",
+            origin=origin,
+            name=name,
+            layer=layer.name,
+        )
+    )
+
+
+def _decoded(cells: pd.Series, meanings: Mapping[str, Any]) -> pd.Series:
+    """A cell that is none of the codes stays as it is."""
+    by_code = {code.strip().lower(): meaning for code, meaning in meanings.items() if meaning != ""}
+    codes = as_text(cells).str.lower().to_numpy(dtype=object, na_value="")
+    return pd.Series([by_code.get(*pair) for pair in zip(codes, cells, strict=True)], dtype=object, name=cells.name)
+
+
 def has_geometry(table: pd.DataFrame) -> bool:
     return isinstance(table, gpd.GeoDataFrame) and table.active_geometry_name in table.columns
 
@@ -124,7 +152,7 @@ def features(table: pd.DataFrame, origin: str, id_column: str | None = None) -> 
     return gpd.GeoDataFrame(rows, geometry=table.geometry.values) if has_geometry(table) else rows
 
 
-def _filled(cells: pd.Series | None, column: Column, given: Any, rows: pd.DataFrame, notes: Notes) -> pd.Series:
+def given_cells(cells: pd.Series | None, column: Column, given: Any, rows: pd.DataFrame, notes: Notes) -> pd.Series:
     stated = pd.Series(given, index=rows.index, name=column.name, dtype=object if isinstance(given, int) else None)
     remarks = Notes()
     filler = pd.Series(convert(stated, column, rows, remarks))

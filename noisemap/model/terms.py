@@ -40,6 +40,7 @@ TERMS = {
     Phrase("attention_areas"),
     Phrase("collections"),
     Phrase("terrain"),
+    Phrase("surface_model"),
     # Severities of notes, and how a job ended
     Phrase("error"),
     Phrase("warning"),

@@ -13,6 +13,7 @@ from pyproj.exceptions import ProjError
 from noisemap.model.acoustics import Bounds
 from noisemap.model.language import Phrase, tr
 from noisemap.model.model import RD_NEW
+from noisemap.model.names import plain
 from noisemap.model.notes import InputError, Notes
 
 WGS84 = CRS.from_epsg(4326)
@@ -22,6 +23,16 @@ NETHERLANDS_MERCATOR = (330_000, 6_530_000, 840_000, 7_180_000)
 # A distance that is 0.5% off changes a level by at most 0.04 dB.
 SCALE_TOLERANCE = 0.005
 DEGREES_BEYOND_AREA = 8
+# By EPSG's codes: the origin in radians, the scale, the false origin; then Bessel's ellipsoid. Each may be rounded.
+RD_PARAMETERS = {
+    "8801": (np.radians(52.1561606), 2e-6),
+    "8802": (np.radians(5.3876389), 2e-6),
+    "8805": (0.9999079, 1e-5),
+    "8806": (155_000, 1),
+    "8807": (463_000, 1),
+    "axis": (6_377_397.155, 1),
+    "unit": (1, 1e-9),
+}
 SAMPLE = 2_000
 HOW_TO_LABEL = Phrase('Assign the right CRS in QGIS, or give the layer crs = "EPSG:..." in a project file.')
 HOW_TO_SWAP = Phrase("Swap them back (QGIS: Swap X and Y coordinates).")
@@ -144,9 +155,19 @@ def _resemblance(point: Point) -> str:
 def _horizontal(crs: CRS) -> CRS:
     crs = crs.sub_crs_list[0] if crs.is_compound else crs
     crs = (crs.source_crs if crs.is_bound and crs.source_crs else crs).to_2d()
-    # A .prj file describes RD New in its own words.
-    is_rd = crs == RD_NEW or ("RD" in crs.name and crs.to_epsg(min_confidence=25) == RD_NEW.to_epsg())
-    return RD_NEW if is_rd else crs
+    return RD_NEW if crs == RD_NEW or _has_rd_parameters(crs) else crs
+
+
+def _has_rd_parameters(crs: CRS) -> bool:
+    """Programs describe RD New in their own words, often without its datum, and some GeoTIFFs only by its name."""
+    if crs.is_engineering:
+        return "rdnew" in plain(crs.name)
+    projection, ellipsoid = crs.coordinate_operation, crs.ellipsoid
+    if not (crs.is_projected and projection and ellipsoid) or "stereographic" not in projection.method_name.lower():
+        return False
+    stated = {item.code: float(item.value) * item.unit_conversion_factor for item in projection.params}
+    stated |= {"axis": ellipsoid.semi_major_metre, "unit": crs.axis_info[0].unit_conversion_factor}
+    return all(abs(stated.get(code, np.inf) - value) <= margin for code, (value, margin) in RD_PARAMETERS.items())
 
 
 @cache
@@ -188,6 +209,11 @@ def model_crs(locations: Sequence[Location]) -> CRS:
     return next((place.crs for place in locations if is_true_to_scale(place.crs, place.degrees)), RD_NEW)
 
 
+def _have_one_ellipsoid(one: CRS, other: CRS) -> bool:
+    axes = [crs.ellipsoid.semi_major_metre if crs.ellipsoid else np.nan for crs in (one, other)]
+    return abs(axes[0] - axes[1]) < 1
+
+
 def projected(frame: gpd.GeoDataFrame, location: Location, target: CRS, origin: str, notes: Notes) -> gpd.GeoDataFrame:
     """The frame in `target`. Heights stay as they are."""
     if location.crs == target:
@@ -204,7 +230,15 @@ def projected(frame: gpd.GeoDataFrame, location: Location, target: CRS, origin: 
                 target=target.name,
             )
         )
-    transform = _transformer(location.crs, target).transform
+    transformer = _transformer(location.crs, target)
+    transform = transformer.transform
+    if "ballpark" in transformer.description.lower() and not _have_one_ellipsoid(location.crs, target):
+        text = tr(
+            "The shift between the datums of {one} and {other} is unknown: it may lie 100 m off.",
+            one=location.crs.name,
+            other=target.name,
+        )
+        notes.add("warning", "no-datum", text, HOW_TO_LABEL, origin)
     shapes = shapely.transform(
         np.asarray(frame.geometry.values), lambda x, y, *z: (*transform(x, y), *z), include_z=None, interleaved=False
     )

@@ -3,24 +3,42 @@
 import re
 import shutil
 import tempfile
+from collections import defaultdict
+from collections.abc import Callable
 from contextlib import ExitStack
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 from pathlib import Path
+from typing import Self
 
 import pandas as pd
 from pyogrio.util import vsi_path
 
-from noisemap.model.archives import unpack
 from noisemap.model.language import tr
 from noisemap.model.matching import listed
 from noisemap.model.names import plain, suggestion
 from noisemap.model.notes import InputError, Notes
 from noisemap.model.stamps import Stamp, pending_edits, stamp
-from noisemap.model.table import with_distinct_names
+from noisemap.model.table import attribute_names, with_distinct_names
 from noisemap.read import gis, tables
-from noisemap.read.formats import TABLE_SUFFIXES, check_format, shapefile_parts
+from noisemap.read.cityjson import read_cityjson
+from noisemap.read.formats import (
+    ARCHIVE_SUFFIXES,
+    CITYJSON,
+    RASTER_SUFFIXES,
+    TABLE_SUFFIXES,
+    check_format,
+    is_named_heights,
+    kind_of,
+    shapefile_parts,
+    start_of,
+)
+from noisemap.read.kadaster_gml import Document, dataset_of, objects_of
+from noisemap.read.offline import offline
 from noisemap.read.text import is_plain_utf8, read_text
+from noisemap.read.unpacking import Unpacker
+
+NO_OBJECTS = "-"
 
 
 def name_of_copy(path: Path) -> str | None:
@@ -30,13 +48,20 @@ def name_of_copy(path: Path) -> str | None:
 
 @dataclass(frozen=True)
 class Table:
-    """A layer of a GIS file, a sheet or a CSV file. `origin` names it in messages."""
+    """A layer of a GIS file, a sheet or a CSV file. `origin` names it in messages.
+
+    `dataset` is set where the file says which national data set it is, and `reader` where GDAL does not read it.
+    """
 
     path: Path
     name: str
     origin: str
+    dataset: str = ""
+    reader: Callable[[], pd.DataFrame] | None = field(default=None, compare=False)
 
     def read(self, notes: Notes) -> pd.DataFrame:
+        if self.reader:
+            return self.reader()
         if self.path.suffix.lower() in gis.SUFFIXES:
             return with_distinct_names(gis.read_gis(self.path, self.name, self.origin, notes))
         cells, remarks = self._cells
@@ -54,6 +79,8 @@ class Table:
     def columns(self) -> list[str]:
         """Empty if the table cannot be read: that matters only once it is used."""
         try:
+            if self.reader:
+                return attribute_names(self.reader())
             if self.path.suffix.lower() in gis.SUFFIXES:
                 return gis.column_names(self.path, self.name, self.origin)
             return list(self._cells[0].columns)
@@ -62,13 +89,22 @@ class Table:
 
 
 class Files(ExitStack):
-    """Opens files and remembers which. Archives stay unpacked until the `with` block ends."""
+    """Opens files and remembers which. Archives stay unpacked until the `with` block ends.
 
-    def __init__(self, notes: Notes) -> None:
+    What is unpacked or read stays with `shelf` instead, if there is one, for the next reader of the same files.
+    """
+
+    def __init__(self, notes: Notes, shelf: "Files | None" = None) -> None:
         super().__init__()
         self.notes = notes
         self.used: dict[Path, Stamp] = {}
-        self._tables: dict[Path, list[Table]] = {}
+        self._keeper: ExitStack = shelf or self
+        self._tables: dict[Path, list[Table]] = shelf._tables if shelf else {}
+        self._unpacked: dict[Path, list[tuple[Path, str]]] = shelf._unpacked if shelf else {}
+
+    def __enter__(self) -> Self:
+        self.enter_context(offline())
+        return self
 
     def use(self, path: Path) -> Path:
         """The path, checked to exist, and recorded with the files that belong to it."""
@@ -95,16 +131,40 @@ class Files(ExitStack):
     def tables(self, path: Path) -> list[Table]:
         path = self.use(path)
         if path not in self._tables:
-            is_archive = path.suffix.lower() == ".zip"
-            self._tables[path] = self._archived_tables(path) if is_archive else self._own_tables(path, path.name)
+            is_archive = kind_of(path) in ARCHIVE_SUFFIXES
+            self._tables[path] = self._archived_tables(path) if is_archive else self._tables_of([(path, path.name)])
         if not self._tables[path]:
             raise InputError(
                 tr("{path}: holds no layers or tables. Check that this is the right file.", path=path.name)
             )
         return self._tables[path]
 
+    def rasters(self, path: Path) -> list[tuple[Path, str]]:
+        """The file or the GeoTIFFs in it, each with its name for messages."""
+        if kind_of(path := self.use(path)) not in ARCHIVE_SUFFIXES:
+            return [(path, path.name)]
+        if found := self.contents(path)[1]:
+            return found
+        inside = listed([file.name for file, _ in self._unpack(path)], 5)
+        raise InputError(tr("{archive}: holds no GeoTIFF, only {inside}.", archive=path.name, inside=inside))
+
+    def contents(self, path: Path) -> tuple[list[tuple[Path, str]], list[tuple[Path, str]]]:
+        """The files of tables and the rasters that a file is or holds. A raster among tables may be a photograph."""
+        kind = kind_of(path := self.use(path))
+        if kind not in ARCHIVE_SUFFIXES:
+            return ([], [(path, path.name)]) if kind in RASTER_SUFFIXES else ([(path, path.name)], [])
+        inside = self._unpack(path)
+        with_tables = [(file, name) for file, name in inside if _is_archived_table(file)]
+        rasters = [(file, name) for file, name in inside if file.suffix.lower() in RASTER_SUFFIXES]
+        return with_tables, [pair for pair in rasters if not with_tables or is_named_heights(pair[0].name)]
+
+    def _unpack(self, archive: Path) -> list[tuple[Path, str]]:
+        if archive not in self._unpacked:
+            self._unpacked[archive] = Unpacker(archive, self._scratch()).contents()
+        return self._unpacked[archive]
+
     def _scratch(self) -> Path:
-        return Path(self.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True)))
+        return Path(self._keeper.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True)))
 
     def for_pyogrio(self, path: Path) -> Path:
         """The path, or a copy where pyogrio would misread it."""
@@ -116,9 +176,8 @@ class Files(ExitStack):
         return copy
 
     def _archived_tables(self, archive: Path) -> list[Table]:
-        unpack(archive, folder := self._scratch())
-        paths = [path for path in sorted(folder.rglob("*")) if _is_archived_table(path)]
-        if not paths and (inside := [path.name for path in sorted(folder.rglob("*")) if path.is_file()]):
+        with_tables, inside = self.contents(archive)[0], [file.name for file, _ in self._unpack(archive)]
+        if inside and not with_tables:
             raise InputError(
                 tr(
                     "{archive}: holds no layers or tables, only {inside}. Unpack it first.",
@@ -126,11 +185,30 @@ class Files(ExitStack):
                     inside=listed(inside, 5),
                 )
             )
-        return [table for path in paths for table in self._own_tables(path, f"{archive.name}/{path.name}")]
+        return self._tables_of(with_tables)
+
+    def _tables_of(self, files: list[tuple[Path, str]]) -> list[Table]:
+        found: list[Table] = []
+        classes: dict[tuple[str, str], list[Document]] = defaultdict(list)
+        for path, origin in files:
+            check_format(path, origin)
+            if kind_of(path) == ".gml" and (dataset := dataset_of(start_of(path))):
+                document = Document(path, origin, dataset)
+                # A class without objects is still a file of the download.
+                for name in document.classes or [""]:
+                    classes[dataset, name].append(document)
+            else:
+                found += self._own_tables(path, origin)
+        return found + [_class_table(name, documents) for (_, name), documents in classes.items()]
 
     def _own_tables(self, path: Path, origin: str) -> list[Table]:
-        check_format(path, origin)
-        suffix = path.suffix.lower()
+        suffix = kind_of(path)
+        if suffix == CITYJSON:
+            buildings = read_cityjson(path, origin, self.notes)
+            return [Table(path, path.stem, origin, reader=buildings.copy)]
+        if suffix != path.suffix.lower():
+            # GDAL and the checks of completeness go by the ending.
+            path = Path(shutil.copyfile(path, self._scratch() / (path.stem + suffix)))
         if suffix in tables.TEXT_SUFFIXES:
             return [Table(path, path.stem, origin)]
         if suffix in tables.EXCEL_SUFFIXES:
@@ -145,6 +223,16 @@ class Files(ExitStack):
             Table(path, name, origin if name == path.stem else tr("{origin}, layer '{name}'", origin=origin, name=name))
             for name in names
         ]
+
+
+def _class_table(name: str, documents: list[Document]) -> Table:
+    first, origin = documents[0], documents[0].origin
+    if len(documents) > 1:
+        origin = tr("{origin} and {count} more", origin=origin, count=len(documents) - 1)
+    if len(first.classes) > 1:
+        origin = tr("{origin}, layer '{name}'", origin=origin, name=name)
+    reader = partial(objects_of, documents, name) if name else pd.DataFrame
+    return Table(first.path, name or NO_OBJECTS, origin, first.dataset, reader)
 
 
 def named_table(found: list[Table], name: str, file: Path) -> Table:
@@ -212,4 +300,10 @@ def _is_archived_table(path: Path) -> bool:
     suffix = path.suffix.lower()
     if suffix == ".dbf":
         return not any(path.with_suffix(main).exists() for main in (".shp", ".SHP"))
+    if suffix in (".xml", ".json"):
+        # Downloads bring their metadata along.
+        kind = kind_of(path)
+        return kind in (".gml", CITYJSON) or (kind == ".json" and b'"geometry"' in start_of(path).replace(b"\0", b""))
+    if not suffix:
+        return kind_of(path) in TABLE_SUFFIXES
     return suffix in TABLE_SUFFIXES and suffix != ".txt" and path.is_dir() == (suffix == ".gdb")

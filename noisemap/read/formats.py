@@ -1,24 +1,27 @@
 """The kinds of file that are read, and what to do with the others."""
 
+import re
 from pathlib import Path
 
 from noisemap.model.language import Phrase, tr
 from noisemap.model.notes import InputError
-from noisemap.read import gis, tables
+from noisemap.read import cityjson, gis, kadaster_gml, tables
 from noisemap.read.completeness import check_shapefile, check_xml
 
 RASTER_SUFFIXES = (".tif", ".tiff")
-TABLE_SUFFIXES = (*gis.SUFFIXES, *tables.TEXT_SUFFIXES, *tables.EXCEL_SUFFIXES)
+ARCHIVE_SUFFIXES = (".zip", ".gz")
+CITYJSON = ".jsonl"
+TABLE_SUFFIXES = (*gis.SUFFIXES, ".xml", CITYJSON, *tables.TEXT_SUFFIXES, *tables.EXCEL_SUFFIXES)
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 
 _OTHER_KINDS = {
     (*SHAPEFILE_PARTS, ".sbn", ".sbx", ".qix"): Phrase("is only a part of a shapefile. Give the .shp."),
     (".xls", ".xlsb", ".ods"): Phrase("is a kind of spreadsheet that is not read. Save it as .xlsx."),
-    (".7z", ".rar", ".gz", ".tar"): Phrase("is a kind of archive that is not read. Unpack it, or make it a .zip."),
+    (".7z", ".rar", ".tar"): Phrase("is a kind of archive that is not read. Unpack it, or make it a .zip."),
     (".qgz", ".qgs", ".qlr", ".qml", ".mxd", ".aprx", ".lyr", ".lyrx"): (
         Phrase("describes a map and holds no data. Give the files of its layers.")
     ),
-    RASTER_SUFFIXES: Phrase("is a raster, which can only be the terrain. Give it with --terrain."),
+    RASTER_SUFFIXES: Phrase("is a raster. Give it with --terrain or --surface-model."),
     (".asc", ".img", ".vrt", ".laz", ".las", ".xyz"): Phrase(
         "is not read. Give terrain as a GeoTIFF of ground heights."
     ),
@@ -31,11 +34,57 @@ _STAND_INS = {
 }
 # GDAL goes by content, not by name, and would follow these to other files and to servers.
 _REFERENCES = (b"<ogrvrtdatasource", b"<ogrwfsdatasource", b"wfs_capabilities", b"gdal_streamed_alg")
+START = 2**16
+# Browsers and servers give downloads any of these endings, so what is in them decides.
+_UNRELIABLE = (*ARCHIVE_SUFFIXES, *gis.GEOJSON, CITYJSON, ".gml", ".xml", ".gpkg")
+_MAGIC = {b"PK\3\4": ".zip", b"\x1f\x8b": ".gz", _SQLITE: ".gpkg", b"II*\0": ".tif", b"II+\0": ".tif", b"MM\0*": ".tif"}
+_AHN_SHEET = r"5?_?\d\d[a-z][nz][12]"
+
+
+def start_of(path: Path) -> bytes:
+    """Nothing if it cannot be read, which `check_format` reports."""
+    try:
+        with path.open("rb") as stream:
+            return stream.read(START)
+    except OSError:
+        return b""
+
+
+def kind_of(path: Path) -> str:
+    """The ending that the file ought to have. That of CityJSON is CITYJSON, whether it is a sequence or not."""
+    suffix = path.suffix.lower()
+    is_known = suffix in TABLE_SUFFIXES or any(suffix in suffixes for suffixes in _OTHER_KINDS)
+    if is_known and suffix not in _UNRELIABLE:
+        return suffix
+    start = start_of(path)
+    text = start.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe\x1e \t\r\n")
+    if kind := next((kind for magic, kind in _MAGIC.items() if start.startswith(magic)), None):
+        return kind
+    if text.startswith(b"<"):
+        has_features = b"opengis.net/gml" in text and re.search(rb"FeatureCollection|[eE]atureMember|CityModel", text)
+        return ".gml" if has_features or kadaster_gml.dataset_of(start) else suffix
+    if text.startswith(b"{"):
+        # Some programs write the vertices first.
+        if cityjson.is_cityjson(text) or path.name.lower().endswith(".city.json"):
+            return CITYJSON
+        return ".geojson" if suffix not in gis.GEOJSON and b'"Feature' in text else suffix
+    return suffix
+
+
+def is_named_surface_model(name: str) -> bool:
+    """The AHN calls its sheets R_37EN1 (raw) and M_37EN1 (maaiveld), and its services dsm and dtm."""
+    pattern = rf"(?<![a-z])(?:dsm(?![a-z])|r{_AHN_SHEET})|oppervlaktemodel"
+    return bool(re.search(pattern, name.lower().rpartition("/")[2]))
+
+
+def is_named_heights(name: str) -> bool:
+    pattern = rf"(?<![a-z])(?:(?:dtm|dem|ahn)(?![a-z])|m{_AHN_SHEET})|terrain|terrein|maaiveld"
+    return is_named_surface_model(name) or bool(re.search(pattern, name.lower()))
 
 
 def check_format(path: Path, origin: str) -> None:
     """Refuse a file that is of no known kind, or is not what its name says."""
-    suffix = path.suffix.lower()
+    suffix = kind_of(path)
     if suffix not in TABLE_SUFFIXES:
         unknown = tr(
             "is not a known kind of file ({table_suffixes} .zip). Export it from QGIS as a GeoPackage.",
@@ -58,6 +107,8 @@ def check_format(path: Path, origin: str) -> None:
 def _check_content(path: Path, suffix: str, origin: str) -> None:
     with path.open("rb") as stream:
         start = stream.read(4096)
+    if re.search(rb"<(?:\w+:)?(?:Service)?ExceptionReport", start):
+        raise InputError(tr("{origin}: is a web service's error message, not data. Download it again.", origin=origin))
     for marks, text in _STAND_INS.items():
         if start.lower().lstrip().startswith(marks):
             raise InputError(f"{origin}: {text}")
@@ -73,7 +124,11 @@ def _check_content(path: Path, suffix: str, origin: str) -> None:
                 suffix=suffix,
             )
         )
-    if suffix == ".gml":
+    if suffix == ".xml":
+        raise InputError(
+            tr("{origin}: is no GML, and no extract of the BAG. Give the file with the data.", origin=origin)
+        )
+    if suffix == ".gml" and not kadaster_gml.dataset_of(start_of(path)):
         check_xml(path, origin)
     if suffix in (".shp", ".dbf"):
         parts = {part.suffix.lower(): part for part in (path, *shapefile_parts(path))}

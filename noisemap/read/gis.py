@@ -27,6 +27,7 @@ from noisemap.read.text import NOT_UTF8, as_windows_text
 
 GEOJSON = (".geojson", ".json")
 SUFFIXES = (".gpkg", ".shp", ".dbf", ".fgb", ".gdb", ".sqlite", ".gml", ".kml", ".tab", ".mif", ".dxf", *GEOJSON)
+_NAMED_CRS = rb'(?i)"crs"\s*:[^}]{0,500}"(?:name|code|urn)"\s*:'
 OWN_TABLES = ("layer_styles", "qgis_projects")
 CURVES = Phrase("Curves are replaced by straight segments, one for each 4° of arc.")
 
@@ -105,10 +106,10 @@ def read_gis(path: Path, layer: str, origin: str, notes: Notes) -> pd.DataFrame:
         if geometry not in table.column_names:
             return frame
         try:
-            shapes = _from_wkb(table[geometry].to_numpy(zero_copy_only=False))
+            shapes = from_wkb(table[geometry].to_numpy(zero_copy_only=False))
         except NotImplementedError:
             # Only GDAL's slower reader straightens curves.
-            shapes = _from_wkb(pyogrio.raw.read(path, layer=layer, columns=[], **_options(path))[2])
+            shapes = from_wkb(pyogrio.raw.read(path, layer=layer, columns=[], **_options(path))[2])
             notes.add("repair", "curves", CURVES, origin=origin)
         frame = frame.rename(columns={"geometry": "geometry_"})
         return gpd.GeoDataFrame(frame, geometry=gpd.array.GeometryArray(shapes, crs=_label(path, meta["crs"], shapes)))
@@ -163,7 +164,7 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-def _from_wkb(wkb: Array) -> Array:
+def from_wkb(wkb: Array) -> Array:
     with _collector_paused(), np.errstate(invalid="ignore"):
         return shapely.from_wkb(wkb, on_invalid="fix")
 
@@ -174,7 +175,8 @@ def _label(path: Path, crs: str | None, shapes: Array) -> str | None:
         return None
     if path.suffix.lower() in GEOJSON and crs in ("EPSG:4326", "EPSG:4979"):
         beyond_degrees = (np.abs(shapely.bounds(shapes)) > 360).any(axis=1).sum() > len(shapes) / 2
-        return None if beyond_degrees and b'"crs"' not in path.read_bytes() else crs
+        # A CRS that is only a link is not fetched, and so names none.
+        return None if beyond_degrees and not re.search(_NAMED_CRS, path.read_bytes()) else crs
     return crs
 
 
@@ -184,4 +186,4 @@ def straightened(wkt: list[str]) -> Array:
     with _gdal("WKT", Notes()), tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "curves.csv"
         path.write_text("\n".join(lines), encoding="utf-8")
-        return _from_wkb(pyogrio.raw.read(path, columns=[], MAX_LINE_SIZE="-1")[2])
+        return from_wkb(pyogrio.raw.read(path, columns=[], MAX_LINE_SIZE="-1")[2])

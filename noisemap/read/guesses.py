@@ -14,26 +14,41 @@ from noisemap.model.matching import match_columns
 from noisemap.model.names import plain
 from noisemap.model.notes import Notes
 from noisemap.model.table import attribute_names
+from noisemap.model.values import as_text
 from noisemap.read.joins import keys
 from noisemap.read.parts import input_layer
 
+# Whole words in a name: a geleiderail is no track, and a vaarweg no road.
 LAYER_WORDS = {
-    "screens": "scherm|screen|barrier",
-    "height_lines": "hoogtelijn|^tin$|breaklines",
-    "rails": "spoor|rail|tram",
-    "roads": "weg|road|straat|street|nwb|verkeer",
-    "buildings": "pand|gebouw|building|bag",
-    "ground": "bodem|ground",
-    "boundary": "grens|grenzen|boundary",
-    "receivers": "ontvang|toetspunt|waarneem|rekenpunt|receiver",
-    "wind_turbines": "turbine",
-    "industry": "industr",
+    "screens": r"(?:geluids?|noise)?(?:scherm(?:en|delen)?|screens?|barriers?)",
+    "height_lines": "hoogtelijn(?:en)?|tin|breaklines",
+    "rails": r"(?:spoor|tram)(?:wegen|weg|lijn(?:en)?|baan|banen|takken|net)?|sporen|rails?|railways?",
+    "roads": r"(?!vaar|water|spoor)[a-z]*(?:weg|wegen|straat|straten)|weg(?:vak(?:ken)?|as(?:sen)?|ennet|delen)|"
+    r"roads?|streets?|nwb|verkeer(?:smodel)?",
+    "buildings": r"(?:bag)?pand(?:en)?|(?:nieuw)?gebouw(?:en)?|nieuwbouw|bebouwing|buildings?|bag",
+    "ground": "bodem(?:vlak(?:ken)?|gebied(?:en)?)?|ground",
+    "boundary": "(?:gemeente|plan|project|provincie)?gren(?:s|zen)|boundary|rekengebied",
+    "receivers": "ontvang(?:ers?|punt(?:en)?)|(?:toets|waarneem|reken)punt(?:en)?|receivers?",
+    "wind_turbines": "(?:wind)?turbines?",
+    "industry": "industrie|industry|industrielawaai|(?:geluid|punt)?bronnen",
 }
 USUAL_LAYERS = {0: ("receivers", "industry"), 1: ("roads", "screens", "rails"), 2: ("buildings", "ground")}
+# Columns that tell what a layer is, by our name or by the user's. A height or a type is true of anything.
+TELLING = {
+    "roads": r"(?:lv|mv|zv)_.*|daily|speed.*|surface|wvkid",
+    "screens": r"absorption.*|profile|schermhoogte",
+    "rails": "track|joints",
+    "buildings": "storeys|inhabitants|dwellings|(?:gebouw|pand|dak|nok)hoogte|(?:oorspronkelijk)?bouwjaar",
+    "ground": "absorption",
+    "receivers": "facade|ceiling",
+    "industry": r"lw(?:_\d+)?",
+}
+ANYWHERE = {"id", "name", "height", "nap", "ground_level"}
+YEAR = re.compile(r"[\s_.-]*\(?(?<!\d)(?:19|20)\d\d(?!\d)\)?")
 CATEGORY_WORDS = {"lv": "lv|licht|light|l1", "mv": "mv|mz|middelzwaar|middel|medium|l2", "zv": "zv|zwaar|heavy|l3"}
 PERIOD_WORDS = {"day": "dag|day|d", "evening": "avond|avo|av|evening|even|eve|a", "night": "nacht|nac|night|ni|n"}
 COUNT = "(?:intensiteit|intens|int|aantal|flow|mvt|q|i)?"
-WHOLE_DAY = "(?:etmaal|etm|daily|aadt|ewk|24u?)"
+WHOLE_DAY = "(?:(?:weekdag|per)?(?:etmaal|etm)(?:weekdag)?|weekdag|daily|aadt|ewk|24u?)"
 SPEED = "(?:snelheid|speed|v)"
 PERCENT = "(?:percentage|perc|pct|pflow|aandeel|p)"
 
@@ -42,9 +57,10 @@ def _column_patterns() -> dict[str, str]:
     patterns = {
         "daily": f"{COUNT}(?:al|tot|totaal)?{WHOLE_DAY}{COUNT}|(?:tot|totaal){COUNT}|intensiteit",
         "bus_daily": f"{COUNT}(?:bv|bus|bussen){WHOLE_DAY}?",
+        "lv_dynamic_daily": "intlvdyn",
         "speed": "maxshd|vmax|max(?:imum|imale)?(?:snelh.*|speed)|wettelijkesnelheid",
-        "surface": "wegdek.+|verharding.*|deklaag.*",
-        "height": "relh|relhoogte|h|(?:gebouw|pand|scherm|dak|nok)hoogte|hoogte.+|height.+",
+        "surface": "wegdek(?!corr|breed|jaar).+|verharding(?:s?type|s?soort)?|deklaag(?:type|soort)?",
+        "height": "relh|relhoogte|h|(?:gebouw|pand|scherm|dak|nok)hoogte|hoogte(?!niv|kla|lig).+|height.+",
         "absorption": "bf|bodemfac.*|absor.+",
         "id": "wvkid|wegvakid|segmentid|linkid|vbnid|lokaalid|uuid|nr|nummer",
         "name": "straatnaam|sttnaam|straat|omschrijving",
@@ -76,20 +92,23 @@ def guess_columns(theirs: Sequence[str], layer: Layer) -> dict[str, str]:
     known = known_columns(theirs, layer)
     free = [name for name in theirs if name not in known.values()]
     guesses = {ours: name for ours, name in _behind_a_prefix(free, layer).items() if ours not in known}
+    # 'Etmaal 2030' is an etmaal. Between two years the user chooses.
+    undated = {name: known_columns([YEAR.sub("", name)], layer) for name in free if YEAR.search(name)}
     for column in layer.columns:
-        if column.name in known | guesses or column.name not in COLUMN_PATTERNS:
+        if column.name in known | guesses:
             continue
         # A road's REL_HOOGTE counts levels of crossing, not metres.
         if column.name == "height" and layer.name in ("roads", "rails"):
             continue
-        similar = [name for name in free if re.fullmatch(COLUMN_PATTERNS[column.name], _spelling(name))]
+        pattern = COLUMN_PATTERNS.get(column.name, "(?!)")
+        similar = [n for n in free if column.name in undated.get(n, ()) or re.fullmatch(pattern, _spelling(n))]
         if len(similar) == 1 and similar[0] not in guesses.values():
             guesses[column.name] = similar[0]
     return guesses
 
 
 def _spelling(name: str) -> str:
-    return "pct" * ("%" in name) + plain(name)
+    return "pct" * ("%" in name) + plain(YEAR.sub("", name))
 
 
 def _behind_a_prefix(theirs: Sequence[str], layer: Layer) -> dict[str, str]:
@@ -107,22 +126,35 @@ def _behind_a_prefix(theirs: Sequence[str], layer: Layer) -> dict[str, str]:
 
 
 def guess_layer(name: str, table: pd.DataFrame) -> str | None:
-    """By a word in its name, or else by its columns, among the layers that have its kind of geometry."""
+    """By a word in its name, or else by a column that tells, among the layers that have its kind of geometry."""
     dimensions = shapely.get_dimensions(np.asarray(table.geometry.values))
     if not (dimensions >= 0).any():
         return None
     dimension = int(np.bincount(dimensions[dimensions >= 0]).argmax())
-    for layer, words in LAYER_WORDS.items():
-        if re.search(words, plain(name)) and dimension in [DIMENSIONS[kind] for kind in LAYERS[layer].geometry]:
+    words = re.findall("[a-z]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", name).lower())
+    for layer, pattern in LAYER_WORDS.items():
+        fits = dimension in [DIMENSIONS[kind] for kind in LAYERS[layer].geometry]
+        if fits and any(re.fullmatch(pattern, word) for word in words):
             return layer
     theirs = attribute_names(table)
+    if dimension == 2 and any(_holds_bag_ids(table[column]) for column in theirs):
+        return "buildings"
 
-    def columns_in_common(layer: str) -> int:
+    def evidence(layer: str) -> int:
         described = input_layer(layer)
-        return len((known_columns(theirs, described) | guess_columns(theirs, described)).keys() - {"id", "name"})
+        ours = known_columns(theirs, described) | guess_columns(theirs, described)
+        telling = sum(bool(re.fullmatch(TELLING[layer], name)) for name in {*ours, *map(plain, theirs)})
+        # Points or areas with nothing but a height were drawn for this purpose.
+        is_bare = "height" in ours and len(ANYWHERE & ours.keys()) == len(theirs)
+        return 2 * telling + (is_bare and layer in ("receivers", "buildings"))
 
-    best = max(USUAL_LAYERS[dimension], key=columns_in_common)
-    return best if columns_in_common(best) or dimension < 2 else None
+    best = max(USUAL_LAYERS[dimension], key=evidence)
+    return best if evidence(best) else None
+
+
+def _holds_bag_ids(cells: pd.Series) -> bool:
+    """The fifth and sixth of its 16 digits are 10 for a pand."""
+    return bool(as_text(cells.head(20)).str.fullmatch(r"(?:NL\.IMBAG\.Pand\.)?\d{4}10\d{10}").fillna(False).all())
 
 
 def guess_keys(table: pd.DataFrame, other: pd.DataFrame) -> tuple[str, str] | None:

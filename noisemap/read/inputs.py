@@ -11,20 +11,20 @@ import pandas as pd
 from noisemap.model.kinds import Kind
 from noisemap.model.language import tr
 from noisemap.model.layers import LAYER_NAMES, LAYERS, match_layer
-from noisemap.model.matching import find_column
+from noisemap.model.matching import find_column, listed
 from noisemap.model.names import suggestion
 from noisemap.model.notes import InputError
 from noisemap.model.settings import SURFACES_TABLE, Surface
 from noisemap.model.terms import term
 from noisemap.model.validation import validated
 from noisemap.read.coordinates import WKT_NAMES
-from noisemap.read.files import Files, Table, named_table
-from noisemap.read.formats import RASTER_SUFFIXES
+from noisemap.read.files import NO_OBJECTS, Files, Table, named_table
+from noisemap.read.formats import is_named_surface_model
 from noisemap.read.own_results import RESULT_LAYERS, is_result, kept_surfaces
 from noisemap.read.presets import Preset, recognised
 from noisemap.read.project import layer_name, read_project
 from noisemap.read.project_language import is_project
-from noisemap.read.sources import TERRAIN, Source
+from noisemap.read.sources import RASTERS, SURFACE_MODEL, TERRAIN, Source
 from noisemap.read.tables import EXCEL_SUFFIXES
 
 IMGELUID_SUFFIXES = (".gml", ".xml", ".zip")
@@ -41,11 +41,16 @@ class Request:
     preset: Preset | None = None
     siblings: Sequence[Table] = ()
 
+    @property
+    def file(self) -> str:
+        """The name of the archive that it came in, or else its origin."""
+        return self.origin.partition("/")[0]
+
 
 @dataclass
 class Found:
     requests: list[Request] = field(default_factory=list)
-    terrain: list[Source] = field(default_factory=list)
+    rasters: dict[str, list[Source]] = field(default_factory=dict)
     surfaces: dict[str, Surface] = field(default_factory=dict)
     kinds: list[Kind] = field(default_factory=list)
     unknown: list[Table] = field(default_factory=list)
@@ -78,11 +83,11 @@ def gather(inputs: Iterable[str | PathLike[str]], layers: Mapping[str, Any], nap
                 if replacements is given or name not in given:
                     _set_layer(name, value, found, files)
     for name in map(layer_name, nap):
-        if name != TERRAIN and not LAYERS[name].has_heights and name != "height_lines":
+        if name not in RASTERS and not LAYERS[name].has_heights and name != "height_lines":
             notes.add(
                 "error", "input", tr("{name} have no heights.", name=name), tr("Leave them out of the layers in NAP.")
             )
-        elif name != TERRAIN and not any(request.layer == name for request in found.requests):
+        elif name not in RASTERS and not any(request.layer == name for request in found.requests):
             notes.add(
                 "warning",
                 "nap-unused",
@@ -116,11 +121,13 @@ def _read_projects(paths: list[Path], found: Found, files: Files) -> tuple[list[
 
 
 def _add_input(path: Path, found: Found, files: Files) -> None:
-    if path.suffix.lower() in RASTER_SUFFIXES:
-        found.terrain.append(Source(file=path))
-    elif (requests := _imgeluid(path, found, files)) is not None:
+    if (requests := _imgeluid(path, found, files)) is not None:
         found.requests += requests
-    else:
+        return
+    with_tables, rasters = files.contents(path)
+    for layer in {SURFACE_MODEL if is_named_surface_model(name) else TERRAIN for _, name in rasters}:
+        found.rasters.setdefault(layer, []).append(Source(file=path))
+    if with_tables or not rasters:
         tables = files.tables(path)
         for name in LAYERS:
             found.requests += layer_requests(name, tables, Source())
@@ -145,24 +152,28 @@ def _imgeluid(path: Path, found: Found, files: Files) -> list[Request] | None:
 def layer_requests(name: str, tables: list[Table], source: Source, chosen: Table | None = None) -> list[Request]:
     """The tables that a preset knows as this layer, or else the chosen one or those that have its name."""
     preset, picked = recognised(name, [chosen] if chosen else tables, source.preset)
-    picked = picked or ([chosen] if chosen else [table for table in tables if _is_named(table, name, len(tables))])
+    named = [chosen] if chosen else [table for table in tables if _is_named(table, name, len(tables))]
+    if preset and preset.gives_way and named and not source.preset:
+        picked = [table for table in picked if table in named]
+        preset = preset if picked == named else None
+    picked = picked if preset else named
     return [Request(name, table, table.origin, source, preset, tables) for table in picked]
 
 
 def _is_named(table: Table, name: str, tables_in_file: int) -> bool:
     layer = match_layer(table.name) or (match_layer(table.path.stem) if tables_in_file == 1 else None)
-    return layer is not None and layer.name == name
+    return layer is not None and layer.name == name and not table.dataset
 
 
 def _set_layer(name: str, value: Any, found: Found, files: Files) -> None:
     earlier = [request for request in found.requests if request.layer == name]
     found.requests = [request for request in found.requests if request.layer != name]
-    if isinstance(value, pd.DataFrame) and name != TERRAIN:
+    if isinstance(value, pd.DataFrame) and name not in RASTERS:
         found.requests.append(Request(name, value, name))
         return
     sources = _as_sources(name, value)
-    if name == TERRAIN:
-        found.terrain = list(sources)
+    if name in RASTERS:
+        found.rasters[name] = list(sources)
         return
     for source in sources:
         if source.file:
@@ -190,7 +201,7 @@ def _as_sources(name: str, value: Any) -> Sequence[Source]:
     if isinstance(value, list | tuple):
         return [source for item in value for source in _as_sources(name, item)]
     if not isinstance(value, str | PathLike):
-        kinds = tr("the path of a GeoTIFF") if name == TERRAIN else tr("a path or a GeoDataFrame")
+        kinds = tr("the path of a GeoTIFF") if name in RASTERS else tr("a path or a GeoDataFrame")
         raise InputError(
             tr("{name}: a {type} cannot be read. Give {kinds}.", name=name, type=type(value).__name__, kinds=kinds)
         )
@@ -237,8 +248,14 @@ def _note_unknown(found: Found, files: Files) -> None:
     joined = {join.layer for request in found.requests for join in request.source.join}
     joined_files = {join.file for request in found.requests for join in request.source.join}
     from_preset = {table for request in found.requests if request.preset for table in request.siblings}
+    # The rest of a national download is named in one line.
+    rest = [table for table in found.unknown if table.dataset and table not in used]
+    for dataset in dict.fromkeys(table.dataset for table in rest):
+        if names := [table.name for table in rest if table.dataset == dataset and table.name != NO_OBJECTS]:
+            text = tr("Not used of the {dataset}: {names}.", dataset=dataset.upper(), names=listed(names, 40))
+            files.notes.add("info", "layer-unknown", text)
     for table in found.unknown:
-        if table in used or table.name in joined or (None in joined and table.path in joined_files):
+        if table.dataset or table in used or table.name in joined or (None in joined and table.path in joined_files):
             continue
         if table.name in RESULT_LAYERS or table.name.startswith("register_"):
             files.notes.add("info", "layer-result", tr("Is a result for viewing and is not used."), "", table.origin)

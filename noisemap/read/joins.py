@@ -16,7 +16,8 @@ from noisemap.read.sources import Join, Value
 
 def keys(cells: pd.Series) -> pd.Series:
     """Comparable text. Excel drops the leading zero of a BAG id, and a shapefile may store 12 as 12.0."""
-    return as_text(cells).str.lower().str.replace(r"^0*([0-9]+)(?:[.,]0)?$", r"\1", regex=True)
+    text = as_text(cells).str.lower().str.removeprefix("nl.imbag.pand.")
+    return text.str.replace(r"^0*([0-9]+)(?:[.,]0)?$", r"\1", regex=True)
 
 
 def selected(table: pd.DataFrame, where: Mapping[str, Sequence[Value]], origin: str, notes: Notes) -> pd.DataFrame:

@@ -3,16 +3,19 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
+import shapely
 from pyproj import CRS
 
+from noisemap.model.accounts import MAX_LOSS, Account, accounted_for, leave_out, refuse_large_losses, tally
 from noisemap.model.language import tr
 from noisemap.model.layers import LAYERS
 from noisemap.model.matching import listed
-from noisemap.model.model import SOURCE_LAYERS, Model
+from noisemap.model.model import SOURCE_LAYERS, Model, numbers
 from noisemap.model.notes import Notes
 from noisemap.model.plausibility import flag_implausible
 from noisemap.read.crs import model_crs
@@ -20,7 +23,14 @@ from noisemap.read.files import Files
 from noisemap.read.formats import SHAPEFILE_PARTS
 from noisemap.read.inputs import Found, Request, gather
 from noisemap.read.own_results import mended
-from noisemap.read.parts import checked_part, opened_part
+from noisemap.read.parts import Part, checked_part, opened_part
+from noisemap.read.sources import SURFACE_MODEL, TERRAIN
+from noisemap.read.surface_names import with_official_surfaces
+
+# rasterio and scipy are slow to import, and most runs are flat.
+if TYPE_CHECKING:
+    from noisemap.read.rasters import Sheet
+    from noisemap.read.surface_model import Roofs
 
 
 def load(
@@ -30,6 +40,7 @@ def load(
     notes: Notes | None = None,
     strict: bool = True,
     source: str | None = None,
+    shelf: Files | None = None,
 ) -> Model:
     """Read, repair and check everything, and raise one InputError with all that is wrong.
 
@@ -37,45 +48,103 @@ def load(
     a project's sources, and replaces that layer of the inputs. The heights of the layers in `nap` are NAP.
     `source` chooses among the kinds of source in a download from the register.
     Unless `strict`, errors stay in the notes and the model holds what could be read.
+    `shelf` keeps what is unpacked and parsed, for a caller that loads the same files again.
     """
     notes = Notes() if notes is None else notes
-    with Files(notes) as files:
+    with Files(notes, shelf) as files:
         found = gather([inputs] if isinstance(inputs, str | PathLike) else inputs, layers or {}, nap, files)
-        checked, crs = _checked_layers(found.requests, files)
-        model = Model(checked, crs, notes, kind=found.kind, surfaces=found.surfaces)
-        model = mended(model, found.results) if found.results else model
+        parts = _opened_parts(found.requests, notes)
+        crs = model_crs([part.location for part in parts if part.location])
+        terrain, roofs = _opened_rasters(found, crs, files)
+        checked, accounts = _checked_layers(parts, crs, files, roofs)
+        if "roads" in checked:
+            checked["roads"] = with_official_surfaces(checked["roads"], found.surfaces, notes)
+        model = Model(checked, crs, notes, kind=found.kind, surfaces=found.surfaces, accounts=tuple(accounts))
+        model = accounted_for(model, mended(model, found.results), "track-not-kept") if found.results else model
         if "collections" in model:
             from noisemap.register.read import select_collections
 
             with notes.collecting():
-                model = select_collections(model, source)
+                model = accounted_for(model, select_collections(model, source), "other-collection")
         flag_implausible(model)
+        refuse_large_losses(model)
         if not model.layers and not notes.errors:
             _refuse_nothing(found, files)
-        if found.terrain and (placed := [name for name in model.layers if LAYERS[name].geometry]):
+        if terrain and (placed := [name for name in model.layers if LAYERS[name].geometry]):
             from noisemap.read.terrain import read_terrain
 
             with notes.collecting():
-                model = replace(model, elevations=read_terrain(found.terrain, model.bounds(*placed), crs, files))
+                model = replace(model, elevations=read_terrain(terrain, model.bounds(*placed), notes))
         files.refuse_changed()
     if strict:
         notes.raise_errors()
     return replace(model, files=tuple(files.used))
 
 
-def _checked_layers(requests: list[Request], files: Files) -> tuple[dict[str, gpd.GeoDataFrame], CRS]:
+def _opened_parts(requests: list[Request], notes: Notes) -> list[Part]:
     parts = []
     # The sources come first: their CRS is preferred, and the other layers must lie near them.
     for request in sorted(requests, key=lambda request: request.layer not in SOURCE_LAYERS):
+        own = Notes()
+        with own.collecting():
+            parts.append(opened_part(request, own))
+        notes.extend(list(own))
+    return parts
+
+
+def _opened_rasters(found: Found, crs: CRS, files: Files) -> tuple["list[Sheet]", "Roofs | None"]:
+    if not found.rasters:
+        return [], None
+    from noisemap.read.rasters import open_sheets
+    from noisemap.read.surface_model import Roofs
+
+    sheets = {}
+    for layer, sources in found.rasters.items():
         with files.notes.collecting():
-            parts.append(opened_part(request, files.notes))
-    crs = model_crs([part.location for part in parts if part.location])
+            sheets[layer] = open_sheets(layer, sources, crs, files)
+    terrain, surface = sheets.get(TERRAIN, []), sheets.get(SURFACE_MODEL, [])
+    origin = listed([sheet.name for sheet in surface])
+    if surface and TERRAIN not in found.rasters:
+        text = tr("Is a surface model (DSM). It gives buildings their heights, but only beside a terrain model.")
+        remedy = tr("Add the DTM (of the AHN the sheet M_...) with --terrain.")
+        files.notes.add("error", "surface-model", text, remedy, origin)
+    elif surface and not any(request.layer == "buildings" for request in found.requests):
+        text = tr("Is not used: a surface model only gives buildings their heights, and there are none.")
+        files.notes.add("warning", "layer-unknown", text, origin=origin)
+    return terrain, Roofs(surface, terrain) if surface and terrain else None
+
+
+def _checked_layers(
+    parts: list[Part], crs: CRS, files: Files, roofs: "Roofs | None"
+) -> tuple[dict[str, gpd.GeoDataFrame], list[Account]]:
     checked: dict[str, list[gpd.GeoDataFrame]] = {}
+    accounts, seen = [], dict[str, set[int]]()
     for part in parts:
-        with files.notes.collecting():
-            if len(part.table) and len(rows := checked_part(part, crs, files)):
-                checked.setdefault(part.request.layer, []).append(rows)
-    return {name: _merged(frames) for name, frames in checked.items()}, crs
+        request, source, kept = part.request, part.request.source, 0
+        origin = request.origin
+        with part.notes.collecting():
+            rows = checked_part(part, crs, files, roofs) if len(part.table) else part.table
+            if len(rows) and request.preset and request.layer not in SOURCE_LAYERS:
+                rows = _without_copies(rows, seen.setdefault(request.layer, set()), part.notes)
+            if kept := len(rows):
+                checked.setdefault(request.layer, []).append(rows)
+                origin = str(rows["origin"].iloc[0])
+        files.notes.extend(list(part.notes))
+        max_loss = MAX_LOSS if source.max_loss is None else source.max_loss
+        account = Account(request.layer, origin, request.file, part.in_file, max_loss=max_loss)
+        accounts.append(tally(account, part.notes, kept))
+    return {name: _merged(frames) for name, frames in checked.items()}, accounts
+
+
+def _without_copies(rows: gpd.GeoDataFrame, seen: set[int], notes: Notes) -> gpd.GeoDataFrame:
+    """Neighbouring downloads both hold the objects on their border."""
+    shapes = np.asarray(rows.geometry.values)
+    marks = np.column_stack((shapely.bounds(shapes), shapely.area(shapes), numbers(rows, "height", "absorption")))
+    keys = pd.util.hash_pandas_object(pd.DataFrame(marks.round(2)).assign(id=rows["id"].to_numpy()), index=False)
+    is_copy = keys.duplicated().to_numpy() | [key in seen for key in keys.tolist()]
+    seen.update(keys.tolist())
+    leave_out(rows, is_copy, "given-twice", notes)
+    return rows[~is_copy].reset_index(drop=True)
 
 
 def _refuse_nothing(found: Found, files: Files) -> None:

@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 from pyproj import CRS
 
-from noisemap.model.archives import unpack
 from noisemap.model.columns import Layer
 from noisemap.model.language import tr
 from noisemap.model.matching import find_column, match_columns
@@ -22,6 +21,7 @@ from noisemap.read.coordinates import geometry_columns, with_geometry
 from noisemap.read.crs import locate, middle, model_crs, projected
 from noisemap.read.files import Files
 from noisemap.read.text import read_text
+from noisemap.read.unpacking import Unpacker
 
 CLOCK = "Europe/Amsterdam"
 # Our name, the KNMI's, and its unit in ours.
@@ -99,8 +99,7 @@ def _knmi_hours(path: Path, notes: Notes) -> pd.DataFrame:
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         parts = [path]
         if path.suffix.lower() == ".zip":
-            unpack(path, Path(folder))
-            parts = sorted(Path(folder).rglob("*.txt"))
+            parts = [part for part, _ in Unpacker(path, Path(folder)).contents() if part.suffix == ".txt"]
         text = "\n".join(read_text(part, path.name, notes) for part in parts)
     header = re.search(r"^[# ]*(STN, *YYYYMMDD, *HH? *,.*)$", text, re.MULTILINE)
     names = [name.strip() for name in header[1].split(",")] if header else []

@@ -1,6 +1,7 @@
 """One table on its way to becoming (part of) a layer."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import geopandas as gpd
 import numpy as np
@@ -13,25 +14,37 @@ from noisemap.model.language import tr
 from noisemap.model.layers import LAYERS
 from noisemap.model.matching import by_our_name, listed, match_columns, require_column
 from noisemap.model.model import flags, numbers
+from noisemap.model.names import plain
 from noisemap.model.notes import Notes
-from noisemap.model.table import attribute_names, checked_layer, has_geometry, with_distinct_names
+from noisemap.model.table import attribute_names, checked_layer, given_cells, has_geometry, with_distinct_names
 from noisemap.read import presets, traffic
 from noisemap.read.coordinates import GEOMETRY_KEYS, with_geometry
 from noisemap.read.crs import Location, locate, middle, parsed_crs, projected
+from noisemap.read.datasets import bag
+from noisemap.read.datasets.reading import Reading
 from noisemap.read.files import Files, Table
 from noisemap.read.inputs import Request
 from noisemap.read.joins import joined, selected
+from noisemap.read.sources import NO_PRESET
+
+if TYPE_CHECKING:
+    from noisemap.read.surface_model import Roofs
 
 HEIGHT_RANGE = (-500, 9000)
 
 
 @dataclass(frozen=True)
 class Part:
-    """The chosen rows of a table with their geometry, still in the user's CRS and column names."""
+    """The chosen rows of a table with their geometry, still in the user's CRS and column names.
+
+    `in_file` also counts the rows whose geometry was refused. `notes` are about this part alone.
+    """
 
     request: Request
     table: pd.DataFrame
     location: Location | None
+    in_file: int
+    notes: Notes
 
 
 def input_layer(name: str) -> Layer:
@@ -41,19 +54,20 @@ def input_layer(name: str) -> Layer:
 def opened_part(request: Request, notes: Notes) -> Part:
     origin, source = request.origin, request.source
     table = request.table.read(notes) if isinstance(request.table, Table) else with_distinct_names(request.table)
-    if not len(table):
+    if not (in_file := len(table)):
         notes.add("warning", "empty-layer", tr("Has no features."), tr("Check that this is the right layer."), origin)
     if not len(table) or not LAYERS[request.layer].geometry:
-        return Part(request, table, None)
+        return Part(request, table, None, in_file, notes)
     if not has_geometry(table):
         table = with_geometry(table, source.columns, source.decimal, origin, notes)
     label = parsed_crs(source.crs, origin) if source.crs else table.crs
     point = middle(table.geometry)
-    return Part(request, table, locate(point, label, origin, notes) if point else None)
+    return Part(request, table, locate(point, label, origin, notes) if point else None, in_file, notes)
 
 
-def checked_part(part: Part, crs: CRS, files: Files) -> gpd.GeoDataFrame:
-    request, table, notes = part.request, part.table, files.notes
+def checked_part(part: Part, crs: CRS, files: Files, roofs: "Roofs | None" = None) -> gpd.GeoDataFrame:
+    """`roofs` measures the buildings that have no height."""
+    request, table, notes = part.request, part.table, part.notes
     layer, origin, source = input_layer(request.layer), request.origin, request.source
     if part.location:
         table = projected(table, part.location, crs, origin, notes)
@@ -73,18 +87,32 @@ def checked_part(part: Part, crs: CRS, files: Files) -> gpd.GeoDataFrame:
             columns["id"] = key
     values = by_our_name(traffic.stated_values(source.traffic) | source.values, layer, origin)
     override = by_our_name(source.override, layer, origin)
-    if request.preset and isinstance(request.table, Table):
+    roofs = roofs if layer.name == "buildings" and "height" not in override else None
+    file_table = request.table if isinstance(request.table, Table) else None
+    if request.preset and file_table:
         columns = {ours: require_column(attribute_names(table), name, origin) for ours, name in columns.items()}
-        reading = presets.Reading(request.table, request.siblings, columns, [*values, *override], notes)
+    given = [*values, *override, *(["height"] if roofs else [])]
+    reading = Reading(file_table, request.origin, request.siblings, columns, given, list(source.where), notes)
+    if request.preset and file_table:
         table = presets.applied(request.preset, table, reading, source.heights is not None or "height" in override)
+    if layer.name == "buildings" and plain(source.preset or "") != NO_PRESET:
+        table = bag.standing(table, reading)
+    if not len(table):
+        return table
+    # A measured height goes before a given one.
+    fallback = values.pop("height", None) if roofs else None
 
-    rows = checked_layer(table, layer, origin, notes, columns, values, source.decimal, override)
+    rows = checked_layer(table, layer, origin, notes, columns, values, source.decimal, override, source.codes)
     if layer.name == "roads":
         rows = traffic.with_hourly_flows(rows, attribute_names(table), origin, notes)
         if "speed" in override:
             _note_own_speeds(rows, override, notes)
     if layer.has_heights:
         rows = _with_datum(rows, part, notes)
+    if roofs and len(rows):
+        column = next(column for column in layer.columns if column.name == "height")
+        height = np.nan if fallback is None else given_cells(None, column, fallback, rows[:1], notes).iloc[0]
+        rows = roofs.measured(rows, height, notes)
     if layer.has_heights or layer.name == "height_lines":
         _check_z(rows, flags(rows, "nap") | (layer.name == "height_lines"), notes)
     return rows

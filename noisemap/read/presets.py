@@ -8,31 +8,23 @@ import pandas as pd
 from noisemap.model.language import Phrase, tr
 from noisemap.model.matching import find_column
 from noisemap.model.names import plain, suggestion
-from noisemap.model.notes import InputError, Notes
-from noisemap.model.table import attribute_names, features
-from noisemap.model.values import MISSING_NUMBERS, as_text
-from noisemap.read import bgt
-from noisemap.read.files import Table
+from noisemap.model.notes import InputError
+from noisemap.model.table import attribute_names
+from noisemap.read.datasets import bag, bgt, cimlk, top10nl
+from noisemap.read.datasets.reading import Reading, as_numbers
+from noisemap.read.files import NO_OBJECTS, Table
+from noisemap.read.sources import NO_PRESET
 
-NO_PRESET = "none"
 # LoD1.3 has a part for each step in the roof, and is what 3D Geluid is made of.
 LEVELS_OF_DETAIL = ("lod13", "lod12", "lod22")
 
 
 @dataclass(frozen=True)
-class Reading:
-    """A table that a preset is at work on. `columns` maps our names onto the table's."""
-
-    table: Table
-    siblings: Sequence[Table]
-    columns: dict[str, str]
-    given: Sequence[str]
-    notes: Notes
-
-
-@dataclass(frozen=True)
 class Preset:
-    """`columns` gives the data set's names for each of ours; the first entry is the one that identifies it."""
+    """`columns` gives the data set's names for each of ours; the first entry is the one that identifies it.
+
+    One that `gives_way` is not looked for beside a table that has the name of its layer.
+    """
 
     name: str
     layer: str
@@ -41,160 +33,106 @@ class Preset:
     prepare: Callable[[pd.DataFrame, Reading], pd.DataFrame] = lambda frame, _: frame
     holds: Callable[[Table], bool] | None = None
     nap: bool = False
+    gives_way: bool = False
 
     def tables(self, tables: Sequence[Table]) -> list[Table]:
+        tables = [table for table in tables if table.dataset in ("", self.name)]
         if self.holds:
             return [table for table in tables if self.holds(table)]
         own, marks = next(iter(self.columns.items()))
-        found = [t for t in tables if find_column(t.columns, *marks) and not find_column(t.columns, own, "lv_day")]
-        by_detail = ([table for table in found if detail in table.name.lower()] for detail in LEVELS_OF_DETAIL)
-        return next(filter(None, by_detail), found)
+        found = [t for t in tables if find_column(t.columns, *marks) and not find_column(t.columns, own)]
+        best = {table.path: _detail(table) for table in sorted(found, key=_detail, reverse=True)}
+        return [table for table in found if _detail(table) == best[table.path]]
 
     def mapping(self, theirs: Sequence[str]) -> dict[str, str]:
-        return {ours: name for ours, names in self.columns.items() if (name := find_column(theirs, *names))}
+        """A name that a shapefile has cut short may fit several of ours, and goes to the first."""
+        found: dict[str, str] = {}
+        for ours, names in self.columns.items():
+            if name := find_column([name for name in theirs if name not in found.values()], *names):
+                found[ours] = name
+        return found
 
 
-def _numbers(cells: pd.Series) -> pd.Series:
-    values = pd.to_numeric(as_text(cells).str.replace(",", "."), errors="coerce").astype(float)
-    return values.mask(values.isin(MISSING_NUMBERS))
+def _detail(table: Table) -> int:
+    return next((n for n, detail in enumerate(LEVELS_OF_DETAIL) if detail in table.name.lower()), len(LEVELS_OF_DETAIL))
 
 
-def _used_up(frame: pd.DataFrame, reading: Reading, *names: str) -> pd.DataFrame:
-    """Without the columns that a preset has read, which would otherwise be reported as not used."""
-    read = {find_column(attribute_names(frame), name) for name in names} - {None, *reading.columns.values()}
-    return frame.drop(columns=list(read))
+def _3d_geluid(description: str, roof: str, nap: bool) -> Preset:
+    columns = {"height": (roof,), **bag.COLUMNS_3D_GELUID}
+    return Preset("3d-geluid", "buildings", description, columns, bag.buildings_3d_geluid, nap=nap)
 
 
-def _3dbag(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
-    """The GeoPackage keeps the ground level and the storeys in its layer 'pand'."""
-    wanted = {"ground_level": "b3_h_maaiveld", "storeys": "b3_bouwlagen"}
-    for sibling in reading.siblings:
-        if sibling.path == reading.table.path and plain(sibling.name) == "pand" and "id" in reading.columns:
-            pand = sibling.read(reading.notes)
-            key = find_column(attribute_names(pand), "identificatie")
-            for ours, name in wanted.items():
-                if key and ours not in reading.columns and (column := find_column(attribute_names(pand), name)):
-                    by_id = pand.drop_duplicates(key).set_index(key)[column]
-                    frame, reading.columns[ours] = frame.assign(**{name: frame[reading.columns["id"]].map(by_id)}), name
-    return frame
-
-
-def _zero_is_unknown(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
-    roof = reading.columns["height"]
-    return frame.assign(**{roof: frame[roof].mask(_numbers(frame[roof]) == 0)})
-
-
-def _datum_unconfirmed(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
-    text = tr("That dd_h_dak heights are NAP is not confirmed.")
-    reading.notes.add("provisional", "roof-datum", text, tr('If not, give heights = "ground".'), reading.table.origin)
-    return frame
-
-
-def _classified_only(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
-    if "absorption" in reading.given:
-        return frame
-    unknown = as_text(frame[reading.columns["absorption"]]).isna().to_numpy()
-    text = tr("Is neither hard nor soft, and takes the default ground.")
-    rows = features(frame, reading.table.origin, reading.columns.get("id"))
-    reading.notes.about(rows, unknown, "warning", "ground-unknown", text, tr("Give absorption under values to choose."))
-    return frame[~unknown]
-
-
-def _bgt_ground(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
-    frame = bgt.current(frame, reading.table.origin, reading.notes, ground_only=True)
-    reading.columns.setdefault("absorption", "absorption")
-    if "absorption" not in frame:
-        frame = frame.assign(absorption=bgt.absorption(frame, bgt.bgt_class(reading.table) or ""))
-    return _used_up(_classified_only(frame, reading), reading, *bgt.STATE, *bgt.SURFACES, *bgt.FUNCTIONS)
-
-
-def _bgt_buildings(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
-    return _used_up(bgt.current(frame, reading.table.origin, reading.notes, ground_only=False), reading, *bgt.STATE)
-
-
-def _cimlk(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
-    factor = find_column(attribute_names(frame), "tunnelfactor")
-    if factor is None or "tunnel" in reading.columns or find_column(attribute_names(frame), "tunnel"):
-        return frame
-    inside = (_numbers(frame[factor]) == 0).to_numpy()
-    rows = features(frame, reading.table.origin)
-    reading.notes.about(
-        rows, inside, "assumption", "tunnel-factor", tr("Has tunnelfactor 0 and is taken to be in a tunnel.")
-    )
-    return _used_up(frame.assign(tunnel=inside), reading, factor)
-
-
-_BAG_ID = ("identificatie", "bag_id", "bagpandid")
-_3DBAG = {
-    "height": ("b3_h_70p", "b3_h_dak_70p", "h_dak_70p"),
-    "ground_level": ("b3_h_maaiveld", "h_maaiveld"),
-    "storeys": ("b3_bouwlagen",),
-    "id": _BAG_ID,
-}
-_3D_GELUID = {"ground_level": ("h_maaiveld",), "id": _BAG_ID}
-_BGT_PAND = {"height": ("measuredHeight",), "ground_level": ("min-height-surface",), "id": ("lokaalid", "lokaal_id")}
-_CIMLK = {
-    "lv_daily": ("intensiteitLichtVerkeer",),
-    "mv_daily": ("intensiteitMiddelzwaarVerkeer",),
-    "zv_daily": ("intensiteitZwaarVerkeer",),
-    "bus_daily": ("intensiteitBusVerkeer",),
-    "speed": ("maximumsnelheid",),
-    "name": ("straatnaam",),
-}
+# For each layer, the best first.
 PRESETS = (
     Preset(
-        "3dbag", "buildings", Phrase("3DBAG, with the 70th percentile of the roof in NAP"), _3DBAG, _3dbag, nap=True
-    ),
-    Preset(
-        "3d-geluid", "buildings", Phrase("3D Geluid, with roofs in NAP"), {"height": ("h_dak",), **_3D_GELUID}, nap=True
-    ),
-    Preset(
-        "3d-geluid",
+        "3dbag",
         "buildings",
-        Phrase("3D hoogtestatistieken, with the 70th percentile of the roof in NAP"),
-        {"height": ("dd_h_dak_70p",), **_3D_GELUID},
-        _datum_unconfirmed,
+        Phrase("3DBAG, with the 70th percentile of the roof in NAP"),
+        bag.COLUMNS_3DBAG,
+        bag.buildings_3dbag,
         nap=True,
     ),
+    _3d_geluid(Phrase("3D Geluid, with roofs in NAP"), "h_dak", nap=True),
+    _3d_geluid(Phrase("3D hoogtestatistieken, with the 70th percentile of the roof in NAP"), "dd_h_dak_70p", nap=True),
+    _3d_geluid(
+        Phrase("3D Geluid, with the 70th percentile of the roof above the ground"), "roof_elevation_70p", nap=False
+    ),
     Preset(
-        "3d-geluid",
+        "bag",
         "buildings",
-        Phrase("3D Geluid, with the 70th percentile of the roof above the ground"),
-        {"height": ("roof_elevation_70p",), **_3D_GELUID},
-        _zero_is_unknown,
+        Phrase("BAG panden, as far as they stand today"),
+        {"id": bag.ID},
+        holds=bag.is_pand,
+        gives_way=True,
+    ),
+    Preset(
+        "bgt",
+        "buildings",
+        Phrase("BGT panden, as far as they stand today"),
+        bgt.PAND,
+        bgt.buildings,
+        lambda table: bgt.bgt_class(table) == "pand",
+        nap=True,
     ),
     Preset(
         "3d-geluid",
         "ground",
         Phrase("3D Geluid bodemvlakken"),
         {"absorption": ("bodemfactor",), "id": ("uuid",)},
-        _classified_only,
-        lambda table: all(find_column(table.columns, name) for name in ("bodemfactor", "uuid")),
-    ),
-    Preset(
-        "bgt",
-        "buildings",
-        Phrase("BGT panden, with measuredHeight as the roof in NAP"),
-        _BGT_PAND,
-        _bgt_buildings,
-        lambda table: bgt.bgt_class(table) == "pand",
-        nap=True,
+        bag.ground_3d_geluid,
+        bag.is_ground_3d_geluid,
     ),
     Preset(
         "bgt",
         "ground",
         Phrase("BGT, hard or soft by class and surface"),
-        {"id": _BGT_PAND["id"]},
-        _bgt_ground,
+        {"id": bgt.ID},
+        bgt.ground,
         lambda table: bgt.bgt_class(table) is not None,
     ),
-    Preset("cimlk", "roads", Phrase("CIMLK wegdelen, with traffic per day"), _CIMLK, _cimlk),
+    Preset(
+        "top10nl",
+        "ground",
+        Phrase("TOP10NL, hard or soft by land use"),
+        {"id": ("lokaalID",)},
+        top10nl.ground,
+        top10nl.is_land_use,
+        gives_way=True,
+    ),
+    Preset(
+        "cimlk",
+        "roads",
+        Phrase("CIMLK wegdelen, with traffic per day"),
+        cimlk.COLUMNS,
+        cimlk.roads,
+        cimlk.is_road_parts,
+    ),
 )
 
 
 def recognised(layer: str, tables: Sequence[Table], name: str | None) -> tuple[Preset | None, list[Table]]:
     """The preset that finds this layer among the tables, and the tables that hold it. `name` insists on one."""
-    if name and plain(name) == NO_PRESET:
+    if (name and plain(name) == NO_PRESET) or all(table.name == NO_OBJECTS for table in tables):
         return None, []
     offered = [preset for preset in PRESETS if preset.layer == layer]
     candidates = [preset for preset in offered if not name or plain(name) == plain(preset.name)]
@@ -231,12 +169,12 @@ def applied(preset: Preset, frame: pd.DataFrame, reading: Reading, datum_stated:
         "assumption",
         "preset",
         tr("Is read as {description}.", description=preset.description),
-        origin=reading.table.origin,
+        origin=reading.origin,
     )
     for ours, name in preset.mapping(attribute_names(frame)).items():
         reading.columns.setdefault(ours, name)
     frame = preset.prepare(frame, reading)
     if preset.nap and not datum_stated and "height" in reading.columns:
         # A height that the project gives for unknown roofs is above the ground.
-        frame = frame.assign(nap=_numbers(frame[reading.columns["height"]]).notna().to_numpy())
+        frame = frame.assign(nap=as_numbers(frame[reading.columns["height"]]).notna().to_numpy())
     return frame

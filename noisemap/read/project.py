@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from itertools import chain
 from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any
@@ -16,7 +17,7 @@ from noisemap.model.names import plain, suggestion
 from noisemap.model.notes import InputError, Note, Notes
 from noisemap.model.settings import COMMAND_SETTINGS, Settings, Strict, Surface
 from noisemap.model.validation import validated
-from noisemap.read.sources import TERRAIN, TERRAIN_NAMES, Source, Sources, Traffic, as_list, plain_key
+from noisemap.read.sources import RASTERS, Source, Sources, Traffic, as_list, plain_key
 from noisemap.read.toml import read_toml
 
 FORMAT = 1
@@ -53,7 +54,7 @@ class _Document(Strict):
 
 # A line belongs to the heading above it, so one that is added at the end of the file often lands in the wrong table.
 _HOMES = {
-    **{name: Phrase("to [layers.{name}]", name=name) for name in (*LAYER_NAMES, *TERRAIN_NAMES)},
+    **{name: Phrase("to [layers.{name}]", name=name) for name in (*LAYER_NAMES, *chain(*RASTERS.values()))},
     **dict.fromkeys(Settings.model_fields, Phrase("under [settings] or [[jobs]]")),
     **dict.fromkeys(Source.model_fields, Phrase("right under the layer's [layers.NAME]")),
     **dict.fromkeys(Traffic.model_fields, Phrase("under [layers.roads.traffic]")),
@@ -88,9 +89,18 @@ class Project:
     def settings_for(self, command: str) -> dict[str, Any]:
         return {name: value for name, value in self.settings.items() if name in COMMAND_SETTINGS[command]}
 
+    def warn_of_schedulers(self, notes: Notes, only: str | None = None) -> None:
+        """A project may come from anyone, and its scheduler gets the whole model and can run code here."""
+        for settings in (self.settings, *(job.settings for job in self.jobs)):
+            if (address := settings.get("scheduler")) and only in (None, address):
+                text = tr("Sends the model to the Dask scheduler at {address} to be computed.", address=address)
+                remedy = tr("Remove 'scheduler' from the project unless you trust that computer.")
+                notes.add("warning", "scheduler", text, remedy, self.path.name)
+
 
 def layer_name(name: str) -> str:
-    return TERRAIN if plain(name) in TERRAIN_NAMES else find_layer(name).name
+    raster = next((raster for raster, names in RASTERS.items() if plain(name) in map(plain, names)), None)
+    return raster or find_layer(name).name
 
 
 def read_project(path: str | PathLike[str], notes: Notes | None = None) -> Project:

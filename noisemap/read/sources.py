@@ -12,8 +12,13 @@ from noisemap.model.names import plain
 from noisemap.model.settings import Strict
 from noisemap.model.validation import typed_number
 
-TERRAIN = "terrain"
-TERRAIN_NAMES = (TERRAIN, "terrein", "hoogtemodel", "ahn")
+TERRAIN, SURFACE_MODEL = "terrain", "surface_model"
+# The layers that are GeoTIFFs, with all their names.
+RASTERS = {
+    TERRAIN: (TERRAIN, "terrein", "hoogtemodel", "ahn", "dtm"),
+    SURFACE_MODEL: (SURFACE_MODEL, "oppervlaktemodel", "dsm"),
+}
+NO_PRESET = "none"
 
 
 def _single(value: Any) -> Any:
@@ -102,9 +107,11 @@ class Source(_Typed):
     columns: dict[str, ColumnName] = Field(default_factory=dict)
     values: dict[str, Value] = Field(default_factory=dict)
     override: dict[str, Value] = Field(default_factory=dict)
+    codes: dict[str, dict[str, Value]] = Field(default_factory=dict)
     where: dict[str, Annotated[tuple[Value, ...], BeforeValidator(as_list)]] = Field(default_factory=dict)
     join: Annotated[tuple[Join, ...], BeforeValidator(as_list)] = ()
     traffic: Traffic | None = None
+    max_loss: Percent | None = None
 
 
 Sources = Annotated[tuple[Source, ...], BeforeValidator(as_list)]

@@ -8,27 +8,29 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from noisemap.methods.sources.road_surfaces import surface_number
 from noisemap.model.language import tr
 from noisemap.model.layers import FLOWS, LAYERS
 from noisemap.model.matching import find_column
-from noisemap.model.model import SOURCE_LAYERS, numbers
+from noisemap.model.model import RD_NEW, SOURCE_LAYERS, numbers, texts
 from noisemap.model.notes import InputError, Note, Notes
 from noisemap.model.table import attribute_names, has_geometry
 from noisemap.read.coordinates import geometry_columns, with_geometry
-from noisemap.read.files import Files, Table
-from noisemap.read.formats import RASTER_SUFFIXES
+from noisemap.read.datasets import cimlk, top10nl
+from noisemap.read.files import NO_OBJECTS, Files, Table
+from noisemap.read.formats import is_named_surface_model, shapefile_parts
 from noisemap.read.guesses import guess_columns, guess_keys, guess_layer
 from noisemap.read.inputs import IMGELUID_SUFFIXES, layer_requests
 from noisemap.read.load import load
 from noisemap.read.parts import input_layer
-from noisemap.read.presets import Preset
+from noisemap.read.presets import PRESETS, Preset
 from noisemap.read.project_language import is_project
-from noisemap.read.sources import Join, Source
+from noisemap.read.sources import SURFACE_MODEL, TERRAIN, Join, Source
 
 ROAD_AUTHORITIES = {"G": "gemeentewegen", "W": "waterschapswegen", "P": "provinciale-wegen", "R": "rijkswegen"}
 
 
-@dataclass
+@dataclass(eq=False)
 class Finding:
     """A layer in a file. `empty` counts, for each column that it needs, the features without a value."""
 
@@ -40,6 +42,7 @@ class Finding:
     features: int = 0
     empty: dict[str, int] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
+    unknown_surfaces: list[str] = field(default_factory=list)
 
     def update(self, **changes: object) -> None:
         self.source = self.source.model_copy(update=changes)
@@ -50,12 +53,22 @@ class Survey:
     findings: list[Finding] = field(default_factory=list)
     imgeluid: list[Path] = field(default_factory=list)
     terrain: list[Path] = field(default_factory=list)
+    surface_models: list[Path] = field(default_factory=list)
     unknown: list[tuple[Path, Table]] = field(default_factory=list)
+    # Buildings without heights, beside a better data set of them.
+    passed_over: list[Finding] = field(default_factory=list)
     kind: str | None = None
 
     @property
     def layers(self) -> set[str]:
         return {finding.layer for finding in self.findings}
+
+    @property
+    def files(self) -> set[Path | None]:
+        """Those that something is taken from."""
+        sources = [finding.source for finding in self.findings]
+        joined = [join.file for source in sources for join in source.join]
+        return {*self.imgeluid, *self.terrain, *self.surface_models, *joined, *(source.file for source in sources)}
 
     @property
     def has_sources(self) -> bool:
@@ -65,16 +78,29 @@ class Survey:
 def survey(paths: Sequence[Path]) -> Survey:
     result, notes = Survey(), Notes()
     with Files(notes) as files:
-        for path in dict.fromkeys(paths):
+        # A pattern such as wegen.* brings the parts of a shapefile along.
+        parts = {part for path in paths for part in shapefile_parts(path)}
+        for path in dict.fromkeys(path for path in paths if path not in parts):
             with notes.collecting():
                 _look_into(files.use(path), result, files)
         notes.raise_errors()
         result.unknown = [(path, table) for path, table in result.unknown if not _joins(path, table, result, files)]
-    for finding in result.findings:
-        if not finding.preset:
-            finding.update(columns=guess_columns(finding.names, input_layer(finding.layer)))
-        _try_out(finding)
+        for finding in result.findings:
+            if not finding.preset or finding.preset.name == "bag":
+                finding.update(columns=guess_columns(finding.names, input_layer(finding.layer)))
+            _try_out(finding, result, files)
+    _choose_among_datasets(result)
     return result
+
+
+def _choose_among_datasets(result: Survey) -> None:
+    """The national data sets each hold all buildings, so one is enough. Of ground the best comes last, on top."""
+    ranks = {finding: PRESETS.index(finding.preset) if finding.preset else -1 for finding in result.findings}
+    national = [finding for finding in result.findings if finding.layer == "buildings" and finding.preset]
+    best = min(national, key=lambda finding: ranks[finding]).source.preset if national else None
+    result.passed_over = [finding for finding in national if finding.source.preset in {"bag", "bgt"} - {best}]
+    ground = sorted((f for f in result.findings if f.layer == "ground"), key=lambda finding: -ranks[finding])
+    result.findings = [f for f in result.findings if f.layer != "ground" and f not in result.passed_over] + ground
 
 
 def _look_into(path: Path, result: Survey, files: Files) -> None:
@@ -82,16 +108,32 @@ def _look_into(path: Path, result: Survey, files: Files) -> None:
         raise InputError(
             tr("{path}: is a project already. Give the data files; name the new project with --out.", path=path.name)
         )
-    if path.suffix.lower() in RASTER_SUFFIXES:
-        result.terrain.append(path)
-        return
     if path.suffix.lower() in IMGELUID_SUFFIXES:
         from noisemap.register.read import is_imgeluid
 
         if is_imgeluid(path):
             result.imgeluid.append(path)
             return
-    tables = files.tables(path)
+    with_tables, rasters = files.contents(path)
+    if rasters:
+        _sort_rasters(path, [name for _, name in rasters], result, files)
+    if with_tables or not rasters:
+        _look_into_tables(path, files.tables(path), result)
+
+
+def _sort_rasters(path: Path, names: list[str], result: Survey, files: Files) -> None:
+    from noisemap.read.rasters import open_sheets
+    from noisemap.read.surface_model import objects_in
+
+    kinds = set(map(is_named_surface_model, names))
+    if kinds == {False}:
+        sheets = open_sheets(TERRAIN, [Source(file=path)], RD_NEW, files)
+        kinds = {all(objects_in(sheet, sheet.bounds).prove_surface_model(sheet.name) for sheet in sheets)}
+    for is_surface_model in kinds:
+        (result.surface_models if is_surface_model else result.terrain).append(path)
+
+
+def _look_into_tables(path: Path, tables: list[Table], result: Survey) -> None:
     requests = {name: found for name in LAYERS if (found := layer_requests(name, tables, Source()))}
     for name, (first, *_) in requests.items():
         assert isinstance(first.table, Table)
@@ -99,10 +141,13 @@ def _look_into(path: Path, result: Survey, files: Files) -> None:
         result.findings.append(Finding(name, source, first.table.columns, first.preset))
         _choose_authority(result.findings[-1], first.table, result)
     used = [request.table for found in requests.values() for request in found]
-    of_preset = any(found[0].preset for found in requests.values())
-    for table in (table for table in tables if table not in used):
-        frame = None if of_preset or (len(tables) > 1 and not table.columns) else _with_shapes(table)
-        layer = None if frame is None else guess_layer(table.name if len(tables) > 1 else path.stem + table.name, frame)
+    # The other layers in a data set's own file are left alone. An archive may hold the user's files beside it.
+    of_presets = {r.table.path for found in requests.values() for r in found if r.preset and isinstance(r.table, Table)}
+    for table in (table for table in tables if table not in used and table.name != NO_OBJECTS):
+        is_left_alone = table.path in of_presets or table.dataset or top10nl.is_part_of_it(table)
+        frame = None if is_left_alone or (len(tables) > 1 and not table.columns) else _with_shapes(table)
+        name = table.name if len(tables) > 1 else f"{path.stem} {table.name}"
+        layer = None if frame is None else guess_layer(name, frame)
         if frame is None or layer is None:
             result.unknown.append((path, table))
         else:
@@ -120,7 +165,7 @@ def _with_shapes(table: Table) -> pd.DataFrame | None:
 
 def _choose_authority(finding: Finding, table: Table, result: Survey) -> None:
     """An attention area is of one kind of road, and CIMLK and the NWB hold those of every authority."""
-    column = find_column(finding.names, "typeOverheid", "WEGBEHSRT") if finding.layer == "roads" else None
+    column = find_column(finding.names, *cimlk.AUTHORITY, "WEGBEHSRT") if finding.layer == "roads" else None
     if column and len(counts := table.read(Notes())[column].value_counts()):
         result.kind = ROAD_AUTHORITIES.get(counts.index[0])
         if len(counts) > 1:
@@ -129,14 +174,14 @@ def _choose_authority(finding: Finding, table: Table, result: Survey) -> None:
 
 def _joins(path: Path, table: Table, result: Survey, files: Files) -> bool:
     """Whether a table without geometry could be joined to one of the layers."""
-    if not table.columns or has_geometry(other := table.read(Notes())):
+    if table.dataset or not table.columns or has_geometry(other := table.read(Notes())):
         return False
     for finding in result.findings:
         if not finding.source.file or finding.preset or not LAYERS[finding.layer].geometry:
             continue
         tables = files.tables(finding.source.file)
         named = [t for t in tables if t.name == finding.source.layer] if finding.is_guess and len(tables) > 1 else []
-        own = named or [t for t in tables if len(tables) == 1 or t.columns == finding.names]
+        own = named or [t for t in tables if len(tables) == 1 or (not t.dataset and t.columns == finding.names)]
         if own and (found := guess_keys(own[0].read(Notes()), other)):
             layer = table.name if len(files.tables(path)) > 1 else None
             finding.update(join=(*finding.source.join, Join(file=path, layer=layer, key=found[0], table_key=found[1])))
@@ -145,14 +190,20 @@ def _joins(path: Path, table: Table, result: Survey, files: Files) -> bool:
     return False
 
 
-def _try_out(finding: Finding) -> None:
-    model = load([], {finding.layer: finding.source}, strict=False)
+def _try_out(finding: Finding, result: Survey, files: Files) -> None:
+    layers: dict[str, object] = {finding.layer: finding.source}
+    if finding.layer == "buildings" and result.terrain and result.surface_models:
+        layers |= {TERRAIN: result.terrain, SURFACE_MODEL: result.surface_models}
+    model = load([], layers, strict=False, shelf=files)
     finding.notes = list(model.notes)
+    if unseen := sum(account.left_out["not-in-surface-model"] for account in model.accounts):
+        finding.empty = {"height": unseen}
     if finding.layer not in model:
         return
     rows = model[finding.layer]
     finding.features = len(rows)
-    finding.empty = {name: count for name, empty in _needs(finding.layer, rows).items() if (count := int(empty.sum()))}
+    finding.unknown_surfaces = [name for name in pd.unique(texts(rows, "surface")) if name and not surface_number(name)]
+    finding.empty |= {name: count for name, empty in _needs(finding.layer, rows).items() if (count := int(empty.sum()))}
 
 
 def _needs(layer: str, rows: gpd.GeoDataFrame) -> dict[str, np.ndarray]:

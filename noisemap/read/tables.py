@@ -114,8 +114,14 @@ def sheet_names(path: Path, origin: str) -> list[str]:
 
 
 def _sheet_rows(sheet: Any, origin: str) -> Iterator[Row]:
+    """The cells that the file holds, each with its `column`."""
+    from openpyxl.cell.read_only import ReadOnlyCell
+
     sheet.reset_dimensions()
-    for number, cells in enumerate(sheet.iter_rows(), 1):
+    # openpyxl pads a row up to its last cell, which may be in column 16,384. Without this hook it is only slower.
+    sheet._get_row = lambda cells, *_: [ReadOnlyCell(sheet, **cell) for cell in cells]
+    for number, padded in enumerate(sheet.iter_rows(), 1):
+        cells = [cell for cell in padded if isinstance(cell, ReadOnlyCell)]
         if number > EXCEL_ROWS:
             raise InputError(tr("{origin}: has more rows than Excel allows. Save it again.", origin=origin))
         if any(_is_filled(cell.value) for cell in cells):
@@ -145,16 +151,26 @@ def _refuse_uncomputed(path: Path, sheet: str, empty: set[str], origin: str) -> 
 
 def read_sheet(path: Path, sheet: str, origin: str, notes: Notes) -> pd.DataFrame:
     """Cells keep the type that Excel gave them."""
-    rows: list[Row] = []
+    rows: list[tuple[int, dict[int, Any]]] = []
     empty: set[str] = set()
     with _workbook(path, origin) as book:
         for number, cells in _sheet_rows(book[sheet], origin):
-            rows.append((number, [_as_shown(cell) for cell in cells]))
-            # A cell that the file does not hold at all has no coordinate.
-            empty.update(c.coordinate for c in cells if c.value is None and c.data_type == "n" and hasattr(c, "row"))
+            rows.append((number, {cell.column: _as_shown(cell) for cell in cells if _is_filled(cell.value)}))
+            empty.update(cell.coordinate for cell in cells if cell.value is None and cell.data_type == "n")
     if empty:
         _refuse_uncomputed(path, sheet, empty, origin)
-    return _table(rows, origin, notes)
+    return _table(_side_by_side(rows), origin, notes)
+
+
+def _side_by_side(rows: list[tuple[int, dict[int, Any]]]) -> list[Row]:
+    """Only the columns that the first rows use can have a name. One last cell stands for all the others."""
+    columns = sorted({1}.union(*(cells for _, cells in rows[:SAMPLE_LINES])))
+    places = {column: place for place, column in enumerate(columns)}
+    lists = []
+    for number, cells in rows:
+        placed = {places.get(column, len(places)): value for column, value in cells.items()}
+        lists.append((number, [placed.get(place) for place in range(max(placed) + 1)]))
+    return list(lists)
 
 
 def _table(rows: list[Row], origin: str, notes: Notes, separator: str = "") -> pd.DataFrame:

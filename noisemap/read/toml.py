@@ -12,6 +12,8 @@ from noisemap.read.text import read_text
 PATH_ENTRY = re.compile(
     r"""\b(?:file|out|cumulation|inputs|base|schema)\s*=\s*(?:"[^"\n]*"|\[(?:"[^"\n]*"|[^\]"])*\])""", re.IGNORECASE
 )
+STRING_OR_COMMENT = re.compile(r""""(?:[^"\\\n]|\\.)*+"?|'[^'\n]*+'?|#.*""")
+DEEP_KEY = re.compile(r"(?:\.[ \t]*+[\w-]++[ \t]*+){50}")
 HINTS = (
     ("[“”„‘’]", Phrase('Use straight quotes (") instead of curly ones.')),
     (r"=\s*-?\d+,\d", Phrase("Write numbers with a decimal point, such as 0.5.")),
@@ -25,6 +27,9 @@ HINTS = (
 def read_toml(path: Path, notes: Notes) -> dict[str, Any]:
     text = read_text(path, path.name, notes).replace("\u00a0", " ")
     try:
+        # tomllib's time grows with the square of a key's depth.
+        if DEEP_KEY.search(STRING_OR_COMMENT.sub("s", text)):
+            raise RecursionError
         return tomllib.loads(PATH_ENTRY.sub(_with_forward_slashes, text), parse_float=_decimal)
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path.name}: {_explained(str(error), text)}") from None

@@ -32,6 +32,8 @@ def _percent(name: str, *aliases: str) -> Column:
 
 def _daily_columns() -> list[Column]:
     columns = [_total("daily", "etmaal", "etmaalintensiteit", "mvt_etmaal"), _total("bus_daily", "bus_etmaal")]
+    # Further light traffic, in the hours of another speed limit.
+    columns += [_total("lv_dynamic_daily"), Column("dynamic_speed", low=0, high=250, unit="km/h")]
     columns += [_percent(f"hourly_{p}", f"uur_{d}", f"{d}uur", f"{d}uurpercentage") for p, d in DUTCH_PERIODS.items()]
     for c, dutch in DUTCH_CATEGORIES.items():
         columns.append(_total(f"{c}_daily", f"{c}_etmaal", f"{dutch}_etmaal"))
@@ -128,6 +130,7 @@ def _category_totals(roads: gpd.GeoDataFrame, used: Array, notes: Notes) -> Arra
     totals = {c: numbers(roads, f"{c}_daily") for c in CATEGORIES}
     buses = numbers(roads, "bus_daily", default=0)
     totals["mv"] += buses
+    totals["lv"] += _dynamic_traffic(roads, used, notes)
     notes.about(
         roads, used & (buses > 0), "info", "buses", tr("Its buses count as medium heavy, as in bijlage IVe 2.1.")
     )
@@ -136,6 +139,18 @@ def _category_totals(roads: gpd.GeoDataFrame, used: Array, notes: Notes) -> Arra
     text = tr("Differs from the sum of the categories, which are used.")
     notes.about(roads, differs, "warning", "daily-differs", text, tr("Check it."), "daily")
     return np.array([*totals.values()])[:, None]
+
+
+def _dynamic_traffic(roads: gpd.GeoDataFrame, used: Array, notes: Notes) -> Array:
+    dynamic, speed = numbers(roads, "lv_dynamic_daily", default=0), numbers(roads, "dynamic_speed")
+    text = tr("Its light traffic at the dynamic speed limit is added to the other light traffic.")
+    notes.about(roads, used & (dynamic > 0), "assumption", "dynamic-traffic", text)
+    has_own = ~np.isnan(numbers(roads, *(f"speed_lv_{period}" for period in PERIODS)))
+    differs = (speed > 0) & (speed != numbers(roads, "speed_lv", "speed")) & ~has_own
+    text = tr("Its dynamic speed limit is not used, as the hours in which it holds are unknown.")
+    remedy = tr("Give speed_lv_day, speed_lv_evening and speed_lv_night.")
+    notes.about(roads, used & (dynamic > 0) & differs, "warning", "dynamic-speed", text, remedy)
+    return dynamic
 
 
 def _split_total(roads: gpd.GeoDataFrame, used: Array, notes: Notes) -> Array:
@@ -156,7 +171,7 @@ def _split_total(roads: gpd.GeoDataFrame, used: Array, notes: Notes) -> Array:
     idle = np.array([numbers(roads, f"hourly_{p}") == 0 for p in PERIODS])
     counts = ~idle & used & (daily > 0) & ~unknown
     _check_sum(roads, np.where(counts, sums, 100), tr("The shares of the categories"), tr("Give percentages."), notes)
-    for name in ("bus_daily", "motorcycle_daily", "moped_daily"):
+    for name in ("bus_daily", "lv_dynamic_daily", "motorcycle_daily", "moped_daily"):
         remedy = tr("Give a daily total for every category, or a share for this one.")
         notes.about(
             roads, used & (numbers(roads, name) > 0), "error", "mixed-totals", tr("Stands beside shares."), remedy, name

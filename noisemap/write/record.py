@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from noisemap.model.accounts import account_records
 from noisemap.model.model import Model
 from noisemap.model.notes import Note
 from noisemap.model.version import RESULTS_FORMAT, __version__
@@ -31,6 +32,7 @@ def run_record(
         "settings": result.settings,
         "inputs": list(inputs),
         "layers": {name: len(rows) for name, rows in model.layers.items()},
+        "accounts": account_records(model),
         "points": figures.pop("points", 0),
         "no_result": figures.pop("no_result", {}),
         "figures": figures,

@@ -60,3 +60,17 @@ def test_each_job_of_a_project_is_checked_as_its_command(tmp_path):
 @pytest.mark.parametrize("name", ["gemeenteweg", "provincialeweg", "rijksweg-monitoring"])
 def test_official_deliveries_pass(capsys, shared, name):
     assert command(capsys, "check", shared / f"data/imgeluid/{name}.gml").status == 0
+
+
+def test_as_a_job_it_judges_each_job_by_its_own_settings(tmp_path, monkeypatch):
+    seen = []
+    monkeypatch.setattr(
+        "noisemap.jobs.check._check_methods", lambda command, _, settings, *rest: seen.append(settings.source)
+    )
+    model_file(tmp_path / "model.gpkg")
+    (tmp_path / "p.toml").write_text(
+        'format = 1\ninputs = "model.gpkg"\nsettings.source = "gemeentewegen"\n'
+        'jobs = [{ command = "check" }, { command = "reference-points", source = "provinciale-wegen" }]'
+    )
+    assert noisemap.run(tmp_path / "p.toml")["status"][0] == "done"
+    assert seen == ["gemeentewegen", "provinciale-wegen"]

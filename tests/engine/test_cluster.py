@@ -84,3 +84,16 @@ def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
         reserved.bind(("127.0.0.1", 0))
         with pytest.raises(InputError, match="No Dask scheduler answers"):
             area_of(model_of(roads=ROADS), scheduler=f"tcp://127.0.0.1:{reserved.getsockname()[1]}")
+
+
+def test_a_run_that_has_lost_its_workers_says_so(monkeypatch, caplog):
+    monkeypatch.setattr(cluster, "RECOUNT_SECONDS", 0.02)
+    own = {"host": "127.0.0.1", "protocol": "tcp", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(n_workers=1, threads_per_worker=1, processes=False, **own) as local:
+        workers = cluster.Cluster({}, local.scheduler_address)
+        local.scale(0)
+        for _ in range(600):
+            if "has lost its workers" not in caplog.text:
+                time.sleep(0.05)
+        workers.close()
+    assert caplog.text.count("has lost its workers") == 1

@@ -1,5 +1,6 @@
 import pytest
 import shapely
+from pyproj import CRS
 
 from noisemap.read.load import load
 
@@ -104,3 +105,26 @@ def test_z_is_nap_where_the_crs_or_the_user_says_so():
     assert list(load([], {"screens": frame(shapes)}, nap=["schermen"])["screens"]["nap"]) == [1, 1]
     assert noted(load([], {"screens": frame(shapes, height=2)}), "z-unused") == ["0", "1"]
     assert "z = -9999" in refusal(screens=frame([line((0, 0, 5), (9, 0, -9999))], 7415))
+
+
+RD = "+proj=sterea +lat_0=52.156161 +lon_0=5.387639 +k=0.9999079 +x_0=155000 +y_0=463000 +ellps=bessel"
+
+
+@pytest.mark.parametrize(
+    "label",
+    [
+        CRS(RD).to_wkt("WKT1_ESRI"),
+        RD + " +towgs84=565.417,50.3319,465.552,-0.398957,0.343988,-1.8774,4.0725",
+        'LOCAL_CS["Amersfoort / RD New",UNIT["metre",1]]',
+    ],
+)
+def test_rd_new_is_known_by_its_parameters(label):
+    model = load([], {"roads": two_roads().to_crs(4326), "buildings": frame([square()], label, height=5)})
+    assert_two_roads(model)
+    assert model["buildings"].geometry[0] == square()
+
+
+def test_another_crs_without_a_datum_gets_a_warning():
+    label = RD.replace("155000", "150000")
+    model = load([], {"roads": two_roads().to_crs(4326), "buildings": frame([square(-5000)], label, height=5)})
+    assert noted(model, "no-datum") == []

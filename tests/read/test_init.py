@@ -89,3 +89,33 @@ def test_the_bgt_of_delft_with_a_typed_road_needs_three_lines(tmp_path, shared):
     assert [len(model[name]) for name in ("buildings", "ground", "roads")] == [160, 513, 1]
     assert model["roads"]["lv_day"][0] == pytest.approx(8000 * 0.92 * 0.065)
     assert "map" in [job.command for job in read_project(path).jobs]
+
+
+@pytest.mark.parametrize(
+    ("name", "shape", "columns", "layer"),
+    [
+        ("geleiderail", line((0, 0), (9, 0)), {"hoogte": 0.8, "type": "a"}, None),
+        ("vaarwegen", line((0, 0), (9, 0)), {"breedte": 20}, None),
+        ("bomen", square().centroid, {"hoogte": 12, "soort": "eik"}, None),
+        ("bodemkaart", square(), {"code": "zEZ21"}, None),
+        ("Gebouw", square(), {"lokaalID": "1", "brontype": "luchtfoto", "hoogteniveau": 0}, None),
+        ("centrum", square(), {"nr": "NL.IMBAG.Pand.0000100000000001"}, "buildings"),
+        ("export", line((0, 0), (9, 0)), {"Etmaal 2030": 900}, "roads"),
+        ("37ez1_2019_TIN", line((0, 0, 1), (9, 0, 2)), {}, "height_lines"),
+    ],
+)
+def test_a_role_needs_more_than_a_weak_likeness(tmp_path, caplog, name, shape, columns, layer):
+    frame([shape], **columns).to_file(tmp_path / f"{name}.gpkg")
+    path = init(tmp_path / f"{name}.gpkg", out=tmp_path / "project.toml")
+    assert list(read_project(path).layers) == [layer] * bool(layer)
+    assert (f"Not used: {name}.gpkg" in caplog.text) == (layer is None)
+
+
+@pytest.mark.parametrize(
+    ("names", "daily"),
+    [(["Etmaal 2030"], "Etmaal 2030"), (["mvt/etm (2040)"], "mvt/etm (2040)"), (["etm_2020", "etm_2030"], None)],
+)
+def test_a_year_in_a_name_is_seen_through_unless_there_are_two(tmp_path, names, daily):
+    frame([line((0, 0), (9, 0))], **dict.fromkeys(names, 900)).to_file(tmp_path / "wegen.gpkg")
+    (source,) = read_project(init(tmp_path / "wegen.gpkg", out=tmp_path / "project.toml")).layers["roads"]
+    assert source.columns.get("daily") == daily

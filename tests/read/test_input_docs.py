@@ -48,7 +48,9 @@ def test_every_key_of_a_project_is_described():
 
 
 @pytest.mark.parametrize(
-    "example", [*examples("project-files.md"), *examples("how-to-cimlk.md")], ids=lambda example: str(len(example))
+    "example",
+    [*examples("project-files.md"), *examples("how-to-cimlk.md"), *examples("base-data.md")],
+    ids=lambda example: str(len(example)),
 )
 def test_the_examples_are_valid_projects(tmp_path, example):
     (tmp_path / "project.toml").write_text("format = 1\n" + example.removeprefix("format = 1"), encoding="utf-8")
@@ -60,3 +62,13 @@ def test_the_how_to_shows_what_init_writes(tmp_path, shared):
     (tmp_path / "Wegdelen.csv").write_bytes((shared / "data" / "amsterdam-west-roads-cimlk.csv").read_bytes())
     written = init(tmp_path / "Wegdelen.csv", out=tmp_path / "project.toml").read_text(encoding="utf-8")
     assert examples("how-to-cimlk.md")[0] in written
+
+
+def test_the_how_to_of_the_bgt_keeps_every_building(tmp_path, shared):
+    (tmp_path / "extract.zip").write_bytes((shared / "data/downloads/bgt-otterlo-citygml.zip").read_bytes())
+    typed = re.findall(r"`(\w+\.csv)`:\n\n```\n(.*?)```", text("how-to-bgt.md"), re.DOTALL)
+    for name, content in typed:
+        (tmp_path / name).write_text(content)
+    path = init(tmp_path / "extract.zip", *(tmp_path / name for name, _ in typed), out=tmp_path / "project.toml")
+    assert examples("how-to-bgt.md")[0] in path.read_text(encoding="utf-8")
+    assert list(project.read_project(path).layers) == ["buildings", "roads", "boundary", "ground"]

@@ -57,8 +57,8 @@ def test_a_path_that_is_nearly_right(tmp_path):
     assert "web address" in refusal(roads="https://example.invalid/wfs")
     assert "'where'" in refusal(roads=f'{tmp_path}/w.gpkg|layername=roads|subset="speed" > 30')
     with zipfile.ZipFile(tmp_path / "download.zip", "w") as archive:
-        archive.writestr("inner.zip", "x")
-    assert "only inner.zip" in refusal(tmp_path / "download.zip")
+        archive.writestr("inner.pdf", "x")
+    assert "only inner.pdf" in refusal(tmp_path / "download.zip")
 
 
 @pytest.fixture

@@ -44,7 +44,6 @@ def test_3d_geluid_roofs(tmp_path, roof, nap, heights):
     rows = model["buildings"]
     assert list(rows["height"]) == pytest.approx(heights, nan_ok=True)
     assert (rows.get("nap", [0])[0], rows["ground_level"][0]) == (nap, -5)
-    assert (noted(model, "roof-datum") is not None) == (roof == "dd_h_dak_70p")
 
 
 def test_3d_geluid_ground_with_a_cut_name_and_a_gap(tmp_path):
@@ -71,7 +70,8 @@ def test_bgt_ground_by_class_surface_and_function(tmp_path):
     model = load([], {"ground": tmp_path / "b.gpkg"})
     absorption = dict(zip(model["ground"]["id"], model["ground"]["absorption"], strict=True))
     assert absorption == {"road": 0, "track": 1, "bridleway": 1, "yard": 0, "sand": 1, "grass": 1, "water": 0}
-    assert (noted(model, "bgt-left-out"), noted(model, "ground-unknown")) == (["old", "roof", "fence"], ["new"])
+    reasons = ("former-version", "not-at-ground-level", "line-or-point", "ground-unknown")
+    assert [noted(model, code) for code in reasons] == [["old"], ["roof"], ["fence"], ["new"]]
 
 
 def test_a_preset_that_does_not_fit_is_refused(tmp_path):

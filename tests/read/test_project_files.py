@@ -106,3 +106,12 @@ def test_a_job_varies_the_projects_layer(tmp_path):
     (job,) = read_project(project(tmp_path, text)).jobs
     roads = load(job.inputs, job.layers)["roads"]
     assert roads[["speed", "lanes", "surface"]].to_numpy().tolist() == [[50, 2, "17"], [30, 2, "17"]]
+
+
+@pytest.mark.parametrize("line", ["{} = 1", "[{}]", "a = {{ {} = 1 }}"])
+@pytest.mark.parametrize("part", ["a", '"a b" '])
+def test_a_very_deep_key_is_refused_unparsed(tmp_path, line, part):
+    key = ".".join([part] * 200)
+    with pytest.raises(InputError, match="nested too deeply"):
+        read_project(project(tmp_path, line.format(key)))
+    assert read_project(project(tmp_path, f"name = '{key}' # {key}"))

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from noisemap.read import tables
 from noisemap.read.load import load
 
 from helpers.user_files import X, Y, assert_two_roads, noted, project, refusal, two_roads
@@ -183,3 +184,18 @@ def test_a_remark_beside_a_row_of_words_does_not_make_it_the_header(tmp_path, ti
     model = load([project(tmp_path, '[layers.roads]\nfile = "roads.gpkg"\njoin = [{ file = "dek.csv", key = "id" }]')])
     assert list(model["roads"]["surface"]) == ["SMA 0/8", "SMA 0/5"]
     assert noted(model, "unnamed-column") is not None
+
+
+def test_cells_in_excels_last_column_do_not_widen_the_table(tmp_path, monkeypatch):
+    book = openpyxl.Workbook()
+    book.active.append({"B": "height", "C": "x", "D": "y", "XFD": "opmerking"})
+    for number in range(100):
+        book.active.append({"B": 4, "C": X + number, "D": Y, 16_000 + number: "?" if number > 70 else None})
+    book.save(tmp_path / "p.xlsx")
+    widths, table = [], tables._table
+    monkeypatch.setattr(
+        tables, "_table", lambda rows, *rest: widths.extend(len(r) for _, r in rows) or table(rows, *rest)
+    )
+    model = load([], {"receivers": tmp_path / "p.xlsx"})
+    assert list(model["receivers"].geometry.x) == [X + number for number in range(100)]
+    assert (max(widths), noted(model, "unnamed-column")) == (6, [])

@@ -11,7 +11,7 @@ from noisemap.methods.tables import BAND_COLUMNS, table
 from noisemap.model.acoustics import Array
 from noisemap.model.language import tr
 from noisemap.model.model import Model, flags, numbers, texts
-from noisemap.model.names import plain, suggestion
+from noisemap.model.names import plain
 from noisemap.model.notes import InputError, Notes
 from noisemap.model.propagation import Propagation
 from noisemap.model.settings import Surface
@@ -66,10 +66,12 @@ def road_surfaces(roads: gpd.GeoDataFrame, own: dict[str, Surface], notes: Notes
             remedy = tr("Give a number or name of IVe table 2.3, such as 1 for the referentiewegdek.")
             notes.about(roads, users, "error", "no-surface", tr("Has traffic but no surface."), remedy, "surface")
         elif number is None and plain(name) not in by_name:
-            hint = suggestion(name, [*own, *(official for official, _ in standard_surfaces().values())])
+            # No nearest name is offered: surfaces whose names differ by a letter differ by decibels.
+            valid = [*(f"{n} {official}" for n, (official, _) in standard_surfaces().items()), *own]
             remedy = tr(
-                "{hint}Use 1 to 17 or a name of IVe table 2.3, or define it under [surfaces] in a project file.",
-                hint=hint,
+                "Use one of: {valid}. A project file can say what your names mean under [layers.roads.codes.surface], "
+                "or define a surface under [surfaces].",
+                valid="; ".join(valid),
             )
             notes.about(
                 roads,

@@ -1,0 +1,39 @@
+"""The road parts of CIMLK, the national monitoring of air quality, as CSV and as a shapefile."""
+
+import pandas as pd
+
+from noisemap.model.language import tr
+from noisemap.model.matching import find_column
+from noisemap.model.table import attribute_names
+from noisemap.read.datasets.reading import Reading, as_numbers
+from noisemap.read.files import Table
+
+COLUMNS = {
+    "lv_daily": ("intensiteitLichtVerkeer", "intLV"),
+    "lv_dynamic_daily": ("intensiteitLichtVerkeerDynamisch", "intLVDyn"),
+    "mv_daily": ("intensiteitMiddelzwaarVerkeer", "intMV"),
+    "zv_daily": ("intensiteitZwaarVerkeer", "intZV"),
+    "bus_daily": ("intensiteitBusVerkeer", "intBV"),
+    "speed": ("maximumsnelheid", "maxsnlhd"),
+    "dynamic_speed": ("maximumsnelheidDynamisch", "maxDyn"),
+    "name": ("straatnaam",),
+}
+AUTHORITY = ("typeOverheid", "typeOverhd")
+
+
+def is_road_parts(table: Table) -> bool:
+    long, short = COLUMNS["lv_daily"]
+    # The older NSL has an int_lv too.
+    is_shapefile = find_column(table.columns, short) and find_column(table.columns, "maxsnlhd", *AUTHORITY)
+    is_ours = find_column(table.columns, "lv_daily", "lv_day")
+    return bool(find_column(table.columns, long) or is_shapefile) and not is_ours
+
+
+def roads(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    factor = find_column(attribute_names(frame), "tunnelfactor")
+    if factor is None or "tunnel" in reading.columns or find_column(attribute_names(frame), "tunnel"):
+        return frame
+    inside = (as_numbers(frame[factor]) == 0).to_numpy()
+    text = tr("Has tunnelfactor 0 and is taken to be in a tunnel.")
+    reading.notes.about(reading.features(frame), inside, "assumption", "tunnel-factor", text)
+    return reading.used_up(frame.assign(tunnel=inside), factor)
