@@ -104,7 +104,7 @@ _MESSAGES = (
     click.Option(["--verbose", "-v"], is_flag=True, help=Phrase("Show every assumption and remark.")),
     click.Option(["--quiet", "-q"], is_flag=True, help=Phrase("Show only the answer and what needs attention.")),
 )
-_TABLE = _out("FILE", Phrase("A .csv or .gpkg file."))
+_TABLE = _out("FILE", Phrase("A .csv, .gpkg or .xlsx file."))
 _FOLDER = _out("DIR", Phrase("The folder for the results."))
 _MEASUREMENTS = (
     click.Argument(["table"], metavar="TABLE", required=False),

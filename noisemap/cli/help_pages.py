@@ -7,6 +7,7 @@ from typing import NamedTuple
 import click
 
 from noisemap.model.language import Phrase, current_language, tr
+from noisemap.model.settings import REPORT_SETTINGS
 
 
 class Group(NamedTuple):
@@ -37,6 +38,7 @@ _OPTION_GROUPS = (
         Phrase("The defaults suit most work."),
         ("estimate", "max_error", "terrain_tolerance", "contour_only", "threads", "scheduler"),
     ),
+    Group(Phrase("The report"), Phrase("These change no level."), REPORT_SETTINGS),
     Group(
         Phrase("Messages"),
         Phrase("Warnings are always shown; routine remarks are counted."),
@@ -53,6 +55,7 @@ _INPUT = Group(
 _VALUE_NAMES = {
     *(Phrase("FILE"), Phrase("DIR"), Phrase("INPUT"), Phrase("KIND"), Phrase("NAME"), Phrase("LAYER")),
     *(Phrase("ADDRESS"), Phrase("RATE"), Phrase("HEIGHT"), Phrase("BEFORE"), Phrase("AFTER"), Phrase("TABLE")),
+    *(Phrase("TEXT"), Phrase("YEAR")),
 }
 FLAGS_PER_LINE = 4
 

@@ -16,6 +16,7 @@ from noisemap.write.words import Words
 def check(findings: pd.DataFrame, quiet: bool) -> int:
     """From the least to the most serious, so that the errors stay in view."""
     notes = findings.drop_duplicates("finding")
+    verdicts, notes = notes["message"][notes["code"] == "rules-passed"], notes[notes["code"] != "rules-passed"]
     groups = {"read": notes[notes["code"] == "read"]}
     groups |= {name: notes[(notes["severity"] == name) & (notes["code"] != "read")] for name in SEVERITIES[::-1]}
     for name, group in groups.items():
@@ -32,6 +33,8 @@ def check(findings: pd.DataFrame, quiet: bool) -> int:
         tr_count("{count:,} warning", "{count:,} warnings", warnings),
     )
     click.echo(", ".join(counts) + ".")
+    for verdict in verdicts:
+        click.secho(printable(verdict), fg="green", bold=True)
     if not quiet:
         click.echo(tr("Next: mend the errors, and check again.") if errors else tr("The input can be used."))
     return 2 if errors else 0

@@ -6,15 +6,15 @@ import geopandas as gpd
 
 from noisemap.jobs.job import Job
 from noisemap.jobs.keywords import AttentionAreaKeywords, Location
+from noisemap.jobs.presenting import REPORT_FILES, present_project, present_report
 from noisemap.model.kinds import find_kind
 from noisemap.model.model import SOURCE_LAYERS, Model
 from noisemap.products import area
 from noisemap.products.result import Raster
 from noisemap.write.geopackage import write_geopackage
 from noisemap.write.tables import write_csv
-from noisemap.write.words import Words
 
-FILES = ("attention_area.gpkg", "lden.tif", "lden.qml", "map.png", "report.html")
+FILES = ("attention_area.gpkg", "lden.tif", "lden.qml", "map.png", *REPORT_FILES)
 
 
 def attention_area(
@@ -22,8 +22,8 @@ def attention_area(
 ) -> gpd.GeoDataFrame:
     """The geluidaandachtsgebied of one kind of source by bijlage IVc, a row per area.
 
-    `options` are layers (paths or GeoDataFrames) and settings. `out` is a folder for the GeoPackage, the grid, the
-    picture and the report.
+    `options` are layers (paths or GeoDataFrames) and settings. `out` is a folder for the GeoPackage, its QGIS
+    project, the grid, the picture, the report and its workbook.
     """
     with Job("attention-area", inputs, options) as job:
         settings = job.settings
@@ -34,19 +34,20 @@ def attention_area(
         if folder:
             # matplotlib and rasterio load slowly, and a call without `out` needs neither.
             from noisemap.write.geotiff import write_geotiff
-            from noisemap.write.pictures import area_picture
-            from noisemap.write.report import plain_table, write_report
+            from noisemap.write.pictures import area_sheet
+            from noisemap.write.reports.attention_area import area_report
 
-            words, layers = Words(settings.language), {**result.layers, **result.streams, **result.tables}
-            write_geopackage(folder / "attention_area.gpkg", layers, language=settings.language)
+            kind, geopackage = find_kind(result.settings["source"]), folder / "attention_area.gpkg"
+            write_geopackage(geopackage, {**result.layers, **result.streams, **result.tables})
             write_geotiff(folder / "lden.tif", result.rasters.get("lden") or _empty_raster(model))
             if settings.per_boundary:
                 write_csv(folder / "summary.csv", result.tables["summary"])
             grid = None if settings.contour_only else folder / "lden.tif"
-            area_picture(folder / "map.png", model, result, find_kind(result.settings["source"]), grid, words)
+            sheet = area_sheet(model, result, kind, grid, settings)
+            sheet.save(folder / "map.png")
+            present_project(job, geopackage, ["attention_area"], sheet.title, sheet.subtitle)
             record = job.record(result)
-            tables = [plain_table(name, table, words) for name, table in result.tables.items()]
-            write_report(folder / "report.html", record, [folder / "map.png"], tables, words)
+            present_report(job, area_report(model, result, kind, sheet), record)
         job.finish(record=record)
     return result.layers["attention_area"]
 

@@ -11,18 +11,17 @@ from typing import Any, Unpack
 import geopandas as gpd
 
 from noisemap.engine.engine import Engine
-from noisemap.jobs import deliver
+from noisemap.jobs import deliver, emission
 from noisemap.jobs.job import Job
 from noisemap.jobs.keywords import CheckKeywords, Location
 from noisemap.jobs.run import inputs_of
 from noisemap.model.accounts import Account, by_layer, described, summed
 from noisemap.model.language import tr, tr_count
 from noisemap.model.model import RD_NEW, SOURCE_LAYERS, Model
-from noisemap.model.notes import Notes, for_programs, log
+from noisemap.model.notes import Note, Notes, for_programs, log
 from noisemap.model.settings import Settings
 from noisemap.model.validation import validated
 from noisemap.products import area, reference_points
-from noisemap.products.base_emission import base_emissions
 from noisemap.products.defaults import propagation_for
 from noisemap.products.exposure.residents import residents
 from noisemap.products.levels import REMEDIES
@@ -37,7 +36,7 @@ from noisemap.write.findings import findings_table, write_findings
 
 _OWN_CHECKS: dict[str, Callable[[Model, Settings], object]] = {
     "attention-area": area.check_input,
-    "emission": base_emissions,
+    "emission": emission.check_input,
     "reference-points": reference_points.check_input,
 }
 
@@ -102,9 +101,18 @@ def _check_deliveries(paths: Sequence[Path], schema: Location | None, notes: Not
         with notes.collecting():
             if is_imgeluid(path):
                 deliveries.append(path)
-                check_file(path, notes, schema=Path(schema) if schema else None)
+                found = Notes()
+                check_file(path, found, schema=Path(schema) if schema else None)
+                notes.extend([*found, *_verdict(path, found)])
     if schema and not deliveries:
         notes.add("warning", "schema-unused", tr("No input is an IMGeluid file, so the schema is not used."))
+
+
+def _verdict(path: Path, found: Notes) -> list[Note]:
+    if found.errors:
+        return []
+    text = tr("Passes the register's blocking rules, as far as one file can decide them.")
+    return [Note("info", "rules-passed", text, origin=path.name)]
 
 
 def _describe(model: Model) -> None:

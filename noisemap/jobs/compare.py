@@ -1,6 +1,5 @@
 """The `compare` command."""
 
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +8,7 @@ import pandas as pd
 from noisemap.jobs.job import Job
 from noisemap.jobs.keywords import Location
 from noisemap.jobs.noise_map import PICTURES
+from noisemap.jobs.presenting import REPORT_FILES, present_project, present_report
 from noisemap.model.model import Model
 from noisemap.products import comparison
 from noisemap.products.result import Result
@@ -26,48 +26,55 @@ FILES = (
     *(f"{name}.csv" for name in TABLES),
     *PICTURES.values(),
     CHART,
-    "report.html",
+    *REPORT_FILES,
 )
 
 
 def compare(
-    before: Location, after: Location, *, out: Location | None = None, language: str | None = None
+    before: Location,
+    after: Location,
+    *,
+    out: Location | None = None,
+    language: str | None = None,
+    authority: str | None = None,
+    author: str | None = None,
+    reference: str | None = None,
 ) -> dict[str, pd.DataFrame]:
     """What changes between two folders that `noise_map` wrote, always as after minus before.
 
     Returns the tables `exposure_change`, `totals_change`, `differences` and `run_differences`, the layer `buildings`
     and the surroundings. `out` is a folder for those, the difference rasters, the pictures and the report.
     """
-    with Job("compare", [before, after], {"language": language}) as job:
+    options = {"language": language, "authority": authority, "author": author, "reference": reference}
+    with Job("compare", [before, after], options) as job:
         runs = [read_map_run(folder) for folder in job.inputs]
         job.reads(*(run.folder / name for run in runs for name in (RECORD, GEOPACKAGE, "lden.tif", "lnight.tif")))
         folder = job.output_folder(out, *FILES)
         job.model = Model({}, runs[1].layers["boundary"].crs)
         result = comparison.compare(runs[0], runs[1], job.model.notes)
-        record = None
-        if folder:
-            record = job.record(result)
-            _write(folder, job.model, result, record, Words(job.settings.language))
-        job.finish(record=record)
+        job.finish(result, _write(job, folder, job.model, result) if folder else None)
     return {**result.layers, **result.tables}
 
 
-def _write(folder: Path, model: Model, result: Result, record: Mapping[str, Any], words: Words) -> None:
+def _write(job: Job, folder: Path, model: Model, result: Result) -> dict[str, Any]:
+    """Returns the record of the run."""
     # matplotlib loads slowly, and a call without `out` does not need it.
     from noisemap.write.charts import change_chart
-    from noisemap.write.exposure import change_section, difference_tables
     from noisemap.write.geotiff import write_geotiff
-    from noisemap.write.pictures import difference_picture
-    from noisemap.write.report import write_report
+    from noisemap.write.pictures import difference_sheet
+    from noisemap.write.reports.noise_map import comparison_report
 
-    write_geopackage(folder / "comparison.gpkg", {**result.layers, **result.tables}, language=words.language)
+    words, geopackage = Words(), folder / "comparison.gpkg"
+    write_geopackage(geopackage, {**result.layers, **result.tables})
     for name, raster in result.rasters.items():
         write_geotiff(folder / f"{name}.tif", raster, difference_ranges(words))
     for name in TABLES:
         write_csv(folder / f"{name}.csv", result.tables[name])
-    for level, name in PICTURES.items():
-        difference_picture(folder / name, model, result, level, folder / f"{level}_difference.tif", words)
+    maps = [difference_sheet(model, result, level, folder / f"{level}_difference.tif") for level in PICTURES]
+    for sheet, name in zip(maps, PICTURES.values(), strict=True):
+        sheet.save(folder / name)
     change_chart(folder / CHART, result.tables["exposure_change"], words)
-    pictures = [folder / name for name in PICTURES.values()]
-    section = change_section(result.tables, folder / CHART, words)
-    write_report(folder / "report.html", record, pictures, difference_tables(result.tables, words), words, section)
+    present_project(job, geopackage, ["buildings", "lden_difference.tif"], maps[0].title, maps[0].subtitle)
+    record = job.record(result)
+    present_report(job, comparison_report(result, maps, folder / CHART), record)
+    return record

@@ -6,10 +6,10 @@ import geopandas as gpd
 
 from noisemap.jobs.job import Job
 from noisemap.jobs.keywords import ExplainKeywords, Location
+from noisemap.jobs.presenting import present_project
 from noisemap.products import explain as product
 from noisemap.write.geopackage import write_geopackage
 from noisemap.write.tables import write_csv
-from noisemap.write.words import Words
 
 FILES = ("explain.gpkg", "paths.csv", "shares.csv", "paths.png", "cross_section.png")
 
@@ -29,13 +29,15 @@ def explain(
         result = product.explain(model, job.settings)
         layers = {**result.layers, **result.tables}
         if folder:
-            from noisemap.write.pictures import paths_picture
+            from noisemap.write.pictures import paths_sheet
             from noisemap.write.section_picture import section_picture
 
-            write_geopackage(folder / "explain.gpkg", layers, language=job.settings.language)
+            write_geopackage(folder / "explain.gpkg", layers)
             write_csv(folder / "paths.csv", layers["paths"].round(4))
             write_csv(folder / "shares.csv", layers["shares"])
-            paths_picture(folder / "paths.png", model, result, Words(job.settings.language))
+            sheet = paths_sheet(model, result)
+            sheet.save(folder / "paths.png")
             section_picture(folder / "cross_section.png", result)
+            present_project(job, folder / "explain.gpkg", ["receiver", "paths"], sheet.title, sheet.subtitle)
         job.finish(result)
     return layers

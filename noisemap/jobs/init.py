@@ -1,5 +1,6 @@
 """`noisemap init`: a first project file for the files that a user has."""
 
+import datetime
 import json
 import os
 import textwrap
@@ -7,6 +8,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
+from noisemap.jobs.delivery_template import delivery_template
 from noisemap.model.kinds import USUAL_KINDS
 from noisemap.model.language import Phrase, speaking, tr, tr_count
 from noisemap.model.matching import listed
@@ -258,12 +260,15 @@ def _values(finding: Finding) -> Iterator[str]:
 def _jobs(found: Survey) -> Iterator[str]:
     layers = found.layers
     kind = found.kind or next((kind for layer, kind in USUAL_KINDS.items() if layer in layers), None)
-    jobs = {}
+    jobs, year = {}, datetime.date.today().year - 1
     if kind:
         yield from (
             "",
             "[settings]",
             tr("source = {kind}  # Guess: the kind of source (geluidbronsoort).", kind=_quoted(kind)),
+            "# " + tr("For the report: remove the # and fill in."),
+            *(f'# {name} = ""' for name in ("authority", "author", "reference")),
+            f"# year = {year}",
         )
     if kind or found.imgeluid:
         jobs["attention-area"] = "results/attention-area"
@@ -275,3 +280,5 @@ def _jobs(found: Survey) -> Iterator[str]:
         yield from ("", "[[jobs]]", f'command = "{command}"', f'out = "{out}"')
         if command == "map":
             yield tr("spacing = 10  # m between grid points; take 2 to 5 for a few streets")
+    if kind:
+        yield from delivery_template(kind, year)

@@ -15,7 +15,7 @@ from noisemap.jobs.answers import answer
 from noisemap.jobs.keywords import Location
 from noisemap.model.language import current_language, speaking, tr
 from noisemap.model.layers import LAYERS, match_layer
-from noisemap.model.model import Model
+from noisemap.model.model import SOURCE_LAYERS, Model
 from noisemap.model.names import suggestion
 from noisemap.model.notes import InputError, log
 from noisemap.model.settings import COMMAND_SETTINGS, Settings, checked_language
@@ -65,17 +65,31 @@ class Job:
     def __exit__(self, *_: object) -> None:
         self._cleanup.close()
 
-    def output_file(self, out: Location | None, *suffixes: str) -> Path | None:
-        """Where to write the file that `finish` makes `out`."""
+    def output_file(self, out: Location | None, *suffixes: str, beside: Sequence[str] = ()) -> Path | None:
+        """Where to write the file that `finish` makes `out`. The files `beside` it begin with its name."""
         if out is None:
             return None
         path = Path(out)
         self._record_name = f"{path.stem}.{RECORD}"
-        return self._stage(Staging.of_file(path, suffixes, [self._record_name])) / path.name
+        return (
+            self._stage(Staging.of_file(path, suffixes, [f"{path.stem}.{name}" for name in (*beside, RECORD)]))
+            / path.name
+        )
 
     def output_folder(self, out: Location | None, *names: str) -> Path | None:
         """Where to write the files `names`, which `finish` moves to the folder `out`."""
         return None if out is None else self._stage(Staging(Path(out), [*names, RECORD]))
+
+    def beside(self, name: str) -> Path:
+        """Where to write a file that goes with the output: beside base.gpkg, 'report.html' is base.report.html."""
+        assert self._staging, "the output comes first"
+        return self._staging.new / (self._record_name.removesuffix(RECORD) + name)
+
+    @property
+    def folder(self) -> Path:
+        """Where the outputs end up."""
+        assert self._staging, "the output comes first"
+        return self._staging.folder
 
     @cached_property
     def work(self) -> Path:
@@ -101,6 +115,12 @@ class Job:
             self.reads(table_path(self.settings.cumulation))
         if self.project and self.settings.scheduler:
             self.project.warn_of_schedulers(self.model.notes, only=self.settings.scheduler)
+        if self.settings.background and any(layer in self.model for layer in SOURCE_LAYERS):
+            from noisemap.read.background import check_background
+
+            sources = self.model.bounds(*SOURCE_LAYERS)
+            check_background(self.settings.background, sources, self.model.crs, self.model.notes)
+            self.reads(self.settings.background)
         self.model.notes.tell()
         return self.model
 

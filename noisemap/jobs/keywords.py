@@ -281,6 +281,24 @@ class _Facades(TypedDict, total=False):
     """Levels on facades. Without, explain takes a point at a wall as a grid point. Default: True."""
 
 
+class _FindSections(TypedDict, total=False):
+    find_sections: bool | None
+    """Make one section of carriageways and tracks that run side by side and have none. Default: False."""
+
+
+class _Authority(TypedDict, total=False):
+    authority: str | None
+    """The competent authority, for the report."""
+    author: str | None
+    """Who made the calculation, for the report."""
+    reference: str | None
+    """The decision or case that the report is an annex to."""
+    year: int | None
+    """The year that the traffic describes, for the report."""
+    background: Location | None
+    """A GeoTIFF of a map or aerial photo to draw the result on."""
+
+
 class _At(TypedDict, total=False):
     at: Sequence[float] | None
     """The point to explain."""
@@ -295,6 +313,7 @@ class AttentionAreaKeywords(
     _Threads,
     _ExtraHeights,
     _PerBoundary,
+    _Authority,
 ):
     """Those of `attention-area`."""
 
@@ -323,6 +342,7 @@ class MapKeywords(
     _Cumulation,
     _HouseholdSize,
     _Facades,
+    _Authority,
 ):
     """Those of `map`."""
 
@@ -345,6 +365,8 @@ class ExplainKeywords(
 class EmissionKeywords(
     Layers,
     _Source,
+    _FindSections,
+    _Authority,
 ):
     """Those of `emission`."""
 
@@ -355,6 +377,7 @@ class ReferencePointsKeywords(
     _Method,
     _MaxError,
     _Threads,
+    _Authority,
 ):
     """Those of `reference-points`."""
 
@@ -365,6 +388,8 @@ class DeliverKeywords(
     _MaxError,
     _Threads,
     _ExtraHeights,
+    _FindSections,
+    _Authority,
 ):
     """Those of `deliver`."""
 

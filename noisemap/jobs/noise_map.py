@@ -6,6 +6,7 @@ import geopandas as gpd
 
 from noisemap.jobs.job import Job
 from noisemap.jobs.keywords import Location, MapKeywords
+from noisemap.jobs.presenting import REPORT_FILES, present_project, present_report
 from noisemap.products.noise_map import noise_map as computed_map
 from noisemap.write.geopackage import write_geopackage
 from noisemap.write.tables import write_csv
@@ -19,7 +20,7 @@ FILES = (
     *(f"{name}{part}.csv" for name in TABLES for part in ("", "_per_authority")),
     *PICTURES.values(),
     CHART,
-    "report.html",
+    *REPORT_FILES,
 )
 
 
@@ -30,8 +31,8 @@ def noise_map(
 
     With them come the tables `exposure` and `exposure_totals`, and where buildings have inhabitants the layers
     `exposure_points` and `exposure_buildings`.
-    `options` are layers (paths or GeoDataFrames) and settings. `out` is a folder for the GeoPackage, the rasters,
-    the pictures and the report.
+    `options` are layers (paths or GeoDataFrames) and settings. `out` is a folder for the GeoPackage, its QGIS
+    project, the rasters, the pictures, the report and its workbook.
     """
     with Job("map", inputs, options) as job:
         folder = job.output_folder(out, *FILES)
@@ -42,23 +43,22 @@ def noise_map(
         if folder:
             # matplotlib and rasterio load slowly, and a call without `out` needs neither.
             from noisemap.write.charts import exposure_chart
-            from noisemap.write.exposure import exposure_section
             from noisemap.write.geotiff import write_geotiff
-            from noisemap.write.pictures import map_picture
-            from noisemap.write.report import write_report
+            from noisemap.write.pictures import map_sheet
+            from noisemap.write.reports.noise_map import map_report
 
-            words, layers = Words(job.settings.language), {**result.layers, **result.streams, **result.tables}
-            write_geopackage(folder / "noise_map.gpkg", layers, language=words.language)
+            geopackage = folder / "noise_map.gpkg"
+            write_geopackage(geopackage, {**result.layers, **result.streams, **result.tables})
             for name, raster in result.rasters.items():
                 write_geotiff(folder / f"{name}.tif", raster)
-            for level, name in PICTURES.items():
-                map_picture(folder / name, model, result, level, job.settings, words)
+            maps = [map_sheet(model, result, level, job.settings) for level in PICTURES]
+            for sheet, name in zip(maps, PICTURES.values(), strict=True):
+                sheet.save(folder / name)
             for name in result.tables:
                 write_csv(folder / f"{name}.csv", result.tables[name])
-            exposure_chart(folder / CHART, result.tables["exposure"], words)
+            exposure_chart(folder / CHART, result.tables["exposure"], Words())
+            present_project(job, geopackage, ["buildings", "lden_bands"], maps[0].title, maps[0].subtitle)
             record = job.record(result)
-            pictures = [folder / name for name in PICTURES.values()]
-            exposure = exposure_section(result.tables, folder / CHART, words)
-            write_report(folder / "report.html", record, pictures, [], words, exposure)
+            present_report(job, map_report(model, result, job.settings, maps, folder / CHART), record)
         job.finish(record=record)
     return {**result.layers, **result.tables}

@@ -15,6 +15,7 @@ SURFACES_TABLE = "road_surfaces"
 
 Spectrum = Annotated[tuple[Annotated[float, Field(ge=-50, le=50)], ...], Field(min_length=8, max_length=8)]
 Height = Annotated[float, Field(gt=0, le=500)]
+Line = Annotated[str, Field(max_length=300, coerce_numbers_to_str=True)]
 
 
 class Strict(BaseModel):
@@ -134,6 +135,18 @@ class Settings(Strict):
         True, "", Phrase("Levels on facades. Without, explain takes a point at a wall as a grid point.")
     )
     storey_height: float = _setting(3.0, "M", Phrase("The height of a storey, for facade points."), ge=2, le=10)
+    find_sections: bool = _setting(
+        False, "", Phrase("Make one section of carriageways and tracks that run side by side and have none.")
+    )
+    authority: Line | None = _setting(None, "NAME", Phrase("The competent authority, for the report."))
+    author: Line | None = _setting(None, "NAME", Phrase("Who made the calculation, for the report."))
+    reference: Line | None = _setting(None, "TEXT", Phrase("The decision or case that the report is an annex to."))
+    year: int | None = _setting(
+        None, "YEAR", Phrase("The year that the traffic describes, for the report."), ge=1900, le=2200
+    )
+    background: Path | None = _setting(
+        None, "FILE", Phrase("A GeoTIFF of a map or aerial photo to draw the result on.")
+    )
     at: tuple[float, float, Height] | None = _setting(None, "X,Y,HEIGHT", Phrase("The point to explain."))
     cross_section: int | None = _setting(
         None, "N", Phrase("The number of the path whose cross-section is drawn. Default: the loudest."), ge=1
@@ -185,17 +198,26 @@ _MAP = (
     "aviation_lden",
     "aviation_lnight",
 )
+REPORT_SETTINGS = ("authority", "author", "reference", "year", "background")
 # What each command may be told. The law fixes the propagation of attention areas and reference points.
 _OWN_SETTINGS = {
-    "attention-area": ("source", "extra_heights", "contour_only", "per_boundary", "max_error", *_MACHINE),
+    "attention-area": (
+        "source",
+        "extra_heights",
+        "contour_only",
+        "per_boundary",
+        "max_error",
+        *REPORT_SETTINGS,
+        *_MACHINE,
+    ),
     "levels": (*_PROPAGATION, "cumulation", *_MACHINE),
-    "map": (*_PROPAGATION, *_MAP, "cumulation", *_MACHINE),
+    "map": (*_PROPAGATION, *_MAP, "cumulation", *REPORT_SETTINGS, *_MACHINE),
     "explain": (*_PROPAGATION, "at", "cross_section", "facades", "cumulation", *_MACHINE),
-    "emission": ("source",),
-    "reference-points": ("source", "method", "max_error", *_MACHINE),
-    "deliver": ("source", "extra_heights", "contour_only", "max_error", *_MACHINE),
+    "emission": ("source", "find_sections", *REPORT_SETTINGS),
+    "reference-points": ("source", "method", "max_error", *REPORT_SETTINGS, *_MACHINE),
+    "deliver": ("source", "find_sections", "extra_heights", "contour_only", "max_error", *REPORT_SETTINGS, *_MACHINE),
     "convert": ("source",),
-    "compare": (),
+    "compare": ("authority", "author", "reference"),
     "source-power": (),
     "measured": ("source", "default_ground", "max_distance", "reflections"),
     "check": _PROPAGATION,

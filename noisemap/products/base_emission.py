@@ -21,6 +21,7 @@ from noisemap.products.defaults import kind_of
 from noisemap.products.kind_sources import with_sources_of
 from noisemap.products.result import Result
 from noisemap.products.rounding import one_decimal
+from noisemap.products.sections.finding import SLACK
 from noisemap.scene.shapes import unbroken_lines
 
 # Motor vehicles per day. Bkl art. 3.26: a road has a base emission above the first.
@@ -74,7 +75,7 @@ def railway_emission(energies: Array) -> Array:
 
 def sections(model: Model, settings: Settings) -> Sections:
     kind = kind_of(model, settings)
-    model = _selected(model, kind)
+    model = with_emitting_lines(model, kind)
     sources = _with_sections({layer: model[layer] for layer in _LAYERS if layer in model}, model.notes)
     model = model.with_layers(**sources)
     for rows in sources.values():
@@ -121,7 +122,8 @@ def sections(model: Model, settings: Settings) -> Sections:
     return Sections(table, sources, kind)
 
 
-def _selected(model: Model, kind: Kind | None) -> Model:
+def with_emitting_lines(model: Model, kind: Kind | None) -> Model:
+    """The model with the sources of this kind alone, which has to be one with roads or rails."""
     if kind is not None and kind.layer == "industry":
         raise InputError(tr("Industrial sites have ceilings, not a base emission. Use reference-points."))
     if kind is not None:
@@ -265,5 +267,8 @@ def _is_staggered(lines: gpd.GeoDataFrame, section: Array) -> Array:
     other = np.flatnonzero(longest != np.arange(len(shapes)))
     middle = shapely.line_interpolate_point(shapes[other], 0.5, normalized=True)
     along = shapely.line_locate_point(shapes[longest[other]], middle, normalized=True)
-    astray = (length[other] < _ALONGSIDE * length[longest[other]]) | (along <= 0) | (along >= 1)
+    # One of two short lines may lack a few metres at each end.
+    slack = np.where(np.bincount(section)[section[other]] == 2, 2 * SLACK, 0)
+    shortest = np.minimum(_ALONGSIDE * length[longest[other]], length[longest[other]] - slack)
+    astray = (length[other] < shortest) | (along <= 0) | (along >= 1)
     return np.bincount(section[other[astray]], minlength=section.max() + 1) > 0

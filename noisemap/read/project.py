@@ -211,6 +211,8 @@ def _settings(table: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     given |= {name: _located(given[name], folder) for name in ("aviation_lden", "aviation_lnight") if given.get(name)}
     if given.get("cumulation") and given["cumulation"].suffix:  # A name without an extension is a table of our own.
         given["cumulation"] = _located(given["cumulation"], folder)
+    if given.get("background"):
+        given["background"] = _located(given["background"], folder)
     return given
 
 

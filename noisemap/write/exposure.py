@@ -8,7 +8,8 @@ from typing import Any
 import pandas as pd
 
 from noisemap.products.exposure.classes import UNASSIGNED
-from noisemap.write.report import Section, Table
+from noisemap.write.listings import Table
+from noisemap.write.report import Section
 from noisemap.write.styles import difference_ranges
 from noisemap.write.words import Words
 

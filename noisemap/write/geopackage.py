@@ -69,15 +69,14 @@ def write_geopackage(
     path: Path,
     layers: Mapping[str, pd.DataFrame | Stream],
     styles: Mapping[str, Style] | None = None,
-    language: str | None = None,
 ) -> None:
     """A layer is a table, or a function that yields it in parts. `styles` replace those that go with the names."""
     if (name := name_of_copy(path)) is None:
-        _write_layers(path, layers, styles or {}, Words(language))
+        _write_layers(path, layers, styles or {}, Words())
         return
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         draft = Path(folder) / name
-        _write_layers(draft, layers, styles or {}, Words(language))
+        _write_layers(draft, layers, styles or {}, Words())
         shutil.copyfile(draft, path)
 
 
@@ -94,7 +93,7 @@ def _write_layers(
         _write_layer(path, name, first, parts, shape)
         style = styles.get(name) or style_for(name, first.columns, words)
         if shape.dimensions:
-            stored[name] = vector_qml(style, shape.dimensions)
+            stored[name] = vector_qml(style, shape.dimensions, list(map(str, first.columns)))
     if stored:
         with closing(sqlite3.connect(path)) as database, database:
             database.executescript(_STYLE_TABLE)

@@ -4,18 +4,33 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, tostring
 
+from noisemap.write.column_titles import column_title
 from noisemap.write.styles import INK, Range, Style, Symbol
 
 _DOCTYPE = "<!DOCTYPE qgis PUBLIC 'http://mrcc.com/qgis.dtd' 'SYSTEM'>\n"
 _GEOMETRY_NAMES = ("Point", "Line", "Polygon")
 # QGIS counts an upper edge into its class; our classes hold their lower edge.
 _JUST_BELOW = 1e-6
-_BY_EXPRESSION = "3"
+_BY_EXPRESSION, _MULTIPLY = "3", "6"
 
 
-def vector_qml(style: Style, dimensions: Sequence[int]) -> str:
-    """`dimensions` are those of the layer's geometries: 0 points, 1 lines, 2 polygons."""
-    root = Element("qgis", version="3.22.0", styleCategories="Symbology|Labeling", labelsEnabled="0")
+def vector_qml(style: Style, dimensions: Sequence[int], columns: Sequence[str] = ()) -> str:
+    """`dimensions` are those of the layer's geometries: 0 points, 1 lines, 2 polygons; none for a table."""
+    root = Element("qgis", version="3.22.0", styleCategories="Symbology|Labeling|Fields|Rendering", labelsEnabled="0")
+    aliases = SubElement(root, "aliases")
+    for column in columns:
+        if (title := column_title(column)) != column:
+            SubElement(aliases, "alias", field=column, name=title)
+    if dimensions:
+        _add_looks(root, style, dimensions)
+    return _DOCTYPE + tostring(root, encoding="unicode")
+
+
+def _add_looks(root: Element, style: Style, dimensions: Sequence[int]) -> None:
+    if style.within_scale:
+        root.attrib |= {"hasScaleBasedVisibilityFlag": "1", "minScale": str(style.within_scale), "maxScale": "0"}
+    if style.see_through:
+        SubElement(root, "blendMode").text = _MULTIPLY
     renderer = SubElement(root, "renderer-v2")
     if len(dimensions) > 1:
         symbols = _by_geometry(renderer, style.symbol, dimensions)
@@ -29,13 +44,17 @@ def vector_qml(style: Style, dimensions: Sequence[int]) -> str:
     listed = SubElement(renderer, "symbols")
     for number, (symbol, dimension) in enumerate(symbols):
         _add_symbol(listed, str(number), symbol, dimension, style.size)
+    for step in renderer.iterfind(".//*[@render]") if style.hidden else ():
+        step.set("render", "false")
     if style.label:
-        _add_labels(root, style.label, dimensions[0])
-    return _DOCTYPE + tostring(root, encoding="unicode")
+        _add_labels(root, f"format_number({_quoted(style.label)}, 1)", dimensions[0])
+    elif style.name:
+        _add_labels(root, _quoted(style.name), dimensions[0], is_name=True)
 
 
 def raster_qml(ranges: Sequence[Range]) -> str:
     root = Element("qgis", version="3.22.0", styleCategories="Symbology")
+    SubElement(root, "blendMode").text = _MULTIPLY
     limits = {"classificationMin": str(ranges[0].high), "classificationMax": str(ranges[-1].low)}
     pipe = SubElement(root, "pipe")
     renderer = SubElement(pipe, "rasterrenderer", limits, type="singlebandpseudocolor", band="1", opacity="0.8")
@@ -54,7 +73,7 @@ def _by_geometry(renderer: Element, symbol: Symbol, dimensions: Sequence[int]) -
     rules = SubElement(renderer, "rules")
     for number, dimension in enumerate(dimensions):
         name = _GEOMETRY_NAMES[dimension]
-        SubElement(rules, "rule", symbol=str(number), label=name, filter=f"geometry_type($geometry) = '{name}'")
+        SubElement(rules, "rule", key=name, symbol=str(number), filter=f"geometry_type($geometry) = '{name}'")
     return [(symbol, dimension) for dimension in dimensions]
 
 
@@ -75,7 +94,7 @@ def _graduated(renderer: Element, style: Style) -> list[Symbol]:
 
 def _categorised(renderer: Element, style: Style) -> list[Symbol]:
     renderer.attrib |= {"type": "categorizedSymbol", "attr": style.column}
-    categories = {**style.categories, "": (style.other, style.symbol)}
+    categories = {**style.categories, **({"": (style.other, style.symbol)} if style.other else {})}
     listed = SubElement(renderer, "categories")
     for number, (value, (label, _)) in enumerate(categories.items()):
         SubElement(listed, "category", value=value, label=label, symbol=str(number), render="true")
@@ -114,15 +133,20 @@ def _add_options(parent: Element, values: Mapping[str, Any], **name: str) -> Non
             SubElement(options, "Option", name=key, value=value, type="QString")
 
 
-def _add_labels(root: Element, column: str, dimension: int) -> None:
+def _add_labels(root: Element, expression: str, dimension: int, is_name: bool = False) -> None:
     root.set("labelsEnabled", "1")
     settings = SubElement(SubElement(root, "labeling", type="simple"), "settings")
-    expression = f"format_number({_quoted(column)}, 1)"
     text = SubElement(settings, "text-style", fieldName=expression, isExpression="1", fontSize="8")
-    text.attrib |= {"textColor": _rgba(INK), "textOpacity": "1"}
+    text.attrib |= {"textColor": _rgba(INK), "textOpacity": "1", "fontFamily": "Arial", "fontWeight": "50"}
     SubElement(text, "text-buffer", bufferDraw="1", bufferSize="0.7", bufferColor=_rgba("#ffffff"), bufferOpacity="1")
-    SubElement(settings, "placement", placement="2" if dimension == 1 else "0", dist="1.5", placementFlags="10")
-    SubElement(settings, "rendering", drawLabels="1")
+    placement = SubElement(
+        settings, "placement", placement="2" if dimension == 1 else "0", dist="1.5", placementFlags="10"
+    )
+    rendering = SubElement(settings, "rendering", drawLabels="1")
+    if is_name:
+        # A street is many short lines, which share one label.
+        placement.attrib |= {"dist": "0.5", "repeatDistance": "120", "repeatDistanceUnits": "MM"}
+        rendering.set("mergeLines", "1")
 
 
 def _quoted(column: str) -> str:

@@ -1,177 +1,116 @@
-"""A map sheet: a frame with coordinates, a title, a legend, a scale bar and a north arrow."""
+"""What a map shows. `paper` draws it as a picture, and `screen` as the report's map that can be zoomed."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import shapely
-from matplotlib.artist import Artist
-from matplotlib.collections import LineCollection
-from matplotlib.colors import BoundaryNorm, ListedColormap, to_rgba
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch, PathPatch, Rectangle
-from matplotlib.path import Path as Outline
-from matplotlib.patheffects import withStroke
-from matplotlib.ticker import MaxNLocator
 from pyproj import CRS
 
 from noisemap.model.acoustics import Array, Bounds
-from noisemap.model.version import __version__
-from noisemap.write.styles import INK, WHITE, Range, Symbol
-from noisemap.write.words import Words
+from noisemap.model.model import texts
+from noisemap.write.styles import Range, Symbol
 
-# In inches. The sheet fits the width of an A4 page at about two thirds of its size.
-FRAME_WIDTH, LEGEND_WIDTH, LEFT, BELOW, ABOVE = 7.6, 1.9, 0.4, 0.75, 0.8
-DOTS_PER_INCH = 170
-FRAME_PIXELS = round(FRAME_WIDTH * DOTS_PER_INCH)
-POINTS_PER_MM = 72 / 25.4
 FLATTEST, TALLEST = 0.62, 1.15
-MUTED = "#5d636b"
-_HALO = [withStroke(linewidth=2.5, foreground=WHITE)]
+# Across the frame, for levels and for a background.
+FRAME_PIXELS, BACKGROUND_PIXELS = 1292, 2400
+_OVER_A_BACKGROUND = 0.6
+
+
+@dataclass(frozen=True)
+class Shapes:
+    """Single geometries, each with an `opacity` and a `hint` that shows when the pointer rests on it."""
+
+    parts: Array
+    symbol: Symbol
+    label: str
+    opacity: Array
+    hints: Array | None
+
+
+@dataclass(frozen=True)
+class Levels:
+    """Shown only inside the polygons `within`."""
+
+    values: Array
+    bounds: Bounds
+    ranges: Sequence[Range]
+    within: Array
 
 
 class Sheet:
-    """Draws in the order of the calls. Text is never read as a formula."""
+    """Things are drawn in the order of the calls. `footnote` stands under the frame, and `remark` inside it."""
 
-    def __init__(self, bounds: Bounds, crs: CRS, title: str, subtitle: str, words: Words) -> None:
-        self.words = words
+    def __init__(self, bounds: Bounds, crs: CRS, title: str, subtitle: str, background: Path | None = None) -> None:
+        self.crs, self.title, self.subtitle = crs, title, subtitle
         centre = np.add(bounds[:2], bounds[2:]) / 2
         width, height = np.maximum(np.subtract(bounds[2:], bounds[:2]), 50)
-        shape = float(np.clip(height / width, FLATTEST, TALLEST))
-        self._metres = max(width, height / shape)
-        half = np.array([1, shape]) * self._metres / 2
-        self._view = shapely.box(*(centre - half), *(centre + half))
-        size = np.array([LEFT + FRAME_WIDTH + LEGEND_WIDTH, BELOW + FRAME_WIDTH * shape + ABOVE])
+        self.shape = float(np.clip(height / width, FLATTEST, TALLEST))
+        self.metres = float(max(width, height / self.shape))
+        half = np.array([1, self.shape]) * self.metres / 2
+        self.view: Bounds = (*(centre - half), *(centre + half))
+        self.items: list[Shapes | Levels] = []
+        self.legends: list[tuple[str, Sequence[Range]]] = []
+        self.streets: dict[str, Array] = {}
+        self.footnote = self.remark = ""
+        self.background: Array | None = None
+        if background:
+            from noisemap.read.background import background_pixels
 
-        self._figure = Figure(figsize=tuple(size), dpi=DOTS_PER_INCH)
-        self._axes = self._figure.add_axes((*((LEFT, BELOW) / size), *((FRAME_WIDTH, FRAME_WIDTH * shape) / size)))
-        self._axes.set(xlim=self._view.bounds[::2], ylim=self._view.bounds[1::2], autoscale_on=False)
-        self._legend: list[tuple[Artist, str]] = []
-        self._headings: list[int] = []
-        self._order = 0
-        self._coordinates()
-        self._text(LEFT, size[1] - 0.36, title, size=14, weight="bold", color=INK)
-        self._text(LEFT, size[1] - 0.62, subtitle, size=9.5, color=MUTED)
-        self._text(LEFT, 0.12, f"noisemap {__version__}  ·  {crs.name}", size=7.5, color=MUTED)
+            self.background = background_pixels(background, self.view, crs, BACKGROUND_PIXELS)
+
+    @property
+    def line_scale(self) -> float:
+        """On a sheet of a whole city, lines at their usual width would hide the levels."""
+        return float(np.clip(np.sqrt(1500 / self.metres), 0.2, 1))
+
+    @property
+    def fill_opacity(self) -> float:
+        return 1.0 if self.background is None else _OVER_A_BACKGROUND
+
+    def opacity_of(self, symbol: Symbol) -> float:
+        return symbol.opacity if symbol.outline else min(symbol.opacity, self.fill_opacity)
 
     def raster(self, values: Array, bounds: Bounds, ranges: Sequence[Range], within: Any) -> None:
-        """Shown only inside the polygons `within`."""
-        colours = ListedColormap([step.symbol.colour for step in ranges])
-        classes = BoundaryNorm([ranges[0].low, *(step.high for step in ranges)], len(ranges))
-        extent = (bounds[0], bounds[2], bounds[1], bounds[3])
-        options: Any = {"interpolation": "bilinear", "interpolation_stage": "data", "aspect": "auto"}
-        image = self._axes.imshow(values, cmap=colours, norm=classes, extent=extent, zorder=self._next(), **options)
-        image.set_clip_path(_outline(shapely.get_parts(np.asarray(within))), self._axes.transData)
+        self.items.append(Levels(values, bounds, ranges, shapely.get_parts(np.asarray(within))))
 
-    def features(self, geometry: Any, symbol: Symbol, label: str = "", opacity: Any = 1.0) -> None:
+    def features(self, geometry: Any, symbol: Symbol, label: str = "", opacity: Any = 1.0, hints: Any = None) -> None:
         """`opacity` may differ per line. What lies outside the frame gets no place in the legend."""
-        shapes, owner = shapely.get_parts(np.asarray(geometry), return_index=True)
-        seen = shapely.intersects(self._view, shapes)
-        shapes, opacity = shapes[seen], np.broadcast_to(opacity, len(geometry))[owner[seen]]
-        dimensions = shapely.get_dimensions(shapes)
-        # On a sheet of a whole city, lines at their usual width would hide the levels.
-        width = symbol.width * POINTS_PER_MM * float(np.clip(np.sqrt(1500 / self._metres), 0.2, 1))
-        dashes: Any = (0, (4, 2)) if symbol.dashed else "solid"
-        fill, edge = to_rgba(symbol.colour, symbol.opacity), symbol.outline or symbol.colour
-        key: Artist | None = None
-        if (polygons := shapes[dimensions == 2]).size:
-            # An outline in its own colour closes the hairline between two touching polygons.
-            looks: Any = {"facecolor": fill, "edgecolor": edge, "linewidth": width, "linestyle": dashes}
-            self._axes.add_artist(PathPatch(_outline(polygons), zorder=self._next(), joinstyle="round", **looks))
-            key = Patch(**looks)
-        if (lines := shapes[dimensions == 1]).size:
-            colours = [to_rgba(symbol.colour, alpha) for alpha in opacity[dimensions == 1]]
-            looks = {"linewidth": width, "linestyle": dashes}
-            self._axes.add_collection(LineCollection(_pieces(lines), colors=colours, zorder=self._next(), **looks))
-            key = Line2D([], [], color=symbol.colour, linewidth=max(width, 1), linestyle=dashes)
-        if (points := shapes[dimensions == 0]).size:
-            looks = {"marker": "o", "ms": symbol.size * POINTS_PER_MM, "mfc": symbol.colour, "mec": edge, "ls": ""}
-            key = self._axes.plot(*shapely.get_coordinates(points).T, mew=width, zorder=self._next(), **looks)[0]
-        if label and key:
-            self._legend.append((key, label))
+        parts, owner = shapely.get_parts(np.asarray(geometry), return_index=True)
+        seen = shapely.intersects(shapely.box(*self.view), parts)
+        if seen.any():
+            opacity = np.broadcast_to(opacity, len(geometry))[owner[seen]]
+            hints = None if hints is None else np.asarray(hints, dtype=object)[owner[seen]]
+            self.items.append(Shapes(parts[seen], symbol, label, opacity, hints))
 
     def legend_of(self, heading: str, ranges: Sequence[Range]) -> None:
-        blank = Patch(visible=False)
-        keys = [(Patch(fc=step.symbol.colour, ec=MUTED, lw=0.4), step.label) for step in ranges]
-        self._headings.append(len(self._legend))
-        self._legend += [(blank, heading), *keys[::-1], (blank, "")]
+        self.legends.append((heading, ranges))
 
-    def footnote(self, text: str) -> None:
-        self._text(LEFT, 0.3, text, size=8.5, color=INK)
-
-    def remark(self, text: str) -> None:
-        """A line inside the frame."""
-        box = {"facecolor": WHITE, "edgecolor": MUTED, "linewidth": 0.5, "pad": 4}
-        place: Any = {"transform": self._axes.transAxes, "va": "top", "zorder": 1000}
-        self._axes.text(0.018, 0.975, text, size=8.5, color=INK, bbox=box, parse_math=False, **place)
+    def street_names(self, roads: pd.DataFrame) -> None:
+        names, lines = texts(roads, "name"), shapely.force_2d(roads.geometry.to_numpy())
+        for name, rows in pd.Series(names).groupby(names).indices.items():
+            if name:
+                joined = shapely.line_merge(shapely.multilinestrings(shapely.get_parts(lines[rows])))
+                self.streets[str(name)] = shapely.get_parts(joined)
 
     def save(self, path: Path) -> None:
-        self._scale_bar()
-        self._north_arrow()
-        if self._legend:
-            place: Any = {"loc": "upper left", "bbox_to_anchor": (1.02, 1), "borderaxespad": 0, "borderpad": 0}
-            keys, labels = zip(*self._legend, strict=True)
-            legend = self._axes.legend(keys, labels, frameon=False, fontsize=9, handleheight=1.1, **place)
-            for number, text in enumerate(legend.get_texts()):
-                text.set(parse_math=False, color=INK, weight="bold" if number in self._headings else "normal")
-        self._figure.savefig(path, dpi=DOTS_PER_INCH, facecolor=WHITE, metadata={"Software": "noisemap"})
+        # matplotlib loads slowly, and a report alone does not need it.
+        from noisemap.write.paper import save_picture
 
-    def _next(self) -> float:
-        """Below the frame and its ticks, which matplotlib puts at 2.5."""
-        self._order += 1
-        return self._order / 100
+        save_picture(self, path)
 
-    def _text(self, x: float, y: float, text: str, **font: Any) -> None:
-        self._figure.text(x, y, text, transform=self._figure.dpi_scale_trans, parse_math=False, **font)
 
-    def _coordinates(self) -> None:
-        for axis in (self._axes.xaxis, self._axes.yaxis):
-            axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True))
-            axis.set_major_formatter("{x:.0f}")
-        self._axes.tick_params(labelsize=7, colors=MUTED, length=3, width=0.6)
-        self._axes.tick_params("y", labelrotation=90)
-        for label in self._axes.get_yticklabels():
-            label.set_verticalalignment("center")
-        self._axes.spines[:].set(color=MUTED, linewidth=0.6)
-
-    def _scale_bar(self) -> None:
-        """Below the frame, where it hides nothing."""
-        length = scale_length(self._metres / 3.5)
-        inches = FRAME_WIDTH * length / self._metres
-        left = LEFT + FRAME_WIDTH - inches
-        looks: Any = {"ec": INK, "lw": 0.6, "transform": self._figure.dpi_scale_trans}
-        for part, colour in enumerate((INK, WHITE, INK, WHITE)):
-            self._figure.add_artist(Rectangle((left + part * inches / 4, 0.3), inches / 4, 0.06, fc=colour, **looks))
-        unit, divisor = ("km", 1000) if length >= 1000 else ("m", 1)
-        for share, suffix in ((0, ""), (0.5, ""), (1, f" {unit}")):
-            text = self.words.number(share * length / divisor) + suffix
-            self._text(left + share * inches, 0.12, text, ha="center", size=8, color=INK)
-
-    def _north_arrow(self) -> None:
-        tip = np.subtract(self._view.bounds[2:], self._metres * np.array([0.035, 0.045]))
-        arrow = tip + self._metres * 0.01 * np.array([(0, 0), (1, -3.6), (0, -2.7), (-1, -3.6)])
-        self._axes.fill(*arrow.T, fc=INK, ec=WHITE, lw=0.7, zorder=1000)
-        looks: Any = {"ha": "center", "va": "bottom", "size": 9, "weight": "bold", "path_effects": _HALO}
-        self._axes.text(tip[0], tip[1], "N", color=INK, zorder=1000, **looks)
+def around(frames: Sequence[pd.DataFrame], margin: float) -> Bounds:
+    boxes = np.array([frame.total_bounds for frame in frames if len(frame)])
+    low, high = np.nanmin(boxes[:, :2], axis=0), np.nanmax(boxes[:, 2:], axis=0)
+    room = margin * (high - low).max()
+    return (*(low - room), *(high + room))
 
 
 def scale_length(most: float) -> float:
     """The largest of 1, 2 or 5 times a power of ten that is at most `most`."""
     power = 10.0 ** np.floor(np.log10(most))
     return float(max(step * power for step in (0.5, 1, 2, 5) if step * power <= most))
-
-
-def _pieces(lines: Array) -> list[Array]:
-    return np.split(shapely.get_coordinates(lines), np.cumsum(shapely.get_num_coordinates(lines))[:-1])
-
-
-def _outline(polygons: Array) -> Outline:
-    """matplotlib leaves a ring open as a hole if it turns the other way."""
-    rings = shapely.get_rings(shapely.orient_polygons(polygons))
-    counts = shapely.get_num_coordinates(rings)
-    ends = np.cumsum(counts)
-    codes = np.full(ends[-1], Outline.LINETO)
-    codes[ends - counts], codes[ends - 1] = Outline.MOVETO, Outline.CLOSEPOLY
-    return Outline(shapely.get_coordinates(rings), codes)

@@ -41,7 +41,9 @@ class Range:
 class Style:
     """`ranges` or `categories` (value -> label and symbol) of `column`; `symbol` serves the rest.
 
-    `label` is a column of numbers to print beside each feature, and `size` one with which markers grow.
+    `label` is a column of numbers to print beside each feature, and `size` one with which markers grow. `name` is
+    a column of names to print along lines. So that a GeoPackage shows its answer when all its layers are opened, a
+    layer may be drawn only `within_scale` (1:N), be `hidden` by its classes, or be `see_through`.
     """
 
     symbol: Symbol
@@ -51,6 +53,10 @@ class Style:
     other: str = ""
     label: str = ""
     size: str = ""
+    name: str = ""
+    within_scale: int = 0
+    hidden: bool = False
+    see_through: bool = False
 
 
 def level_ranges(
@@ -89,7 +95,7 @@ PLAIN = {
     "register_contours": Symbol(GREY, INK, 0.3, opacity=0.1),
     "register_junction_areas": Symbol(ORANGE, ORANGE, 0.3, opacity=0.2),
     "boundary": Symbol(INK, INK, 0.4, opacity=0.0, dashed=True),
-    "roads": Symbol(INK, width=0.4),
+    "roads": Symbol(INK, width=0.3),
     "rails": Symbol("#0b5560", width=0.5, dashed=True),
     "industry": Symbol(PURPLE, PURPLE, 0.4, 1.8, opacity=0.0),
     "wind_turbines": Symbol(WHITE, BLUE, 0.5, 3.0),
@@ -112,6 +118,7 @@ _STATUS = {
     "vanished": Symbol(GREY, INK, 0.6, dashed=True),
 }
 _SEVERITY = {"error": RED, "warning": ORANGE, "provisional": "#96175f", "repair": BLUE, "assumption": GREEN}
+_DOUBTS = {"none": BLUE, "unnamed": ORANGE, "wide": RED, "many": PURPLE, "other_name": GREY}
 PATH_SYMBOLS = (Symbol(RED, width=0.2), Symbol(BLUE, width=0.15), Symbol(GREEN, width=0.1))
 
 
@@ -120,7 +127,7 @@ def style_for(layer: str, columns: Collection[str], words: Words) -> Style:
     neutral = Symbol(GREY, INK, 0.2)
     if layer.endswith("_bands") and "low" in columns:
         # A band is classed by its lower edge, which is empty for the lowest.
-        return Style(neutral, 'coalesce("low", 0)', level_ranges())
+        return Style(neutral, 'coalesce("low", 0)', level_ranges(), hidden=layer != "lden_bands", see_through=True)
     if layer in ("monitoring", "reference_points") and "status" in columns:
         statuses = ("allowance",) if layer == "reference_points" else ("new", "vanished")
         categories = {name: (words[name], _STATUS[name]) for name in ("exceeded", *statuses, "within")}
@@ -130,17 +137,23 @@ def style_for(layer: str, columns: Collection[str], words: Words) -> Style:
         categories = {name: (words[name], Symbol(hue, hue, 0.9, 3.0, 0.5)) for name, hue in _SEVERITY.items()}
         return Style(neutral, "severity", (), categories, words["info"])
     if layer == "emission":
-        return Style(neutral, "emission", level_ranges(range(100, 125, 5), LEVEL_COLOURS[2:8], width=0.9))
+        ranges = level_ranges(range(100, 125, 5), LEVEL_COLOURS[2:8], width=1.1)
+        return Style(neutral, "emission", ranges, other=words["no_result"])
+    if layer == "found_sections":
+        categories = {name: (words[name], Symbol(hue, hue, 0.2, opacity=0.3)) for name, hue in _DOUBTS.items()}
+        return Style(neutral, "doubt", (), categories, see_through=True)
     if layer == "paths":
         categories = {str(count): (words[f"reflected_{count}"], PATH_SYMBOLS[count]) for count in (0, 1)}
         return Style(PATH_SYMBOLS[2], "reflections", (), categories, words["reflected_2"])
     if layer == "grid_points":
-        return Style(neutral, "lden", level_ranges(size=0.7))
+        return Style(neutral, "lden", level_ranges(size=0.9), within_scale=1500)
     if layer in ("levels", "reference_points"):
         return Style(neutral, "lden", level_ranges(outline=INK, size=2.6), label="lden")
     if "lden_difference" in columns:
         return Style(PLAIN["buildings"], "lden_difference", difference_ranges(words, INK), other=words["not_compared"])
     if layer in ("facade_points", "buildings", "exposure_buildings", "exposure_points") and "lden" in columns:
         sized = "inhabitants_lden" if "inhabitants_lden" in columns else ""
-        return Style(PLAIN["buildings"], "lden", level_ranges(outline=INK), other=words["no_result"], size=sized)
-    return Style(PLAIN.get(layer, Symbol(GREY, INK, 0.3, opacity=0.3)))
+        style = Style(PLAIN["buildings"], "lden", level_ranges(outline=INK), other=words["no_result"], size=sized)
+        return replace(style, hidden=layer.startswith("exposure"), within_scale=1000 * (layer == "facade_points"))
+    named = "name" if layer == "roads" and "name" in columns else ""
+    return Style(PLAIN.get(layer, Symbol(GREY, INK, 0.3, opacity=0.3)), name=named)

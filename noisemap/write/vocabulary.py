@@ -65,6 +65,39 @@ VOCABULARY = {
     "vegetation": Phrase("Vegetation"),
     "wind_distributions": Phrase("Wind distributions"),
     "wind_turbines": Phrase("Wind turbines"),
+    # Layers and tables of results
+    "grid_points": Phrase("Grid points"),
+    "lden_bands": Phrase("Lden in classes"),
+    "lnight_bands": Phrase("Lnight in classes"),
+    "exposure_points": Phrase("Inhabitants per facade point"),
+    "exposure_buildings": Phrase("Exposure per building"),
+    "levels": Phrase("Levels"),
+    "paths": Phrase("Paths"),
+    "shares": Phrase("Share of each source"),
+    "emission": Phrase("Emission per section"),
+    "monitoring": Phrase("Monitoring per section"),
+    "reference_points": Phrase("Reference points"),
+    "found_sections": Phrase("Sections found"),
+    "totals_change": Phrase("Change in the totals"),
+    "attention_areas": Phrase("Known attention areas"),
+    "register_areas": Phrase("Attention areas in the register"),
+    "register_contours": Phrase("Contours in the register"),
+    "register_junction_areas": Phrase("Junction areas in the register"),
+    "findings": Phrase("Findings"),
+    "problem_points": Phrase("Findings on points"),
+    "problem_lines": Phrase("Findings on lines"),
+    "problem_areas": Phrase("Findings on areas"),
+    # Sections, and what to review about one that was found
+    "road": Phrase("Road"),
+    "road+tram": Phrase("Road with a tram"),
+    "tram": Phrase("Tram"),
+    "railway": Phrase("Railway"),
+    "unknown": Phrase("Unknown"),
+    "none": Phrase("No doubt"),
+    "unnamed": Phrase("No street name"),
+    "wide": Phrase("Over 25 m apart"),
+    "many": Phrase("Over two carriageways"),
+    "other_name": Phrase("Other name, not joined"),
     # Pictures
     "and": Phrase("and"),
     "area_title": Phrase("Noise attention area of {source}"),
@@ -93,10 +126,8 @@ VOCABULARY = {
     ),
     "notice_provisional": Phrase("This result rests in part on provisional rules."),
     "notice_warnings": Phrase("The calculation gave warnings."),
-    "notice_see": Phrase("See the last section."),
     "results": Phrase("Results"),
     "chart": Phrase("Chart"),
-    "rows_left_out": Phrase("{count} more rows are in the GeoPackage."),
     "rules_applied": Phrase("Articles and annexes applied"),
     "rules_abbreviations": Phrase("Bkl: Besluit kwaliteit leefomgeving. Or: Omgevingsregeling."),
     "input": Phrase("Input"),
@@ -105,15 +136,10 @@ VOCABULARY = {
     "file": Phrase("File"),
     "name": Phrase("Name"),
     "settings": Phrase("Settings"),
-    "notes": Phrase("Assumptions, repairs and provisional rules"),
-    "notes_intro": Phrase("Every message of the calculation. The file run.json names more of the features concerned."),
-    "notes_none": Phrase("The calculation gave no messages."),
     "footer": Phrase(
         "noisemap is open software and is not certified. "
         "Its manual lists the readings of the law that it follows and the coefficients that are not confirmed."
     ),
-    "yes": Phrase("yes"),
-    "no": Phrase("no"),
     "unlimited": Phrase("no limit"),
     # Exposure
     "exposure": Phrase("Exposure"),
@@ -182,6 +208,20 @@ VOCABULARY = {
     "law_data_ceilings": Phrase(
         "Or art. 3.17, 3.22: The input is taken to be the source data of the production ceilings."
     ),
+    "law_base_emission": Phrase(
+        "Or art. 3.7 and annex IVd: The emission in Lden of a section, rounded to one decimal."
+    ),
+    "law_threshold": Phrase(
+        "Bkl art. 3.26: A paved road, other than an erf, has a base emission above 2,500 vehicles a day."
+    ),
+    "law_rise": Phrase(
+        "Bkl art. 3.28: Measures are weighed if the emission is more than 1.5 dB above the base emission."
+    ),
+    "law_estimate": Phrase(
+        "Bkl art. 11.47, Or art. 12.71d: Below 4,500 vehicles a day the difference may be estimated."
+    ),
+    "law_reference_points": Phrase("Or annex IVg: The level at a reference point, rounded to one decimal."),
+    "law_register": Phrase("Or art. 12.71e: Data go to the noise register in the Informatiemodel Geluid."),
     "law_trams": Phrase(
         "Bkl art. 3.27(2): A local railway in or along a municipal road counts together with that road."
     ),
@@ -244,6 +284,15 @@ VOCABULARY = {
     "buildings_above_standard": Phrase("Buildings above the standard value"),
     "buildings_above_limit_source_change": Phrase("Buildings above the limit for a change to the source"),
     "buildings_above_limit_new_building": Phrase("Buildings above the limit for a new building"),
+    "authority": Phrase("Competent authority"),
+    "author": Phrase("Author"),
+    "reference": Phrase("Annex to"),
+    "year": Phrase("Year of the data"),
+    "find_sections": Phrase("Lines side by side joined by the program"),
+    "sections": Phrase("Sections"),
+    "sections_above_threshold": Phrase("Sections that need a base emission"),
+    "sections_without_emission": Phrase("Sections without an emission"),
+    "monitored": Phrase("Objects monitored"),
     "summary": Phrase("Summary"),
     "id": Phrase("Id"),
     "inside a building": Phrase("inside a building"),

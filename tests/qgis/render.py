@@ -1,4 +1,4 @@
-"""Open every result in real QGIS, check that its stored style is applied, and render it to look at.
+"""Open every result in real QGIS, check its stored styles and its project, and render it to look at.
 
 Usage, with the Python that has QGIS: QT_QPA_PLATFORM=offscreen python3 render.py RESULTS PICTURES
 """
@@ -9,6 +9,7 @@ from contextlib import closing
 from itertools import islice
 from pathlib import Path
 
+from projects import project_faults
 from qgis.core import (
     Qgis,
     QgsApplication,
@@ -31,8 +32,6 @@ from qgis.PyQt.QtGui import QColor, QImage, QPainter
 
 MAP_SIZE, LEGEND_WIDTH = QSize(1100, 800), 300
 FEATURES_CHECKED = 5000
-# They would hide the other layers, and get a picture of their own.
-APART = ("grid_points", "lnight_bands", "facade_points", "exposure_points", "exposure_buildings")
 NO_GEOMETRY = 4
 
 
@@ -43,7 +42,7 @@ def vector_layers(file):
     details = metadata.querySublayers(str(file), Qgis.SublayerQueryFlags(Qgis.SublayerQueryFlag.ResolveGeometryType))
     layers = [detail.toLayer(options) for detail in details]
     spatial = [layer for layer in layers if layer.geometryType() != NO_GEOMETRY]
-    return sorted(spatial, key=lambda layer: (layer.geometryType(), layer.name().endswith(("bands", "ground"))))
+    return sorted(spatial, key=lambda layer: layer.geometryType())
 
 
 def vector_faults(file, layer):
@@ -60,6 +59,8 @@ def vector_faults(file, layer):
     for symbol in renderer.symbols(context):
         if ",".join(map(str, symbol.color().getRgb())) not in stored[0]:
             yield f"has the colour {symbol.color().name()}, which is not in its stored style"
+    if 'render="false"' in stored[0]:
+        return
     renderer.startRender(context, layer.fields())
     for feature in islice(layer.getFeatures(), FEATURES_CHECKED):
         context.expressionContext().setFeature(feature)
@@ -76,13 +77,13 @@ def raster_faults(layer):
         yield "has no nodata value"
 
 
-def render(layers, path):
+def render(layers, path, extent=None):
     """Returns whether anything was drawn."""
     settings = QgsMapSettings()
     settings.setLayers(layers)
     settings.setDestinationCrs(layers[0].crs())
     settings.setOutputSize(MAP_SIZE)
-    settings.setExtent(settings.fullExtent().buffered(30))
+    settings.setExtent(extent or settings.fullExtent().buffered(30))
     job = QgsMapRendererSequentialJob(settings)
     job.start()
     job.waitForFinished()
@@ -112,6 +113,9 @@ def draw_legend(layers, painter):
 
 
 def faults(file, stem):
+    if file.suffix == ".qgz":
+        yield from project_faults(file, stem, render)
+        return
     is_raster = file.suffix == ".tif"
     layers = [QgsRasterLayer(str(file), file.stem)] if is_raster else vector_layers(file)
     for layer in layers:
@@ -120,18 +124,15 @@ def faults(file, stem):
             return
         for fault in raster_faults(layer) if is_raster else vector_faults(file, layer):
             yield f"{layer.name()} {fault}"
-    groups = {f"-{layer.name()}": [layer] for layer in layers if layer.name() in APART}
-    groups[""] = [layer for layer in layers if layer.name() not in APART]
-    for suffix, group in groups.items():
-        if group and not render(group, f"{stem}{suffix}.png"):
-            yield f"the picture{suffix} is blank"
+    if layers and not render(layers, f"{stem}.png"):
+        yield "the picture of all its layers together is blank"
 
 
 def main(results, pictures):
     application = QgsApplication([], True)
     application.initQgis()
     pictures.mkdir(parents=True, exist_ok=True)
-    files = sorted([*results.rglob("*.gpkg"), *results.rglob("*.tif")])
+    files = sorted([*results.rglob("*.gpkg"), *results.rglob("*.tif"), *results.rglob("*.qgz")])
     failed = 0
     for file in files:
         found = list(faults(file, pictures / "-".join(file.relative_to(results).parts)))

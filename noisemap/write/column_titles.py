@@ -1,0 +1,107 @@
+"""What a column is called in a table's heading and in QGIS. Its name in the files never changes."""
+
+import re
+
+from noisemap.model.acoustics import PERIODS
+from noisemap.model.kinds import KINDS
+from noisemap.model.language import Phrase, current_language, tr
+from noisemap.model.layers import LAYERS
+from noisemap.model.model import SOURCE_LAYERS
+from noisemap.write.words import Words
+
+TITLES = {
+    # Levels
+    **{name: name.capitalize() + " (dB)" for name in ("lden", "lday", "levening", "lnight", "letmaal", "lcum")},
+    "lar_lt": "LAr,LT (dB)",
+    "lamax": "LAmax (dB)",
+    "lw": Phrase("Sound power (dB)"),
+    "low": Phrase("From (dB)"),
+    "high": Phrase("Up to (dB)"),
+    "label": Phrase("Class"),
+    "indicator": Phrase("Indicator"),
+    "above_standard": Phrase("Above the standard value"),
+    "above_limit_source_change": Phrase("Above the limit for a change to the source"),
+    "above_limit_new_building": Phrase("Above the limit for a new building"),
+    "ceiling": Phrase("Ceiling (dB)"),
+    "excess": Phrase("Above the ceiling by (dB)"),
+    "allowance": Phrase("Temporary allowance (dB)"),
+    "status": Phrase("Status"),
+    "share": Phrase("Share (%)"),
+    # Places
+    "height": Phrase("Height (m)"),
+    "nap_height": Phrase("Height (m NAP)"),
+    "length": Phrase("Length (m)"),
+    "width": Phrase("Width (m)"),
+    "distance": Phrase("Distance (m)"),
+    "building_id": Phrase("Building"),
+    "storey": Phrase("Storey"),
+    "facing": Phrase("Faces (°)"),
+    "street": Phrase("Nearest street"),
+    "site": Phrase("Industrial site"),
+    "origin": Phrase("Read from"),
+    "x": "x",
+    "y": "y",
+    # Traffic
+    "lv": Phrase("Light vehicles per hour"),
+    "mv": Phrase("Medium heavy vehicles per hour"),
+    "zv": Phrase("Heavy vehicles per hour"),
+    "units": Phrase("Units per hour"),
+    "vehicles_per_day": Phrase("Vehicles per day"),
+    "medium_share": Phrase("Medium heavy (%)"),
+    "heavy_share": Phrase("Heavy (%)"),
+    "night_share": Phrase("At night (%)"),
+    "speed": Phrase("Speed (km/h)"),
+    "surface": Phrase("Surface"),
+    "category": Phrase("Category"),
+    # Base emission
+    "section": Phrase("Section"),
+    "type": Phrase("Type"),
+    "emission": Phrase("Emission (dB)"),
+    "emission_weighted": Phrase("Emission as a true Lden (dB)"),
+    "base_emission": Phrase("Base emission (dB)"),
+    "above_threshold": Phrase("Needs a base emission"),
+    "may_estimate": Phrase("May be estimated"),
+    "difference": Phrase("Difference (dB)"),
+    "growth": Phrase("Growth (%)"),
+    "estimate_passes": Phrase("Estimate passes"),
+    "lines": Phrase("Lines"),
+    "cut": Phrase("Lines were cut"),
+    "doubt": Phrase("To review"),
+    "only_together": Phrase("Above the threshold only together"),
+    "gml_id": Phrase("Id in the register"),
+}
+_ENDINGS = {
+    **dict(zip(PERIODS, (Phrase("day"), Phrase("evening"), Phrase("night")), strict=True)),
+    "rounded": Phrase("rounded"),
+    "difference": Phrase("difference"),
+    "change": Phrase("difference"),
+    "before": Phrase("before"),
+    "after": Phrase("after"),
+    "lden": "Lden",
+    "lnight": "Lnight",
+}
+_SOURCES = {name.replace("-", "_"): name for name in (*SOURCE_LAYERS, *KINDS)}
+_ENDING = re.compile(rf"(.+?)_({'|'.join([*_ENDINGS, *_SOURCES])}|\d{{2,4}})")
+
+
+def column_title(name: str) -> str:
+    """'lden_roads_rounded' is 'Lden (dB), roads, rounded'. A name that is not known stands for itself."""
+    words = Words()
+    if name in TITLES:
+        return tr(TITLES[name])
+    if name in words:
+        return words[name]
+    if (match := _ENDING.fullmatch(name)) and (stem := column_title(match[1])) != match[1]:
+        ending = match[2]
+        if ending in _SOURCES:
+            return f"{stem}, {words[_SOURCES[ending]].lower()}"
+        return f"{stem}, {ending} Hz" if ending.isdigit() else f"{stem}, {tr(_ENDINGS[ending])}"
+    return _input_title(name)
+
+
+def _input_title(name: str) -> str:
+    """The first alias of a column of the input is its Dutch name."""
+    for column in (column for layer in LAYERS.values() for column in layer.columns if column.name == name):
+        spelt = column.aliases[0] if column.aliases and current_language() == "nl" else name
+        return spelt.replace("_", " ").capitalize() + (f" ({column.unit})" if column.unit else "")
+    return name
