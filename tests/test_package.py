@@ -13,7 +13,7 @@ LAYOUT = (ROOT / "docs/development.md").read_text(encoding="utf-8").split("## La
 PACKAGES = re.findall(r"^\| `(\w+)` \|", LAYOUT, re.MULTILINE)
 SHARED_BY_METHODS = ("sectors", "sources")
 METHODS = sorted({path.parent.name for path in ROOT.glob("noisemap/methods/*/__init__.py")} - {*SHARED_BY_METHODS})
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), ROOT / "configs/README.md", ROOT / "data/README.md"]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")), ROOT / "configs/README.md", ROOT / "data/README.md"]
 
 
 def imported_packages(path, parent="noisemap"):
@@ -58,7 +58,7 @@ def test_nothing_installs_the_strangers_package_of_our_name():
 
 
 def test_every_public_name_is_documented():
-    page = (ROOT / "docs/python.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/reference/python.md").read_text(encoding="utf-8")
     assert [name for name in noisemap.__all__ if name not in page and name != "__version__"] == []
 
 
@@ -77,4 +77,4 @@ def test_links_lead_somewhere(page):
 
 def test_the_readme_lists_every_page():
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    assert [page.name for page in ROOT.glob("docs/*.md") if f"docs/{page.name}" not in readme] == []
+    assert [page.name for page in ROOT.glob("docs/**/*.md") if page.relative_to(ROOT).as_posix() not in readme] == []

@@ -1,4 +1,4 @@
-"""Writes the column reference at the end of docs/input.md from the model: python tools/column_reference.py"""
+"""Writes the column reference in docs/reference/input.md from the model: python tools/column_reference.py"""
 
 import math
 import re
@@ -10,7 +10,7 @@ from noisemap.model.kinds import KINDS
 from noisemap.model.layers import DUTCH_CATEGORIES, LAYERS, SIDES
 from noisemap.read.parts import input_layer
 
-PAGE = Path(__file__).parents[1] / "docs" / "input.md"
+PAGE = Path(__file__).parents[1] / "docs/reference/input.md"
 START = "<!-- From here on, this page is written by: python tools/column_reference.py -->\n"
 PLACEHOLDERS = {
     word: f"<{name}>"
@@ -31,7 +31,7 @@ def pattern(name):
 
 def allowed(column):
     if column.choices.keys() == KINDS.keys():
-        return "a [kind of source](attention-areas.md#the-rules-for-each-kind)"
+        return "a [kind of source](../methods/attention-areas.md#the-rules-for-each-kind)"
     if column.type == "choice":
         names = [f"`{name}`" + f" ({', '.join(others)})" * bool(others) for name, others in column.choices.items()]
         return ", ".join(names)

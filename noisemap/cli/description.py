@@ -1,4 +1,4 @@
-"""The commands, layers and columns as data, from which another program can build its forms. See docs/json.md."""
+"""The commands, layers and columns as data, for another program's forms. See docs/reference/json.md."""
 
 import math
 import re

@@ -1,4 +1,4 @@
-"""`noisemap --json`: a run as lines of JSON on standard output, for other programs. See docs/json.md."""
+"""`noisemap --json`: a run as lines of JSON on standard output, for other programs. See docs/reference/json.md."""
 
 import json
 import logging

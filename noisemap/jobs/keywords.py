@@ -23,33 +23,33 @@ class Layers(TypedDict, total=False):
     nap: str | Sequence[str] | None
     """The layers whose heights are in NAP, not above the ground."""
     roads: Layer
-    """Lines; see docs/input.md#roads."""
+    """Lines; see docs/reference/input.md#roads."""
     wegen: Layer
     """Dutch for `roads`."""
     junctions: Layer
-    """Points; see docs/input.md#junctions."""
+    """Points; see docs/reference/input.md#junctions."""
     kruispunten: Layer
     """Dutch for `junctions`."""
     optrektoeslagen: Layer
     """Dutch for `junctions`."""
     screens: Layer
-    """Lines; see docs/input.md#screens."""
+    """Lines; see docs/reference/input.md#screens."""
     schermen: Layer
     """Dutch for `screens`."""
     geluidschermen: Layer
     """Dutch for `screens`."""
     diffractors: Layer
-    """Lines; see docs/input.md#diffractors."""
+    """Lines; see docs/reference/input.md#diffractors."""
     diffractoren: Layer
     """Dutch for `diffractors`."""
     buildings: Layer
-    """Polygons; see docs/input.md#buildings."""
+    """Polygons; see docs/reference/input.md#buildings."""
     gebouwen: Layer
     """Dutch for `buildings`."""
     panden: Layer
     """Dutch for `buildings`."""
     ground: Layer
-    """Polygons; see docs/input.md#ground."""
+    """Polygons; see docs/reference/input.md#ground."""
     bodem: Layer
     """Dutch for `ground`."""
     bodemvlakken: Layer
@@ -57,11 +57,11 @@ class Layers(TypedDict, total=False):
     bodemgebieden: Layer
     """Dutch for `ground`."""
     height_lines: Layer
-    """Lines or points; see docs/input.md#height_lines."""
+    """Lines or points; see docs/reference/input.md#height_lines."""
     hoogtelijnen: Layer
     """Dutch for `height_lines`."""
     receivers: Layer
-    """Points; see docs/input.md#receivers."""
+    """Points; see docs/reference/input.md#receivers."""
     ontvangers: Layer
     """Dutch for `receivers`."""
     waarneempunten: Layer
@@ -73,17 +73,17 @@ class Layers(TypedDict, total=False):
     geluidreferentiepunten: Layer
     """Dutch for `receivers`."""
     declared_areas: Layer
-    """Polygons; see docs/input.md#declared_areas."""
+    """Polygons; see docs/reference/input.md#declared_areas."""
     aangewezen_gebieden: Layer
     """Dutch for `declared_areas`."""
     boundary: Layer
-    """Polygons; see docs/input.md#boundary."""
+    """Polygons; see docs/reference/input.md#boundary."""
     grens: Layer
     """Dutch for `boundary`."""
     rekengebied: Layer
     """Dutch for `boundary`."""
     rails: Layer
-    """Lines; see docs/input.md#rails."""
+    """Lines; see docs/reference/input.md#rails."""
     sporen: Layer
     """Dutch for `rails`."""
     spoorwegen: Layer
@@ -91,103 +91,103 @@ class Layers(TypedDict, total=False):
     spoordelen: Layer
     """Dutch for `rails`."""
     trains: Layer
-    """A table without geometry; see docs/input.md#trains."""
+    """A table without geometry; see docs/reference/input.md#trains."""
     treinen: Layer
     """Dutch for `trains`."""
     treinintensiteiten: Layer
     """Dutch for `trains`."""
     roughness_spectra: Layer
-    """A table without geometry; see docs/input.md#roughness_spectra."""
+    """A table without geometry; see docs/reference/input.md#roughness_spectra."""
     ruwheidsspectra: Layer
     """Dutch for `roughness_spectra`."""
     bridges: Layer
-    """Polygons; see docs/input.md#bridges."""
+    """Polygons; see docs/reference/input.md#bridges."""
     bruggen: Layer
     """Dutch for `bridges`."""
     spoorbruggen: Layer
     """Dutch for `bridges`."""
     bridge_surcharges: Layer
-    """A table without geometry; see docs/input.md#bridge_surcharges."""
+    """A table without geometry; see docs/reference/input.md#bridge_surcharges."""
     brugtoeslagen: Layer
     """Dutch for `bridge_surcharges`."""
     tunnels: Layer
-    """Polygons; see docs/input.md#tunnels."""
+    """Polygons; see docs/reference/input.md#tunnels."""
     spoortunnels: Layer
     """Dutch for `tunnels`."""
     troughs: Layer
-    """Polygons; see docs/input.md#troughs."""
+    """Polygons; see docs/reference/input.md#troughs."""
     tunnelbakken: Layer
     """Dutch for `troughs`."""
     canopies: Layer
-    """Polygons; see docs/input.md#canopies."""
+    """Polygons; see docs/reference/input.md#canopies."""
     overkappingen: Layer
     """Dutch for `canopies`."""
     industry: Layer
-    """Points or lines or polygons; see docs/input.md#industry."""
+    """Points or lines or polygons; see docs/reference/input.md#industry."""
     industrie: Layer
     """Dutch for `industry`."""
     industriebronnen: Layer
     """Dutch for `industry`."""
     source_outlines: Layer
-    """Lines or polygons; see docs/input.md#source_outlines."""
+    """Lines or polygons; see docs/reference/input.md#source_outlines."""
     brongeometrieen: Layer
     """Dutch for `source_outlines`."""
     operating_states: Layer
-    """A table without geometry; see docs/input.md#operating_states."""
+    """A table without geometry; see docs/reference/input.md#operating_states."""
     bedrijfstoestanden: Layer
     """Dutch for `operating_states`."""
     sites: Layer
-    """Polygons; see docs/input.md#sites."""
+    """Polygons; see docs/reference/input.md#sites."""
     terreinen: Layer
     """Dutch for `sites`."""
     industrieterreinen: Layer
     """Dutch for `sites`."""
     vegetation: Layer
-    """Polygons; see docs/input.md#vegetation."""
+    """Polygons; see docs/reference/input.md#vegetation."""
     vegetatie: Layer
     """Dutch for `vegetation`."""
     vegetatiegebieden: Layer
     """Dutch for `vegetation`."""
     installations: Layer
-    """Polygons; see docs/input.md#installations."""
+    """Polygons; see docs/reference/input.md#installations."""
     installaties: Layer
     """Dutch for `installations`."""
     procesinstallatiegebieden: Layer
     """Dutch for `installations`."""
     housing: Layer
-    """Polygons; see docs/input.md#housing."""
+    """Polygons; see docs/reference/input.md#housing."""
     woonwijken: Layer
     """Dutch for `housing`."""
     woongebieden: Layer
     """Dutch for `housing`."""
     wind_turbines: Layer
-    """Points; see docs/input.md#wind_turbines."""
+    """Points; see docs/reference/input.md#wind_turbines."""
     windturbines: Layer
     """Dutch for `wind_turbines`."""
     windmolens: Layer
     """Dutch for `wind_turbines`."""
     power_curves: Layer
-    """A table without geometry; see docs/input.md#power_curves."""
+    """A table without geometry; see docs/reference/input.md#power_curves."""
     vermogenscurves: Layer
     """Dutch for `power_curves`."""
     wind_distributions: Layer
-    """A table without geometry; see docs/input.md#wind_distributions."""
+    """A table without geometry; see docs/reference/input.md#wind_distributions."""
     windverdelingen: Layer
     """Dutch for `wind_distributions`."""
     crossings: Layer
-    """Points; see docs/input.md#crossings."""
+    """Points; see docs/reference/input.md#crossings."""
     kruisingen: Layer
     """Dutch for `crossings`."""
     wheel_roughness: Layer
-    """A table without geometry; see docs/input.md#wheel_roughness."""
+    """A table without geometry; see docs/reference/input.md#wheel_roughness."""
     wielruwheid: Layer
     """Dutch for `wheel_roughness`."""
     attention_areas: Layer
-    """Polygons; see docs/input.md#attention_areas."""
+    """Polygons; see docs/reference/input.md#attention_areas."""
     aandachtsgebieden: Layer
     """Dutch for `attention_areas`."""
     collections: Layer
-    """A table without geometry; see docs/input.md#collections."""
+    """A table without geometry; see docs/reference/input.md#collections."""
     geluidgegevenscollecties: Layer
     """Dutch for `collections`."""
 

@@ -1,6 +1,6 @@
 """Road levels on flat ground the plain, slow way: one path at a time, with no index and no shortcut.
 
-It follows bijlage IVe and the readings in docs/roads.md, and shares no code with the product. Points in plan are
+It follows bijlage IVe and the readings in docs/methods/roads.md, and shares no product code. Points in plan are
 complex numbers, north + east·j, so that their phase is the compass bearing. The receiver is at 0.
 """
 

@@ -14,7 +14,7 @@ from noisemap.read.parts import input_layer
 from noisemap.read.presets import PRESETS
 from noisemap.read.sources import Join, Source, Traffic
 
-DOCS = column_reference.PAGE.parent
+DOCS = column_reference.PAGE.parents[1]
 
 
 def text(page):
@@ -26,11 +26,11 @@ def examples(page):
 
 
 def test_the_column_reference_is_current():
-    assert text("input.md") == column_reference.page(), "Run: make generated"
+    assert text("reference/input.md") == column_reference.page(), "Run: make generated"
 
 
 def test_every_layer_preset_and_kind_of_file_is_described():
-    written = text("input.md").partition(column_reference.START)[0]
+    written = text("reference/input.md").partition(column_reference.START)[0]
     names = (*LAYERS, *(preset.name for preset in PRESETS), *TABLE_SUFFIXES, *RASTER_SUFFIXES)
     assert [name for name in names if f"`{name}`" not in written] == []
 
@@ -44,12 +44,12 @@ def test_no_name_means_two_columns(name):
 def test_every_key_of_a_project_is_described():
     tables = (project._Document, Source, Join, Traffic, Surface)
     keys = [*project.JOB_KEYS, *(key for table in tables for key in table.model_fields)]
-    assert [key for key in keys if not re.search(f"`{key}`|\n{key} = ", text("project-files.md"))] == []
+    assert [key for key in keys if not re.search(f"`{key}`|\n{key} = ", text("reference/project-files.md"))] == []
 
 
 @pytest.mark.parametrize(
     "example",
-    [*examples("project-files.md"), *examples("how-to-cimlk.md"), *examples("base-data.md")],
+    [*examples("reference/project-files.md"), *examples("how-to/cimlk.md"), *examples("reference/base-data.md")],
     ids=lambda example: str(len(example)),
 )
 def test_the_examples_are_valid_projects(tmp_path, example):
@@ -61,14 +61,14 @@ def test_the_examples_are_valid_projects(tmp_path, example):
 def test_the_how_to_shows_what_init_writes(tmp_path, shared):
     (tmp_path / "Wegdelen.csv").write_bytes((shared / "data" / "amsterdam-west-roads-cimlk.csv").read_bytes())
     written = init(tmp_path / "Wegdelen.csv", out=tmp_path / "project.toml").read_text(encoding="utf-8")
-    assert examples("how-to-cimlk.md")[0] in written
+    assert examples("how-to/cimlk.md")[0] in written
 
 
 def test_the_how_to_of_the_bgt_keeps_every_building(tmp_path, shared):
     (tmp_path / "extract.zip").write_bytes((shared / "data/downloads/bgt-otterlo-citygml.zip").read_bytes())
-    typed = re.findall(r"`(\w+\.csv)`:\n\n```\n(.*?)```", text("how-to-bgt.md"), re.DOTALL)
+    typed = re.findall(r"`(\w+\.csv)`:\n\n```\n(.*?)```", text("how-to/bgt.md"), re.DOTALL)
     for name, content in typed:
         (tmp_path / name).write_text(content)
     path = init(tmp_path / "extract.zip", *(tmp_path / name for name, _ in typed), out=tmp_path / "project.toml")
-    assert examples("how-to-bgt.md")[0] in path.read_text(encoding="utf-8")
+    assert examples("how-to/bgt.md")[0] in path.read_text(encoding="utf-8")
     assert list(project.read_project(path).layers) == ["buildings", "roads", "boundary", "ground"]

@@ -13,7 +13,7 @@ from . import process
 from .language import language, tr
 from .process import Failure, Watcher
 
-# Of the stream and of the description; see docs/json.md.
+# Of the stream and of the description; see docs/reference/json.md.
 FORMAT = 1
 Json = dict[str, Any]
 

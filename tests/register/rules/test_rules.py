@@ -233,7 +233,7 @@ def test_many_findings_name_every_object(tmp_path):
 
 
 def test_the_docs_list_every_rule():
-    text = (Path(__file__).parents[3] / "docs" / "register-rules.md").read_text(encoding="utf-8")
+    text = (Path(__file__).parents[3] / "docs/reference/register-rules.md").read_text(encoding="utf-8")
     checked, _, left = text.partition("## Rules that only the register can check")
     assert set(re.findall(r"CVGG\d+[a-c]?", checked)) == TESTED
     assert set(re.findall(r"CVGG\d+", left)) >= REGISTER_ONLY
