@@ -41,7 +41,7 @@ def test_an_edited_example_is_not_replaced(project):
         noisemap.example(project.parent)
 
 
-def test_the_example_runs_without_a_warning(project, caplog):
+def test_the_example_runs_and_is_warned_only_of_being_one(project, caplog):
     # The map of the whole town would take a minute.
     centre = gpd.GeoDataFrame(geometry=[box(168_420, 497_420, 168_560, 497_540)], crs=28992)
     centre.to_file(project.with_name("town.gpkg"), layer="boundary")
@@ -49,7 +49,7 @@ def test_the_example_runs_without_a_warning(project, caplog):
     assert jobs["status"].tolist() == ["done"] * 9, jobs["message"].tolist()
     assert all(Path(out).exists() for out in jobs["out"])
     notes = [record.note for record in caplog.records if hasattr(record, "note")]
-    assert [str(note) for note in notes if note.severity in ("warning", "repair")] == []
+    assert [note.code for note in notes if note.severity in ("warning", "repair")] == ["delivery-example"]
 
 
 def test_each_config_is_valid_for_the_example(project):

@@ -113,4 +113,4 @@ def test_found_sections_are_delivered_and_monitored_under_their_names(tmp_path):
     assert monitored["difference"].tolist() == pytest.approx([3, 3], abs=0.11)
     assert "rules-passed" in set(noisemap.check(tmp_path / "bge.zip")["code"])
     page = (tmp_path / "bge.report.html").read_text(encoding="utf-8")
-    assert all(text in page for text in ("a.1+b", "those of an example", "bge.zip passes", "It covers"))
+    assert all(text in page for text in ("a.1+<wbr>b", "those of an example", "bge.zip passes", "It covers"))

@@ -73,7 +73,7 @@ def test_the_report_opens_with_who_when_and_the_conclusion(monitored):
     assert page.findtext(".//h2") == "Conclusion"
     assert page.findtext(".//div[@class='conclusion']/p").startswith("Of the 2 sections compared, 1 is more than 1.5")
     # 12 x 600 + 4 x 300 + 8 x 80 vehicles, of which 640 at night.
-    dijk = page.xpath("//section[@class='appendix']//tr[td='Dijk']/td/text()")
+    dijk = page.xpath("//section//tr[td='Dijk']/td/text()")
     assert dijk[4:] == ["0.0", "Not exceeded", "9,040", "0", "0", "7.1", "50", "Referentiewegdek"]
     assert "Dijk" in page.xpath("//svg//text/text()")
 
