@@ -109,6 +109,7 @@ _LAYERS = (
             Column("profile", ("profiel", "profieltype"), "choice", choices=PROFILES),
             Column("type", ("soort",), "choice", choices=SCREEN_TYPES),
             Column("tilt", ("hellingshoek",), low=-45, high=45, unit="degrees"),
+            Column("overhang", ("overstek", "luifel"), low=-30, high=30, unit="m"),
             height_column("bottom", "onderkant"),
             Column("foot_line", ("voetlijn",), "text"),
             Column("floating", ("zwevend",), "flag"),

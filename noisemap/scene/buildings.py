@@ -114,8 +114,20 @@ def visible_walls(footprints: Array, roof: Array) -> Walls:
     seen = ~is_inner & (level[inside] > level[outside])
     inside = np.where(level[behind] > level[inside], behind, inside)
     seen &= level[inside] > level[outside] + TOUCHING
+    seen[seen] = ~_is_double(start[seen], end[seen])
     rows = np.append(order, -1)
     return Walls(start[seen], end[seen], rows[inside[seen]], rows[outside[seen]])
+
+
+def _is_double(start: Array, end: Array) -> Array:
+    """Sides that are the same in all but their last digits stay apart in a union. All but the first of each."""
+    double = np.zeros(len(start), dtype=bool)
+    # On two grids, as the digits may differ just where one of them rounds.
+    for shift in (0.1234, 0.6789):
+        x0, y0, x1, y1 = np.floor(np.hstack((start, end)) / (20 * JUST_BESIDE) + shift).T
+        order = np.lexsort((y1, x1, y0, x0))
+        double[order[1:]] |= ~np.diff(np.stack((x0, y0, x1, y1))[:, order], axis=1).any(axis=0)
+    return double
 
 
 def _cut_beside_corners(start: Array, end: Array) -> tuple[Array, Array]:
@@ -126,8 +138,9 @@ def _cut_beside_corners(start: Array, end: Array) -> tuple[Array, Array]:
     step, offset = (end - start)[side], corners[corner] - start[side]
     size = np.hypot(*step.T)
     along = (offset * step).sum(axis=1) / size
-    beside = np.abs((offset * left_normals(start, end)[side]).sum(axis=1)) <= TOUCHING
-    cuts = beside & (along > TOUCHING) & (along < size - TOUCHING)
+    beside = np.abs((offset * left_normals(start, end)[side]).sum(axis=1))
+    margin = np.where(beside <= JUST_BESIDE, 10 * JUST_BESIDE, TOUCHING)
+    cuts = (beside <= TOUCHING) & (along > margin) & (along < size - margin)
     side = np.concatenate((np.arange(len(start)), side[cuts]))
     share = np.concatenate((np.zeros(len(start)), (along / size)[cuts]))
     order = np.lexsort((share, side))

@@ -14,6 +14,7 @@ from noisemap.model.model import flags, numbers, texts
 from noisemap.model.notes import Notes
 from noisemap.scene.arrays import DIFFRACTOR, MEDIAN, NO_MATERIAL, PLAIN, SCREEN, T_TOP, TOP_DIFFRACTOR
 from noisemap.scene.buildings import TOUCHING, Roofs
+from noisemap.scene.canopies import at_tips
 from noisemap.scene.edges import Spectra, cut_edges, ends, level_at, middles, new_edges, segments, stand_on
 from noisemap.scene.land import DRAPE_STEP, SURVEYS_DIFFER, Land
 from noisemap.scene.shapes import Polylines, left_normals, nearest_z, polylines
@@ -79,8 +80,9 @@ def _drawn_edges(screens: gpd.GeoDataFrame, land: Land) -> Array:
     text = tr("Floats, but its height above the ground is not known; it is taken to stand on the ground.")
     land.notes.about(screens, standing, "assumption", "floating", text, tr("Give 'bottom', or terrain."))
 
-    first, foot = lines.starts, np.where(np.isnan(foot), land.level(*lines.xyz[:, :2].T), foot)
-    edges = new_edges(SCREEN, lines.xyz[first], lines.xyz[first + 1], row[first])
+    first, xy = lines.starts, at_tips(screens, lines)
+    foot = np.where(np.isnan(foot), land.level(*xy.T), foot)
+    edges = new_edges(SCREEN, xy[first], xy[first + 1], row[first])
     stand_on(land, edges)
     for end in (0, 1):
         edges[f"top{end}"], edges[f"foot{end}"] = top[first + end], foot[first + end]

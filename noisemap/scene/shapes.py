@@ -60,6 +60,31 @@ def left_normals(start: Array, end: Array) -> Array:
     return np.column_stack((-step[:, 1], step[:, 0])) / np.hypot(step[:, 0], step[:, 1])[:, None]
 
 
+def vertex_normals(laid: Polylines) -> Array:
+    """The mean of the normals on both sides of each vertex, also where one line goes on as another."""
+    first, normal = laid.starts, np.zeros((len(laid.xyz), 2))
+    for k in (0, 1):
+        normal[first + k] += left_normals(laid.xyz[first], laid.xyz[first + 1])
+    # The ends of lines, and repeated vertices, have a segment on one side only.
+    is_start, is_end = (np.isin(np.arange(len(normal)), first + k) for k in (0, 1))
+    tip = np.flatnonzero(is_start != is_end)
+    place = np.unique(laid.xyz[tip, :2].round(2) @ (1, 1j), return_inverse=True)[1]
+    tip, place = tip[np.argsort(place, kind="stable")], np.sort(place)
+    pairs = [(tip[k:][place[k:] == place[:-k]], tip[:-k][place[k:] == place[:-k]]) for k in (1, 2, 3)]
+    a, b = (np.concatenate(side) for side in zip(*pairs, strict=True))
+    sign = np.where(is_start[a] == is_start[b], -1, 1)
+    straightness = (normal[a] * normal[b]).sum(axis=1) * sign
+    # At a fork the straightest pair goes on; two carriageways that leave one point do not continue each other.
+    best = np.full(len(normal), -1e-9)
+    for own in (a, b):
+        np.maximum.at(best, own, straightness)
+    goes_on = (straightness >= best[a]) & (straightness >= best[b])
+    a, b, sign = a[goes_on], b[goes_on], sign[goes_on, None]
+    normal[a] += sign * normal[b]
+    normal[b] = sign * normal[a]
+    return normal / np.maximum(np.hypot(*normal.T), 1e-9)[:, None]
+
+
 def last_covering(tree: shapely.STRtree, xy: Array) -> Array:
     """For each point the highest index of the polygons that hold it, or -1."""
     point, polygon = tree.query(shapely.points(xy))

@@ -15,6 +15,9 @@ from noisemap.scene.land import Land
 from noisemap.scene.screens import NO_BLEND, screen_surfaces
 from noisemap.scene.stacks import Blend
 
+# An edge lies no farther than this from the line that it was drawn as.
+FARTHEST_TIP = 31.0
+
 
 class Solids(NamedTuple):
     """The edges have their shape, but no materials or object numbers yet: those differ from method to method."""
@@ -45,7 +48,7 @@ def parts_of(shapes: Array, edges: Array) -> tuple[Array, Array, Array]:
     spread = np.flatnonzero(np.bincount(owner, minlength=len(shapes))[edges["feature"]] > 1)
     if len(spread):
         places = middles(edges[spread])
-        edge, found = shapely.STRtree(parts).query(places, "dwithin", 1.0)
+        edge, found = shapely.STRtree(parts).query(places, "dwithin", FARTHEST_TIP)
         own = owner[found] == edges["feature"][spread[edge]]
         edge, found = edge[own], found[own]
         farthest_first = np.argsort(-shapely.distance(places[edge], parts[found]))

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from noisemap.model.acoustics import Array
-from noisemap.scene.shapes import Polylines, left_normals, subdivided
+from noisemap.scene.shapes import Polylines, subdivided, vertex_normals
 
 UNNAMED, BRIDGE, EMBANKMENT, CUTTING = range(4)
 STRUCTURES = {"": UNNAMED, "bridge": BRIDGE, "embankment": EMBANKMENT, "cutting": CUTTING}
@@ -41,35 +41,10 @@ def lay_ways(laid: Polylines, width: Array, structure: Array) -> Array:
     laid = subdivided(laid, WAY_STEP)
     both = np.column_stack((laid.starts, laid.starts + 1))
     ways = np.zeros(len(both), WAY)
-    ways["xyz"], ways["normal"], ways["feature"] = laid.xyz[both], _vertex_normals(laid)[both], laid.row[laid.starts]
+    ways["xyz"], ways["normal"], ways["feature"] = laid.xyz[both], vertex_normals(laid)[both], laid.row[laid.starts]
     ways["half"] = np.maximum(width, NARROWEST)[ways["feature"]] / 2
     ways["structure"] = np.array([STRUCTURES[name] for name in structure], dtype=int)[ways["feature"]]
     return ways
-
-
-def _vertex_normals(laid: Polylines) -> Array:
-    """The mean of the normals on both sides of each vertex, also where one line goes on as another."""
-    first, normal = laid.starts, np.zeros((len(laid.xyz), 2))
-    for k in (0, 1):
-        normal[first + k] += left_normals(laid.xyz[first], laid.xyz[first + 1])
-    # The ends of lines, and repeated vertices, have a segment on one side only.
-    is_start, is_end = (np.isin(np.arange(len(normal)), first + k) for k in (0, 1))
-    tip = np.flatnonzero(is_start != is_end)
-    place = np.unique(laid.xyz[tip, :2].round(2) @ (1, 1j), return_inverse=True)[1]
-    tip, place = tip[np.argsort(place, kind="stable")], np.sort(place)
-    pairs = [(tip[k:][place[k:] == place[:-k]], tip[:-k][place[k:] == place[:-k]]) for k in (1, 2, 3)]
-    a, b = (np.concatenate(side) for side in zip(*pairs, strict=True))
-    sign = np.where(is_start[a] == is_start[b], -1, 1)
-    straightness = (normal[a] * normal[b]).sum(axis=1) * sign
-    # At a fork the straightest pair goes on; two carriageways that leave one point do not continue each other.
-    best = np.full(len(normal), -1e-9)
-    for own in (a, b):
-        np.maximum.at(best, own, straightness)
-    goes_on = (straightness >= best[a]) & (straightness >= best[b])
-    a, b, sign = a[goes_on], b[goes_on], sign[goes_on, None]
-    normal[a] += sign * normal[b]
-    normal[b] = sign * normal[a]
-    return normal / np.maximum(np.hypot(*normal.T), 1e-9)[:, None]
 
 
 def axes(ways: Array) -> Array:

@@ -14,7 +14,7 @@ from noisemap.methods.cnossos.point_kernel import new_points, point_sources
 from noisemap.methods.cnossos.point_sources import industry_points
 from noisemap.methods.cnossos.sources import in_tiling_order, rail_segments, road_segments
 from noisemap.methods.cnossos.surroundings import cnossos_obstacles, dutch_weather
-from noisemap.methods.sources.road_surfaces import pavement
+from noisemap.methods.sources.road_surfaces import pavement, widths
 from noisemap.methods.sources.sites import site_ground, with_ground_levels
 from noisemap.methods.sources.track_bed import track_ground
 from noisemap.methods.sources.track_pieces import open_track
@@ -22,6 +22,7 @@ from noisemap.model.acoustics import Array
 from noisemap.model.model import Model
 from noisemap.model.propagation import Propagation
 from noisemap.scene.buildings import Roofs
+from noisemap.scene.canopies import clear_of_canopies
 from noisemap.scene.edges import feature_ids
 from noisemap.scene.ground import Ground, build_ground
 from noisemap.scene.land import Land
@@ -103,7 +104,7 @@ class Emission(NamedTuple):
 
 def _roads(model: Model, land: Land, propagation: Propagation) -> Emission:
     roads = model["roads"]
-    laid = lay_lines(roads, land, propagation)
+    laid = clear_of_canopies(model, lay_lines(roads, land, propagation), widths(roads))
     segments, power = road_segments(model, laid, propagation.temperature)
     # Porous asphalt is hard here too (2.2.1).
     paved = pavement(model.with_layers(roads=roads.assign(surface="1"), diffractors=None), propagation)

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 from noisemap.model.acoustics import Array
 from noisemap.native.jit import compiled, inlined
-from noisemap.scene.arrays import Obstacles
+from noisemap.scene.arrays import SCREEN, Obstacles
+from noisemap.scene.buildings import TOUCHING
 from noisemap.tracer.casting import Ray
 from noisemap.tracer.sectors import cross
 
@@ -84,7 +85,8 @@ def _first_opening(obstacles: Obstacles, objects: Array, count: int, plane: Late
                 if cross(a[0], a[1], b[0], b[1]) < 0:
                     a, b = b, a
                 start, stop = _angle(a[0], a[1]), _angle(b[0], b[1])
-                is_plain &= edge.feature == first.feature and edge.kind == first.kind and not start <= HALF_TURN <= stop
+                is_alike = edge.kind == first.kind and (edge.kind == SCREEN or abs(edge.top0 - first.top0) <= TOUCHING)
+                is_plain &= is_alike and not start <= HALF_TURN <= stop
                 reached = start <= opening + NARROWEST_OPENING / max(abs(a[0]) + abs(a[1]), 1.0)
                 if stop < start - 1e-9:
                     opening = FULL_TURN if reached else max(opening, stop)

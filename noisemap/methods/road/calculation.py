@@ -10,18 +10,19 @@ from noisemap.methods.road import kernel
 from noisemap.methods.road.bounds import Limits, limits, new_bounds
 from noisemap.methods.road.edition_2012 import METEO_MARGIN, as_of_2012
 from noisemap.methods.road.sources import road_lines
-from noisemap.methods.road.surroundings import measure_lanes
+from noisemap.methods.road.surroundings import with_median_screens
 from noisemap.methods.sectors import open_field
 from noisemap.methods.sectors.inputs import Rules, receivers_on
 from noisemap.methods.sectors.path_table import path_table, with_estimates
 from noisemap.methods.sectors.rays import new_rays
 from noisemap.methods.sectors.work import RECORDED, Work, World, new_work
-from noisemap.methods.sources.road_surfaces import pavement
+from noisemap.methods.sources.road_surfaces import pavement, widths
 from noisemap.model.acoustics import Array, energy
 from noisemap.model.language import tr
 from noisemap.model.model import Model, numbers, texts
 from noisemap.model.propagation import Propagation
-from noisemap.scene.arrays import MEDIAN, Lines, Obstacles, Terrain
+from noisemap.scene.arrays import Lines, Obstacles, Terrain
+from noisemap.scene.canopies import clear_of_canopies
 from noisemap.scene.edges import feature_ids
 from noisemap.scene.ground import Ground, build_ground
 from noisemap.scene.land import Land
@@ -94,15 +95,13 @@ def prepare(layer: str, model: Model, land: Land, propagation: Propagation) -> R
     if is_2012 := propagation.method == "rmg2012":
         model = as_of_2012(model)
     roads = model[layer]
-    laid = lay_lines(roads, land, propagation)
+    laid = clear_of_canopies(model, lay_lines(roads, land, propagation), widths(roads))
     sources = road_lines(model, laid, propagation)
     model.notes.raise_errors()
     ground = build_ground(model, propagation.ground, pavement(model, propagation))
     solids = build_solids(model, land, on_ground=propagation.purpose == "attention-area")
     reflecting: Reflecting = "by-band" if propagation.purpose == "levels" else "simplified"
-    obstacles = build_obstacles(model, land, ground, solids, reflecting)
-    if (obstacles.edge["extra"] == MEDIAN).any():
-        measure_lanes(obstacles.edge, roads)
+    obstacles = with_median_screens(build_obstacles(model, land, ground, solids, reflecting), model, laid, land)
     _note_unsettled_rules(model, propagation)
     may_skip = float(energy(propagation.max_error)) - 1
     rules = Rules(float(propagation.reach), propagation.reflections, may_skip, facade_angle=propagation.facade_angle)
@@ -126,8 +125,6 @@ def _note_unsettled_rules(model: Model, propagation: Propagation) -> None:
     profile, tilt = texts(screens, "profile"), np.abs(numbers(screens, "tilt", default=0))
     text = tr("The T-top correction is applied without the conditions of IVe figure 5.4, which are not confirmed.")
     notes.about(screens, profile == "t-top", "provisional", "t-top", text)
-    text = tr("Our reading of the angles in IVe formulas 6.4 and 6.5 for median screens is not confirmed.")
-    notes.about(screens, profile == "median", "provisional", "median-screen", text)
     text = tr("Leans more than 20°, for which IVe table 2.9 asks for further study; it screens as a thin wall.")
     notes.about(screens, tilt > 20, "warning", "steep-tilt", text, "", "tilt")
     if propagation.purpose != "levels":

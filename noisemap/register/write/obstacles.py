@@ -14,6 +14,7 @@ from noisemap.register.write.document import Document
 from noisemap.register.write.geometry import with_heights
 from noisemap.register.write.heights import Heights
 from noisemap.register.write.objects import Markup, Objects
+from noisemap.scene.canopies import at_tips
 from noisemap.scene.screens import DEFAULT_ABSORPTION, diffractor_effects
 from noisemap.scene.shapes import nearest_z, polylines
 
@@ -39,6 +40,12 @@ def _feet(screens: Objects, heights: Heights) -> Array:
         own = slice(*np.searchsorted(row, (index, index + 1)))
         foot[own] = nearest_z(polylines(lines[index : index + 1]), xy[own])[0]
     return np.where(np.isnan(bottom), foot, np.where(in_nap, bottom, foot + bottom))
+
+
+def _tips(frame: gpd.GeoDataFrame, shapes: Array) -> Array:
+    """The top of a canopy lies at its tip; its foot line tells a reader that it is one."""
+    lines = polylines(shapes)
+    return shapely.set_coordinates(shapes.copy(), np.column_stack((at_tips(frame, lines), lines.xyz[:, 2])))
 
 
 def _per_screen(screens: Objects, values: Array) -> Array:
@@ -81,7 +88,7 @@ def _write_screen_parts(screens: Objects, feet: Array) -> None:
     screens.write(
         np.where(plain, "Geluidschermdeel", "GeluidschermdeelMetDiffractor"),
         screens.described(),
-        screens.geometry("bovenkantScherm"),
+        screens.geometry("bovenkantScherm", _tips(frame, screens.shapes)),
         screens.geometry("onderkantScherm", foot_lines),
         *_reflection(screens),
         screens.where(~plain, screens.field(mapping.DIFFRACTOR_EFFECT, effect)),
