@@ -59,6 +59,7 @@ PARAMETER_TITLES = {
     "nap": Phrase("Layers with heights in NAP"),
     "at": Phrase("Point"),
     "terrain": Phrase("Terrain model (AHN)"),
+    "surface_model": Phrase("Surface model (AHN), for buildings without a height"),
     "threads": Phrase("Processor cores"),
     "scheduler": Phrase("Address of a cluster"),
     "language": Phrase("Language"),

@@ -6,7 +6,7 @@ from noisemap.model.language import tr
 from noisemap.model.matching import listed
 from noisemap.model.model import SOURCE_LAYERS, Model
 
-ROAD, RAIL, INDUSTRY, CNOSSOS = "road", "rail", "industry", "cnossos"
+ROAD, RAIL, INDUSTRY, CNOSSOS, RMG2012 = "road", "rail", "industry", "cnossos", "rmg2012"
 ANNEXES = {"roads": ROAD, "rails": RAIL, "industry": INDUSTRY, "wind_turbines": INDUSTRY}
 # For each layer, patterns of columns and who reads them. A method that has more to say about a column says it itself.
 READERS = {
@@ -16,7 +16,7 @@ READERS = {
         "reflection_31|profile_correction|cylinder": {INDUSTRY},
     },
     "screens": {r"absorption\w*_31": {INDUSTRY}, "trackside": {RAIL}},
-    "roads": {"one_way|temperature": {CNOSSOS}},
+    "roads": {"one_way|temperature": {CNOSSOS}, "wgh_road": {RMG2012}},
     "rails": {"cnossos_track|radius|squeal": {CNOSSOS}, "tram_condition": {RAIL}},
     "trains": {"vehicle|vehicles|idling": {CNOSSOS}, "braking": {RAIL}},
     "industry": {
@@ -29,7 +29,7 @@ SWITCHES = "cylinder|one_way|idling|braking|di_included|contour_method|double_sc
 
 
 def note_idle_columns(model: Model, method: str) -> None:
-    at_work = {CNOSSOS} if method == CNOSSOS else {ANNEXES[layer] for layer in SOURCE_LAYERS if layer in model}
+    at_work = {method} | {ANNEXES[layer] for layer in SOURCE_LAYERS if layer in model and method != CNOSSOS}
     for layer in [layer for layer in READERS if layer in model]:
         patterns = [pattern for pattern, readers in READERS[layer].items() if not readers & at_work]
         idle = [name for name in model[layer] if any(re.fullmatch(pattern, name) for pattern in patterns)]

@@ -1,4 +1,4 @@
-"""Keeps rasterio's GDAL on its own data files."""
+"""Keeps rasterio's GDAL on its own data files, and off the network."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -6,6 +6,8 @@ from typing import Any
 
 import rasterio
 from rasterio._env import GDALDataFinder, PROJDataFinder, set_proj_data_search_path
+
+from noisemap.model.offline import NO_SUCH_PROXY, PROXIES, offline
 
 
 @contextmanager
@@ -18,7 +20,7 @@ def raster_env(**options: Any) -> Iterator[None]:
     """
     if folder := GDALDataFinder().search_wheel():
         options["GDAL_DATA"] = folder
-    with rasterio.Env(**options):
+    with offline(), rasterio.Env(**options, **dict.fromkeys(PROXIES, NO_SUCH_PROXY)):
         if folder := PROJDataFinder().search_wheel():
             set_proj_data_search_path(folder)
         yield

@@ -120,7 +120,10 @@ def _coded_column(name: str, found: Mapping[str, str], layer: Layer, origin: str
 def _decoded(cells: pd.Series, meanings: Mapping[str, Any]) -> pd.Series:
     """A cell that is none of the codes stays as it is."""
     by_code = {code.strip().lower(): meaning for code, meaning in meanings.items() if meaning != ""}
-    codes = as_text(cells).str.lower().to_numpy(dtype=object, na_value="")
+    text = as_text(cells).str.lower()
+    codes = text.where(text.isin(list(by_code)), text.str.replace(r"[.,]0$", "", regex=True)).to_numpy(
+        dtype=object, na_value=""
+    )
     return pd.Series([by_code.get(*pair) for pair in zip(codes, cells, strict=True)], dtype=object, name=cells.name)
 
 

@@ -11,6 +11,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
+from shapely.errors import GEOSException
 
 from noisemap.model.acoustics import Array
 from noisemap.model.language import tr
@@ -29,7 +30,7 @@ NESTING = {"MultiSurface": 0, "CompositeSurface": 0, "Solid": 1, "MultiSolid": 2
 ROOF_PERCENTILE = 70
 # In plan a wall is narrower than this, although its corners are rounded to millimetres.
 WALL_WIDTH = 0.005
-_MARK = re.compile(rb'"type"\s*:\s*"CityJSON(?:Feature)?"|"CityObjects"\s*:')
+_MARK = re.compile(rb'"type"\s*:\s*"CityJSON(?:Feature)?"|"CityObjects"\s*:|"vertices"\s*:\s*\[\s*\[')
 _SPACE = re.compile(r"[\s\x1e]*")
 
 Json = dict[str, Any]
@@ -42,7 +43,7 @@ class Block(NamedTuple):
 
 
 def is_cityjson(start: bytes) -> bool:
-    return bool(_MARK.search(start))
+    return bool(_MARK.search(start)) and b'"FeatureCollection"' not in start
 
 
 def read_cityjson(path: Path, origin: str, notes: Notes) -> gpd.GeoDataFrame:
@@ -59,7 +60,15 @@ def read_cityjson(path: Path, origin: str, notes: Notes) -> gpd.GeoDataFrame:
         code = re.search(r"\d+$", header.get("metadata", {}).get("referenceSystem", ""))
     except InputError:
         raise
-    except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError) as error:
+    except (
+        ValueError,
+        LookupError,
+        TypeError,
+        AttributeError,
+        ArithmeticError,
+        RecursionError,
+        GEOSException,
+    ) as error:
         text = tr("{origin}: is incomplete or damaged CityJSON ({error}).", origin=origin, error=str(error)[:80])
         raise InputError(f"{text} {COPY_AGAIN}") from None
     if others:
@@ -82,7 +91,12 @@ def _vertices(document: Json, header: Json, origin: str) -> Array:
         text = tr("{origin}: lacks the first line of a CityJSONSeq, which says where it lies.", origin=origin)
         raise InputError(f"{text} {COPY_AGAIN}")
     transform = header.get("transform", {"scale": 1, "translate": 0})
-    return np.array(document["vertices"], dtype=float).reshape(-1, 3) * transform["scale"] + transform["translate"]
+    stored, scale, shift = (
+        np.array(a, dtype=float) for a in (document["vertices"], transform["scale"], transform["translate"])
+    )
+    if not all((np.abs(values) < 1e15).all() for values in (stored, scale, shift)):
+        raise ValueError("vertices")
+    return stored.reshape(-1, 3) * scale + shift
 
 
 def _rows(name: str, objects: Json, vertices: Array) -> Iterator[Json]:

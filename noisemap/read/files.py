@@ -18,6 +18,7 @@ from noisemap.model.language import tr
 from noisemap.model.matching import listed
 from noisemap.model.names import plain, suggestion
 from noisemap.model.notes import InputError, Notes
+from noisemap.model.offline import offline
 from noisemap.model.stamps import Stamp, pending_edits, stamp
 from noisemap.model.table import attribute_names, with_distinct_names
 from noisemap.read import gis, tables
@@ -34,7 +35,6 @@ from noisemap.read.formats import (
     start_of,
 )
 from noisemap.read.kadaster_gml import Document, dataset_of, objects_of
-from noisemap.read.offline import offline
 from noisemap.read.text import is_plain_utf8, read_text
 from noisemap.read.unpacking import Unpacker
 

@@ -64,8 +64,7 @@ def kind_of(path: Path) -> str:
         has_features = b"opengis.net/gml" in text and re.search(rb"FeatureCollection|[eE]atureMember|CityModel", text)
         return ".gml" if has_features or kadaster_gml.dataset_of(start) else suffix
     if text.startswith(b"{"):
-        # Some programs write the vertices first.
-        if cityjson.is_cityjson(text) or path.name.lower().endswith(".city.json"):
+        if cityjson.is_cityjson(text):
             return CITYJSON
         return ".geojson" if suffix not in gis.GEOJSON and b'"Feature' in text else suffix
     return suffix

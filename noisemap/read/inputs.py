@@ -153,11 +153,17 @@ def layer_requests(name: str, tables: list[Table], source: Source, chosen: Table
     """The tables that a preset knows as this layer, or else the chosen one or those that have its name."""
     preset, picked = recognised(name, [chosen] if chosen else tables, source.preset)
     named = [chosen] if chosen else [table for table in tables if _is_named(table, name, len(tables))]
-    if preset and preset.gives_way and named and not source.preset:
-        picked = [table for table in picked if table in named]
-        preset = preset if picked == named else None
-    picked = picked if preset else named
-    return [Request(name, table, table.origin, source, preset, tables) for table in picked]
+    if preset and not source.preset:
+        # In an archive the user's own files count beside a data set, as they would if it were unpacked.
+        beside = [table for table in named if table.path not in {one.path for one in picked}]
+        if preset.gives_way and (within := [table for table in named if table not in beside]):
+            picked = [table for table in picked if table in within]
+            beside += [table for table in within if table not in picked]
+        named = beside
+    elif preset:
+        named = []
+    readings = [*((table, preset) for table in picked), *((table, None) for table in named)]
+    return [Request(name, table, table.origin, source, how, tables) for table, how in readings]
 
 
 def _is_named(table: Table, name: str, tables_in_file: int) -> bool:
@@ -247,7 +253,8 @@ def _note_unknown(found: Found, files: Files) -> None:
     used = [request.table for request in found.requests if isinstance(request.table, Table)]
     joined = {join.layer for request in found.requests for join in request.source.join}
     joined_files = {join.file for request in found.requests for join in request.source.join}
-    from_preset = {table for request in found.requests if request.preset for table in request.siblings}
+    of_presets = {r.table.path for r in found.requests if r.preset and isinstance(r.table, Table)}
+    from_preset = {table for table in found.unknown if table.path in of_presets}
     # The rest of a national download is named in one line.
     rest = [table for table in found.unknown if table.dataset and table not in used]
     for dataset in dict.fromkeys(table.dataset for table in rest):

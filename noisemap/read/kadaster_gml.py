@@ -26,7 +26,7 @@ from noisemap.read.gml_shapes import DIMENSIONS, Element, as_wkb, local_name
 
 NAMESPACES = {
     "bgt": rb"geostandaarden\.nl/imgeo",
-    "bag": rb"kadaster\.nl/schemas/(?:lvbag|bag-verstrekkingen)",
+    "bag": rb"kadaster\.nl/schemas/lvbag",
     "top10nl": rb"kadaster\.nl/(?:schemas/)?(?:imbrt/)?top10nl",
 }
 MEMBERS = ("cityObjectMember", "featureMember", "FeatureMember", "member", "bagObject")
@@ -54,7 +54,15 @@ class Document:
         pattern = re.compile((b"bagObject" if dataset == "bag" else b"ember") + _FIRST_CHILD, re.DOTALL)
         with path.open("rb") as stream, mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ) as data:
             names = dict.fromkeys(pattern.findall(data))
-        self.classes = [name for name in map(bytes.decode, names) if name not in _NO_CLASSES]
+            self.classes = [name for name in map(bytes.decode, names) if name not in _NO_CLASSES]
+            if not self.classes and data.find(b"posList") >= 0:
+                raise InputError(
+                    tr(
+                        "{origin}: is a form of the {dataset} that is not read. Download it as GML or as an extract.",
+                        origin=origin,
+                        dataset=dataset.upper(),
+                    )
+                )
 
     @cached_property
     def frames(self) -> dict[str, gpd.GeoDataFrame]:

@@ -11,6 +11,7 @@ from rasterio.windows import Window
 from scipy.ndimage import map_coordinates
 
 from noisemap.model.acoustics import Array
+from noisemap.model.gdal_data import raster_env
 from noisemap.model.language import tr
 from noisemap.model.notes import InputError, Notes
 from noisemap.read.crs import locate, parsed_crs
@@ -21,7 +22,7 @@ LOUDEST = 150
 
 def raster_levels(path: Path, crs: CRS, x: Array, y: Array, notes: Notes) -> Array:
     """Interpolated between the cells that have a level. NaN in one that has none, and outside the raster."""
-    with Files(notes) as files, warnings.catch_warnings():
+    with Files(notes) as files, raster_env(), warnings.catch_warnings():
         warnings.simplefilter("ignore", NotGeoreferencedWarning)
         try:
             with rasterio.open(files.use(path), driver="GTiff") as raster:

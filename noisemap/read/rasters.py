@@ -21,7 +21,6 @@ from noisemap.model.notes import InputError, Notes
 from noisemap.read.crs import locate, parsed_crs
 from noisemap.read.files import Files
 from noisemap.read.formats import is_named_surface_model
-from noisemap.read.offline import NO_SUCH_PROXY, PROXIES
 from noisemap.read.sources import SURFACE_MODEL, Source
 
 # Beyond these lie the nodata values that a file does not declare.
@@ -77,7 +76,7 @@ class Sheet:
 
 def open_sheets(layer: str, sources: Sequence[Source], crs: CRS, files: Files) -> list[Sheet]:
     """They stay open as long as `files`. Of an archive with both kinds of sheet, each layer takes its own."""
-    files.enter_context(raster_env(**dict.fromkeys(PROXIES, NO_SUCH_PROXY)))
+    files.enter_context(raster_env())
     sheets = []
     for source in sources:
         if not source.file:

@@ -25,14 +25,15 @@ from noisemap.read.formats import is_named_surface_model
 from noisemap.read.rasters import Sheet, mosaic
 from noisemap.read.sources import NO_PRESET
 
-# A sheet is judged by up to 3 x 3 samples of this many cells a side.
-SAMPLE_CELLS = 400
+# A sheet is judged by up to 5 x 5 samples of 400 x 400 cells.
+SAMPLES, SAMPLE_CELLS = 5, 400
 COARSEST_JUDGED = 10.0
 # What stands this far above its surroundings within this width, behind sides steeper than earth, is no ground.
 RAISED, WIDEST_OBJECT, STEP, STEEPEST_EARTH = 2.5, 50.0, 1.5, 0.8
 SMALLEST_OBJECT = 6.0
 # The share of the area under such objects that makes a surface model certain, and likely.
 CERTAIN, LIKELY = 0.01, 0.001
+MANY = 20
 
 ROOF_PERCENTILE = 70
 LOWEST_BUILDING = 1.5
@@ -55,16 +56,17 @@ class Objects(NamedTuple):
 
     def prove_surface_model(self, name: str) -> bool:
         is_full = self.share >= CERTAIN and (self.number > 2 or self.rough > 0)
-        return is_full or (self.number > 0 and is_named_surface_model(name))
+        is_scattered = self.share >= LIKELY and self.number >= MANY
+        return is_full or is_scattered or (self.number > 0 and is_named_surface_model(name))
 
 
 def objects_in(sheet: Sheet, around: Bounds) -> Objects:
-    cell = sheet.cell * math.ceil(0.5 / sheet.cell - 1e-6)
     low, high = np.maximum(sheet.bounds[:2], around[:2]), np.minimum(sheet.bounds[2:], around[2:])
-    if cell > COARSEST_JUDGED or not (low < high).all():
+    if not (0 < sheet.cell <= COARSEST_JUDGED and (low < high).all()):
         return Objects()
+    cell = sheet.cell * math.ceil(0.5 / sheet.cell - 1e-6)
     size = np.clip((high - low) // cell, 1, SAMPLE_CELLS).astype(int)
-    counts = np.clip(np.ceil((high - low) / cell / size - 0.01), 1, 3).astype(int)
+    counts = np.clip(np.ceil((high - low) / cell / size - 0.01), 1, SAMPLES).astype(int)
     wests = np.linspace(low[0], high[0] - size[0] * cell, counts[0])
     norths = np.linspace(high[1], low[1] + size[1] * cell, counts[1])
     found = [_objects(sheet.heights(x, y, cell, (size[1], size[0])), cell) for x, y in product(wests, norths)]

@@ -135,11 +135,13 @@ def _sort_rasters(path: Path, names: list[str], result: Survey, files: Files) ->
 
 def _look_into_tables(path: Path, tables: list[Table], result: Survey) -> None:
     requests = {name: found for name in LAYERS if (found := layer_requests(name, tables, Source()))}
-    for name, (first, *_) in requests.items():
-        assert isinstance(first.table, Table)
-        source = Source(file=path, preset=first.preset.name if first.preset else None)
-        result.findings.append(Finding(name, source, first.table.columns, first.preset))
-        _choose_authority(result.findings[-1], first.table, result)
+    for name, (first, *others) in requests.items():
+        for request in (first, *(other for other in others if other.preset != first.preset)):
+            assert isinstance(request.table, Table)
+            preset, chosen = request.preset, None if request is first else request.table.name
+            source = Source(file=path, layer=chosen, preset=preset.name if preset else None)
+            result.findings.append(Finding(name, source, request.table.columns, preset))
+            _choose_authority(result.findings[-1], request.table, result)
     used = [request.table for found in requests.values() for request in found]
     # The other layers in a data set's own file are left alone. An archive may hold the user's files beside it.
     of_presets = {r.table.path for found in requests.values() for r in found if r.preset and isinstance(r.table, Table)}

@@ -13,6 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from lxml import etree
 
+from noisemap.jobs.init import init
 from noisemap.model import archives
 from noisemap.read.gml_shapes import ARC_TOLERANCE, as_wkb
 from noisemap.read.load import load
@@ -72,6 +73,21 @@ def test_neighbouring_downloads_share_their_border(tmp_path):
     houses = [bgt_object("Pand", number, polygon(square(20 * number))) for number in range(3)]
     model = load([saved(tmp_path / "a.xml", bgt_file(*houses[:2])), saved(tmp_path / "b.gml", bgt_file(*houses[1:]))])
     assert (list(model["buildings"]["id"]), left_out(model, "buildings")) == (["0", "1", "2"], {"given-twice": 1})
+
+
+def test_own_files_count_beside_a_download_in_one_archive(tmp_path):
+    files = {
+        "a.gml": bgt_file(bgt_object("Pand", "old", polygon(square()))),
+        "gebouwen.geojson": frame([square(30)], id="new").to_json(),
+    }
+    path = saved(tmp_path / "alles.zip", zipped(files))
+    for source in (path, init(path, out=tmp_path / "project.toml")):
+        assert list(load([source])["buildings"]["id"]) == ["old", "new"]
+
+
+def test_a_form_of_the_bgt_that_is_not_read_does_not_pass_for_empty(tmp_path):
+    text = bgt_file(bgt_object("Pand", "a", polygon(square()))).replace("cityObjectMember", "object")
+    assert "a form of the BGT that is not read" in refusal(saved(tmp_path / "a.xml", text))
 
 
 def test_a_bgt_file_that_is_cut_short_is_refused(tmp_path):
@@ -175,6 +191,7 @@ def test_cityjson_gives_blocks(tmp_path, as_sequence, detail, blocks):
     assert np.column_stack([rows.area, rows["height"], rows["storeys"]]) == pytest.approx(np.array(blocks))
     assert (set(rows["id"]), set(rows["ground_level"]), set(rows["nap"])) == ({"pand"}, {1}, {1})
     assert "damaged CityJSON" in refusal(saved(tmp_path / "tile.json", text[:-9]))
+    assert "damaged CityJSON" in refusal(saved(tmp_path / "tile.json", text.replace("[0, 0, 10]", "[NaN, 0, 10]")))
 
 
 def test_3d_geluid_with_buildings_and_ground_in_one_layer(tmp_path):
@@ -182,7 +199,7 @@ def test_3d_geluid_with_buildings_and_ground_in_one_layer(tmp_path):
         "identificatie": ["keep", "review", "discard", "cellar", "grass"],
         "dd_h_dak_70p": [9, 8, 7, 6, None],
         "kwaliteits_klasse": ["keep", "review", "discard", "keep", None],
-        "ondergronds_type": [0, 0, 0, 1, None],
+        "ondergronds_type": ["0", "0", "0", "1.0", None],
         "bodemfactor": [None, None, None, None, 1],
     }
     frame([square(20 * n) for n in range(5)], h_maaiveld=1, **columns).to_file(tmp_path / "a.gpkg")

@@ -57,12 +57,12 @@ def as_numbers(cells: pd.Series) -> pd.Series:
 
 
 def words(frame: pd.DataFrame, *names: str) -> pd.Series:
-    """The first of these columns that exists, in lower case and without spaces. Empty where it says nothing."""
+    """The first of these columns that exists, in lower case, without spaces, and 1.0 as 1. Empty for no value."""
     column = find_column(attribute_names(frame), *names)
     if column is None:
         return pd.Series("", index=frame.index, dtype=object)
     text = as_text(frame[column]).fillna("").str.lower().str.replace(" ", "")
-    return text.mask(text.isin(MISSING_WORDS), "")
+    return text.mask(text.isin(MISSING_WORDS), "").str.replace(r"^(-?\d+)[.,]0+$", r"\1", regex=True)
 
 
 def any_filled(frame: pd.DataFrame, *names: str) -> np.ndarray:
