@@ -1,14 +1,15 @@
 """The `measured` command, and what it shares with `source-power`."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Unpack
 
 import pandas as pd
 
 from noisemap.jobs.job import Job
 from noisemap.jobs.keywords import Location, MeasuredKeywords
+from noisemap.jobs.presenting import REPORT_FILES, present_report
 from noisemap.model.language import tr
 from noisemap.model.measured_tables import MEASURED, SURVEY
 from noisemap.model.model import RD_NEW, Model
@@ -19,7 +20,7 @@ from noisemap.products.measured.example_tables import example_table
 from noisemap.read.files import Files
 from noisemap.read.measurements import read_measurements, with_weather
 from noisemap.write.measured import write_measured
-from noisemap.write.tables import write_table
+from noisemap.write.tables import TABLE_SUFFIXES, write_table
 
 WITH_MODEL = ("comparison", "lden", "bridge")
 
@@ -81,7 +82,10 @@ def worked_out(
 ) -> dict[str, pd.DataFrame]:
     if table is None:
         raise InputError(tr("There is no table of measurements. Name one, or get one to fill in with --example."))
-    target, source = job.output_file(out, ".csv", ".gpkg"), table if isinstance(table, pd.DataFrame) else Path(table)
+    target, source = (
+        job.output_file(out, *TABLE_SUFFIXES, beside=REPORT_FILES),
+        table if isinstance(table, pd.DataFrame) else Path(table),
+    )
     model = job.load() if job.inputs or job.layers else None
     job.model = model or Model({}, RD_NEW)
     with Files(job.model.notes) as files:
@@ -90,8 +94,11 @@ def worked_out(
     job.reads(*files.used)
     job.model = model or Model({}, getattr(rows, "crs", RD_NEW), files.notes)
     result = measurement_results(kind, Study(rows, files.notes, job.settings, model))
-    record: Mapping[str, Any] = job.record(result)
+    record = job.record(result)
     if target:
+        from noisemap.write.reports.measured import measured_report
+
         write_measured(target, result.tables)
+        present_report(job, measured_report(kind, result.tables), record)
     job.finish(result, record)
     return result.tables

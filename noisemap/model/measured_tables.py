@@ -92,7 +92,7 @@ _OUTDOORS = (
 )
 _RATING = (
     _RECEIVER,
-    _metres("height", "bronhoogte"),
+    replace(_metres("height", "hoogte"), aliases=("hoogte", "bronhoogte")),
     _metres("receiver_height", "beoordelingshoogte"),
     *(INDUSTRY_COLUMNS[name] for name in ("hours_day", "hours_evening", "hours_night", "penalty")),
 )

@@ -15,6 +15,8 @@ SLOW_DEDUCTION, FAST_DEDUCTION = 5.0, 2.0
 def deduction_columns(engine: Engine, settings: Settings, points: Array, level: Array) -> dict[str, Array]:
     """For `points`, where Lden is `level`. Art. 3.4 goes by road, so its columns are those of the loudest one."""
     if settings.method != "rmg2012":
+        if settings.extra_deduction:
+            engine.model.notes.add("warning", "deduction-unused", tr("--extra-deduction needs --method rmg2012."))
         return {}
     names, parts = _parts(engine, settings, points, level)
     slow, fast, before = parts[:, 0], parts[:, 1:].sum(axis=1), decibels(parts.sum(axis=1))

@@ -1,12 +1,10 @@
 """Levels that were computed elsewhere, from a GeoTIFF."""
 
-import warnings
 from pathlib import Path
 
 import numpy as np
 import rasterio
 from pyproj import CRS, Transformer
-from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.windows import Window
 from scipy.ndimage import map_coordinates
 
@@ -16,34 +14,28 @@ from noisemap.model.language import tr
 from noisemap.model.notes import InputError, Notes
 from noisemap.read.crs import locate, parsed_crs
 from noisemap.read.files import Files
+from noisemap.read.rasters import reading
 
 LOUDEST = 150
 
 
 def raster_levels(path: Path, crs: CRS, x: Array, y: Array, notes: Notes) -> Array:
     """Interpolated between the cells that have a level. NaN in one that has none, and outside the raster."""
-    with Files(notes) as files, raster_env(), warnings.catch_warnings():
-        warnings.simplefilter("ignore", NotGeoreferencedWarning)
-        try:
-            with rasterio.open(files.use(path), driver="GTiff") as raster:
-                return _sampled(raster, path.name, crs, x, y, notes)
-        except RasterioError as error:
-            text = tr(
-                "{origin}: cannot be read as a GeoTIFF ({error}). Export it again from QGIS.",
-                origin=path.name,
-                error=error,
-            )
-            raise InputError(text) from None
+    with (
+        Files(notes) as files,
+        raster_env(),
+        reading(path.name),
+        rasterio.open(files.use(path), driver="GTiff") as raster,
+    ):
+        return _sampled(raster, path.name, crs, x, y, notes)
 
 
 def _sampled(raster: rasterio.DatasetReader, name: str, crs: CRS, x: Array, y: Array, notes: Notes) -> Array:
     if raster.transform.is_identity or raster.count > 1:
         raise InputError(tr("{file}: is no raster of levels. Give a GeoTIFF with one band, in dB.", file=name))
-    middle, label = (
-        raster.xy(raster.height // 2, raster.width // 2),
-        raster.crs and parsed_crs(raster.crs.to_wkt(), name),
-    )
-    own = locate((float(middle[0]), float(middle[1])), label or None, name, notes).crs
+    middle = raster.xy(raster.height // 2, raster.width // 2)
+    label = parsed_crs(raster.crs.to_wkt(), name) if raster.crs else None
+    own = locate((float(middle[0]), float(middle[1])), label, name, notes).crs
     x, y = Transformer.from_crs(crs, own, always_xy=True).transform(x, y)
     column, row, _ = np.reshape(tuple(~raster.transform), (3, 3)) @ [x, y, np.ones(len(x))]
     inside = (column >= 0) & (column < raster.width) & (row >= 0) & (row < raster.height)

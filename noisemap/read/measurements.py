@@ -3,6 +3,7 @@
 import re
 import tempfile
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import geopandas as gpd
@@ -23,6 +24,7 @@ from noisemap.read.files import Files
 from noisemap.read.text import read_text
 from noisemap.read.unpacking import Unpacker
 
+NAMES = ("item", "receiver", "lane", "site", "part", "bridge_id")
 CLOCK = "Europe/Amsterdam"
 # Our name, the KNMI's, and its unit in ours.
 KNMI_COLUMNS = (("wind", "FH", 0.1), ("temperature", "T", 0.1), ("rain", "RH", 0.1), ("humidity", "U", 1))
@@ -44,11 +46,16 @@ def read_measurements(source: Path | pd.DataFrame, form: Layer, files: Files, cr
         notes.raise_errors()
     shapes = None
     if has_geometry(table) and (point := middle(table.geometry)):
-        location = locate(point, table.crs, origin, notes)
+        location = locate(point, table.crs, origin, remarks := Notes())
+        # No project file can state this table's CRS.
+        notes.extend(
+            [replace(note, severity="assumption", remedy="") if note.code == "no-crs" else note for note in remarks]
+        )
         shapes = projected(table, location, crs or model_crs([location]), origin, notes).geometry.values
     rows = checked_layer(table, form, origin, notes)
     named = find_column(attribute_names(table), "id", *form.columns[0].aliases)
-    rows["item"] = as_text(table[named]).ffill().fillna("").to_numpy() if named else ""
+    rows["item"] = _items(rows, as_text(table[named]).reset_index(drop=True), notes) if named else ""
+    rows = rows.assign(**{name: _one_spelling(rows, name, notes) for name in NAMES if name in rows})
     rows["moment"] = _moments(rows, notes)
     notes.raise_errors()
     return rows if shapes is None else gpd.GeoDataFrame(rows, geometry=shapes, crs=shapes.crs or RD_NEW)
@@ -64,14 +71,47 @@ def _best(path: Path, form: Layer, files: Files) -> tuple[pd.DataFrame, str]:
     return best.read(files.notes), best.origin
 
 
+def _items(rows: pd.DataFrame, ids: pd.Series, notes: Notes) -> pd.Series:
+    items = ids.ffill().fillna("")
+    text = tr("Has rows without an id, which go with the row above them.")
+    notes.about(rows.assign(id=items), ids.isna() & (items != ""), "assumption", "no-id", text)
+    return items
+
+
+def _one_spelling(rows: pd.DataFrame, name: str, notes: Notes) -> pd.Series:
+    """Rows belong together by their names, which people type in more than one way."""
+    words = rows[name].astype("string")
+    first = words.groupby(words.str.normalize("NFKC").str.casefold().str.rstrip("."), dropna=False).transform("first")
+    if (differs := (first != words).fillna(False)).any():
+        text = tr("'{other}' is read as '{name}'.", other=words[differs].iloc[0], name=first[differs].iloc[0])
+        notes.about(rows, differs, "repair", "name-spelling", text)
+    return first
+
+
+def _iso_dates(text: pd.Series, rows: pd.DataFrame, notes: Notes) -> pd.Series:
+    """The day comes before the month, unless slashes and the numbers themselves say otherwise."""
+    serial = pd.to_numeric(text.str.extract(r"^([3-6]\d{4}(?:[.,]\d+)?)$")[0].str.replace(",", ".")).astype(float)
+    text = text.mask(
+        serial.notna(), (pd.Timestamp("1899-12-30") + pd.to_timedelta(serial, "D")).dt.round("s").astype(str)
+    )
+    first, second = text.str.extract(r"^(\d\d?)/(\d\d?)/\d{4}").astype(float).max()
+    if max(first, second) <= 12:
+        remark, remedy = (
+            tr("Dates such as 1/2/2025 are read with the day first."),
+            tr("If that is wrong, write them as 2025-01-02."),
+        )
+        notes.add("warning", "day-first", remark, remedy, rows["origin"].iloc[0])
+    order = r"\3-\1-\2" if first <= 12 < second else r"\3-\2-\1"
+    text = text.str.replace(r"^(\d\d?)[-/.](\d\d?)[-/.](\d{4})", order, regex=True).str.replace("/", "-")
+    text = text.str.replace(r"^(\d{4})(\d\d)(\d\d)", r"\1-\2-\3", regex=True)
+    return text.where(text.str.match(r"(19|20)\d\d-(0?\d|1[012])-\d"))
+
+
 def _moments(rows: pd.DataFrame, notes: Notes) -> pd.Series:
     """Dutch clock time, from 2025-03-31 14:00 or 31-3-2025 14:00, in one column or two."""
     date, time = (pd.Series(texts(rows, name), dtype="string") for name in ("date", "time"))
-    text = (
-        date.str.removesuffix(" 00:00:00") + " " + time.str.replace(r"^(\d\d?)\.(\d\d)$", r"\1:\2", regex=True)
-    ).str.strip()
-    text = text.str.replace(r"^(\d\d?)[-/.](\d\d?)[-/.](\d{4})", r"\3-\2-\1", regex=True)
-    text = text.where(text.str.match(r"(19|20)\d\d-?\d\d?-?\d"))
+    clock = time.str.replace(r"^(\d\d?)\.(\d\d)$", r"\1:\2", regex=True)
+    text = _iso_dates((date.str.removesuffix(" 00:00:00") + " " + clock).str.strip(), rows, notes)
     has_zone = text.str.contains(r":\d\d(?:\.\d+)? ?(?:Z|[+-]\d\d:?\d\d)$", na=False)
     parsed = pd.to_datetime(text, errors="coerce", format="mixed", yearfirst=True, utc=True)
     moments = parsed.dt.tz_localize(None).mask(has_zone, parsed.dt.tz_convert(CLOCK).dt.tz_localize(None))

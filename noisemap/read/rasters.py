@@ -57,7 +57,7 @@ class Sheet:
     def heights(self, west: float, north: float, cell: float, shape: tuple[int, int]) -> Array:
         """As [row, column] from the north-west, with NaN for holes."""
         with (
-            _reading(self.name),
+            reading(self.name),
             WarpedVRT(
                 self.dataset,
                 src_crs=self._crs.to_wkt(),
@@ -86,7 +86,7 @@ def open_sheets(layer: str, sources: Sequence[Source], crs: CRS, files: Files) -
         rasters = files.rasters(source.file)
         own = [pair for pair in rasters if is_named_surface_model(pair[0].name) == (layer == SURFACE_MODEL)]
         for path, name in own or rasters:
-            with _reading(name):
+            with reading(name):
                 dataset = files.enter_context(rasterio.open(path, driver="GTiff"))
                 sheets.append(Sheet(dataset, name, source, crs, files.notes))
     return sheets
@@ -102,7 +102,7 @@ def mosaic(sheets: Sequence[Sheet], west: float, north: float, cell: float, shap
 
 
 @contextmanager
-def _reading(name: str) -> Iterator[None]:
+def reading(name: str) -> Iterator[None]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", NotGeoreferencedWarning)

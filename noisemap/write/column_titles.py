@@ -9,9 +9,20 @@ from noisemap.model.layers import LAYERS
 from noisemap.model.model import SOURCE_LAYERS
 from noisemap.write.words import Words
 
+_LEVELS = ("lden", "lday", "levening", "lnight")
+_SYMBOLS = {
+    "lwa": "LWR",
+    "li": "Li",
+    "lae": "LAE",
+    "u": "u",
+    "sigma": "σ",
+    "tau": "τ",
+    "dl_alpha": "DLα",
+    "dl_r": "DLR",
+}
 TITLES = {
     # Levels
-    **{name: name.capitalize() + " (dB)" for name in ("lden", "lday", "levening", "lnight", "letmaal", "lcum")},
+    **{name: name.capitalize() + " (dB)" for name in (*_LEVELS, "letmaal", "lcum")},
     "lar_lt": "LAr,LT (dB)",
     "lamax": "LAmax (dB)",
     "lw": Phrase("Sound power (dB)"),
@@ -27,6 +38,26 @@ TITLES = {
     "allowance": Phrase("Temporary allowance (dB)"),
     "status": Phrase("Status"),
     "share": Phrase("Share (%)"),
+    # Measurements
+    **{name: f"{symbol} (dB)" for name, symbol in _SYMBOLS.items()},
+    "receiver": Phrase("Receiver"),
+    "band": Phrase("Band"),
+    "measured": Phrase("Measured (dB)"),
+    "computed": Phrase("Computed (dB)"),
+    "interval_95": Phrase("Half the 95% interval (dB)"),
+    "temperature_correction": Phrase("Temperature correction (dB)"),
+    "valid_hours": Phrase("Valid hours"),
+    "dropped_no_data": Phrase("Hours without data (%)"),
+    "dropped_residual": Phrase("Dropped for residual sound (%)"),
+    "dropped_rain": Phrase("Dropped for rain (%)"),
+    "dropped_wind": Phrase("Dropped for wind (%)"),
+    "dropped_weather": Phrase("Dropped for snow, fog or temperature (%)"),
+    "lowest_speed": Phrase("Valid from (km/h)"),
+    "highest_speed": Phrase("Valid up to (km/h)"),
+    "type_margin": Phrase("Quieter than its type by (dB)"),
+    "fits_type": Phrase("Fits its type"),
+    "measured_sites": Phrase("Sites used"),
+    **{f"computed_{name}": Phrase("{level} computed (dB)", level=name.capitalize()) for name in _LEVELS},
     # Places
     "height": Phrase("Height (m)"),
     "nap_height": Phrase("Height (m NAP)"),
@@ -80,7 +111,7 @@ _ENDINGS = {
     "lden": "Lden",
     "lnight": "Lnight",
 }
-_SOURCES = {name.replace("-", "_"): name for name in (*SOURCE_LAYERS, *KINDS)}
+_SOURCES = {name.replace("-", "_"): name for name in (*SOURCE_LAYERS, *KINDS, "aviation")}
 _ENDING = re.compile(rf"(.+?)_({'|'.join([*_ENDINGS, *_SOURCES])}|\d{{2,4}})")
 
 

@@ -9,12 +9,20 @@ from noisemap.model.settings import Settings
 
 # The texts that the methods follow, each with the rules that call for it.
 VERSIONS = {
-    Phrase("annexes IVc, IVd and IVe of 25 July 2024"): ("law_area_method", "law_base_emission", "law_roads"),
+    Phrase("annexes IVc, IVd and IVe of 25 July 2024"): (
+        "law_area_method",
+        "law_base_emission",
+        "law_roads",
+        "law_measured_road",
+    ),
     Phrase("annex IVf of 1 July 2026, with the tables of Stcrt. 2023, 35239"): ("law_rails",),
     Phrase("annex IVg of 1 January 2024"): ("law_reference_points",),
     Phrase("annex IVh of 1 January 2024, with the formulas of its draft of 2019"): ("law_industry",),
     Phrase("the draft of 2019 of annex IVi"): ("law_wind_turbines",),
     Phrase("annex XXXIII of 1 January 2024, with the formulas of its predecessor of 2022"): ("law_cnossos",),
+    Phrase("the method of measurement as in its draft of 2019"): tuple(
+        f"law_measured_{name}" for name in ("industry", "turbine", "rail", "shooting")
+    ),
     Phrase("RMG2012 as of 2017"): ("law_rmg2012",),
 }
 

@@ -46,7 +46,7 @@ def findings(tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:
     count = tables["conditions"]["status"].value_counts()
     met, failed, unknown = (int(count.get(status, 0)) for status in ("met", "failed", "not_given"))
     yield tr(
-        "Conditions: {met:,} met, {failed:,} failed, {unknown:,} not given.", met=met, failed=failed, unknown=unknown
+        "Conditions: {met:,} met, {failed:,} not met, {unknown:,} not given.", met=met, failed=failed, unknown=unknown
     )
 
 

@@ -19,14 +19,13 @@ def test_each_example_is_worked_out_without_a_failed_condition(kind, tmp_path):
     assert "failed" not in set(tables["conditions"]["status"])
 
 
-@pytest.mark.parametrize("suffix", [".gpkg", ".csv"])
-def test_a_survey_with_coordinates_computes_as_it_is(suffix, tmp_path):
-    noisemap.source_power(example=True, out=tmp_path / "survey.csv")
-    sources = noisemap.source_power(tmp_path / "survey.csv", out=tmp_path / f"sources{suffix}")
+def test_a_survey_with_coordinates_computes_as_it_is(tmp_path):
+    noisemap.source_power(example=True, out=tmp_path / "survey.xlsx")
+    sources = noisemap.source_power(tmp_path / "survey.xlsx", out=tmp_path / "sources.gpkg")
     assert (len(sources), sources["conditions_failed"].sum()) == (9, 0)
     assert sources.set_index("id")["contour_method"].dropna().to_dict() == {"plant": 1}
     houses = pd.DataFrame({"x": [X + 50], "y": Y - 200, "height": 5})
-    written = noisemap.levels(industry=tmp_path / f"sources{suffix}", receivers=houses)
+    written = noisemap.levels(industry=tmp_path / "sources.gpkg", receivers=houses)
     assert written["lden"].tolist() == pytest.approx(noisemap.levels(industry=sources, receivers=houses)["lden"])
 
 
@@ -70,3 +69,41 @@ def test_neither_an_example_nor_a_result_replaces_the_measurements(tmp_path):
         noisemap.measured("screen", example=True, out=tmp_path / "a.csv")
     with pytest.raises(InputError, match="is an input"):
         noisemap.measured("screen", tmp_path / "a.csv", out=tmp_path / "a.csv")
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        "%d-%m-%Y %H:%M",
+        "%m/%d/%Y %I:%M %p",
+        "%d/%m/%Y %H:%M",
+        "%Y/%m/%d %H:%M",
+        "%Y%m%d %H:%M",
+        "serial",
+        "two columns",
+    ],
+)
+def test_times_as_people_write_them(form):
+    table = noisemap.measured("lden", example=True)["lden"].head(170)
+    times = pd.to_datetime(table["time"])
+    if form == "two columns":
+        table = table.assign(date=times.dt.normalize(), time=times.dt.time)
+    else:
+        days = (times - pd.Timestamp("1899-12-30")) / pd.Timedelta(days=1)
+        table = table.assign(time=days.round(6) if form == "serial" else times.dt.strftime(form))
+    assert noisemap.measured("lden", table)["hours"]["time"].tolist() == times.tolist()
+
+
+def test_a_name_in_another_case_is_the_same_item(caplog):
+    table = pd.DataFrame({"id": ["Fan", "fan."], "method": "I.2", "sphere": "whole", "distance": 1, "lp": 70})
+    assert noisemap.source_power(table)["id"].tolist() == ["Fan"]
+    assert "'fan.' is read as 'Fan'" in caplog.text
+
+
+def test_a_sheet_shows_the_working_and_keeps_names_as_text(tmp_path):
+    row = {"id": "<b>=1+1", "method": "II.2", "sphere": "half", "distance": 10, "size": 8, **bands("lp", 70)}
+    noisemap.source_power(pd.DataFrame([row]), out=tmp_path / "power.xlsx")
+    page = (tmp_path / "power.report.html").read_text(encoding="utf-8")
+    assert "<b>" not in page
+    assert all(text in page for text in ("Sheet &lt;b&gt;=1+1", "10 lg 4πR²", "31.0", "99.0", "not met", "size = 8"))
+    assert pd.read_excel(tmp_path / "power.xlsx")["id"].tolist() == [row["id"]]

@@ -89,7 +89,13 @@ def surface_correction(sheet: Sheet) -> dict[str, Any]:
     sigma = sheet.step("σ", initial + sheet.step("Ctijd", (old - young) / 2, "4.12"), "4.17")
     single = sheet.step("σm", single_number(sigma, vehicle), "4.19")
     result = {"vehicle": vehicle, **{f"sigma_{band}": x for band, x in zip(sheet.bands, sigma, strict=True)}}
-    result |= {"tau": tau, "sigma": single, "lowest_speed": valid[0], "highest_speed": valid[-1], "sites": len(new)}
+    result |= {
+        "tau": tau,
+        "sigma": single,
+        "lowest_speed": valid[0],
+        "highest_speed": valid[-1],
+        "measured_sites": len(new),
+    }
     if number := _standard_type(sheet):
         own = standard_surfaces()[number][1]
         margin = single_number(np.array(getattr(own, vehicle)), vehicle) - single

@@ -1,6 +1,6 @@
 """From a table of measurements to results: a sheet for each item, and what they come to together."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, TypeVar
@@ -14,7 +14,7 @@ from noisemap.methods.measured.sheet import FAILED, MET, NOT_GIVEN, Sheet, total
 from noisemap.methods.measured.source_power import source_power
 from noisemap.model.acoustics import BANDS, PERIODS
 from noisemap.model.industry_layers import INDUSTRY_BANDS
-from noisemap.model.language import tr, tr_count
+from noisemap.model.language import number, tr, tr_count
 from noisemap.model.layers import LAYERS
 from noisemap.model.measured_tables import SURVEY
 from noisemap.model.model import Model, texts
@@ -40,11 +40,15 @@ class Study:
     sheets: list[Sheet] = field(default_factory=list)
 
     def each(self, work: Callable[[Sheet], Found], *keys: str, bands: Sequence[int] = INDUSTRY_BANDS) -> list[Found]:
-        """The work on a sheet for each combination of `keys`, or for each row where those are all empty."""
+        """The work on a sheet for each combination of `keys`."""
+        if "item" in keys and (lone := self.rows["item"] == "").any():
+            text, remedy = tr("Has no id, and counts as a source of its own."), tr("Give repeats the same id.")
+            self.notes.about(self.rows, lone & (len(lone) > 1), "warning", "no-id", text, remedy)
+            self.rows = self.rows.assign(item=self.rows["item"].mask(lone, self.rows["id"]))
         parts = zip(*(texts(self.rows, key) for key in keys), strict=True)
         names = [" / ".join(str(word) for word in words if word) for words in parts]
         found = []
-        for name, rows in self.rows.groupby(np.where(np.array(names) == "", self.rows["id"], names), sort=False):
+        for name, rows in self.rows.groupby(np.array(names), sort=False):
             self.sheets.append(Sheet(str(name), rows, self.notes, tuple(bands)))
             with self.notes.collecting():
                 found.append(work(self.sheets[-1]))
@@ -60,7 +64,7 @@ class Study:
 
 
 def measurement_results(kind: str, study: Study) -> Result:
-    """The tables of a kind, the main one first, with the `conditions` and the `working` of every sheet."""
+    """The tables of a kind, the main one first, with the `given`, the `working` and the `conditions` of every sheet."""
     if kind not in ("lden", "surface") or "rail" in texts(study.rows, "source"):
         text = tr("This method is known from a draft of 2019, and is not confirmed against the annex in force.")
         study.notes.add("provisional", "measured-draft", text)
@@ -77,8 +81,16 @@ def measurement_results(kind: str, study: Study) -> Result:
     working = pd.DataFrame([row for sheet in study.sheets for row in sheet.steps])
     bands = [name for band in INDUSTRY_BANDS if (name := f"hz_{band}") in working]
     working = working.reindex(columns=["id", "quantity", "formula", *bands, "value"])
+    given = pd.DataFrame([row for sheet in study.sheets for row in _given(sheet)], columns=["id", "column", "value"])
     figures = {"items": len(study.sheets)} | {f"conditions_{name}": n for name, n in counts.items()}
-    return Result(tables=tables | {"conditions": conditions, "working": working}, figures=figures)
+    return Result(tables=tables | {"given": given, "working": working, "conditions": conditions}, figures=figures)
+
+
+def _given(sheet: Sheet) -> Iterator[tuple[str, str, str]]:
+    """What holds for all of a sheet's rows, but for spectra."""
+    for name in sheet.rows.filter(regex=r"^(?!(id|item|origin|moment|geometry|.*_\d+)$)"):
+        if len(values := sheet.rows[name].dropna().unique()) == 1:
+            yield sheet.name, name, values[0] if isinstance(values[0], str) else number(values[0], ".10g")
 
 
 def _survey(study: Study) -> Tables:
@@ -125,7 +137,6 @@ def _assessment(work: Callable[[Sheet], dict[str, Any]], *keys: str) -> Callable
 
     def tables(study: Study) -> Tables:
         study.fill_down("receiver", "lane")
-        study.rows = study.rows.assign(item=study.rows["item"].mask(study.rows["item"] == "", study.rows["id"]))
         shares = pd.DataFrame(study.each(work, "receiver", *keys))
         shares = shares.reindex(columns=[*shares.columns[:2], *RATED, *PEAKS])
         shares.insert(0, "receiver", [sheet.fact("receiver", "1") for sheet in study.sheets])

@@ -56,7 +56,12 @@ def _pass_bys(random: np.random.Generator) -> pd.DataFrame:
     for vehicle, count, speed, level in (("light", 100, 80, 73.5), ("heavy", 50, 70, 81.5)):
         speeds = random.normal(speed, 0.12 * speed, 5 * count).round()
         levels = level + 31 * np.log10(speeds / speed) + random.normal(0, 1.1, len(speeds))
-        columns = {"site": np.repeat(list("ABCDE"), count), "date": "2025-05-14", "age": 0, "vehicle": vehicle}
+        columns = {
+            "site": np.repeat(list("ABCDE"), count),
+            "date": f"{pd.Timestamp.now().year - 1}-05-14",
+            "age": 0,
+            "vehicle": vehicle,
+        }
         parts.append(
             pd.DataFrame(columns | {"speed": speeds, "temperature": 17, "lamax": levels, **_spectra(levels, BANDS)})
         )

@@ -19,6 +19,7 @@ from noisemap.write.sheet import Sheet
 from noisemap.write.words import Words
 
 _LIMITS = ("above_limit_source_change", "above_limit_new_building")
+PER_AUTHORITY = "exposure_totals_per_authority"
 # Without values to test against, buildings are listed from the lowest class of an EU noise map.
 LISTED_FROM = 55
 # dB of change from which a building is listed.
@@ -37,6 +38,8 @@ def map_report(model: Model, result: Result, settings: Settings, maps: Sequence[
         buildings = result.layers["buildings"].sort_values("lden", ascending=False, kind="stable")
         conclusion.insert(0, " ".join(_on_buildings(buildings)))
         appendices.insert(0, _loud_buildings(buildings, model))
+    if PER_AUTHORITY in result.tables:
+        appendices.insert(0, Listing(words[PER_AUTHORITY], result.tables[PER_AUTHORITY]))
     return Report(
         words["map_report_title"],
         conclusion,
@@ -45,7 +48,7 @@ def map_report(model: Model, result: Result, settings: Settings, maps: Sequence[
         maps,
         sections=[exposure_section(result.tables, chart, words)],
         appendices=appendices,
-        workbook=[Listing(words[name], table) for name, table in result.tables.items()],
+        workbook=[Listing(words[name], table) for name, table in result.tables.items() if name != PER_AUTHORITY],
     )
 
 
@@ -68,7 +71,8 @@ def _on_buildings(buildings: gpd.GeoDataFrame) -> Iterator[str]:
 
 def _loud_buildings(buildings: gpd.GeoDataFrame, model: Model) -> Listing:
     if "above_standard" not in buildings:
-        rows = building_rows(buildings[buildings["lden"] >= LISTED_FROM], ["lden", "lnight"], model.layers)
+        levels = [name for name in ("lden", "lden_deducted_rounded", "lnight") if name in buildings]
+        rows = building_rows(buildings[buildings["lden"] >= LISTED_FROM], levels, model.layers)
         return Listing(tr("Buildings at {level:g} dB Lden or more", level=LISTED_FROM), rows)
     # Where kinds are mixed, each is tested by its own level.
     tested = [name.replace("above_standard", "lden") + "_rounded" for name in buildings if "above_standard_" in name]

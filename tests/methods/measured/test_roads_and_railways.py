@@ -139,13 +139,13 @@ def surface(*parts, **facts):
 def test_a_surface_4_db_under_the_reference_gets_half_its_ageing_back(older, ageing):
     row = surface(pass_bys(-4.4, -4.2, -4, -3.8, -3.6, slope=33.8), older, life=10, standard_type=1)
     assert row[[f"sigma_{band}" for band in OCTAVES]].tolist() == pytest.approx([-4 + ageing] * 8, abs=0.03)
-    assert row[["tau", "sites", "fits_type"]].tolist() == pytest.approx([-3, 5, True], abs=0.01)
+    assert row[["tau", "measured_sites", "fits_type"]].tolist() == pytest.approx([-3, 5, True], abs=0.01)
 
 
 def test_a_site_apart_is_left_out_and_four_sites_are_too_few():
-    assert surface(pass_bys(0, 0, 0, 0, 0, 2.5), standard_type=1)[["sites", "sigma_1000"]].tolist() == pytest.approx(
-        [5, 0], abs=0.02
-    )
+    assert surface(pass_bys(0, 0, 0, 0, 0, 2.5), standard_type=1)[
+        ["measured_sites", "sigma_1000"]
+    ].tolist() == pytest.approx([5, 0], abs=0.02)
     with pytest.raises(InputError, match="4 usable sites"):
         surface(pass_bys(0, 0, 0, 0, 2.5), standard_type=1)
 
