@@ -66,8 +66,9 @@ def check(
                         load(paths, layers, job.nap, found, strict=False, source=settings.source, shelf=shelf)
                     )
                     job.reads(*models[-1].files)
+                    with found.collecting():
+                        _check_methods(command, models[-1], settings, job.project)
                     _describe(models[-1])
-                    _check_methods(command, models[-1], settings, job.project)
                 notes.extend(list(found))
         for note in notes:
             for_programs.info("%s", note, extra={"note": note})

@@ -19,7 +19,7 @@ from noisemap.model.model import SOURCE_LAYERS, Model, numbers
 from noisemap.model.notes import Notes
 from noisemap.model.plausibility import flag_implausible
 from noisemap.read.crs import model_crs
-from noisemap.read.files import Files
+from noisemap.read.files import NO_OBJECTS, Files
 from noisemap.read.formats import SHAPEFILE_PARTS
 from noisemap.read.inputs import Found, Request, gather
 from noisemap.read.own_results import mended
@@ -149,7 +149,7 @@ def _without_copies(rows: gpd.GeoDataFrame, seen: set[int], notes: Notes) -> gpd
 
 def _refuse_nothing(found: Found, files: Files) -> None:
     origin = listed([path.name for path in files.used if path.suffix.lower() not in SHAPEFILE_PARTS[1:]], 3)
-    if found.requests:
+    if found.requests or {table.name for table in found.unknown} == {NO_OBJECTS}:
         remedy = tr("See what was left out with noisemap check.")
         files.notes.add("error", "no-input", tr("There are no features to work with."), remedy, origin)
     elif found.unknown:

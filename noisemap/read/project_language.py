@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-_SETTINGS = re.compile(r"^\s*\[\s*settings\s*\](.*?)(?=^\s*\[|\Z)", re.MULTILINE | re.DOTALL | re.IGNORECASE)
-_LANGUAGE = re.compile(r"""^\s*language\s*=\s*["']?\s*(en|nl)\b""", re.MULTILINE | re.IGNORECASE)
+_SETTINGS = re.compile(r"^[ \t]*\[\s*settings\s*\](.*?)(?=^[ \t]*\[|\Z)", re.MULTILINE | re.DOTALL | re.IGNORECASE)
+_LANGUAGE = re.compile(r"""^[ \t]*language\s*=\s*["']?\s*(en|nl)\b""", re.MULTILINE | re.IGNORECASE)
 
 
 def is_project(path: object) -> bool:

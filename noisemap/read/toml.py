@@ -12,7 +12,9 @@ from noisemap.read.text import read_text
 PATH_ENTRY = re.compile(
     r"""\b(?:file|out|cumulation|inputs|base|schema)\s*=\s*(?:"[^"\n]*"|\[(?:"[^"\n]*"|[^\]"])*\])""", re.IGNORECASE
 )
-STRING_OR_COMMENT = re.compile(r""""(?:[^"\\\n]|\\.)*+"?|'[^'\n]*+'?|#.*""")
+STRING_OR_COMMENT = re.compile(
+    r"""(?s:"{3}(?:[^"\\]|\\.|"(?!""))*+"{0,5}|'{3}(?:[^']|'(?!''))*+'{0,5})|"(?:[^"\\\n]|\\.)*+"?|'[^'\n]*+'?|#.*"""
+)
 DEEP_KEY = re.compile(r"(?:\.[ \t]*+[\w-]++[ \t]*+){50}")
 HINTS = (
     ("[“”„‘’]", Phrase('Use straight quotes (") instead of curly ones.')),

@@ -108,7 +108,7 @@ def test_a_job_varies_the_projects_layer(tmp_path):
     assert roads[["speed", "lanes", "surface"]].to_numpy().tolist() == [[50, 2, "17"], [30, 2, "17"]]
 
 
-@pytest.mark.parametrize("line", ["{} = 1", "[{}]", "a = {{ {} = 1 }}"])
+@pytest.mark.parametrize("line", ["{} = 1", "[{}]", "a = {{ {} = 1 }}", 'a = {{ b = """c"d""", {} = 1 }}'])
 @pytest.mark.parametrize("part", ["a", '"a b" '])
 def test_a_very_deep_key_is_refused_unparsed(tmp_path, line, part):
     key = ".".join([part] * 200)
