@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from noisemap.model.version import __version__
 
 if TYPE_CHECKING:
+    from noisemap.jobs.assess import assess
     from noisemap.jobs.attention_area import attention_area
     from noisemap.jobs.check import check
     from noisemap.jobs.compare import compare
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
 __all__ = [
     "InputError",
     "__version__",
+    "assess",
     "attention_area",
     "base_emission",
     "check",

@@ -161,6 +161,14 @@ COMMANDS = (
         _FOLDER,
     ),
     Command(
+        "assess",
+        Phrase(
+            "A building plan against the standard and limit values. Give its buildings or plots with --plan FILE. "
+            "Writes the level on every facade and storey, the verdicts and a report."
+        ),
+        _FOLDER,
+    ),
+    Command(
         "compare",
         Phrase(
             "What changes between two noise maps. BEFORE and AFTER are folders that 'map' wrote. "

@@ -30,6 +30,7 @@ COMMAND_TITLES = {
     "run": Phrase("Run a project"),
     "attention-area": Phrase("Noise attention area"),
     "map": Phrase("Noise map"),
+    "assess": Phrase("Assess a building plan"),
     "compare": Phrase("Compare two noise maps"),
     "levels": Phrase("Levels at receivers"),
     "explain": Phrase("Explain the level at a point"),
@@ -74,6 +75,7 @@ _PROPAGATION = (*_SOURCES, "method", "buildings", "screens", "ground", "terrain"
 USUAL_PARAMETERS = {
     "attention-area": (*_SOURCES, "screens", "boundary"),
     "map": (*_PROPAGATION, "boundary", "height", "spacing", "facades"),
+    "assess": ("plan", *_PROPAGATION, "attention_areas", "quiet_side"),
     "levels": (*_PROPAGATION, "receivers"),
     "explain": (*_PROPAGATION, "at"),
     "emission": ("source", "roads", "rails", "trains", "find_sections"),

@@ -8,6 +8,7 @@ import shapely
 from shapely import LineString, Point, box
 
 from noisemap.example_town import plan
+from noisemap.example_town.building_plan import building_plan
 from noisemap.example_town.buildings import HALL, buildings
 from noisemap.example_town.plan import Row, in_rd
 from noisemap.model.acoustics import PERIODS
@@ -49,6 +50,7 @@ def town_layers() -> dict[str, pd.DataFrame]:
         "buildings": in_rd(buildings(np.random.default_rng(SEED))),
         "ground": in_rd(_ground()),
         "receivers": in_rd(receivers),
+        "plan": in_rd(building_plan()),
         "boundary": in_rd([{"id": "Stilhoven", "geometry": plan.EXTENT}], turned=False),
     }
 

@@ -194,9 +194,16 @@ def _measured(result: Result) -> Iterator[str]:
     return findings(result.tables)
 
 
+def _assess(result: Result) -> Iterator[str]:
+    from noisemap.write.reports.plan import plan_findings
+
+    return plan_findings(result)
+
+
 _ANSWERS: dict[str, Callable[[Result], Iterator[str]]] = {
     "attention-area": _attention_area,
     "map": _map,
+    "assess": _assess,
     "levels": _levels,
     "reference-points": _reference_points,
     "emission": _emission,

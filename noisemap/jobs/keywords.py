@@ -190,6 +190,10 @@ class Layers(TypedDict, total=False):
     """A table without geometry; see docs/reference/input.md#collections."""
     geluidgegevenscollecties: Layer
     """Dutch for `collections`."""
+    plan: Layer
+    """Polygons; see docs/reference/input.md#plan."""
+    bouwplan: Layer
+    """Dutch for `plan`."""
 
 
 class _Source(TypedDict, total=False):
@@ -209,12 +213,8 @@ class _Method(TypedDict, total=False):
 class _ExtraDeduction(TypedDict, total=False):
     extra_deduction: bool | None
     """With --method rmg2012: art. 3.4 deducts 3 dB at 56 dB and 4 dB at 57 dB from 70 km/h on. Default: False."""
-    terrain_tolerance: float | None
-    """How far the simplified terrain may differ from the raster. Default: 0.2."""
     temperature: float | None
     """The annual mean air temperature, for road emission by --method cnossos."""
-    facade_angle: Literal[180, 360] | None
-    """The degrees in which a facade point hears roads and railways. Default: 180, and 360 with --method cnossos."""
 
 
 class _DefaultGround(TypedDict, total=False):
@@ -231,6 +231,13 @@ class _MaxError(TypedDict, total=False):
     """What skipping weak paths may cost a level; 0 skips none. No bound with --method cnossos: there roads and railways
     are divided by a fan of rays, with a measured error of up to about 0.6 dB. Below 0.1 that fan is five times finer
     and slower. Default: 0.1."""
+
+
+class _TerrainTolerance(TypedDict, total=False):
+    terrain_tolerance: float | None
+    """How far the simplified terrain may differ from the raster. Default: 0.2."""
+    facade_angle: Literal[180, 360] | None
+    """The degrees in which a facade point hears roads and railways. Default: 180, and 360 with --method cnossos."""
 
 
 class _Threads(TypedDict, total=False):
@@ -270,6 +277,9 @@ class _HouseholdSize(TypedDict, total=False):
     """Likewise with Lnight."""
     height: float | None
     """The height of the grid above the ground. Default: 4.0."""
+
+
+class _Spacing(TypedDict, total=False):
     spacing: float | None
     """The distance between grid points. Default: 10.0."""
     storey_height: float | None
@@ -279,6 +289,13 @@ class _HouseholdSize(TypedDict, total=False):
 class _Facades(TypedDict, total=False):
     facades: bool | None
     """Levels on facades. Without, explain takes a point at a wall as a grid point. Default: True."""
+
+
+class _QuietSide(TypedDict, total=False):
+    quiet_side: float | None
+    """The highest level on a quiet facade, as the municipality has set it."""
+    neighbour_distance: float | None
+    """How far from the plan existing buildings are examined; 0 examines none. Default: 100.0."""
 
 
 class _FindSections(TypedDict, total=False):
@@ -325,6 +342,7 @@ class LevelsKeywords(
     _ExtraDeduction,
     _DefaultGround,
     _MaxError,
+    _TerrainTolerance,
     _Threads,
     _Cumulation,
 ):
@@ -338,13 +356,30 @@ class MapKeywords(
     _ExtraDeduction,
     _DefaultGround,
     _MaxError,
+    _TerrainTolerance,
     _Threads,
     _Cumulation,
     _HouseholdSize,
+    _Spacing,
     _Facades,
     _Authority,
 ):
     """Those of `map`."""
+
+
+class AssessKeywords(
+    Layers,
+    _Source,
+    _DefaultGround,
+    _MaxError,
+    _TerrainTolerance,
+    _Threads,
+    _Cumulation,
+    _Spacing,
+    _QuietSide,
+    _Authority,
+):
+    """Those of `assess`."""
 
 
 class ExplainKeywords(
@@ -354,6 +389,7 @@ class ExplainKeywords(
     _ExtraDeduction,
     _DefaultGround,
     _MaxError,
+    _TerrainTolerance,
     _Threads,
     _Cumulation,
     _Facades,
@@ -409,5 +445,6 @@ class CheckKeywords(
     _ExtraDeduction,
     _DefaultGround,
     _MaxError,
+    _TerrainTolerance,
 ):
     """Those of `check`."""

@@ -8,6 +8,7 @@ from noisemap.model import (
     exposure_layers,
     imgeluid_layers,
     industry_layers,
+    plan_layers,
     rail_layers,
     register_layers,
 )
@@ -165,6 +166,7 @@ _DOMAINS = (
     area_layers,
     imgeluid_layers,
     exposure_layers,
+    plan_layers,
 )
 
 

@@ -135,6 +135,12 @@ class Settings(Strict):
         True, "", Phrase("Levels on facades. Without, explain takes a point at a wall as a grid point.")
     )
     storey_height: float = _setting(3.0, "M", Phrase("The height of a storey, for facade points."), ge=2, le=10)
+    quiet_side: float | None = _setting(
+        None, "DB", Phrase("The highest level on a quiet facade, as the municipality has set it."), ge=30, le=80
+    )
+    neighbour_distance: float = _setting(
+        100.0, "M", Phrase("How far from the plan existing buildings are examined; 0 examines none."), ge=0, le=1000
+    )
     find_sections: bool = _setting(
         False, "", Phrase("Make one section of carriageways and tracks that run side by side and have none.")
     )
@@ -186,6 +192,8 @@ _PROPAGATION = (
     "facade_angle",
     "extra_deduction",
 )
+_BY_THE_LAW = ("source", "default_ground", "max_distance", "reflections", "max_error", "terrain_tolerance")
+_ON_FACADES = (*_BY_THE_LAW, "facade_angle", "storey_height")
 _MACHINE = ("threads", "scheduler")
 _MAP = (
     "height",
@@ -212,6 +220,7 @@ _OWN_SETTINGS = {
     ),
     "levels": (*_PROPAGATION, "cumulation", *_MACHINE),
     "map": (*_PROPAGATION, *_MAP, "cumulation", *REPORT_SETTINGS, *_MACHINE),
+    "assess": (*_ON_FACADES, "quiet_side", "neighbour_distance", "spacing", "cumulation", *REPORT_SETTINGS, *_MACHINE),
     "explain": (*_PROPAGATION, "at", "cross_section", "facades", "cumulation", *_MACHINE),
     "emission": ("source", "find_sections", *REPORT_SETTINGS),
     "reference-points": ("source", "method", "max_error", *REPORT_SETTINGS, *_MACHINE),

@@ -39,6 +39,7 @@ TERMS = {
     Phrase("wheel_roughness"),
     Phrase("attention_areas"),
     Phrase("collections"),
+    Phrase("plan"),
     Phrase("terrain"),
     Phrase("surface_model"),
     # Severities of notes, and how a job ended

@@ -1,7 +1,7 @@
 """The rules of propagation for a run: the user's settings, with defaults or the law's values for the rest."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from noisemap.engine.engine import source_layers
@@ -29,9 +29,13 @@ def kind_of(model: Model, settings: Settings) -> Kind | None:
     return kind
 
 
-def propagation_for(model: Model, settings: Settings) -> dict[str, Propagation]:
-    """For each layer of sources in the model. Every default that is taken is noted."""
+def propagation_for(model: Model, settings: Settings, kinds: Iterable[Kind] = ()) -> dict[str, Propagation]:
+    """For each layer of sources in the model. Every default that is taken is noted.
+
+    Without a chosen range, a layer has that of the farthest-reaching of the chosen kind and the `kinds` in it.
+    """
     kind = kind_of(model, settings)
+    known = [*kinds, *filter(None, [kind])]
     layers = source_layers(model)
     ground = settings.default_ground
     if ground is None:
@@ -44,7 +48,7 @@ def propagation_for(model: Model, settings: Settings) -> dict[str, Propagation]:
     return {
         layer: Propagation(
             ground=ground,
-            reach=settings.max_distance or _default_reach(layer, kind, model, settings),
+            reach=settings.max_distance or _default_reach(layer, known, model, settings),
             reflections=settings.reflections,
             max_error=settings.max_error,
             terrain_tolerance=settings.terrain_tolerance,
@@ -66,11 +70,11 @@ def _facade_angle(model: Model, settings: Settings) -> int:
     return 360
 
 
-def _default_reach(layer: str, kind: Kind | None, model: Model, settings: Settings) -> float:
+def _default_reach(layer: str, kinds: list[Kind], model: Model, settings: Settings) -> float:
     if layer in POINT_SOURCE_LAYERS:
         reach = math.inf if settings.method == "omgevingswet" else DEFAULT_REACH
     else:
-        reach = kind.max_distance if kind is not None and kind.layer == layer else DEFAULT_REACH
+        reach = max((kind.max_distance for kind in kinds if kind.layer == layer), default=DEFAULT_REACH)
     extent = tr("up to {reach:,.0f} m", reach=reach) if math.isfinite(reach) else tr("at any distance")
     text = tr("Sources in the layer {layer} count {extent}.", layer=layer, extent=extent)
     model.notes.add("assumption", "default-distance", text, tr("Choose with --max-distance."))

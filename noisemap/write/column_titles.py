@@ -72,6 +72,18 @@ TITLES = {
     "origin": Phrase("Read from"),
     "x": "x",
     "y": "y",
+    # Building plans
+    "level": Phrase("Tested level (dB)"),
+    "lden_combined": Phrase("Combined level (dB)"),
+    "level_quietest": Phrase("Quietest facade (dB)"),
+    "has_quiet_side": Phrase("Has a quiet side"),
+    "verdict": Phrase("Verdict"),
+    "in_attention_area": Phrase("In its attention area"),
+    "limit_value": Phrase("Limit value (dB)"),
+    "allowed_level": Phrase("Limit with the exception (dB)"),
+    "dwelling_id": Phrase("Dwelling"),
+    "facade": Phrase("Facade"),
+    "basis": Phrase("Basis"),
     # Traffic
     "lv": Phrase("Light vehicles per hour"),
     "mv": Phrase("Medium heavy vehicles per hour"),

@@ -13,8 +13,19 @@ from noisemap.write.words import Words
 
 ROWS_SHOWN = 2000
 # Columns whose cells are our own words, and not the user's.
-_CODED = ("status", "type", "doubt", "source", "severity", "class")
-_DECIBELS = ("lden", "lnight", "lday", "levening", "emission", "base_emission", "difference", "ceiling", "excess")
+_CODED = ("status", "type", "doubt", "source", "severity", "class", "verdict", "use", "exception")
+_DECIBELS = (
+    "lden",
+    "lnight",
+    "lday",
+    "levening",
+    "level",
+    "emission",
+    "base_emission",
+    "difference",
+    "ceiling",
+    "excess",
+)
 
 
 @dataclass(frozen=True)

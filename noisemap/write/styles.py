@@ -104,6 +104,10 @@ PLAIN = {
     "diffractors": Symbol("#00b3e6", width=0.6, dashed=True),
     "junctions": Symbol(ORANGE, INK, 0.2),
     "buildings": Symbol("#b4b4b4", "#5a5a5a", 0.1),
+    "existing_buildings": Symbol("#c9c9c9", "#7a7a7a", 0.1),
+    "neighbours": Symbol("#c9c9c9", PURPLE, 0.4),
+    "demolished": Symbol(WHITE, INK, 0.25, opacity=0.0, dashed=True),
+    "attention_areas": Symbol(BLUE, BLUE, 0.3, opacity=0.06),
     "ground": Symbol("#b9d6a3", "#8aa876", 0.1, opacity=0.4),
     "vegetation": Symbol(GREEN, GREEN, 0.2, opacity=0.3),
     "height_lines": Symbol("#a57c52", width=0.2, size=1.0),
@@ -116,6 +120,17 @@ _STATUS = {
     "within": Symbol(GREEN, INK, 0.6, 2.6),
     "new": Symbol(BLUE, INK, 0.6),
     "vanished": Symbol(GREY, INK, 0.6, dashed=True),
+}
+VERDICT_SYMBOLS = {
+    name: Symbol(colour, INK, 0.3, opacity=0.55)
+    for name, colour in (
+        ("over_limit", RED),
+        ("exception_claimed", "#96175f"),
+        ("by_exception", ORANGE),
+        ("meets_limit", "#f5d93d"),
+        ("meets_standard", GREEN),
+        ("not_sensitive", WHITE),
+    )
 }
 _SEVERITY = {"error": RED, "warning": ORANGE, "provisional": "#96175f", "repair": BLUE, "assumption": GREEN}
 _DOUBTS = {"none": BLUE, "unnamed": ORANGE, "wide": RED, "many": PURPLE, "other_name": GREY}
@@ -136,6 +151,9 @@ def style_for(layer: str, columns: Collection[str], words: Words) -> Style:
     if layer.startswith("problem") and "severity" in columns:
         categories = {name: (words[name], Symbol(hue, hue, 0.9, 3.0, 0.5)) for name, hue in _SEVERITY.items()}
         return Style(neutral, "severity", (), categories, words["info"])
+    if layer in ("buildings", "dwellings") and "verdict" in columns:
+        categories = {name: (words[name], symbol) for name, symbol in VERDICT_SYMBOLS.items()}
+        return Style(PLAIN["buildings"], "verdict", (), categories, words["no_result"], "lden_rounded")
     if layer == "emission":
         ranges = level_ranges(range(100, 125, 5), LEVEL_COLOURS[2:8], width=1.1)
         return Style(neutral, "emission", ranges, other=words["no_result"])

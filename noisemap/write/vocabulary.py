@@ -65,6 +65,32 @@ VOCABULARY = {
     "vegetation": Phrase("Vegetation"),
     "wind_distributions": Phrase("Wind distributions"),
     "wind_turbines": Phrase("Wind turbines"),
+    # Building plans
+    "plan": Phrase("Building plan"),
+    "attention_areas": Phrase("Attention areas"),
+    "existing_buildings": Phrase("Existing buildings"),
+    "neighbours": Phrase("Louder neighbours"),
+    "demolished": Phrase("Demolished"),
+    "tests": Phrase("The test for each kind of source"),
+    "facade_levels": Phrase("Levels per facade and storey"),
+    "silent": Phrase("No sound"),
+    "not_sensitive": Phrase("Not noise-sensitive"),
+    "meets_standard": Phrase("Meets the standard value"),
+    "meets_limit": Phrase("Within the limit value"),
+    "by_exception": Phrase("Within the exception"),
+    "exception_claimed": Phrase("Exception claimed"),
+    "over_limit": Phrase("Above the limit value"),
+    "plan_buildings": Phrase("Buildings and plots of the plan"),
+    "quiet_side": Phrase("Threshold of a quiet side (dB)"),
+    "neighbour_distance": Phrase("Distance to neighbours (m)"),
+    "dwelling": Phrase("Dwelling"),
+    "school": Phrase("School"),
+    "childcare": Phrase("Childcare"),
+    "care": Phrase("Care"),
+    "other": Phrase("Other"),
+    "replacement": Phrase("Replacement"),
+    "change_of_use": Phrase("Change of use"),
+    "seaport": Phrase("Seaport"),
     # Layers and tables of results
     "grid_points": Phrase("Grid points"),
     "lden_bands": Phrase("Lden in classes"),
@@ -79,7 +105,6 @@ VOCABULARY = {
     "reference_points": Phrase("Reference points"),
     "found_sections": Phrase("Sections found"),
     "totals_change": Phrase("Change in the totals"),
-    "attention_areas": Phrase("Known attention areas"),
     "register_areas": Phrase("Attention areas in the register"),
     "register_contours": Phrase("Contours in the register"),
     "register_junction_areas": Phrase("Junction areas in the register"),
@@ -249,6 +274,13 @@ VOCABULARY = {
     "law_rounding": Phrase("Or art. 3.4b: Levels on buildings in whole dB, a half to the even number."),
     "law_limits": Phrase(
         "Bkl tables 3.34, 3.35, 5.78u: Standard values and limit values, where the kind of source is known."
+    ),
+    "law_full_ceilings": Phrase("Or art. 3.14: The plafondcorrectie is added, for full use of the ceilings."),
+    "law_new_buildings": Phrase(
+        "Bkl art. 5.78t, 5.78u: The standard and limit values for new buildings, for each kind of source by itself."
+    ),
+    "law_exceptions": Phrase(
+        "Bkl art. 5.78v to 5.78x: Up to 5 dB above the limit for replacement, a change of use or seaport activities."
     ),
     "law_combined": Phrase("Or art. 3.26: The sources are summed by energy, without weighting (gezamenlijk geluid)."),
     "law_cumulated": Phrase(

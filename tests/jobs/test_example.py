@@ -46,7 +46,7 @@ def test_the_example_runs_and_is_warned_only_of_being_one(project, caplog):
     centre = gpd.GeoDataFrame(geometry=[box(168_420, 497_420, 168_560, 497_540)], crs=28992)
     centre.to_file(project.with_name("town.gpkg"), layer="boundary")
     jobs = noisemap.run(project, project.with_name("delivery.toml"))
-    assert jobs["status"].tolist() == ["done"] * 9, jobs["message"].tolist()
+    assert jobs["status"].tolist() == ["done"] * 10, jobs["message"].tolist()
     assert all(Path(out).exists() for out in jobs["out"])
     notes = [record.note for record in caplog.records if hasattr(record, "note")]
     assert [note.code for note in notes if note.severity in ("warning", "repair")] == ["delivery-example"]

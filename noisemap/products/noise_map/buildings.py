@@ -29,7 +29,7 @@ def facade_levels(
 ) -> gpd.GeoDataFrame:
     """Points at one `height` or else on each storey, for the buildings at `rows`. `row` is a point's building."""
     every = engine.model["buildings"]
-    points, table = _facade_points(engine, roofs, rows, settings, height)
+    points, table = facade_points(engine, roofs, rows, settings, height)
     key = ("facades", settings.storey_height, height, rows.tolist())
     levels = pd.DataFrame(indicators.of(facade_energies(engine, points, key), points))
     if height is None:
@@ -51,7 +51,7 @@ def building_levels(
     return {"facade_points": points.drop(columns="row"), "buildings": buildings.assign(**highest, **rounded)}
 
 
-def _facade_points(
+def facade_points(
     engine: Engine, roofs: Roofs, rows: Array, settings: Settings, one_height: float | None
 ) -> tuple[Array, pd.DataFrame]:
     buildings = engine.model["buildings"]
