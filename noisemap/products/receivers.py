@@ -14,7 +14,7 @@ from noisemap.products.facades import FACADE_OFFSET, bearings
 from noisemap.scene.arrays import NUDGE
 from noisemap.scene.buildings import TOUCHING, roof_levels
 from noisemap.scene.land import Land
-from noisemap.scene.shapes import left_normals, outlines
+from noisemap.scene.shapes import left_normals, outlines, query_points
 
 FACADE_DISTANCE, ON_THE_WALL = 0.15, 0.001
 # A point that is marked as a facade point and lies this close to a wall is probably meant for that wall.
@@ -46,8 +46,8 @@ class Roofs:
         found = np.zeros(len(points), dtype=bool)
         if len(self.level):
             # A point exactly on a wall is on the side from which its rays start.
-            places = shapely.points(points["x"] + NUDGE[0], points["y"] + NUDGE[1])
-            point, building = self._tree.query(places, *(("dwithin", distance) if distance else ("within",)))
+            xy = np.column_stack((points["x"], points["y"])) + NUDGE
+            point, building = query_points(self._tree, xy, *(("dwithin", distance) if distance else ("within",)))
             found[point[points["z"][point] < self.level[building]]] = True
         return found
 

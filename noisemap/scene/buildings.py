@@ -13,7 +13,7 @@ from noisemap.model.model import Model
 from noisemap.scene.arrays import NUDGE, WALL
 from noisemap.scene.edges import new_edges, stand_on
 from noisemap.scene.land import Land
-from noisemap.scene.shapes import last_covering, left_normals, outlines, polylines
+from noisemap.scene.shapes import districts, last_covering, left_normals, outlines, polylines
 
 # Things this close together touch: drawings of a terrace often leave centimetres between the houses.
 TOUCHING = 0.05
@@ -78,7 +78,11 @@ def roof_levels(buildings: gpd.GeoDataFrame, land: Land) -> Array:
 
 def wall_edges(footprints: Array, roof: Array, land: Land) -> Array:
     """A wall's face begins where it is exposed: at the ground, or at the roof of a lower neighbour (IVe 2.11)."""
-    walls = visible_walls(footprints, roof)
+    footprints, found = np.asarray(footprints), []
+    for rows in districts(footprints, SLIT):
+        start, end, building, neighbour = visible_walls(footprints[rows], roof[rows])
+        found.append((start, end, rows[building], np.append(rows, -1)[neighbour]))
+    walls = Walls(*map(np.concatenate, zip(*found, strict=True)))
     edges = new_edges(WALL, walls.start, walls.end, walls.building)
     stand_on(land, edges)
     edges["top0"] = edges["top1"] = roof[walls.building]

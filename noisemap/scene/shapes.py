@@ -1,12 +1,14 @@
 """Geometry as plain arrays."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import geopandas as gpd
 import numpy as np
 import shapely
 
 from noisemap.model.acoustics import Array
+
+POINTS_AT_ONCE, SHAPES_AT_ONCE = 20_000, 3000
 
 
 class Polylines(NamedTuple):
@@ -87,11 +89,35 @@ def vertex_normals(laid: Polylines) -> Array:
 
 def last_covering(tree: shapely.STRtree, xy: Array) -> Array:
     """For each point the highest index of the polygons that hold it, or -1."""
-    point, polygon = tree.query(shapely.points(xy))
+    point, polygon = query_points(tree, xy)
     inside = shapely.intersects_xy(tree.geometries[polygon], xy[point, 0], xy[point, 1])
     found = np.full(len(xy), -1)
     np.maximum.at(found, point[inside], polygon[inside])
     return found
+
+
+def query_points(tree: shapely.STRtree, xy: Array, *predicate: Any) -> Array:
+    """As `tree.query`. A point takes twenty times the memory as a geometry, so few are made at a time."""
+    found = [np.zeros((2, 0), dtype=np.intp)]
+    for first in range(0, len(xy), POINTS_AT_ONCE):
+        point, shape = tree.query(shapely.points(xy[first : first + POINTS_AT_ONCE]), *predicate)
+        found.append(np.stack((point + first, shape)))
+    return np.hstack(found)
+
+
+def districts(shapes: Array, gap: float) -> list[Array]:
+    """The indexes of the shapes in groups over `gap` apart, so that work on a city takes the memory of a district."""
+    if len(shapes) <= SHAPES_AT_ONCE:
+        return [np.arange(len(shapes))]
+    boxes = shapely.box(*(shapely.bounds(shapes) + gap * np.array([-1, -1, 1, 1])).T)
+    cluster = connected(len(shapes), *shapely.STRtree(shapes).query(boxes))
+    along_curve = np.zeros(cluster.max() + 1)
+    np.maximum.at(along_curve, cluster, gpd.GeoSeries(boxes).hilbert_distance())
+    order = np.argsort(along_curve, kind="stable")
+    district = np.empty_like(order)
+    district[order] = np.cumsum(np.bincount(cluster)[order]) // SHAPES_AT_ONCE
+    rows = np.argsort(district[cluster], kind="stable")
+    return np.split(rows, np.flatnonzero(np.diff(district[cluster[rows]])) + 1)
 
 
 def clusters(shapes: Array, gap: float) -> Array:

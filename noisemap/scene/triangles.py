@@ -1,5 +1,7 @@
 """The terrain as triangles, from a raster and from height lines."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy.spatial import Delaunay, KDTree
 
@@ -14,6 +16,8 @@ FRAME_POINTS = 64
 # Where height lines cross, no halving makes both follow the sides.
 SHORTEST_SIDE, SPLIT_ROUNDS = 0.25, 16
 MOST_SEEDS = 512
+CELLS_AT_ONCE = 200_000
+DIAGONALS = np.array([(1, 1), (1, -1), (-1, 1), (-1, -1)]).T
 
 
 class Surface:
@@ -61,20 +65,42 @@ def _frame(xyz: Array, low: Array, high: Array) -> Array:
 
 def raster_points(raster: Elevations, tolerance: float) -> Array:
     """As few cell centres as give triangles within `tolerance` of every cell. Holes are bridged."""
-    row, column = np.nonzero(np.isfinite(raster.z))
-    cells = np.column_stack((raster.x[column], raster.y[row], raster.z[row, column]))
-    chosen = np.zeros(len(cells), dtype=bool)
-    for direction in ((1, 1), (1, -1), (-1, 1), (-1, -1)):
-        chosen[np.argmax(cells[:, :2] @ direction)] = True
+    outermost = np.concatenate([cell[np.argmax(xyz[:, :2] @ DIAGONALS, axis=0)] for cell, xyz in _strips(raster)])
+    chosen = np.unique(outermost[np.argmax(_centres(raster, outermost)[:, :2] @ DIAGONALS, axis=0)])
     while True:
-        triangle, z = Surface(cells[chosen]).under(cells[:, 0], cells[:, 1])
-        error = np.abs(z - cells[:, 2])
-        wrong = np.flatnonzero((error > tolerance) & ~chosen)
-        if not len(wrong):
-            return cells[chosen]
-        # Rounded, so that equal errors stay equal when the whole scene is raised.
-        wrong = wrong[np.argsort(-error[wrong].round(3), kind="stable")]
-        chosen[wrong[np.unique(triangle[wrong], return_index=True)[1]]] = True
+        surface, found = Surface(_centres(raster, chosen)), []
+        for cell, xyz in _strips(raster):
+            triangle, z = surface.under(xyz[:, 0], xyz[:, 1])
+            error = np.abs(z - xyz[:, 2])
+            wrong = np.flatnonzero((error > tolerance) & ~np.isin(cell, chosen))
+            found.append(_worst_per_triangle(cell[wrong], triangle[wrong], error[wrong]))
+        worst = _worst_per_triangle(*map(np.concatenate, zip(*found, strict=True)))[0]
+        if not len(worst):
+            return _centres(raster, chosen)
+        chosen = np.union1d(chosen, worst)
+
+
+def _strips(raster: Elevations) -> Iterator[tuple[Array, Array]]:
+    """The numbers and centres of the cells with a height, a few rows at a time."""
+    width = len(raster.x)
+    rows = max(CELLS_AT_ONCE // width, 1)
+    for first in range(0, len(raster.y), rows):
+        z = raster.z[first : first + rows]
+        if (known := np.isfinite(z)).any():
+            x, y = np.meshgrid(raster.x, raster.y[first : first + rows], copy=False)
+            yield np.flatnonzero(known) + first * width, np.column_stack((x[known], y[known], z[known]))
+
+
+def _centres(raster: Elevations, cells: Array) -> Array:
+    row, column = np.divmod(cells, len(raster.x))
+    return np.column_stack((raster.x[column], raster.y[row], raster.z[row, column]))
+
+
+def _worst_per_triangle(cell: Array, triangle: Array, error: Array) -> tuple[Array, Array, Array]:
+    # Rounded, so that equal errors stay equal when the whole scene is raised.
+    order = np.argsort(-error.round(3), kind="stable")
+    worst = order[np.unique(triangle[order], return_index=True)[1]]
+    return cell[worst], triangle[worst], error[worst]
 
 
 def surface_along(points: Array, start: Array, end: Array) -> Surface:

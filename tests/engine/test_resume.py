@@ -10,6 +10,8 @@ import pytest
 from noisemap.engine import resume
 from noisemap.engine.progress import watched_by
 from noisemap.engine.resume import TileStore
+from noisemap.model.settings import Settings
+from noisemap.products.noise_map import buildings, noise_map
 
 from helpers.area_scenes import X, Y, area_of, box, model_of, points_of, road, shape_of, table
 
@@ -31,6 +33,26 @@ def test_an_interrupted_run_goes_on_and_gives_the_same_area(tmp_path):
     assert resumed.figures["tiles_resumed"] == 3
     assert resumed.figures["points"] == fresh.figures["points"]
     assert shape_of(resumed).wkb == shape_of(fresh).wkb
+
+
+def test_an_interrupted_map_goes_on_among_its_facades(tmp_path, monkeypatch):
+    houses = [{"geometry": box(x, 20, x + 8, 30), "height": 9} for x in range(0, 60, 12)]
+    layers = {"roads": [road((0, 0), (60, 0))], "buildings": houses, "boundary": [{"geometry": box(0, 0, 60, 40)}]}
+    monkeypatch.setattr(buildings, "POINTS_PER_JOB", 16)
+    saved, save = [], TileStore.save
+    monkeypatch.setattr(TileStore, "save", lambda store, tile, arrays: saved.append(save(store, tile, arrays)))
+    fresh, every_tile = noise_map(model_of(**layers), Settings()), len(saved)
+
+    def watcher(step, done, expected):
+        if step == "Computing facades" and done == 3:
+            raise KeyboardInterrupt
+
+    saved.clear()
+    with watched_by(watcher), pytest.raises(KeyboardInterrupt):
+        noise_map(model_of(**layers), Settings(), tmp_path)
+    resumed = noise_map(model_of(**layers), Settings(threads=1), tmp_path)
+    assert len(saved) == every_tile
+    assert resumed.layers["facade_points"].equals(fresh.layers["facade_points"])
 
 
 @pytest.mark.parametrize(
