@@ -1,4 +1,4 @@
-"""The road kernels against the plain reference calculation, then the scaling benchmarks. Needs no outside data.
+"""The road kernels against the plain reference calculation, then the areas and the city. Needs no outside data.
 
 Usage: python benchmarks/bench.py [--kernels-only]
 """
@@ -10,6 +10,7 @@ import time
 from pathlib import Path
 
 import geopandas as gpd
+import maps
 import numpy as np
 import scaling
 
@@ -60,8 +61,9 @@ def kernels() -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--kernels-only", action="store_true", help="leave out the scaling benchmarks")
+    parser.add_argument("--kernels-only", action="store_true", help="leave out the areas and the city")
     only_kernels = parser.parse_args().kernels_only
     kernels()
     if not only_kernels:
         scaling.main([])
+        maps.main([])
