@@ -1,5 +1,6 @@
 """Screens that rest on something screen as one wall from the ground up."""
 
+import numpy as np
 import pytest
 
 from helpers import road_formulas as law
@@ -53,3 +54,44 @@ def test_a_real_opening_stays_open():
 def test_a_face_that_is_drawn_twice_is_reported(other, reported, caplog):
     day(screens=[along(-6, height=6), other])
     assert ("duplicate" in codes(caplog)) == reported
+
+
+def reflection(**given):
+    paths = explained((0, 50, 4), roads=[road((-0.1, 0), (0.1, 0))], **given)["paths"].query("reflections == 1")
+    assert len(paths) == 1
+    return np.array(spectrum(paths.iloc[0], "reflection"))
+
+
+@pytest.mark.parametrize("panel", [along(-8, height=6, bottom=1.5), along(-8, height=6), along(-8.1, height=6)])
+def test_plinth_and_panel_are_one_surface_with_their_absorption_by_area(panel):
+    screens = [along(-8, height=1.5, absorption=0), panel | {"absorption": 0.8}]
+    expected = law.finite_height_loss(0.75, 4, 66, 58, 0, 6) - 10 * np.log10(1 - 0.8 * 4.5 / 6)
+    assert reflection(screens=screens) == pytest.approx(expected, abs=0.02)
+
+
+def test_a_wall_reflects_from_the_roof_of_its_lower_neighbour_up():
+    buildings = [block(-90, -20, 90, -8, height=9), block(-90, -8, 90, -4, height=1)]
+    paths = explained((0, 50, 4), roads=[road((-0.1, 0), (0.1, 0))], buildings=buildings)["paths"]
+    upper = paths.query("reflected_by == 'buildings 1'").iloc[0]
+    assert spectrum(upper, "reflection") == pytest.approx(1 + law.finite_height_loss(0.75, 4, 66, 58, 1, 9), abs=0.01)
+
+
+@pytest.mark.parametrize("bottom", [{}, {"bottom": 1.5}])
+def test_a_screen_on_the_edge_of_a_roof_is_one_surface_with_the_wall(bottom):
+    given = {"buildings": [block(-90, -20, 90, -8, height=1.5)], "screens": [along(-8, height=6, half=90, **bottom)]}
+    assert reflection(**given) == pytest.approx(1 + law.finite_height_loss(0.75, 4, 66, 58, 0, 6), abs=0.05)
+
+
+def test_parts_with_foot_lines_stand_on_each_other_without_terrain():
+    def part(foot, top):
+        line = f"LINESTRING Z (154500 463020 {foot}, 155500 463020 {foot})"
+        return along(20, top, nap=True, foot_line=line)
+
+    assert screening(screens=[part(13, 16), part(10, 13)]) == over(6)
+
+
+def test_no_slit_opens_where_a_screen_goes_on_beside_another():
+    screens = [along(20, height=4), along(20.2, height=5, half=10)]
+    # The ray slants through the step between the two lines, at their eastern end.
+    paths = explained((24.9, 50, 4), roads=[road((-0.1, 0), (0.1, 0))], screens=screens, reflections=0)["paths"]
+    assert min(spectrum(paths.iloc[0], "screening")) > 5
