@@ -89,7 +89,10 @@ def _filled(land: Land, ways: Array, rise: Array, others: Array, buildings: Arra
 
 
 def _dug(land: Land, ways: Array, floors: Array, others: Array, buildings: Array) -> Land:
-    strips, levels = footprint(surfaces(ways)), Levels(ways, highest=False)
+    # A line that ends at a tunnel keeps its last point on the floor.
+    step, longer = np.diff(ways["xyz"], axis=1), ways.copy()
+    longer["xyz"] += step / np.hypot(step[:, :, :1], step[:, :, 1:2]) * np.array([[-2 * FACE], [2 * FACE]])
+    strips, levels = footprint(surfaces(longer)), Levels(ways, highest=False)
     dug = floors[np.unique(shapely.STRtree(floors).query(axes(ways), "intersects")[1])]
     between = _open_medians(ways, np.concatenate((buildings, surfaces(others))))
     whole = footprint(shapely.get_parts(strips), between, dug)

@@ -53,14 +53,16 @@ def build_obstacles(
 
     `reflecting` is about the screens. `by_sectors` says that an object counts only where it fills a sector.
     """
-    spectra, solid = Spectra(), {}
+    spectra, solid, facade = Spectra(), {}, np.full((1, 8), energy(-BUILDING_LOSS))
     if "buildings" in model:
         solid["buildings"] = solids.walls.copy()
-        solid["buildings"]["right"] = spectra.add(np.full((1, 8), energy(-BUILDING_LOSS)))[0]
+        solid["buildings"]["right"] = np.where(solids.is_faced, NO_MATERIAL, spectra.add(facade)[0])
         _note_lines_through_buildings(model)
     if "screens" in model:
         solid["screens"] = solids.screens.copy()
         set_materials(solid["screens"], solids.blend, model["screens"], reflecting, spectra, model.notes)
+        for side, shows in zip(("left", "right"), solids.shows.T, strict=True):
+            solid["screens"][side][~shows] = NO_MATERIAL
     count = _number_objects(model, solid, 0, by_sectors)
     if "diffractors" in model:
         solid["diffractors"] = diffractor_edges(model["diffractors"], land, spectra)

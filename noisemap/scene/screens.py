@@ -188,8 +188,8 @@ def set_materials(
         return
     has_face = texts(screens, "type") != "bank"
     bands = BANDS if reflecting == "by-band" else [1000] * len(BANDS)
-    given = [with_default_absorption(screens, absorptions(screens, side, bands), has_face, notes) for side in SIDES]
-    for side, absorption in zip(SIDES, blend.sides(*given), strict=True):
+    left, right = (with_default_absorption(screens, absorptions(screens, s, bands), has_face, notes) for s in SIDES)
+    for side, absorption in zip(SIDES, blend.sides(left, right, DEFAULT_ABSORPTION), strict=True):
         reflectance = 1 - absorption if reflecting == "by-band" else simplified_reflectance(absorption)
         kinds, kind = np.unique(reflectance * has_face[edges["feature"], None], axis=0, return_inverse=True)
         edges[side] = np.where(kinds.any(axis=1), spectra.add(kinds), NO_MATERIAL)[kind.ravel()]

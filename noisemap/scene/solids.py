@@ -12,6 +12,7 @@ from noisemap.scene.buildings import Roofs, build_roofs, wall_edges
 from noisemap.scene.decks import build_decks
 from noisemap.scene.edges import middles
 from noisemap.scene.land import Land
+from noisemap.scene.parapets import with_parapets
 from noisemap.scene.screens import NO_BLEND, screen_surfaces
 from noisemap.scene.stacks import Blend
 
@@ -24,8 +25,10 @@ class Solids(NamedTuple):
 
     roofs: Roofs
     walls: Array
+    is_faced: Array  # per wall: the face of a screen on it stands for its own
     screens: Array
     blend: Blend  # the features that each of the screens' edges consists of
+    shows: Array  # [screen, side]: whether its left and its right are a face
     rims: Array  # with the soffits
     decks: Decks
 
@@ -38,7 +41,8 @@ def build_solids(model: Model, land: Land, on_ground: bool = False) -> Solids:
         walls = wall_edges(model["buildings"].geometry.values, roofs.by_row, land)
     if "screens" in model:
         screens, blend = screen_surfaces(model["screens"], land, roofs, on_ground)
-    return Solids(roofs, walls, screens, blend, *build_decks(land, screens))
+    faces = with_parapets(walls, screens, blend)
+    return Solids(roofs, *faces, *build_decks(land, faces.screens))
 
 
 def parts_of(shapes: Array, edges: Array) -> tuple[Array, Array, Array]:

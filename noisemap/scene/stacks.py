@@ -17,6 +17,8 @@ SUPPORT_REACH = 1.0
 SAME_LINE = 0.3
 # The cosine of the largest angle between parts of one line.
 PARALLEL = 0.95
+# The row of a part that is the wall of a building.
+WALL_PART = -1
 
 
 class Pairs(NamedTuple):
@@ -36,8 +38,9 @@ class Blend(NamedTuple):
     weight: Array
     flipped: Array  # the feature runs the other way
 
-    def sides(self, left: Array, right: Array) -> tuple[Array, Array]:
-        """For values as [feature, band], their means by area on the left and on the right of each edge."""
+    def sides(self, left: Array, right: Array, wall: float) -> tuple[Array, Array]:
+        """For values as [feature, band] and that of a wall, the means by area on the left and on the right of each edge."""
+        left, right = (np.vstack((values, np.full(values.shape[1], wall))) for values in (left, right))
         means = np.zeros((2, self.edge.max(initial=-1) + 1, left.shape[1]))
         for mean, own, opposite in ((means[0], left, right), (means[1], right, left)):
             values = np.where(self.flipped[:, None], opposite[self.row], own[self.row])

@@ -54,7 +54,8 @@ def test_an_interchange_drawn_another_way(seed, redrawings):
 
 
 @pytest.mark.parametrize(
-    ("make", "seed", "redrawing"), [(worlds.street, 2, "roofs_a_centimetre_off"), (worlds.interchange, 0, "a_little_higher")]
+    ("make", "seed", "redrawing"),
+    [(worlds.street, 2, "roofs_a_centimetre_off"), (worlds.interchange, 0, "a_little_higher")],
 )
 def test_centimetres_change_little(make, seed, redrawing):
     where, change = largest_change(make, seed, redrawing)
@@ -74,7 +75,9 @@ def test_the_earthwork_of_two_carriageways_is_that_of_height_lines(structure, le
     section = [(-900, 0), (-3.5, max(level, 0)), (17.5, max(level, 0)), (900, 0)]
     section += [(-3.5 - toe, min(level, 0)), (17.5 + toe, min(level, 0))]
     drawn = heard(around | {"roads": lines, "height_lines": [along(y, z, half=400) for y, z in section]}, max_error=0.1)
-    named = heard(around | {"roads": [line | {"structure": structure, "height": level} for line in lines]}, max_error=0.1)
+    named = heard(
+        around | {"roads": [line | {"structure": structure, "height": level} for line in lines]}, max_error=0.1
+    )
     assert max(differences(drawn, named).values()) <= 0.1
 
 

@@ -97,7 +97,7 @@ def test_carriageways_share_a_cutting_unless_something_stands_between_them():
 def test_a_cutting_is_closed_at_a_tunnel_and_lowers_the_ground_of_its_sources():
     cutting, tunnel = road((0, -400), (0, 20), **CUTTING), road((0, 20), (0, 400), **CUTTING, tunnel=True)
     found = path((0, 100, 1.5), CUTTING, cutting, tunnel)
-    assert spectrum(found, "screening") == pytest.approx(law.screening(-4.25, 1.5, 0, 100, 80, 5, 2), abs=0.03)
+    assert spectrum(found, "screening") == pytest.approx(law.screening(-4.25, 1.5, 0, 100, 79.9, 5, 2), abs=0.01)
     assert found["hb"] == 0
     assert path((0, -100, 1.5), CUTTING, cutting)[["hb", "hw"]].tolist() == close([0.75, 1.5])
 

@@ -39,7 +39,7 @@ def cnossos_obstacles(model: Model, land: Land, ground: Ground, solids: Solids) 
         edges[side][np.abs(edges["tilt"]) >= STEEPEST_LEAN - 1e-6] = NO_MATERIAL
     if "buildings" not in model:
         return obstacles
-    reflectance, walls = _facade_reflectance(model), edges["kind"] == WALL
+    reflectance, walls = _facade_reflectance(model), (edges["kind"] == WALL) & (edges["right"] != NO_MATERIAL)
     kinds, kind = np.unique(reflectance, axis=0, return_inverse=True)
     material = np.where(kinds.any(axis=1), len(obstacles.spectra) // len(BANDS) + np.arange(len(kinds)), NO_MATERIAL)
     edges["right"][walls] = material[kind.ravel()][edges["feature"][walls]]

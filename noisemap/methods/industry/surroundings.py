@@ -92,7 +92,7 @@ def _buildings(buildings: gpd.GeoDataFrame, solids: Solids, land: Land) -> _Laye
     unknown = np.isnan(reflectance).any(axis=1) & ~is_cylinder
     land.notes.about(buildings, unknown, "assumption", "building-reflection", text, "", "reflection")
     default = np.where(is_cylinder, CYLINDER_REFLECTANCE, BUILDING_REFLECTANCE)[:, None]
-    right = np.where(np.isnan(reflectance), default, reflectance)[edges["feature"]]
+    right = np.where(np.isnan(reflectance), default, reflectance)[edges["feature"]] * ~solids.is_faced[:, None]
     return _Layer(edges, solids.roofs.by_row, np.zeros_like(right), right)
 
 
@@ -116,8 +116,9 @@ def _screens(screens: gpd.GeoDataFrame, solids: Solids, land: Land, reflect: boo
     summed, length = (np.bincount(row, weight * part, len(screens)) for part in (edges["top0"] + edges["top1"], 2))
     top = np.divide(summed, length, out=np.full(len(screens), -np.inf), where=length > 0)
     has_face = (texts(screens, "type") != "bank") & reflect
-    sides = (_side_reflectance(screens, side, has_face, land) for side in ("left", "right"))
-    return _Layer(edges, top, *solids.blend.sides(*sides))
+    left, right = (_side_reflectance(screens, side, has_face, land) for side in ("left", "right"))
+    left, right = solids.blend.sides(left, right, BUILDING_REFLECTANCE * reflect)
+    return _Layer(edges, top, left * solids.shows[:, :1], right * solids.shows[:, 1:])
 
 
 def _side_reflectance(screens: gpd.GeoDataFrame, side: str, has_face: Array, land: Land) -> Array:

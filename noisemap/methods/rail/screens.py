@@ -51,7 +51,9 @@ class TrackScreens:
         towards = shapely.get_coordinates(shapely.shortest_line(middles, tracks[piece]))[1::2] - self.middle
         self.side = np.where((towards * self.normal).sum(axis=1) >= 0, LEFT, RIGHT)
         given = [np.nan_to_num(absorptions(self.screens, side, BANDS), nan=DEFAULT_ABSORPTION) for side in SIDES]
-        self.absorption = rail_absorption(np.stack(blend.sides(*given)))[:, edges["surface"][self.index]]
+        self.absorption = rail_absorption(np.stack(blend.sides(given[LEFT], given[RIGHT], DEFAULT_ABSORPTION)))[
+            :, edges["surface"][self.index]
+        ]
         self.facing_track = self.absorption[self.side, np.arange(len(self.index))]
 
         near = np.isin(np.arange(len(self.screens)), tree.query(self.screens.geometry.values, "dwithin", TRACKSIDE)[0])

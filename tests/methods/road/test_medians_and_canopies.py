@@ -45,4 +45,6 @@ def test_under_a_canopy_the_driving_line_moves_to_halfway_between_tip_and_inner_
 def test_a_canopy_over_the_whole_road_is_reported(caplog):
     computed = day(screens=[along(4, height=5, overhang=9)])
     assert "wide-canopy" in codes(caplog)
-    assert computed == pytest.approx(day(roads=[road((-400, -5.5), (400, -5.5))], screens=[along(-5, height=5)]), abs=0.01)
+    assert computed == pytest.approx(
+        day(roads=[road((-400, -5.5), (400, -5.5))], screens=[along(-5, height=5)]), abs=0.01
+    )

@@ -1,0 +1,72 @@
+"""A screen on the edge of a roof, which is one surface with the wall under it."""
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from noisemap.model.acoustics import Array
+from noisemap.scene.arrays import WALL, ranges
+from noisemap.scene.edges import level_at, segments
+from noisemap.scene.land import SURVEYS_DIFFER
+from noisemap.scene.stacks import SAME_LINE, WALL_PART, Blend, alongside, cut_abreast
+
+# A wall that is more than this many times as high as its screen keeps a face of its own.
+TALLEST_WALL = 3.0
+
+
+class Faces(NamedTuple):
+    walls: Array
+    is_faced: Array  # per wall: a screen's face stands for its own
+    screens: Array
+    blend: Blend
+    shows: Array  # [screen, side]: whether the left and the right are a face
+
+
+def with_parapets(walls: Array, screens: Array, blend: Blend) -> Faces:
+    """Such a screen becomes two edges: the side over the roof, and the outer one from the wall's foot up."""
+    unchanged = Faces(walls, np.zeros(len(walls), dtype=bool), screens, blend, np.ones((len(screens), 2), dtype=bool))
+    if not (len(walls) and len(screens)):
+        return unchanged
+    screen, wall = shapely.STRtree(segments(walls)).query(segments(screens), "dwithin", SAME_LINE)
+    if not len(wall):
+        return unchanged
+    near = cut_abreast(np.concatenate((walls[np.unique(wall)], screens[np.unique(screen)])))
+    is_wall = near["kind"] == WALL
+    upper, lower, _, flipped = alongside(near, SAME_LINE)
+    foot, top = (level_at(near, name, 0.5) for name in ("foot", "top"))
+    stands = ~is_wall[upper] & is_wall[lower] & (np.abs(foot[upper] - top[lower]) <= SURVEYS_DIFFER)
+    stands &= (near["tilt"][upper] == 0) & ((top - foot)[lower] <= TALLEST_WALL * (top - foot)[upper])
+    upper, first = np.unique(upper[stands], return_index=True)
+    lower, flipped = lower[stands][first], flipped[stands][first]
+    if not len(upper):
+        return unchanged
+
+    outer = near[upper]
+    outer["foot0"] = outer["foot1"] = foot[lower]
+    rest = np.delete(screens, screen)
+    edges = np.concatenate((rest, near[~is_wall], outer))
+    # A wall has its building on the left.
+    shows, inner = np.ones((len(edges), 2), dtype=bool), len(rest) + (np.cumsum(~is_wall) - 1)[upper]
+    shows[inner], shows[-len(outer) :] = np.column_stack((~flipped, flipped)), np.column_stack((flipped, ~flipped))
+    own_share = np.ones(len(edges))
+    own_share[-len(outer) :] = (top - foot)[upper] / (top[upper] - foot[lower])
+    blend = _reblended(blend, edges["surface"], own_share)
+    edges["surface"] = np.arange(len(edges))
+    other_walls = np.delete(walls, wall)
+    is_faced = np.append(np.zeros(len(other_walls), dtype=bool), np.isin(np.flatnonzero(is_wall), lower))
+    return Faces(np.concatenate((other_walls, near[is_wall])), is_faced, edges, blend, shows)
+
+
+def _reblended(blend: Blend, surface: Array, own_share: Array) -> Blend:
+    """For edges that are pieces of these surfaces, and of a wall for the rest."""
+    order = np.argsort(blend.edge, kind="stable")
+    first, stop = (np.searchsorted(blend.edge[order], surface, side) for side in ("left", "right"))
+    edge, part = np.repeat(np.arange(len(surface)), stop - first), order[ranges(first, stop - first)]
+    walled = np.flatnonzero(own_share < 1)
+    return Blend(
+        np.concatenate((edge, walled)),
+        np.concatenate((blend.row[part], np.full(len(walled), WALL_PART))),
+        np.concatenate((blend.weight[part] * own_share[edge], 1 - own_share[walled])),
+        np.concatenate((blend.flipped[part], np.zeros(len(walled), dtype=bool))),
+    )
