@@ -6,13 +6,16 @@ import numpy as np
 import shapely
 
 from noisemap.model.acoustics import Array
+from noisemap.model.layers import SIDES
+from noisemap.model.model import Model, texts
 from noisemap.scene.arrays import WALL, ranges
 from noisemap.scene.edges import level_at, segments
 from noisemap.scene.land import SURVEYS_DIFFER
+from noisemap.scene.screens import DEFAULT_ABSORPTION, absorptions
 from noisemap.scene.stacks import SAME_LINE, WALL_PART, Blend, alongside, cut_abreast
 
-# A wall that is more than this many times as high as its screen keeps a face of its own.
-TALLEST_WALL = 3.0
+# A screen that absorbs more than this at 1000 Hz would take the reflection of the wall away.
+MOST_ABSORPTION = 0.4
 
 
 class Faces(NamedTuple):
@@ -23,8 +26,11 @@ class Faces(NamedTuple):
     shows: Array  # [screen, side]: whether the left and the right are a face
 
 
-def with_parapets(walls: Array, screens: Array, blend: Blend) -> Faces:
-    """Such a screen becomes two edges: the side over the roof, and the outer one from the wall's foot up."""
+def with_parapets(model: Model, walls: Array, screens: Array, blend: Blend, silent: Array | bool) -> Faces:
+    """Such a screen becomes two edges: the side over the roof, and the outer one from the wall's foot up.
+
+    Only those join that reflect much as a plain facade does, and so none of the features that are `silent`.
+    """
     unchanged = Faces(walls, np.zeros(len(walls), dtype=bool), screens, blend, np.ones((len(screens), 2), dtype=bool))
     if not (len(walls) and len(screens)):
         return unchanged
@@ -36,9 +42,11 @@ def with_parapets(walls: Array, screens: Array, blend: Blend) -> Faces:
     upper, lower, _, flipped = alongside(near, SAME_LINE)
     foot, top = (level_at(near, name, 0.5) for name in ("foot", "top"))
     stands = ~is_wall[upper] & is_wall[lower] & (np.abs(foot[upper] - top[lower]) <= SURVEYS_DIFFER)
-    stands &= (near["tilt"][upper] == 0) & ((top - foot)[lower] <= TALLEST_WALL * (top - foot)[upper])
-    upper, first = np.unique(upper[stands], return_index=True)
-    lower, flipped = lower[stands][first], flipped[stands][first]
+    stands[stands] = _reflect_alike(model, near[upper[stands]], near[lower[stands]], flipped[stands], blend, silent)
+    # Of screens that are drawn side by side on one wall, one takes its face.
+    first = np.flatnonzero(stands)[np.unique(lower[stands], return_index=True)[1]]
+    first = first[np.unique(upper[first], return_index=True)[1]]
+    upper, lower, flipped = upper[first], lower[first], flipped[first]
     if not len(upper):
         return unchanged
 
@@ -56,6 +64,18 @@ def with_parapets(walls: Array, screens: Array, blend: Blend) -> Faces:
     other_walls = np.delete(walls, wall)
     is_faced = np.append(np.zeros(len(other_walls), dtype=bool), np.isin(np.flatnonzero(is_wall), lower))
     return Faces(np.concatenate((other_walls, near[is_wall])), is_faced, edges, blend, shows)
+
+
+def _reflect_alike(
+    model: Model, screens: Array, walls: Array, flipped: Array, blend: Blend, silent: Array | bool
+) -> Array:
+    frame, buildings = model["screens"], model["buildings"]
+    left, right = (np.nan_to_num(absorptions(frame, side, [1000]), nan=DEFAULT_ABSORPTION) for side in SIDES)
+    left, right = (side[screens["surface"], 0] for side in blend.sides(left, right, DEFAULT_ABSORPTION))
+    has_face = (texts(frame, "type") != "bank") & np.logical_not(silent)
+    is_plain = buildings.filter(regex="^(absorption|reflection)").isna().all(axis=1).to_numpy()
+    is_hard = (np.where(flipped, left, right) <= MOST_ABSORPTION) & (screens["tilt"] == 0)
+    return is_hard & has_face[screens["feature"]] & is_plain[walls["feature"]]
 
 
 def _reblended(blend: Blend, surface: Array, own_share: Array) -> Blend:

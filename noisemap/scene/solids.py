@@ -33,15 +33,18 @@ class Solids(NamedTuple):
     decks: Decks
 
 
-def build_solids(model: Model, land: Land, on_ground: bool = False) -> Solids:
-    """With `on_ground` a screen keeps its construction height and stands at 0, as in IVc 2.4.1."""
+def build_solids(model: Model, land: Land, on_ground: bool = False, silent: Array | bool = False) -> Solids:
+    """With `on_ground` a screen keeps its construction height and stands at 0, as in IVc 2.4.1.
+
+    `silent` marks the screens that the method does not let reflect.
+    """
     roofs = build_roofs(model, land)
     walls, screens, blend = np.zeros(0, EDGE), np.zeros(0, EDGE), NO_BLEND
     if "buildings" in model:
         walls = wall_edges(model["buildings"].geometry.values, roofs.by_row, land)
     if "screens" in model:
         screens, blend = screen_surfaces(model["screens"], land, roofs, on_ground)
-    faces = with_parapets(walls, screens, blend)
+    faces = with_parapets(model, walls, screens, blend, silent)
     return Solids(roofs, *faces, *build_decks(land, faces.screens))
 
 

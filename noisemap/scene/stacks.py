@@ -39,7 +39,7 @@ class Blend(NamedTuple):
     flipped: Array  # the feature runs the other way
 
     def sides(self, left: Array, right: Array, wall: float) -> tuple[Array, Array]:
-        """For values as [feature, band] and that of a wall, the means by area on the left and on the right of each edge."""
+        """For values as [feature, band] and that of a wall, the means by area on either side of each edge."""
         left, right = (np.vstack((values, np.full(values.shape[1], wall))) for values in (left, right))
         means = np.zeros((2, self.edge.max(initial=-1) + 1, left.shape[1]))
         for mean, own, opposite in ((means[0], left, right), (means[1], right, left)):

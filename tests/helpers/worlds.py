@@ -24,9 +24,8 @@ def track(*points, **columns):
 
 def heard(world, methods=METHODS, reflections=1, ground=0.5, max_error=0.0):
     """Lday at the world's receivers, by (method, layer)."""
-    levels = {}
+    levels, model = {}, scene(**world, **({"trains": TRAINS} if world.get("rails") else {}))
     for method in methods:
-        model = scene(**world, **({"trains": TRAINS} if world.get("rails") else {}))
         rules = Propagation(ground, 600.0, reflections, max_error, method=method, temperature=10.0)
         with Engine(model, rules, threads=1) as engine:
             for layer, energy in engine.energies(engine.receivers(model["receivers"])).items():

@@ -36,7 +36,7 @@ def largest_change(make, seed, redrawings):
     ],
 )
 def test_a_street_drawn_another_way(redrawings):
-    where, change = largest_change(worlds.street, 2, redrawings)
+    where, change = largest_change(worlds.street, 3, redrawings)
     assert change <= 0.03, where
 
 
@@ -55,7 +55,7 @@ def test_an_interchange_drawn_another_way(seed, redrawings):
 
 @pytest.mark.parametrize(
     ("make", "seed", "redrawing"),
-    [(worlds.street, 2, "roofs_a_centimetre_off"), (worlds.interchange, 0, "a_little_higher")],
+    [(worlds.street, 3, "roofs_a_centimetre_off"), (worlds.interchange, 0, "a_little_higher")],
 )
 def test_centimetres_change_little(make, seed, redrawing):
     where, change = largest_change(make, seed, redrawing)

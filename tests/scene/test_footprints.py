@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from shapely import LineString, MultiPolygon, box, union_all
+from shapely import LineString, MultiPolygon, Polygon, box, get_coordinates, union_all
+from shapely.affinity import rotate
 
 from noisemap.scene.buildings import visible_walls
 
@@ -59,7 +60,8 @@ def test_a_receiver_on_any_wall_stands_in_front_of_it(depth):
     def around(out):
         return [(3, 20 - out, 4), (3, 40 + out, 4), (-30 - out, 33, 4), (30 + out, 33, 4)]
 
-    assert levels(*around(-depth), buildings=[WHOLE]) == pytest.approx(levels(*around(0.1), buildings=[WHOLE]))
+    given = {"buildings": [WHOLE], "facade_angle": 360}
+    assert levels(*around(-depth), **given) == pytest.approx(levels(*around(0.1), **given))
 
 
 def test_a_receiver_on_a_corner_has_a_level_but_not_one_on_a_shared_wall():
@@ -85,7 +87,9 @@ def wall_length(shapes, roofs):
 @pytest.mark.parametrize("gap", [0, 0.03])
 @pytest.mark.parametrize("depth", [6, 14])
 def test_only_the_covered_part_of_a_wall_is_hidden(gap, depth):
-    assert wall_length([box(0, 0, 5, 20), box(5 + gap, 0, 10 + gap, depth)], [9, 9]) == pytest.approx(60)
+    assert wall_length([box(0, 0, 5, 20), box(5 + gap, 0, 10 + gap, depth)], [9, 9]) == pytest.approx(
+        60 + gap, abs=0.001
+    )
 
 
 @settings(max_examples=50)
@@ -115,3 +119,24 @@ def test_a_slit_within_one_object_is_not_reported(caplog):
 def test_a_facade_point_that_gets_the_reflection_of_its_wall_is_reported(distance, reported, caplog):
     levels(point(3, 20 - distance, facade=True), buildings=[WHOLE], facade_angle=360)
     assert ("off-facade" in codes(caplog)) == reported
+
+
+@settings(max_examples=60)
+@given(
+    st.lists(st.tuples(*[st.integers(0, 6)] * 2, *[st.integers(1, 5)] * 3), min_size=2, max_size=6), st.integers(0, 999)
+)
+def test_corners_that_are_a_centimetre_off_leave_every_wall_there_once(boxes, seed):
+    random, roofs = np.random.default_rng(seed), np.array([3.0 * height for *_, height in boxes])
+
+    def area(shapes):
+        walls, level = visible_walls(np.array(shapes), roofs), np.append(roofs, 0)
+        return np.hypot(*(walls.end - walls.start).T) @ (level[walls.building] - level[walls.neighbour])
+
+    shapes = [box(x, y, x + width, y + depth) for x, y, width, depth, _ in boxes]
+    exact = sum(3 * union_all(np.array(shapes)[roofs >= level]).length for level in range(3, 16, 3))
+    corners = [get_coordinates(rotate(shape, seed, origin=(0, 0)))[:4] + (155_000, 463_000) for shape in shapes]
+    assert area([Polygon(xy + random.uniform(-0.01, 0.01, (4, 2))) for xy in corners]) == pytest.approx(exact, rel=0.02)
+
+
+def test_a_building_of_two_centimetres_keeps_its_walls():
+    assert wall_length([box(0, 0, 0.02, 20), box(-5, 20, 5, 30)], [3, 9]) == pytest.approx(80, abs=0.1)

@@ -13,7 +13,7 @@ from noisemap.model.acoustics import Array
 from noisemap.model.industry_layers import INDUSTRY_BANDS
 from noisemap.model.language import tr
 from noisemap.model.model import Model, flags, numbers, texts
-from noisemap.scene.arrays import EDGE, PLAIN, WALL, Decks
+from noisemap.scene.arrays import EDGE, PLAIN, Decks
 from noisemap.scene.crests import EARTHWORK_LOSS
 from noisemap.scene.decks import indexed_decks
 from noisemap.scene.edges import ends
@@ -49,7 +49,7 @@ class _Layer(NamedTuple):
 
 
 def build_objects(model: Model, land: Land, screens_reflect: bool) -> Objects:
-    solids, layers = build_solids(model, land), {}
+    solids, layers = build_solids(model, land, silent=not screens_reflect), {}
     if "buildings" in model:
         layers["buildings"] = _buildings(model["buildings"], solids, land)
     if "screens" in model:
@@ -69,6 +69,7 @@ def build_objects(model: Model, land: Land, screens_reflect: bool) -> Objects:
     reflectance, spectrum = np.unique(np.vstack(sides), axis=0, return_inverse=True)
     face = np.concatenate((_faces(edge, turned=False), _faces(edge, turned=True))).astype(FACE)
     face["spectrum"] = spectrum[1:]
+    face["is_wall"] = np.tile(np.append(np.ones(len(solids.walls), dtype=bool), ~solids.shows.all(axis=1)), 2)
     face = face[reflectance[face["spectrum"]].any(axis=1)]
     if "buildings" in model:
         face = _with_cylinders(face, shape, 1 + np.flatnonzero(flags(model["buildings"], "cylinder")))
@@ -117,7 +118,7 @@ def _screens(screens: gpd.GeoDataFrame, solids: Solids, land: Land, reflect: boo
     top = np.divide(summed, length, out=np.full(len(screens), -np.inf), where=length > 0)
     has_face = (texts(screens, "type") != "bank") & reflect
     left, right = (_side_reflectance(screens, side, has_face, land) for side in ("left", "right"))
-    left, right = solids.blend.sides(left, right, BUILDING_REFLECTANCE * reflect)
+    left, right = solids.blend.sides(left, right, BUILDING_REFLECTANCE)
     return _Layer(edges, top, left * solids.shows[:, :1], right * solids.shows[:, 1:])
 
 
@@ -137,7 +138,7 @@ def _faces(edge: Array, turned: bool) -> Array:
     face["dx"], face["dy"] = (end - start).T / face["length"]
     for name in ("top", "foot"):
         face[f"{name}0"], face[f"{name}1"] = edge[f"{name}{int(turned)}"], edge[f"{name}{int(not turned)}"]
-    face["body"], face["item"], face["is_wall"] = edge["object"], edge["effect"], edge["kind"] == WALL
+    face["body"], face["item"] = edge["object"], edge["effect"]
     return face
 
 

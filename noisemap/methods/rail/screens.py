@@ -32,6 +32,12 @@ HIGHEST_SCREEN, HIGHEST_ON_CONCRETE = 4.0, 2.0
 LEFT, RIGHT = range(2)
 
 
+def are_trackside(screens: gpd.GeoDataFrame, pieces: gpd.GeoDataFrame) -> Array:
+    tree, stated = shapely.STRtree(np.asarray(pieces.geometry.values)), numbers(screens, "trackside")
+    near = np.isin(np.arange(len(screens)), tree.query(screens.geometry.values, "dwithin", TRACKSIDE)[0])
+    return np.where(np.isnan(stated), near | (texts(screens, "part") != ""), stated == 1)
+
+
 class TrackScreens:
     """The edges of the screens, each with the nearest track."""
 
@@ -51,14 +57,11 @@ class TrackScreens:
         towards = shapely.get_coordinates(shapely.shortest_line(middles, tracks[piece]))[1::2] - self.middle
         self.side = np.where((towards * self.normal).sum(axis=1) >= 0, LEFT, RIGHT)
         given = [np.nan_to_num(absorptions(self.screens, side, BANDS), nan=DEFAULT_ABSORPTION) for side in SIDES]
-        self.absorption = rail_absorption(np.stack(blend.sides(given[LEFT], given[RIGHT], DEFAULT_ABSORPTION)))[
-            :, edges["surface"][self.index]
-        ]
+        sides = blend.sides(given[LEFT], given[RIGHT], DEFAULT_ABSORPTION)
+        self.absorption = rail_absorption(np.stack(sides))[:, edges["surface"][self.index]]
         self.facing_track = self.absorption[self.side, np.arange(len(self.index))]
 
-        near = np.isin(np.arange(len(self.screens)), tree.query(self.screens.geometry.values, "dwithin", TRACKSIDE)[0])
-        stated = numbers(self.screens, "trackside")
-        self.trackside = np.where(np.isnan(stated), near | (texts(self.screens, "part") != ""), stated == 1)[self.row]
+        self.trackside = are_trackside(self.screens, pieces)[self.row]
         self.part = texts(self.screens, "part")[self.row]
 
     def note(self, which: Array, severity: str, code: str, text: str, remedy: str = "") -> None:

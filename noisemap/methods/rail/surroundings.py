@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from noisemap.methods.rail.embankments import Embankments, build_embankments
-from noisemap.methods.rail.screens import TrackScreens, set_reflection_losses
+from noisemap.methods.rail.screens import TrackScreens, are_trackside, set_reflection_losses
 from noisemap.methods.sources.track_bed import (
     BALLASTED_TRACKS,
     track_ground,
@@ -56,7 +56,8 @@ def build_surroundings(
         text = tr("The rail method has no sunken diffractors; it has no effect on trains.")
         model.notes.about(model["diffractors"], True, "assumption", "road-diffractor", text)
     model = model.with_layers(diffractors=None, screens=_screens(model, steel) if "screens" in model else None)
-    solids = build_solids(model, land, on_ground=flat)
+    silent = are_trackside(model["screens"], pieces) if in_full and "screens" in model else True
+    solids = build_solids(model, land, on_ground=flat, silent=silent)
     obstacles = build_obstacles(model, land, ground, solids, "by-band" if in_full else "none", [banks.beds])
     set_reflection_losses(obstacles)
 
