@@ -27,7 +27,7 @@ from noisemap.scene.arrays import (
 from noisemap.scene.buildings import SLIT, TOUCHING
 from noisemap.scene.crests import terrain_crests
 from noisemap.scene.decks import indexed_decks
-from noisemap.scene.edges import Spectra, edge_grid, ends
+from noisemap.scene.edges import Spectra, edge_grid, ends, segments
 from noisemap.scene.ground import Ground
 from noisemap.scene.land import Land
 from noisemap.scene.screens import Reflecting, diffractor_edges, set_materials
@@ -87,7 +87,13 @@ def _number_objects(model: Model, edges: dict[str, Array], first: int, by_sector
     """Give features that touch one object number (IVe 8.2.3), from `first` on. Returns the next free one."""
     if not edges:
         return first
-    parts = {name: parts_of(model[name].geometry.values, own) for name, own in edges.items()}
+    # The surface of a screen may lie beside its line, where it is joined with another.
+    parts = {
+        name: parts_of(model[name].geometry.values, own)
+        if name == "buildings"
+        else (segments(own), own["feature"], np.arange(len(own)))
+        for name, own in edges.items()
+    }
     shapes = np.concatenate([own[0] for own in parts.values()])
     label = clusters(shapes, TOUCHING)
     at_slit = _at_slit(shapes, label) if by_sectors else np.zeros(len(shapes), dtype=bool)

@@ -13,7 +13,7 @@ from noisemap.model.layers import SIDES
 from noisemap.model.model import flags, numbers, texts
 from noisemap.model.notes import Notes
 from noisemap.scene.arrays import DIFFRACTOR, MEDIAN, NO_MATERIAL, PLAIN, SCREEN, T_TOP, TOP_DIFFRACTOR
-from noisemap.scene.buildings import TOUCHING, Roofs
+from noisemap.scene.buildings import JUST_BESIDE, TOUCHING, Roofs
 from noisemap.scene.canopies import at_tips
 from noisemap.scene.edges import Spectra, cut_edges, ends, level_at, middles, new_edges, segments, stand_on
 from noisemap.scene.land import DRAPE_STEP, SURVEYS_DIFFER, Land
@@ -93,7 +93,8 @@ def _cut_at_walls(edges: Array, roofs: Roofs) -> Array:
     """So that a piece is on one roof, or along one wall, or clear of both."""
     lines = segments(edges)
     edge, building = roofs.tree.query(lines, "dwithin", SAME_LINE)
-    near = shapely.buffer(roofs.tree.geometries[building], SAME_LINE, join_style="mitre")
+    footprints, edge = roofs.tree.geometries[building], np.tile(edge, 2)
+    near = np.concatenate([shapely.buffer(footprints, reach, join_style="mitre") for reach in (JUST_BESIDE, SAME_LINE)])
     xy, pair = shapely.get_coordinates(shapely.intersection(lines[edge], near), return_index=True)
     share = shapely.line_locate_point(lines[edge[pair]], shapely.points(xy), normalized=True)
     return cut_edges(edges, edge[pair], share)
@@ -117,10 +118,10 @@ def _lay_on_foot_lines(edges: Array, screens: gpd.GeoDataFrame, land: Land, on_g
     _lower(edges, which, np.where(np.isnan(stated), undersides(own, _feet(own)), stated))
 
 
-def _highest_roof(edges: Array, roofs: Roofs, reach: float) -> Array:
-    edge, building = roofs.tree.query(middles(edges), "dwithin", reach)
-    highest = np.full(len(edges), -np.inf)
-    np.maximum.at(highest, edge, roofs.level[building])
+def _highest_roof(points: Array, roofs: Roofs, reach: float) -> Array:
+    point, building = roofs.tree.query(points, "dwithin", reach)
+    highest = np.full(len(points), -np.inf)
+    np.maximum.at(highest, point, roofs.level[building])
     return highest
 
 
@@ -133,7 +134,7 @@ def _close_undersides(edges: Array, screens: gpd.GeoDataFrame, land: Land, roofs
     foot = np.maximum(_feet(edges), ground)
     middle, aside = np.mean(ends(edges), axis=0), SUPPORT_REACH * left_normals(*ends(edges))
     beside = [land.level(*(middle + side * aside).T) for side in (1, -1)]
-    support = np.max([*beside, _highest_roof(edges, roofs, SUPPORT_REACH)], axis=0)
+    support = np.max([*beside, _highest_roof(middles(edges), roofs, SUPPORT_REACH)], axis=0)
     edges["foot0"], edges["foot1"] = foot.T
     lowest = undersides(edges, np.where((support >= foot.mean(axis=1) - SURVEYS_DIFFER)[:, None], ground, foot))
     # Only 'bottom' and 'floating' open a gap. Under any other screen, foot line and terrain are two surveys.
@@ -146,11 +147,15 @@ def _close_undersides(edges: Array, screens: gpd.GeoDataFrame, land: Land, roofs
     else:
         edges["floating"] = may_float & (gap.max(axis=1) > SURVEYS_DIFFER)
         edges["skirt"] = np.where(edges["floating"], (foot - lowest).mean(axis=1), 0)
-    roof = _highest_roof(edges, roofs, SAME_LINE)
+    top, roof = level_at(edges, "top", 0.5), _highest_roof(middles(edges), roofs, SAME_LINE)
+    # Up to a higher wall it goes on to the end, or a slit would open.
+    places = middles(edges), *map(shapely.points, ends(edges))
+    within = np.min([_highest_roof(own, roofs, TOUCHING) for own in places], axis=0)
+    roof = np.where(top > roof + TOUCHING, roof, within)
     for end in (0, 1):
         edges[f"foot{end}"] = np.maximum(np.where(may_float | rests, edges[f"foot{end}"], ground[:, end]), roof)
     # Inside a higher building there is nothing left of it, and nothing to say.
-    return edges[level_at(edges, "top", 0.5) > roof + TOUCHING]
+    return edges[top > roof + TOUCHING]
 
 
 def _exposed(edges: Array, screens: gpd.GeoDataFrame, land: Land) -> Array:

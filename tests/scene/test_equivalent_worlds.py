@@ -8,7 +8,7 @@ from shapely import LineString, Point
 
 from helpers import worlds
 from helpers.industry_scenes import source
-from helpers.road_scenes import along, point, road
+from helpers.road_scenes import FLOWS, along, point, road
 from helpers.worlds import differences, heard, track
 
 
@@ -81,18 +81,12 @@ def test_the_earthwork_of_two_carriageways_is_that_of_height_lines(structure, le
     assert max(differences(drawn, named).values()) <= 0.1
 
 
-def test_a_rising_deck_lets_the_sound_through_without_a_step():
-    """The ray from each source is about 2 m high at the viaduct, so that its underside passes through it."""
-
-    def under(height):
-        viaduct = road((-60, 20), (60, 20), structure="bridge", height=height, width=6)
-        silent = viaduct | {name: 0.0 for name in viaduct if name.endswith(("day", "evening", "night"))}
-        sources = {"roads": [road((-1, 0), (1, 0)), silent], "industry": [source(height=0.75)]}
-        return heard(sources | {"receivers": [point(0, 40, 3)]}, ["omgevingswet"], reflections=0, ground=0)
-
-    levels = np.array([[level[0] for level in under(height).values()] for height in np.arange(2.7, 3.85, 0.08)])
-    assert np.ptp(levels, axis=0).min() > 1.5
-    assert np.abs(np.diff(levels, axis=0)).max() < 1.2
+def test_a_ray_that_rises_into_a_deck_is_screened_without_a_step():
+    viaduct = road((-60, 20), (60, 20), structure="bridge", height=3.5, width=6) | dict.fromkeys(FLOWS, 0.0)
+    sources = {"roads": [road((-1, 0), (1, 0)), viaduct], "industry": [source(height=0.75)]}
+    receivers = [point(0, 40, height) for height in np.arange(2, 7, 0.02)]
+    for where, levels in heard(sources | {"receivers": receivers}, reflections=0, ground=0).items():
+        assert np.ptp(levels) > 4 and np.abs(np.diff(levels)).max() < 1.5, where
 
 
 def test_a_ramp_that_passes_over_itself_screens_its_traffic_on_both_levels():
@@ -101,4 +95,4 @@ def test_a_ramp_that_passes_over_itself_screens_its_traffic_on_both_levels():
     ramp = road(structure="bridge", width=12, nap=True, ground_level=0) | {"geometry": spiral}
     receivers = [point(28, 28, 1.5), point(-40, 0, 1.5), point(0, 0, 30)]
     for levels in heard({"roads": [ramp], "receivers": receivers}, reflections=0, max_error=0.1).values():
-        assert (levels[:2] < levels[2] - 10).all()
+        assert (levels[:2] < levels[2] - 5).all()

@@ -9,6 +9,7 @@ from shapely.affinity import rotate
 
 from noisemap.scene.buildings import visible_walls
 
+from helpers.industry_scenes import ORIGIN
 from helpers.road_reference import reference_levels
 from helpers.road_scenes import block, codes, frames, levels, point, road
 
@@ -134,7 +135,7 @@ def test_corners_that_are_a_centimetre_off_leave_every_wall_there_once(boxes, se
 
     shapes = [box(x, y, x + width, y + depth) for x, y, width, depth, _ in boxes]
     exact = sum(3 * union_all(np.array(shapes)[roofs >= level]).length for level in range(3, 16, 3))
-    corners = [get_coordinates(rotate(shape, seed, origin=(0, 0)))[:4] + (155_000, 463_000) for shape in shapes]
+    corners = [get_coordinates(rotate(shape, seed, origin=(0, 0)))[:4] + ORIGIN for shape in shapes]
     assert area([Polygon(xy + random.uniform(-0.01, 0.01, (4, 2))) for xy in corners]) == pytest.approx(exact, rel=0.02)
 
 

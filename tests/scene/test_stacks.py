@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from shapely import LineString
 
 from helpers import road_formulas as law
 from helpers.road_scenes import along, block, codes, day, explained, road, spectrum
@@ -72,14 +73,16 @@ def test_plinth_and_panel_are_one_surface_with_their_absorption_by_area(panel):
 def test_a_wall_reflects_from_the_roof_of_its_lower_neighbour_up():
     buildings = [block(-90, -20, 90, -8, height=9), block(-90, -8, 90, -4, height=1)]
     paths = explained((0, 50, 4), roads=[road((-0.1, 0), (0.1, 0))], buildings=buildings)["paths"]
-    upper = paths.query("reflected_by == 'buildings 1'").iloc[0]
-    assert spectrum(upper, "reflection") == pytest.approx(1 + law.finite_height_loss(0.75, 4, 66, 58, 1, 9), abs=0.01)
+    upper = paths.query("reflected_by == 'buildings 0'").iloc[0]
+    assert spectrum(upper, "reflection") == pytest.approx(
+        np.add(1, law.finite_height_loss(0.75, 4, 66, 58, 1, 9)), abs=0.01
+    )
 
 
 @pytest.mark.parametrize("bottom", [{}, {"bottom": 1.5}])
 def test_a_screen_on_the_edge_of_a_roof_is_one_surface_with_the_wall(bottom):
     given = {"buildings": [block(-90, -20, 90, -8, height=1.5)], "screens": [along(-8, height=6, half=90, **bottom)]}
-    assert reflection(**given) == pytest.approx(1 + law.finite_height_loss(0.75, 4, 66, 58, 0, 6), abs=0.05)
+    assert reflection(**given) == pytest.approx(np.add(1, law.finite_height_loss(0.75, 4, 66, 58, 0, 6)), abs=0.05)
 
 
 def test_parts_with_foot_lines_stand_on_each_other_without_terrain():
@@ -95,3 +98,14 @@ def test_no_slit_opens_where_a_screen_goes_on_beside_another():
     # The ray slants through the step between the two lines, at their eastern end.
     paths = explained((24.9, 50, 4), roads=[road((-0.1, 0), (0.1, 0))], screens=screens, reflections=0)["paths"]
     assert min(spectrum(paths.iloc[0], "screening")) > 5
+
+
+def test_nor_where_a_screen_meets_a_higher_building():
+    wall = {"geometry": LineString([(-90, 20), (5, 20)]), "height": 3}
+    assert screening(screens=[wall], buildings=[block(0.1, 15, 30, 25, height=9)]) == over(3)
+
+
+@pytest.mark.parametrize("screen", [{"absorption": 1}, {"type": "bank"}])
+def test_what_does_not_reflect_on_a_roof_leaves_the_wall_its_reflection(screen):
+    given = {"buildings": [block(-90, -20, 90, -8, height=3)], "screens": [along(-8, height=6, half=90, **screen)]}
+    assert reflection(**given) == pytest.approx(np.add(1, law.finite_height_loss(0.75, 4, 66, 58, 0, 3)), abs=0.01)

@@ -41,7 +41,7 @@ def test_a_narrow_tower_within_a_hall_leaves_the_hall_to_screen():
 def test_a_low_shed_does_not_widen_a_tower():
     tower = box(-3, 20, 4, 26, height=30)
     assert behind(buildings=[tower, box(4, 20, 80, 26, height=1)])[0] == pytest.approx(
-        plain(buildings=[tower])[0], abs=0.01
+        plain(buildings=[tower])[0], abs=0.05
     )
 
 

@@ -2,6 +2,7 @@
 
 import logging
 
+import numpy as np
 import pytest
 
 from helpers import road_formulas as law
@@ -19,7 +20,7 @@ def far_carriageway(near, **far):
 
 def test_a_thin_wall_between_two_carriageways_is_a_median_screen(caplog):
     caplog.set_level(logging.INFO)
-    expected = law.screening(0.75, 4, 3, 50, 30, 3, 0) + law.median_correction(0.75, 4, 50, (6, 5), (20, 3))
+    expected = np.add(law.screening(0.75, 4, 3, 50, 30, 3, 0), law.median_correction(0.75, 4, 50, (6, 5), (20, 3)))
     assert far_carriageway(road((400, 12), (-400, 12))) == pytest.approx(expected, abs=0.01)
     assert {"median-found", "median-screen"} <= codes(caplog)
 
