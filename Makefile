@@ -11,8 +11,6 @@ OLDEST := build/oldest
 
 .PHONY: example test lint format generated plugin test-plugin test-qgis test-oldest test-windows bench
 
-.PHONY: example test lint format generated plugin plugin test-plugin test-qgis test-plugin bench
-
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet --compile --disable-pip-version-check --editable ".[dev]"

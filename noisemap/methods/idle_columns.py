@@ -29,7 +29,9 @@ SWITCHES = "cylinder|one_way|idling|braking|di_included|contour_method|double_sc
 
 
 def note_idle_columns(model: Model, method: str) -> None:
-    at_work = {method} | {ANNEXES[layer] for layer in SOURCE_LAYERS if layer in model and method != CNOSSOS}
+    # A job may compute the sources of its input one at a time.
+    given = {*model.layers, *(account.layer for account in model.accounts)}
+    at_work = {method} | {ANNEXES[layer] for layer in SOURCE_LAYERS if layer in given and method != CNOSSOS}
     for layer in [layer for layer in READERS if layer in model]:
         patterns = [pattern for pattern, readers in READERS[layer].items() if not readers & at_work]
         idle = [name for name in model[layer] if any(re.fullmatch(pattern, name) for pattern in patterns)]

@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import noisemap
+from noisemap.methods.idle_columns import note_idle_columns
 from noisemap.model.accounts import account_records
 from noisemap.read.load import load
 
@@ -60,3 +61,13 @@ def test_a_column_without_effect_is_named(method, idle):
     findings = noisemap.check(roads=two_roads(temperature=10), buildings=houses, method=method)
     named = [text.rpartition(": ")[2].rstrip(".") for text in findings.query("code == 'idle-columns'")["text"]]
     assert [sorted(text.split(", ")) for text in named] == [text.split(", ") for text in idle]
+
+
+def test_a_column_that_another_source_of_the_input_reads_is_not_idle():
+    layers = {
+        "buildings": frame([square()], height=6, reflection=0.5),
+        "industry": frame([square().centroid], height=9),
+    }
+    model = load([], {"roads": two_roads(), **layers}, strict=False)
+    note_idle_columns(model.with_layers(industry=None), "omgevingswet")
+    assert "industry" in model and "idle-columns" not in [note.code for note in model.notes]
