@@ -15,6 +15,7 @@ from noisemap.model.matching import listed
 from noisemap.model.notes import InputError, log
 from noisemap.model.settings import checked_language
 from noisemap.model.terms import term
+from noisemap.read.datasets.reading import SCREENS_NOT_READ
 from noisemap.read.guesses import known_columns
 from noisemap.read.parts import input_layer
 from noisemap.read.project import FORMAT
@@ -97,6 +98,11 @@ def _unused(found: Survey) -> Iterator[tuple[bool, str]]:
                     file=path.name,
                 ),
             )
+    if found.no_data:
+        yield False, tr("Not used, as they hold no data: {files}.", files=listed([p.name for p in found.no_data], 40))
+    if "screens" not in found.layers:
+        notes = (note for finding in found.findings for note in finding.notes)
+        yield from ((True, str(note)) for note in notes if note.code == SCREENS_NOT_READ)
     taken = sum(finding.features for finding in found.findings if finding.layer == "buildings")
     for finding in found.passed_over:
         text = tr(

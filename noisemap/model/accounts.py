@@ -31,6 +31,7 @@ RIGHTLY = {
     "underground": Phrase("underground"),
     "not-at-ground-level": Phrase("not at ground level"),
     "line-or-point": Phrase("a line or a point"),
+    "no-screen": Phrase("not a noise screen"),
     "other-layer": Phrase("belongs to another layer"),
     "given-twice": Phrase("a second copy"),
     "ground-unknown": Phrase("neither hard nor soft"),
@@ -44,6 +45,7 @@ LOST = {
     "no-area": Phrase("no area"),
     "outline-lost": Phrase("a line or a point in place of its outline"),
     "unusable": Phrase("marked as not usable"),
+    "no-roof": Phrase("the data set has no roof for it"),
     "not-in-surface-model": Phrase("not seen in the surface model"),
     "below-ground": Phrase("roof at or below the ground"),
     "distant-height-line": Phrase("far from the sources"),
@@ -51,6 +53,7 @@ LOST = {
 # ... and these have stopped the run already.
 REFUSED = {"refused": Phrase("has an error")}
 REASONS = RIGHTLY | LOST | REFUSED
+NONE_LEFT_IS_ODD = RIGHTLY.keys() - {"other-layer", "other-collection", "track-not-kept"}
 # What only shows once the layers are put together, and the layer that it is about.
 FOUND_LATER = {"below-ground": "buildings", "distant-height-line": "height_lines"}
 
@@ -135,6 +138,11 @@ def refuse_large_losses(model: Model) -> None:
                 share=-(-100 * lost // due),
             )
             model.notes.add("error", "large-loss", text, remedy, file)
+    for layer, accounts in by_layer(model).items():
+        whole = summed(accounts)
+        if whole.in_file and not whole.used and model.layers and whole.left_out.keys() <= NONE_LEFT_IS_ODD:
+            text = tr("Nothing is left of the {layer} ({reasons}).", layer=layer, reasons=_by_reason(whole.left_out))
+            model.notes.add("warning", "nothing-left", text, tr("Check that this is the right file."), whole.file)
 
 
 def summed(accounts: list[Account]) -> Account:
@@ -153,6 +161,9 @@ def height_summary(layer: str, rows: pd.DataFrame) -> dict[str, dict[str, float]
     height, in_nap = numbers(rows, "height"), flags(rows, "nap")
     above_ground = height - np.where(in_nap, numbers(rows, "ground_level"), 0)
     groups = {"above_ground": above_ground, "nap": np.where(np.isnan(above_ground), height, np.nan)}
+    if layer == "buildings":
+        # Those are left out.
+        groups["above_ground"] = np.where(above_ground > 0, above_ground, np.nan)
     return {
         name: {"count": len(known)}
         | dict(zip(("lowest", "median", "highest"), np.percentile(known, (0, 50, 100)).round(2).tolist(), strict=True))
@@ -202,4 +213,7 @@ def described(account: Account, rows: pd.DataFrame | None) -> str:
         sentences.append(
             tr("Heights of {count:,}: {lowest:g} to {highest:g} {unit}, median {median:g}.", unit=unit, **figures)
         )
+    if rows is not None and account.layer in ("buildings", "screens"):
+        unknown = np.isnan(numbers(rows, "height")) & ~(flags(rows, "nap") & rows.geometry.has_z.to_numpy())
+        sentences += [tr("Without a height: {count:,}.", count=unknown.sum())] * int(unknown.any())
     return " ".join(sentences)

@@ -164,7 +164,7 @@ def _flag_traffic(roads: gpd.GeoDataFrame, notes: Notes) -> None:
 
     flow = np.array([[numbers(roads, f"{c}_{p}", default=0) for p in PERIODS] for c in MAIN_CATEGORIES])
     per_period, per_category = flow.sum(axis=0), flow.sum(axis=1)
-    if not flow.any() and not np.isnan(numbers(roads, *FLOWS)).all():
+    if not flow.any() and not np.isnan(numbers(roads, *FLOWS)).all() and not notes.errors:
         text, remedy = (
             tr("No road has any traffic: it is 0, or empty, everywhere."),
             tr("Check the columns and any join."),

@@ -236,7 +236,8 @@ def _class_table(name: str, documents: list[Document]) -> Table:
 
 
 def named_table(found: list[Table], name: str, file: Path) -> Table:
-    for matches in ([t for t in found if t.name == name], [t for t in found if plain(t.name) == plain(name)]):
+    by_file = [t for t in found if t.dataset and plain(t.path.stem).removeprefix(t.dataset) == plain(name)]
+    for matches in ([t for t in found if t.name == name], [t for t in found if plain(t.name) == plain(name)], by_file):
         if len(matches) > 1:
             raise InputError(
                 tr(
@@ -248,7 +249,7 @@ def named_table(found: list[Table], name: str, file: Path) -> Table:
             )
         if matches:
             return matches[0]
-    names = [table.name for table in found]
+    names = [table.name for table in found if table.name != NO_OBJECTS]
     raise InputError(
         tr(
             "{file}: has no layer '{name}'. {hint}It has: {names}.",
@@ -306,4 +307,6 @@ def _is_archived_table(path: Path) -> bool:
         return kind in (".gml", CITYJSON) or (kind == ".json" and b'"geometry"' in start_of(path).replace(b"\0", b""))
     if not suffix:
         return kind_of(path) in TABLE_SUFFIXES
-    return suffix in TABLE_SUFFIXES and suffix != ".txt" and path.is_dir() == (suffix == ".gdb")
+    if suffix == ".txt" or suffix not in TABLE_SUFFIXES:
+        return kind_of(path) in (".gml", CITYJSON)
+    return path.is_dir() == (suffix == ".gdb")

@@ -36,7 +36,9 @@ _STAND_INS = {
 _REFERENCES = (b"<ogrvrtdatasource", b"<ogrwfsdatasource", b"wfs_capabilities", b"gdal_streamed_alg")
 START = 2**16
 # Browsers and servers give downloads any of these endings, so what is in them decides.
-_UNRELIABLE = (*ARCHIVE_SUFFIXES, *gis.GEOJSON, CITYJSON, ".gml", ".xml", ".gpkg")
+_UNRELIABLE = (*ARCHIVE_SUFFIXES, *gis.GEOJSON, CITYJSON, ".gml", ".xml", ".gpkg", ".txt")
+# These would pass for the GML or the archive that they are made of.
+_BESIDE_DATA = (".xsd", ".gfs", ".docx", ".pptx", ".odt", ".qgd", ".ovr")
 _MAGIC = {b"PK\3\4": ".zip", b"\x1f\x8b": ".gz", _SQLITE: ".gpkg", b"II*\0": ".tif", b"II+\0": ".tif", b"MM\0*": ".tif"}
 _AHN_SHEET = r"5?_?\d\d[a-z][nz][12]"
 
@@ -55,6 +57,8 @@ def kind_of(path: Path) -> str:
     suffix = path.suffix.lower()
     is_known = suffix in TABLE_SUFFIXES or any(suffix in suffixes for suffixes in _OTHER_KINDS)
     if is_known and suffix not in _UNRELIABLE:
+        return suffix
+    if suffix in _BESIDE_DATA:
         return suffix
     start = start_of(path)
     text = start.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe\x1e \t\r\n")
@@ -79,6 +83,12 @@ def is_named_surface_model(name: str) -> bool:
 def is_named_heights(name: str) -> bool:
     pattern = rf"(?<![a-z])(?:(?:dtm|dem|ahn)(?![a-z])|m{_AHN_SHEET})|terrain|terrein|maaiveld"
     return is_named_surface_model(name) or bool(re.search(pattern, name.lower()))
+
+
+def is_data(path: Path) -> bool:
+    """Whether it is of a kind that is read, or that a message has advice for."""
+    kind = kind_of(path)
+    return kind in (*TABLE_SUFFIXES, *ARCHIVE_SUFFIXES) or any(kind in suffixes for suffixes in _OTHER_KINDS)
 
 
 def check_format(path: Path, origin: str) -> None:

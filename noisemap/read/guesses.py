@@ -35,7 +35,7 @@ LAYER_WORDS = {
 USUAL_LAYERS = {0: ("receivers", "industry"), 1: ("roads", "screens", "rails"), 2: ("buildings", "ground")}
 # Columns that tell what a layer is, by our name or by the user's. A height or a type is true of anything.
 TELLING = {
-    "roads": r"(?:lv|mv|zv)_.*|daily|speed.*|surface|wvkid",
+    "roads": r"(?:lv|mv|zv)_.*|daily|speed_.*|wvkid|wegdek(?:type)?|maxshd|max(?:imum)?snelh.*",
     "screens": r"absorption.*|profile|schermhoogte",
     "rails": "track|joints",
     "buildings": "storeys|inhabitants|dwellings|(?:gebouw|pand|dak|nok)hoogte|(?:oorspronkelijk)?bouwjaar",
@@ -44,10 +44,14 @@ TELLING = {
     "industry": r"lw(?:_\d+)?",
 }
 ANYWHERE = {"id", "name", "height", "nap", "ground_level"}
+# Before another word these only say what that is about: weg_markering, bodem_onderzoek, bronnen_water.
+QUALIFIERS = ("weg", "straat", "spoor", "verkeer", "bodem", "ground", "bronnen", "industrie", "bag", "road")
+# Points or areas with such a name and nothing but a height were drawn for this purpose. Lamp posts were not.
+DRAWN = "(?:meet|gevel|beoordelings)?punt(?:en)?|points?|locaties|adressen|woning(?:en)?|huizen|blokken|vlakken"
 YEAR = re.compile(r"[\s_.-]*\(?(?<!\d)(?:19|20)\d\d(?!\d)\)?")
 CATEGORY_WORDS = {"lv": "lv|licht|light|l1", "mv": "mv|mz|middelzwaar|middel|medium|l2", "zv": "zv|zwaar|heavy|l3"}
 PERIOD_WORDS = {"day": "dag|day|d", "evening": "avond|avo|av|evening|even|eve|a", "night": "nacht|nac|night|ni|n"}
-COUNT = "(?:intensiteit|intens|int|aantal|flow|mvt|q|i)?"
+COUNT = "(?:intensiteit|intens|int|aantal|flow|mvt|(?:motor)?voertuigen|q|i)?"
 WHOLE_DAY = "(?:(?:weekdag|per)?(?:etmaal|etm)(?:weekdag)?|weekdag|daily|aadt|ewk|24u?)"
 SPEED = "(?:snelheid|speed|v)"
 PERCENT = "(?:percentage|perc|pct|pflow|aandeel|p)"
@@ -55,7 +59,7 @@ PERCENT = "(?:percentage|perc|pct|pflow|aandeel|p)"
 
 def _column_patterns() -> dict[str, str]:
     patterns = {
-        "daily": f"{COUNT}(?:al|tot|totaal)?{WHOLE_DAY}{COUNT}|(?:tot|totaal){COUNT}|intensiteit",
+        "daily": f"{COUNT}(?:al|tot|totaal)?{WHOLE_DAY}{COUNT}|(?:tot|totaal){COUNT}|(?:verkeers)?intensiteit",
         "bus_daily": f"{COUNT}(?:bv|bus|bussen){WHOLE_DAY}?",
         "lv_dynamic_daily": "intlvdyn",
         "speed": "maxshd|vmax|max(?:imum|imale)?(?:snelh.*|speed)|wettelijkesnelheid",
@@ -131,7 +135,8 @@ def guess_layer(name: str, table: pd.DataFrame) -> str | None:
     if not (dimensions >= 0).any():
         return None
     dimension = int(np.bincount(dimensions[dimensions >= 0]).argmax())
-    words = re.findall("[a-z]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", name).lower())
+    words = list(dict.fromkeys(re.findall("[a-z]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", name).lower())))
+    words = [word for word in words if word not in QUALIFIERS or word == words[-1]]
     for layer, pattern in LAYER_WORDS.items():
         fits = dimension in [DIMENSIONS[kind] for kind in LAYERS[layer].geometry]
         if fits and any(re.fullmatch(pattern, word) for word in words):
@@ -144,9 +149,10 @@ def guess_layer(name: str, table: pd.DataFrame) -> str | None:
         described = input_layer(layer)
         ours = known_columns(theirs, described) | guess_columns(theirs, described)
         telling = sum(bool(re.fullmatch(TELLING[layer], name)) for name in {*ours, *map(plain, theirs)})
-        # Points or areas with nothing but a height were drawn for this purpose.
+        telling += layer == "roads" and {"speed", "surface"} <= ours.keys()
         is_bare = "height" in ours and len(ANYWHERE & ours.keys()) == len(theirs)
-        return 2 * telling + (is_bare and layer in ("receivers", "buildings"))
+        is_drawn = is_bare and any(re.fullmatch(DRAWN, word) for word in words)
+        return 2 * telling + (is_drawn and layer in ("receivers", "buildings"))
 
     best = max(USUAL_LAYERS[dimension], key=evidence)
     return best if evidence(best) else None

@@ -1,5 +1,6 @@
 """Which table of which file becomes which layer."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from os import PathLike
@@ -12,12 +13,13 @@ from noisemap.model.kinds import Kind
 from noisemap.model.language import tr
 from noisemap.model.layers import LAYER_NAMES, LAYERS, match_layer
 from noisemap.model.matching import find_column, listed
-from noisemap.model.names import suggestion
+from noisemap.model.names import plain, suggestion
 from noisemap.model.notes import InputError
 from noisemap.model.settings import SURFACES_TABLE, Surface
 from noisemap.model.terms import term
 from noisemap.model.validation import validated
 from noisemap.read.coordinates import WKT_NAMES
+from noisemap.read.datasets import bgt
 from noisemap.read.files import NO_OBJECTS, Files, Table, named_table
 from noisemap.read.formats import is_named_surface_model
 from noisemap.read.own_results import RESULT_LAYERS, is_result, kept_surfaces
@@ -151,7 +153,7 @@ def _imgeluid(path: Path, found: Found, files: Files) -> list[Request] | None:
 
 def layer_requests(name: str, tables: list[Table], source: Source, chosen: Table | None = None) -> list[Request]:
     """The tables that a preset knows as this layer, or else the chosen one or those that have its name."""
-    preset, picked = recognised(name, [chosen] if chosen else tables, source.preset)
+    preset, picked = recognised(name, [chosen] if chosen else tables, source)
     named = [chosen] if chosen else [table for table in tables if _is_named(table, name, len(tables))]
     if preset and not source.preset:
         # In an archive the user's own files count beside a data set, as they would if it were unpacked.
@@ -197,7 +199,7 @@ def _set_layer(name: str, value: Any, found: Found, files: Files) -> None:
 
 def _described(request: Request, source: Source) -> Request:
     if source.preset and isinstance(request.table, Table):
-        request = replace(request, preset=recognised(request.layer, [request.table], source.preset)[0])
+        request = replace(request, preset=recognised(request.layer, [request.table], source)[0])
     return replace(request, source=source)
 
 
@@ -229,14 +231,15 @@ def _from_file(name: str, file: Path, source: Source, found: Found, files: Files
         text = tr("Is the only sheet with columns of {name}; the others are not used.", name=name)
         files.notes.add("assumption", "sheet", text, origin=sheets[0].origin)
         return layer_requests(name, tables, source, sheets[0])
+    names = [table.name for table in tables if table.name != NO_OBJECTS] or [NO_OBJECTS]
     raise InputError(
         tr(
             "{file}: has no layer named '{name}', but: {tables}. "
             'Choose one as "{file}|{tables2}", or with layer = "{tables2}" in a project file.',
             file=file.name,
             name=name,
-            tables=", ".join(table.name for table in tables),
-            tables2=tables[0].name,
+            tables=", ".join(names),
+            tables2=names[0],
         )
     )
 
@@ -253,20 +256,20 @@ def _note_unknown(found: Found, files: Files) -> None:
     used = [request.table for request in found.requests if isinstance(request.table, Table)]
     joined = {join.layer for request in found.requests for join in request.source.join}
     joined_files = {join.file for request in found.requests for join in request.source.join}
-    of_presets = {r.table.path for r in found.requests if r.preset and isinstance(r.table, Table)}
-    from_preset = {table for table in found.unknown if table.path in of_presets}
+    of_presets = {r.table.path: r.preset.name for r in found.requests if r.preset and isinstance(r.table, Table)}
     # The rest of a national download is named in one line.
-    rest = [table for table in found.unknown if table.dataset and table not in used]
-    for dataset in dict.fromkeys(table.dataset for table in rest):
-        if names := [table.name for table in rest if table.dataset == dataset and table.name != NO_OBJECTS]:
-            text = tr("Not used of the {dataset}: {names}.", dataset=dataset.upper(), names=listed(names, 40))
-            files.notes.add("info", "layer-unknown", text)
+    rest: dict[str, dict[str, None]] = defaultdict(dict)
     for table in found.unknown:
-        if table.dataset or table in used or table.name in joined or (None in joined and table.path in joined_files):
+        is_joined = table.name in joined or (None in joined and table.path in joined_files)
+        if table in used or table.name == NO_OBJECTS or is_joined or serves_another(table, found.requests):
             continue
-        if table.name in RESULT_LAYERS or table.name.startswith("register_"):
+        # Beside a data set's layer there may be one of the user's own, misspelt.
+        hint = suggestion(table.name, LAYER_NAMES)
+        if table.dataset or (table.path in of_presets and (not hint or bgt.is_part_of_it(table))):
+            rest[table.dataset or of_presets[table.path]][table.name] = None
+        elif table.name in RESULT_LAYERS or table.name.startswith("register_"):
             files.notes.add("info", "layer-result", tr("Is a result for viewing and is not used."), "", table.origin)
-        elif (layer := match_layer(table.name)) and table not in from_preset:
+        elif layer := match_layer(table.name):
             files.notes.add(
                 "assumption",
                 "layer-replaced",
@@ -275,11 +278,16 @@ def _note_unknown(found: Found, files: Files) -> None:
                 table.origin,
             )
         else:
-            remedy = tr(
-                "{hint}To use it, rename it or give it as a layer, as in --roads FILE.",
-                hint=suggestion(table.name, LAYER_NAMES),
-            )
-            severity: Any = "info" if table in from_preset else "warning"
+            remedy = tr("{hint}To use it, rename it or give it as a layer, as in --roads FILE.", hint=hint)
             files.notes.add(
-                severity, "layer-unknown", tr("Is not a known layer and is not used."), remedy, table.origin
+                "warning", "layer-unknown", tr("Is not a known layer and is not used."), remedy, table.origin
             )
+    for dataset, names in rest.items():
+        text = tr("Not used of the {dataset}: {names}.", dataset=dataset.upper(), names=listed(list(names), 40))
+        files.notes.add("info", "layer-unknown", text)
+
+
+def serves_another(table: Table, requests: Iterable[Request]) -> bool:
+    """The 3DBAG's layer 'pand' is read for the parts beside it."""
+    tiles = (r.table.path for r in requests if r.preset and r.preset.name == "3dbag" and isinstance(r.table, Table))
+    return plain(table.name) == "pand" and table.path in tiles

@@ -19,6 +19,7 @@ from noisemap.model.model import SOURCE_LAYERS, Model, numbers
 from noisemap.model.notes import Notes
 from noisemap.model.plausibility import flag_implausible
 from noisemap.read.crs import model_crs
+from noisemap.read.datasets.reading import SCREENS_NOT_READ
 from noisemap.read.files import NO_OBJECTS, Files
 from noisemap.read.formats import SHAPEFILE_PARTS
 from noisemap.read.inputs import Found, Request, gather
@@ -70,11 +71,8 @@ def load(
         refuse_large_losses(model)
         if not model.layers and not notes.errors:
             _refuse_nothing(found, files)
-        if terrain and (placed := [name for name in model.layers if LAYERS[name].geometry]):
-            from noisemap.read.terrain import read_terrain
-
-            with notes.collecting():
-                model = replace(model, elevations=read_terrain(terrain, model.bounds(*placed), notes))
+        with notes.collecting():
+            model = _with_terrain(model, terrain)
         files.refuse_changed()
     if strict:
         notes.raise_errors()
@@ -114,11 +112,25 @@ def _opened_rasters(found: Found, crs: CRS, files: Files) -> tuple["list[Sheet]"
     return terrain, Roofs(surface, terrain) if surface and terrain else None
 
 
+def _with_terrain(model: Model, terrain: "list[Sheet]") -> Model:
+    if not terrain:
+        return model
+    from noisemap.read.surface_model import check_is_terrain
+    from noisemap.read.terrain import read_terrain
+
+    if placed := [name for name in model.layers if LAYERS[name].geometry]:
+        return replace(model, elevations=read_terrain(terrain, model.bounds(*placed), model.notes))
+    for sheet in terrain:
+        check_is_terrain(sheet, sheet.bounds, model.notes)
+    return model
+
+
 def _checked_layers(
     parts: list[Part], crs: CRS, files: Files, roofs: "Roofs | None"
 ) -> tuple[dict[str, gpd.GeoDataFrame], list[Account]]:
     checked: dict[str, list[gpd.GeoDataFrame]] = {}
     accounts, seen = [], dict[str, set[int]]()
+    has_screens = any(part.request.layer == "screens" for part in parts)
     for part in parts:
         request, source, kept = part.request, part.request.source, 0
         origin = request.origin
@@ -129,7 +141,7 @@ def _checked_layers(
             if kept := len(rows):
                 checked.setdefault(request.layer, []).append(rows)
                 origin = str(rows["origin"].iloc[0])
-        files.notes.extend(list(part.notes))
+        files.notes.extend([note for note in part.notes if not (has_screens and note.code == SCREENS_NOT_READ)])
         max_loss = MAX_LOSS if source.max_loss is None else source.max_loss
         account = Account(request.layer, origin, request.file, part.in_file, max_loss=max_loss)
         accounts.append(tally(account, part.notes, kept))
@@ -159,6 +171,9 @@ def _refuse_nothing(found: Found, files: Files) -> None:
         )
         remedy = tr("Say what it is, as in --roads FILE, or let noisemap init FILE write a project for it.")
         files.notes.add("error", "no-input", text, remedy, origin)
+    elif found.rasters:
+        remedy = tr("Give a file, or a layer as in --roads FILE.")
+        files.notes.add("error", "no-input", tr("Holds only heights, and there is nothing else."), remedy, origin)
     elif not found.kinds:
         files.notes.add(
             "error", "no-input", tr("There is no input."), tr("Give a file, or a layer as in --roads FILE."), origin

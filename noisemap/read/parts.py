@@ -12,7 +12,7 @@ from pyproj import CRS
 from noisemap.model.columns import Layer
 from noisemap.model.language import tr
 from noisemap.model.layers import LAYERS
-from noisemap.model.matching import by_our_name, listed, match_columns, require_column
+from noisemap.model.matching import by_our_name, find_column, listed, match_columns, require_column
 from noisemap.model.model import flags, numbers
 from noisemap.model.names import plain
 from noisemap.model.notes import Notes
@@ -20,7 +20,7 @@ from noisemap.model.table import attribute_names, checked_layer, given_cells, ha
 from noisemap.read import presets, traffic
 from noisemap.read.coordinates import GEOMETRY_KEYS, with_geometry
 from noisemap.read.crs import Location, locate, middle, parsed_crs, projected
-from noisemap.read.datasets import bag
+from noisemap.read.datasets import bag, bgt
 from noisemap.read.datasets.reading import Reading
 from noisemap.read.files import Files, Table
 from noisemap.read.inputs import Request
@@ -95,8 +95,13 @@ def checked_part(part: Part, crs: CRS, files: Files, roofs: "Roofs | None" = Non
     reading = Reading(file_table, request.origin, request.siblings, columns, given, list(source.where), notes)
     if request.preset and file_table:
         table = presets.applied(request.preset, table, reading, source.heights is not None or "height" in override)
-    if layer.name == "buildings" and plain(source.preset or "") != NO_PRESET:
-        table = bag.standing(table, reading)
+    if plain(source.preset or "") != NO_PRESET:
+        if file_table and file_table.dataset == "bgt" and not request.preset:
+            if local_id := find_column(attribute_names(table), *bgt.ID):
+                columns.setdefault("id", local_id)
+            table = bgt.current(table, reading)
+        if layer.name == "buildings":
+            table = bag.standing(table, reading)
     if not len(table):
         return table
     # A measured height goes before a given one.

@@ -13,7 +13,7 @@ from noisemap.model.table import attribute_names
 from noisemap.read.datasets import bag, bgt, cimlk, top10nl
 from noisemap.read.datasets.reading import Reading, as_numbers
 from noisemap.read.files import NO_OBJECTS, Table
-from noisemap.read.sources import NO_PRESET
+from noisemap.read.sources import NO_PRESET, Source
 
 # LoD1.3 has a part for each step in the roof, and is what 3D Geluid is made of.
 LEVELS_OF_DETAIL = ("lod13", "lod12", "lod22")
@@ -24,6 +24,7 @@ class Preset:
     """`columns` gives the data set's names for each of ours; the first entry is the one that identifies it.
 
     One that `gives_way` is not looked for beside a table that has the name of its layer.
+    One that is `on_request` is only looked for in a file that is given as that layer.
     """
 
     name: str
@@ -34,6 +35,7 @@ class Preset:
     holds: Callable[[Table], bool] | None = None
     nap: bool = False
     gives_way: bool = False
+    on_request: bool = False
 
     def tables(self, tables: Sequence[Table]) -> list[Table]:
         tables = [table for table in tables if table.dataset in ("", self.name)]
@@ -120,6 +122,15 @@ PRESETS = (
         gives_way=True,
     ),
     Preset(
+        "bgt",
+        "screens",
+        Phrase("BGT geluidsschermen, as far as they stand today"),
+        {"id": bgt.ID},
+        bgt.screens,
+        lambda table: table.name == "Scheiding" and table.dataset == "bgt",
+        on_request=True,
+    ),
+    Preset(
         "cimlk",
         "roads",
         Phrase("CIMLK wegdelen, with traffic per day"),
@@ -130,11 +141,13 @@ PRESETS = (
 )
 
 
-def recognised(layer: str, tables: Sequence[Table], name: str | None) -> tuple[Preset | None, list[Table]]:
-    """The preset that finds this layer among the tables, and the tables that hold it. `name` insists on one."""
+def recognised(layer: str, tables: Sequence[Table], source: Source) -> tuple[Preset | None, list[Table]]:
+    """The preset that finds this layer among the tables, and the tables that hold it. The source may insist on one."""
+    name = source.preset
     if (name and plain(name) == NO_PRESET) or all(table.name == NO_OBJECTS for table in tables):
         return None, []
     offered = [preset for preset in PRESETS if preset.layer == layer]
+    offered = [preset for preset in offered if not preset.on_request or source.file or source.layer or name]
     candidates = [preset for preset in offered if not name or plain(name) == plain(preset.name)]
     for preset in candidates:
         if found := preset.tables(tables):

@@ -10,24 +10,26 @@ from noisemap.model.language import tr
 from noisemap.model.names import plain
 from noisemap.model.notes import Notes
 
-_POROUS = "(?:zoab|zeeropenasfaltbeton)"
+_POROUS = "(?:zoab|zeeropenasfalt(?:beton)?)"
 _ONE_LAYER = "(?:1l|1laags|eenlaags|éénlaags|enkellaags)"
 _TWO_LAYERS = "(?:2l|2laags|tweelaags|dubbellaags)"
 _MASTIC = "(?:sma|steenmastiekasfalt)(?:nl|0)?"
-_PAVERS = "(?:elementenverharding|elementen|(?:beton|straat|gebakken)?klinkers?(?:verharding)?|betonstraatstenen)"
+_PAVERS = "(?:gewone)?(?:(?:elementen|(?:beton|straat|gebakken)?klinkers?)(?:verharding)?|betonstraatstenen)"
+_THIN = "(?:dunne(?:geluids?reducerende)?deklaa?g(?:en)?|dgd)(?:type)?"
 # Whole names, without case, spaces and punctuation. IVe 2.4.2 names dicht asfaltbeton and SMA 0/11 as the reference.
 EVERYDAY_NAMES = {
     1: f"referentie|(?:dab|dichtasfaltbeton)(?:0?(?:8|11|16))?|ac(?:8|11|16)surf|{_MASTIC}11[ab]?",
-    2: f"{_ONE_LAYER}?{_POROUS}|{_POROUS}{_ONE_LAYER}",
+    2: f"{_ONE_LAYER}?{_POROUS}(?:[06]?16)?|{_POROUS}{_ONE_LAYER}",
     4: f"{_TWO_LAYERS}{_POROUS}|{_POROUS}{_TWO_LAYERS}",
     5: f"fijn{_TWO_LAYERS}{_POROUS}|(?:{_TWO_LAYERS}{_POROUS}|{_POROUS}{_TWO_LAYERS})fijn",
     6: f"{_MASTIC}5",
     7: f"{_MASTIC}8[ab]?",
     12: "oppervlaktebewerking|oppervlak(?:te)?behandeling",
-    13: f"{_PAVERS}(?:in)?keperverband",
-    14: f"{_PAVERS}(?:niet(?:in)?keper|(?:in)?halfsteens|(?:in)?elleboog)verband",
-    16: "dunnedeklaa?g(?:en)?(?:type)?a",
-    17: "dunnedeklaa?g(?:en)?(?:type)?b",
+    13: f"(?:{_PAVERS})?(?:in)?keper(?:verband)?",
+    14: f"(?:{_PAVERS})?(?:niet(?:in)?keper|(?:in)?halfsteens|(?:in)?elleboog)(?:verband)?",
+    15: "stille(?:elementen|klinkers)",
+    16: f"{_THIN}a",
+    17: f"{_THIN}b",
 }
 
 

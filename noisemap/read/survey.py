@@ -7,6 +7,7 @@ from pathlib import Path
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
 
 from noisemap.methods.sources.road_surfaces import surface_number
 from noisemap.model.language import tr
@@ -16,11 +17,11 @@ from noisemap.model.model import RD_NEW, SOURCE_LAYERS, numbers, texts
 from noisemap.model.notes import InputError, Note, Notes
 from noisemap.model.table import attribute_names, has_geometry
 from noisemap.read.coordinates import geometry_columns, with_geometry
-from noisemap.read.datasets import cimlk, top10nl
+from noisemap.read.datasets import bgt, cimlk, top10nl
 from noisemap.read.files import NO_OBJECTS, Files, Table
-from noisemap.read.formats import is_named_surface_model, shapefile_parts
+from noisemap.read.formats import is_data, is_named_surface_model, shapefile_parts
 from noisemap.read.guesses import guess_columns, guess_keys, guess_layer
-from noisemap.read.inputs import IMGELUID_SUFFIXES, layer_requests
+from noisemap.read.inputs import IMGELUID_SUFFIXES, layer_requests, serves_another
 from noisemap.read.load import load
 from noisemap.read.parts import input_layer
 from noisemap.read.presets import PRESETS, Preset
@@ -28,6 +29,7 @@ from noisemap.read.project_language import is_project
 from noisemap.read.sources import SURFACE_MODEL, TERRAIN, Join, Source
 
 ROAD_AUTHORITIES = {"G": "gemeentewegen", "W": "waterschapswegen", "P": "provinciale-wegen", "R": "rijkswegen"}
+WITHOUT_HEIGHT = ("not-in-surface-model", "no-roof", "unusable")
 
 
 @dataclass(eq=False)
@@ -55,6 +57,8 @@ class Survey:
     terrain: list[Path] = field(default_factory=list)
     surface_models: list[Path] = field(default_factory=list)
     unknown: list[tuple[Path, Table]] = field(default_factory=list)
+    # Files of no kind that holds data, as a pattern such as * brings along.
+    no_data: list[Path] = field(default_factory=list)
     # Buildings without heights, beside a better data set of them.
     passed_over: list[Finding] = field(default_factory=list)
     kind: str | None = None
@@ -80,9 +84,12 @@ def survey(paths: Sequence[Path]) -> Survey:
     with Files(notes) as files:
         # A pattern such as wegen.* brings the parts of a shapefile along.
         parts = {part for path in paths for part in shapefile_parts(path)}
-        for path in dict.fromkeys(path for path in paths if path not in parts):
+        result.no_data = [path for path in paths if path.is_file() and not (is_data(path) or is_project(path))]
+        result.no_data *= len(result.no_data) < len(paths)
+        for path in dict.fromkeys(path for path in paths if path not in {*parts, *result.no_data}):
             with notes.collecting():
                 _look_into(files.use(path), result, files)
+        _choose_among_rasters(result, files)
         notes.raise_errors()
         result.unknown = [(path, table) for path, table in result.unknown if not _joins(path, table, result, files)]
         for finding in result.findings:
@@ -115,22 +122,33 @@ def _look_into(path: Path, result: Survey, files: Files) -> None:
             result.imgeluid.append(path)
             return
     with_tables, rasters = files.contents(path)
-    if rasters:
-        _sort_rasters(path, [name for _, name in rasters], result, files)
+    for is_surface_model in {is_named_surface_model(name) for _, name in rasters}:
+        (result.surface_models if is_surface_model else result.terrain).append(path)
     if with_tables or not rasters:
         _look_into_tables(path, files.tables(path), result)
 
 
-def _sort_rasters(path: Path, names: list[str], result: Survey, files: Files) -> None:
+def _choose_among_rasters(result: Survey, files: Files) -> None:
+    """A surface model that its name does not give away has objects: many, or more than another sheet of that place."""
+    if not result.terrain:
+        return
     from noisemap.read.rasters import open_sheets
-    from noisemap.read.surface_model import objects_in
+    from noisemap.read.surface_model import LIKELY, objects_in
 
-    kinds = set(map(is_named_surface_model, names))
-    if kinds == {False}:
-        sheets = open_sheets(TERRAIN, [Source(file=path)], RD_NEW, files)
-        kinds = {all(objects_in(sheet, sheet.bounds).prove_surface_model(sheet.name) for sheet in sheets)}
-    for is_surface_model in kinds:
-        (result.surface_models if is_surface_model else result.terrain).append(path)
+    judged = {}
+    for path in (path for path in result.terrain if path not in result.surface_models):
+        with files.notes.collecting():
+            sheets = open_sheets(TERRAIN, [Source(file=path)], RD_NEW, files)
+            judged[path] = [(sheet, objects_in(sheet, sheet.bounds)) for sheet in sheets]
+    bare = [shapely.box(*sheet.bounds) for pairs in judged.values() for sheet, found in pairs if found.share < LIKELY]
+    for path, pairs in judged.items():
+        if all(
+            found.prove_surface_model(sheet.name)
+            or (found.share >= LIKELY and shapely.intersects(bare, shapely.box(*sheet.bounds).centroid).any())
+            for sheet, found in pairs
+        ):
+            result.terrain.remove(path)
+            result.surface_models.append(path)
 
 
 def _look_into_tables(path: Path, tables: list[Table], result: Survey) -> None:
@@ -145,10 +163,13 @@ def _look_into_tables(path: Path, tables: list[Table], result: Survey) -> None:
     used = [request.table for found in requests.values() for request in found]
     # The other layers in a data set's own file are left alone. An archive may hold the user's files beside it.
     of_presets = {r.table.path for found in requests.values() for r in found if r.preset and isinstance(r.table, Table)}
+    used += [table for table in tables if serves_another(table, requests.get("buildings", ()))]
     for table in (table for table in tables if table not in used and table.name != NO_OBJECTS):
         is_left_alone = table.path in of_presets or table.dataset or top10nl.is_part_of_it(table)
         frame = None if is_left_alone or (len(tables) > 1 and not table.columns) else _with_shapes(table)
         name = table.name if len(tables) > 1 else f"{path.stem} {table.name}"
+        # The BGT's spoor or wegdeel is no source, unless the user has added the columns of one.
+        name = "" if frame is not None and bgt.is_part_of_it(table) else name
         layer = None if frame is None else guess_layer(name, frame)
         if frame is None or layer is None:
             result.unknown.append((path, table))
@@ -197,8 +218,9 @@ def _try_out(finding: Finding, result: Survey, files: Files) -> None:
     if finding.layer == "buildings" and result.terrain and result.surface_models:
         layers |= {TERRAIN: result.terrain, SURFACE_MODEL: result.surface_models}
     model = load([], layers, strict=False, shelf=files)
-    finding.notes = list(model.notes)
-    if unseen := sum(account.left_out["not-in-surface-model"] for account in model.accounts):
+    # A class of a download may well have nothing to add.
+    finding.notes = [note for note in model.notes if not (finding.preset and note.code == "no-input")]
+    if unseen := sum(account.left_out[code] for account in model.accounts for code in WITHOUT_HEIGHT):
         finding.empty = {"height": unseen}
     if finding.layer not in model:
         return

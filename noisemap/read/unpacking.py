@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from noisemap.model import archives
+from noisemap.model.blocked_files import patiently
 from noisemap.model.language import tr
 from noisemap.model.notes import InputError
 from noisemap.read.formats import ARCHIVE_SUFFIXES, kind_of
@@ -45,7 +46,7 @@ class Unpacker:
             if path.is_file() and path.suffix.lower() in ARCHIVE_SUFFIXES and kind_of(path) in ARCHIVE_SUFFIXES:
                 self._spend(0, 0, depth + 1)
                 yield from self._contents(path, name, depth + 1)
-                path.unlink()
+                patiently(Path.unlink, path)
             elif path.is_file() or path.suffix.lower() == ".gdb":
                 yield path, name
 
@@ -63,7 +64,7 @@ class Unpacker:
                 target.write(chunk)
         # A second download is called tile.gpkg (1).gz.
         if (kind := kind_of(folder / name)) != Path(name).suffix.lower():
-            (folder / name).rename(folder / (Path(name).stem + kind))
+            patiently(Path.rename, folder / name, folder / (Path(name).stem + kind))
 
     def _spend(self, size: int, files: int, depth: int = 0) -> None:
         self._bytes_left -= size

@@ -64,9 +64,8 @@ def roof_levels(buildings: gpd.GeoDataFrame, land: Land) -> Array:
     roof = np.bincount(row, land.place(buildings, row, xyz), len(buildings)) / corners
     ground = np.bincount(row, land.surveyed.level(xyz[:, 0], xyz[:, 1]), len(buildings)) / corners
     notes = land.notes
-    notes.about(
-        buildings, np.isnan(roof), "error", "no-height", tr("Has no height."), tr("Give it in metres."), "height"
-    )
+    remedy = tr("Give it in metres: in the file, under values in a project file, or by --surface-model.")
+    notes.about(buildings, np.isnan(roof), "error", "no-height", tr("Has no height."), remedy, "height")
     notes.raise_errors()
     sunk = roof <= ground + 1e-6
     text, remedy = (

@@ -31,7 +31,7 @@ from helpers.downloads import (
     saved,
     zipped,
 )
-from helpers.user_files import X, Y, frame, line, noted, project, refusal, square
+from helpers.user_files import X, Y, frame, line, noted, project, refusal, square, two_roads
 
 
 def left_out(model, layer):
@@ -67,6 +67,34 @@ def test_a_bgt_download_gives_outlines_whatever_follows_them(tmp_path, light, na
     assert column(model, "ground", "absorption") == {"house": 0, "grass": 1, "pond": 0, "paved": 0}
     assert left_out(model, "ground") == {"former-version": 1, "line-or-point": 1}
     assert not [note for note in model.notes if note.severity == "warning"]
+
+
+def test_the_screens_of_the_bgt_are_named_and_can_be_asked_for(tmp_path):
+    def fence(name, kind, **values):
+        shape = f"<gml:LineString>{positions(line((0, 0), (9, 0)).coords)}</gml:LineString>"
+        return bgt_object("Scheiding", name, shape, **{"bgt-type": kind}, **values)
+
+    fences = [fence("now", "geluidsscherm"), fence("then", "geluidsscherm", eindRegistratie=2019), fence("w", "muur")]
+    files = {"bgt_scheiding.gml": bgt_file(*fences), "a.gml": bgt_file(bgt_object("Pand", "a", polygon(square(20))))}
+    model = load([saved(tmp_path / "bgt.zip", zipped(files))])
+    assert ("screens" in model, noted(model, "screens-not-read")) == (False, ["now"])
+    text = 'inputs = ["bgt.zip"]\nlayers.screens = { file = "bgt.zip", values.height = 3 }'
+    model = load([project(tmp_path, text)])
+    assert (column(model, "screens", "height"), noted(model, "screens-not-read")) == ({"now": 3}, None)
+    model = load([project(tmp_path, text.replace("values", 'where.bgt-type = "muur", values'))])
+    assert list(model["screens"]["id"]) == ["w"]
+
+
+def test_any_class_of_the_bgt_comes_without_its_former_versions(tmp_path):
+    tanks = [bgt_object("OverigBouwwerk", "tank", polygon(square()), **end) for end in ({}, {"terminationDate": 2019})]
+    path = saved(tmp_path / "a.zip", zipped({"bgt_tanks.gml": bgt_file(*tanks), "bgt_put.gml": bgt_file()}))
+    assert list(load([], {"buildings": f"{path}|tanks"})["buildings"]["id"]) == ["tank"]
+
+
+def test_a_class_that_adds_nothing_is_not_missing(tmp_path):
+    deck = bgt_file(bgt_object("Overbruggingsdeel", "deck", polygon(square()), relatieveHoogteligging=1))
+    text = init(saved(tmp_path / "a.gml", deck), out=tmp_path / "a.toml").read_text(encoding="utf-8")
+    assert "no features" not in text
 
 
 def test_neighbouring_downloads_share_their_border(tmp_path):
@@ -148,6 +176,17 @@ def test_the_status_counts_in_any_layer_and_a_named_layer_goes_first(tmp_path):
     assert list(load([tmp_path / "a.gpkg"])["buildings"]["id"]) == ["mine"]
 
 
+@pytest.mark.parametrize("never", ["9999-12-31", "31-12-2299 00:00", "1899-12-30", "0", ""])
+def test_a_date_that_stands_for_no_end_is_none(never):
+    panden = frame([square(), square(20)], id=["a", "b"], status="Pand in gebruik", einddatum=[never, "2011-01-01"])
+    assert list(load([], {"buildings": panden})["buildings"]["id"]) == ["a"]
+
+
+def test_a_layer_of_which_nothing_counts_gets_a_warning():
+    model = load([], {"roads": two_roads(), "buildings": frame([square()], status="Pand gesloopt")})
+    assert [note.severity for note in model.notes if note.code == "nothing-left"] == ["warning"]
+
+
 def test_a_packed_3dbag_tile_gives_each_part_its_own_storeys(tmp_path):
     whole = {"identificatie": ["a", "b"], "b3_h_maaiveld": 1.0, "b3_bouwlagen": 4}
     frame([square(size=30), square(50)], 7415, **whole).to_file(tmp_path / "t.gpkg", layer="pand")
@@ -190,6 +229,8 @@ def test_cityjson_gives_blocks(tmp_path, as_sequence, detail, blocks):
     rows = load([saved(tmp_path / "tile.json", text)])["buildings"]
     assert np.column_stack([rows.area, rows["height"], rows["storeys"]]) == pytest.approx(np.array(blocks))
     assert (set(rows["id"]), set(rows["ground_level"]), set(rows["nap"])) == ({"pand"}, {1}, {1})
+    for name in ("tile.txt", "tile.cityjson"):
+        assert len(load([saved(tmp_path / "a.zip", zipped({name: text}))])["buildings"]) == len(blocks)
     assert "damaged CityJSON" in refusal(saved(tmp_path / "tile.json", text[:-9]))
     assert "damaged CityJSON" in refusal(saved(tmp_path / "tile.json", text.replace("[0, 0, 10]", "[NaN, 0, 10]")))
 
@@ -223,13 +264,14 @@ def test_top10nl_gives_its_land_use(tmp_path):
 def test_the_shapefile_of_cimlk_with_dynamic_traffic(tmp_path):
     counts = {"intLV": 9000, "intLVDyn": [1000, -999], "intMV": 300, "intZV": 100, "intBV": 200}
     shapes = [line((0, 0), (99, 0)), line((0, 50), (99, 50))]
+    counts["overdrLSrt"] = [None, "s"]
     frame(shapes, ID=["a", "b"], maxsnlhd=100, maxDyn=130, tunnelfact=[1, 0], **counts).to_file(tmp_path / "w.shp")
     model = load([project(tmp_path, 'layers.roads = { file = "w.shp", traffic.hourly = [6.5, 3.5, 1] }')])
     assert model["roads"][["lv_night", "mv_night", "speed", "tunnel"]].to_numpy().tolist() == [
         [100, 5, 100, 0],
         [90, 5, 100, 1],
     ]
-    assert noted(model, "dynamic-speed") == ["a"]
+    assert (noted(model, "dynamic-speed"), noted(model, "screens-not-read")) == (["a"], ["b"])
 
 
 def test_the_limits_hold_for_nested_archives_together(tmp_path, monkeypatch):

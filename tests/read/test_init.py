@@ -99,6 +99,13 @@ def test_the_bgt_of_delft_with_a_typed_road_needs_three_lines(tmp_path, shared):
         ("bomen", square().centroid, {"hoogte": 12, "soort": "eik"}, None),
         ("bodemkaart", square(), {"code": "zEZ21"}, None),
         ("Gebouw", square(), {"lokaalID": "1", "brontype": "luchtfoto", "hoogteniveau": 0}, None),
+        ("lichtmasten", square().centroid, {"hoogte": 6}, None),
+        ("riool", line((0, 0), (9, 0)), {"snelheid": 2, "diameter": 0.4}, None),
+        ("fietspaden", line((0, 0), (9, 0)), {"verharding": "tegels"}, None),
+        ("weg_markering", line((0, 0), (9, 0)), {"kleur": "wit"}, None),
+        ("bodem_onderzoek", square(), {"jaar": 2020}, None),
+        ("bgt_spoor", line((0, 0), (9, 0)), {"relatieveHoogteligging": 0, "function": "trein"}, None),
+        ("nieuwe weg", line((0, 0), (9, 0)), {}, "roads"),
         ("centrum", square(), {"nr": "NL.IMBAG.Pand.0000100000000001"}, "buildings"),
         ("export", line((0, 0), (9, 0)), {"Etmaal 2030": 900}, "roads"),
         ("37ez1_2019_TIN", line((0, 0, 1), (9, 0, 2)), {}, "height_lines"),
@@ -119,3 +126,13 @@ def test_a_year_in_a_name_is_seen_through_unless_there_are_two(tmp_path, names, 
     frame([line((0, 0), (9, 0))], **dict.fromkeys(names, 900)).to_file(tmp_path / "wegen.gpkg")
     (source,) = read_project(init(tmp_path / "wegen.gpkg", out=tmp_path / "project.toml")).layers["roads"]
     assert source.columns.get("daily") == daily
+
+
+def test_what_a_pattern_brings_along_is_named_and_passed_over(tmp_path, caplog):
+    caplog.set_level("INFO")
+    two_roads().to_file(tmp_path / "wegen.gml")
+    (tmp_path / "toelichting.pdf").write_bytes(b"%PDF-1.4")
+    assert list(read_project(init(*sorted(tmp_path.iterdir()), out=tmp_path / "a.toml")).layers) == ["roads"]
+    assert "hold no data: toelichting.pdf, wegen.xsd" in caplog.text
+    with pytest.raises(InputError, match="not a known kind of file"):
+        init(tmp_path / "toelichting.pdf", out=tmp_path / "b.toml")

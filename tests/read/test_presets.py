@@ -27,7 +27,8 @@ def test_a_preset_is_recognised_and_can_be_overruled(tmp_path):
     write_3dbag(tmp_path / "tile.gpkg")
     model = load([tmp_path / "tile.gpkg"])
     assert (model["buildings"]["height"][0], noted(model, "preset")) == (7.5, [])
-    assert not [note for note in model.notes if note.severity == "warning"]
+    assert [note.code for note in model.notes if note.severity == "warning"] == ["no-roof"]
+    assert [note.text for note in model.notes if note.code == "layer-unknown"] == ["Not used of the 3DBAG: lod12_2d."]
     rows = load([project(tmp_path, 'inputs = ["tile.gpkg"]\nlayers.buildings.columns.height = "b3_h_max"')])[
         "buildings"
     ]
@@ -36,13 +37,13 @@ def test_a_preset_is_recognised_and_can_be_overruled(tmp_path):
 
 @pytest.mark.parametrize(
     ("roof", "nap", "heights"),
-    [("h_dak", 1, [-1, 0]), ("dd_h_dak_70p", 1, [-1, 0]), ("roof_elevation_70p", 0, [-1, np.nan])],
+    [("h_dak", 1, [-1, 0]), ("dd_h_dak_70p", 1, [-1, 0]), ("roof_elevation_70p", 0, [-1])],
 )
 def test_3d_geluid_roofs(tmp_path, roof, nap, heights):
     frame(TWO, h_maaiveld=-5.0, **{roof: [-1.0, 0.0]}).to_file(tmp_path / "a.gpkg", layer="buildings")
     model = load([tmp_path / "a.gpkg"])
     rows = model["buildings"]
-    assert list(rows["height"]) == pytest.approx(heights, nan_ok=True)
+    assert list(rows["height"]) == heights
     assert (rows.get("nap", [0])[0], rows["ground_level"][0]) == (nap, -5)
 
 

@@ -1,5 +1,6 @@
 import pytest
 
+import noisemap
 from noisemap.model.notes import InputError
 from noisemap.read.load import load
 from noisemap.read.project import read_project
@@ -106,6 +107,16 @@ def test_a_job_varies_the_projects_layer(tmp_path):
     (job,) = read_project(project(tmp_path, text)).jobs
     roads = load(job.inputs, job.layers)["roads"]
     assert roads[["speed", "lanes", "surface"]].to_numpy().tolist() == [[50, 2, "17"], [30, 2, "17"]]
+
+
+def test_check_as_a_job_judges_each_job_by_its_own_source(tmp_path):
+    two_roads().to_file(tmp_path / "wegen.gpkg")
+    text = """
+        inputs = ["wegen.gpkg"]
+        settings.source = "hoofdspoorwegen"
+        jobs = [{ command = "check" }, { command = "emission", source = "gemeentewegen", out = "e.csv" }]
+    """
+    assert list(noisemap.run(project(tmp_path, text))["status"]) == ["done", "done"]
 
 
 @pytest.mark.parametrize("line", ["{} = 1", "[{}]", "a = {{ {} = 1 }}", 'a = {{ b = """c"d""", {} = 1 }}'])

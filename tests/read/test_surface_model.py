@@ -88,3 +88,13 @@ def test_a_surface_model_is_refused_as_terrain(tmp_path, heights, cell):
 )
 def test_steep_ground_is_terrain(tmp_path, heights):
     assert noted(load([sheet(tmp_path / "a.tif", heights, 1.0)], {"roads": two_roads()}), "surface-model") is None
+
+
+def test_a_surface_model_is_named_also_without_other_layers(folder):
+    assert "surface.tif: Is a surface model" in refusal(terrain=folder / "surface.tif")
+
+
+def test_of_two_sheets_of_one_place_init_takes_that_with_a_house_as_the_surface_model(tmp_path):
+    paths = [sheet(tmp_path / "a.tif", lambda x, y: 7.0 * under(square(), x, y)), sheet(tmp_path / "b.tif", terrain)]
+    layers = read_project(init(*paths, out=tmp_path / "a.toml")).layers
+    assert [layers["surface_model"][0].file, layers["terrain"][0].file] == paths

@@ -9,13 +9,26 @@ from helpers.user_files import noted, project, refusal, two_roads
 
 NAMES = {
     1: ["DAB", "dicht asfaltbeton", "DAB 0/16", "AC 11 surf", "SMA 0/11", "SMA-NL11B"],
-    2: ["ZOAB", "enkellaags zoab"],
+    2: ["ZOAB", "enkellaags zoab", "ZOAB 6/16"],
     4: ["Tweelaags ZOAB", "ZOAB 2-laags"],
     5: ["fijn tweelaags ZOAB"],
     7: ["SMA-NL8", "SMA NL 8B"],
-    13: ["klinkers in keperverband", "Elementenverharding in keperverband"],
-    14: ["klinkers niet in keperverband", "klinkers halfsteensverband"],
-    None: ["klinkers", "SMA", "asfalt", "beton", "SMA-NL8 G+", "ZOAB+", "dunne deklaag", "W0", "SMA 0/6"],
+    13: ["klinkers in keperverband", "keperverband", "Elementenverharding in keperverband"],
+    14: ["klinkers niet in keperverband", "klinkers halfsteensverband", "niet keperverband"],
+    17: ["DGD-B", "dunne geluidreducerende deklaag B"],
+    None: [
+        "klinkers",
+        "SMA",
+        "asfalt",
+        "beton",
+        "SMA-NL8 G+",
+        "ZOAB+",
+        "dunne deklaag",
+        "W0",
+        "SMA 0/6",
+        "DZOAB",
+        "DGD",
+    ],
 }
 
 

@@ -7,7 +7,7 @@ from noisemap.model.language import tr
 from noisemap.model.matching import find_column
 from noisemap.model.names import plain
 from noisemap.model.table import attribute_names, features
-from noisemap.read.datasets.reading import Reading, any_filled, as_numbers, classified_only, words
+from noisemap.read.datasets.reading import Reading, any_filled, as_numbers, classified_only, has_ended, words
 from noisemap.read.files import Table
 
 ID = ("identificatie", "bag_id", "bagpandid")
@@ -26,7 +26,10 @@ STANDING = (
 )
 NOT_YET = ("bouwvergunningverleend", "bouwgestart")
 GONE = ("pandgesloopt", "nietgerealiseerdpand", "pandtenonrechteopgevoerd")
-ENDS = ("eindGeldigheid", "einddatumTijdvakGeldigheid", "eindRegistratie", "tijdstipInactief", "tijdstipNietBagLV")
+ENDS = (
+    *("eindGeldigheid", "einddatumTijdvakGeldigheid", "einddatum"),
+    *("eindRegistratie", "tijdstipInactief", "tijdstipNietBagLV"),
+)
 UNDERGROUND, QUALITY = "ondergronds_type", "kwaliteits_klasse"
 
 
@@ -45,7 +48,7 @@ def standing(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     status = words(frame, *STATUS).str.replace(r"\W", "", regex=True)
     if column is None or not status.isin((*STANDING, *NOT_YET, *GONE)).any():
         return frame
-    frame = reading.without(frame, {"former-version": (is_former := any_filled(frame, *ENDS))})
+    frame = reading.without(frame, {"former-version": (is_former := has_ended(frame, *ENDS))})
     if not any(find_column([column], name) for name in reading.chosen_by):
         reasons = {"not-there": status[~is_former].isin(GONE), "not-yet-there": status[~is_former].isin(NOT_YET)}
         frame = reading.without(frame, reasons, tr("Choose statuses yourself with 'where' in a project file."))
@@ -56,7 +59,7 @@ def buildings_3dbag(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     for sibling in reading.siblings:
         if reading.table and sibling.path == reading.table.path and plain(sibling.name) == "pand":
             frame = frame if sibling == reading.table else _with_pand(frame, sibling, reading)
-    return _storeys_per_part(_usable(frame, reading), reading)
+    return _storeys_per_part(_usable(standing(frame, reading), reading), reading)
 
 
 def _with_pand(parts: pd.DataFrame, table: Table, reading: Reading) -> pd.DataFrame:
@@ -101,7 +104,7 @@ def buildings_3d_geluid(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
         frame = frame.assign(**{roof: frame[roof].mask(as_numbers(frame[roof]) == 0)})
     if find_column(attribute_names(frame), "bodemfactor"):
         frame = reading.used_up(reading.without(frame, {"other-layer": _is_ground(frame)}), "bodemfactor")
-    return _usable(frame, reading)
+    return _usable(standing(frame, reading), reading)
 
 
 def is_ground_3d_geluid(table: Table) -> bool:
@@ -135,5 +138,10 @@ def _usable(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
         frame = frame.assign(**{roof: frame[roof].mask(is_unusable)})
     else:
         remedy = tr("To keep it, give a height under values in a project file, or a surface model.")
-        frame = reading.without(frame, {"unusable": is_unusable}, remedy)
+        frame = reading.without(frame, {"unusable": is_unusable, "no-roof": _lacks_roof(frame, roof)}, remedy)
     return reading.used_up(frame, UNDERGROUND, QUALITY)
+
+
+def _lacks_roof(frame: pd.DataFrame, roof: str) -> np.ndarray:
+    """Most tiles have a few buildings that the survey missed. What is no number is refused later."""
+    return (as_numbers(frame[roof]).isna() & words(frame, roof).str.fullmatch(r"[-\d.,]*")).to_numpy(dtype=bool)

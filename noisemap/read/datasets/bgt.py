@@ -10,7 +10,8 @@ from noisemap.model.acoustics import Array
 from noisemap.model.language import tr
 from noisemap.model.matching import find_column
 from noisemap.model.names import plain
-from noisemap.read.datasets.reading import HARD, SOFT, Reading, any_filled, classified_only, words
+from noisemap.model.table import attribute_names
+from noisemap.read.datasets.reading import HARD, SCREENS_NOT_READ, SOFT, Reading, classified_only, has_ended, words
 from noisemap.read.files import Table
 
 ID = ("lokaalid", "identificatie.lokaalID")
@@ -48,14 +49,19 @@ _BESIDE_A_CLASS = re.compile("kruinlijn|nummeraanduiding|label|overigescheiding"
 LEVEL, STATUS = "relatievehoogteligging", ("bgt_status", "status")
 SURFACES = ("bgt_fysiekvoorkomen", "fysiekvoorkomen", "surfacematerial", "class")
 FUNCTIONS = ("bgt_functie", "functie", "function")
+TYPES = ("bgt_type", "type")
 ENDS = ("eindregistratie", "terminationdate", "objecteindtijd")
+
+
+def is_part_of_it(table: Table) -> bool:
+    return table.dataset == "bgt" if table.dataset else find_column(table.columns, LEVEL, STATUS[0]) is not None
 
 
 def bgt_class(table: Table) -> str | None:
     """A download names the class in each object. An export may in its names, or in those of its columns."""
     if table.dataset:
         return CLASSES.get(plain(table.name))
-    if not find_column(table.columns, LEVEL, STATUS[0]) or _BESIDE_A_CLASS.search(plain(table.name)):
+    if not is_part_of_it(table) or _BESIDE_A_CLASS.search(plain(table.name)):
         return None
     for name in (table.name, table.path.stem, *table.columns):
         if named := _CLASS_IN_NAME.search(re.sub("bagpnd", "pand", plain(name))):
@@ -64,27 +70,51 @@ def bgt_class(table: Table) -> str | None:
 
 
 def buildings(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
-    return _current(frame, reading, "pand", {"underground": words(frame, LEVEL).str.startswith("-")})
+    frame = current(frame, reading)
+    return _areas(frame, reading, "pand", {"underground": words(frame, LEVEL).str.startswith("-")})
+
+
+def screens(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    frame, column = current(frame, reading), find_column(attribute_names(frame), *TYPES)
+    if column and not any(find_column([column], name) for name in reading.chosen_by):
+        remedy = tr("Choose types yourself with 'where' in a project file.")
+        frame = reading.without(frame, {"no-screen": ~_is_screen(frame)}, remedy)
+    return reading.used_up(frame, LEVEL, *TYPES)
+
+
+def _is_screen(frame: pd.DataFrame) -> pd.Series:
+    return words(frame, *TYPES) == "geluidsscherm"
 
 
 def ground(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     kind = (reading.table and bgt_class(reading.table)) or ANY_CLASS
-    frame = _current(frame, reading, kind, {"not-at-ground-level": ~words(frame, LEVEL).isin(("", "0"))})
+    frame = current(frame, reading)
+    if kind == "scheiding":
+        text = tr("Is a noise screen, but screens nothing: the BGT does not give its height.")
+        remedy = tr("Give the download as screens too, with a height under values in a project file.")
+        reading.notes.about(reading.features(frame), _is_screen(frame), "warning", SCREENS_NOT_READ, text, remedy)
+    frame = _areas(frame, reading, kind, {"not-at-ground-level": ~words(frame, LEVEL).isin(("", "0"))})
     return reading.used_up(classified_only(frame, reading, _absorption(frame, kind)), *SURFACES, *FUNCTIONS)
 
 
-def _current(frame: pd.DataFrame, reading: Reading, kind: str, by_level: dict[str, pd.Series]) -> pd.DataFrame:
-    """The areas that exist today; a download also holds every earlier version of each."""
-    status = words(frame, *STATUS)
-    reasons = {"former-version": any_filled(frame, *ENDS), "not-yet-there": status == "plan"}
-    frame = reading.without(frame, reasons | {"not-there": status == "historie"} | by_level)
+def current(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    """The objects that exist today; a download also holds every earlier version of each."""
+    status, column = words(frame, *STATUS), find_column(attribute_names(frame), *STATUS)
+    reasons = {"former-version": has_ended(frame, *ENDS)}
+    if not any(column and find_column([column], name) for name in reading.chosen_by):
+        reasons |= {"not-yet-there": status == "plan", "not-there": status == "historie"}
+    return reading.used_up(reading.without(frame, reasons), *STATUS, *ENDS)
+
+
+def _areas(frame: pd.DataFrame, reading: Reading, kind: str, by_level: dict[str, pd.Series]) -> pd.DataFrame:
+    frame = reading.without(frame, by_level)
     is_no_area = np.isin(shapely.get_dimensions(np.asarray(frame.geometry.values)), (0, 1))
     if kind in MAY_BE_LINES:
         frame = reading.without(frame, {"line-or-point": is_no_area})
     else:
         remedy = tr("An export can keep the house number or the crest line instead. Give the download itself.")
         frame = reading.without(frame, {"outline-lost": is_no_area}, remedy)
-    return reading.used_up(frame, LEVEL, *STATUS, *ENDS)
+    return reading.used_up(frame, LEVEL)
 
 
 def _absorption(frame: pd.DataFrame, kind: str) -> Array:

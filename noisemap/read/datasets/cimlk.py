@@ -5,7 +5,7 @@ import pandas as pd
 from noisemap.model.language import tr
 from noisemap.model.matching import find_column
 from noisemap.model.table import attribute_names
-from noisemap.read.datasets.reading import Reading, as_numbers
+from noisemap.read.datasets.reading import SCREENS_NOT_READ, Reading, any_filled, as_numbers
 from noisemap.read.files import Table
 
 COLUMNS = {
@@ -18,6 +18,7 @@ COLUMNS = {
     "dynamic_speed": ("maximumsnelheidDynamisch", "maxDyn"),
     "name": ("straatnaam",),
 }
+SCREENS = ("overdrachtLinksSoort", "overdrachtRechtsSoort", "overdrLSrt", "overdrRSrt")
 AUTHORITY = ("typeOverheid", "typeOverhd")
 
 
@@ -30,6 +31,9 @@ def is_road_parts(table: Table) -> bool:
 
 
 def roads(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    text = tr("Has a screen or bank beside it, which screens nothing: CIMLK does not give its line.")
+    remedy = tr("Add those that matter as screens.")
+    reading.notes.about(reading.features(frame), any_filled(frame, *SCREENS), "warning", SCREENS_NOT_READ, text, remedy)
     factor = find_column(attribute_names(frame), "tunnelfactor")
     if factor is None or "tunnel" in reading.columns or find_column(attribute_names(frame), "tunnel"):
         return frame

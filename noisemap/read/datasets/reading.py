@@ -16,6 +16,10 @@ from noisemap.model.values import MISSING_NUMBERS, MISSING_WORDS, as_text
 from noisemap.read.files import Table
 
 HARD, SOFT = 0.0, 1.0
+# The code of a note that holds only if the input has no screens.
+SCREENS_NOT_READ = "screens-not-read"
+# What databases and shapefiles write for a period that has no end: the year 2299 or 9999, or their day zero.
+_NO_END = r"(?:\d\d?[-/]\d\d?[-/])?(?:2299|9999|1899|0000).*|0|infinity"
 
 
 @dataclass(frozen=True)
@@ -67,6 +71,12 @@ def words(frame: pd.DataFrame, *names: str) -> pd.Series:
 
 def any_filled(frame: pd.DataFrame, *names: str) -> np.ndarray:
     return np.any([(words(frame, name) != "").to_numpy(dtype=bool) for name in names], axis=0)
+
+
+def has_ended(frame: pd.DataFrame, *names: str) -> np.ndarray:
+    """Whether any of these columns has a real date."""
+    dates = (words(frame, name) for name in names)
+    return np.any([~date.str.fullmatch(f"(?:{_NO_END})?").to_numpy(dtype=bool) for date in dates], axis=0)
 
 
 def classified_only(frame: pd.DataFrame, reading: Reading, absorption: ArrayLike | None = None) -> pd.DataFrame:
