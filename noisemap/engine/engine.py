@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
 from queue import Empty, SimpleQueue
@@ -26,6 +27,7 @@ from noisemap.model.language import Phrase, tr
 from noisemap.model.model import SOURCE_LAYERS, Model, flags
 from noisemap.model.notes import InputError
 from noisemap.model.propagation import Propagation
+from noisemap.scene.land import Land
 
 Key = TypeVar("Key")
 JOBS_AHEAD_PER_WORKER = 4
@@ -45,13 +47,15 @@ class Engine:
         threads: int | None = None,
         scheduler: str | None = None,
         work: Path | None = None,
+        surveyed: Land | None = None,
     ) -> None:
         if isinstance(propagation, Propagation):
             propagation = dict.fromkeys(source_layers(model), propagation)
         model.notes.raise_errors()
         self.model, self.propagations, self._work = model, dict(propagation), work
+        self._machine = (threads, scheduler)
         first = next(iter(propagation.values()))
-        self.land = land_with_structures(model, first)
+        self.land = land_with_structures(model, first, surveyed)
         self.calculations = {
             layer: choice.prepare(layer, model, self.land, rules) for layer, rules in propagation.items()
         }
@@ -65,6 +69,11 @@ class Engine:
 
     def __exit__(self, *error: object) -> None:
         self._workers.close()
+
+    def varied(self, model: Model, layers: Iterable[str] | None = None) -> "Engine":
+        """An engine with the same rules, for these layers of a model on the same terrain, which is not built again."""
+        rules = {layer: self.propagations[layer] for layer in layers or self.propagations}
+        return Engine(model, rules, *self._machine, self._work, self.land.surveyed)
 
     def store(self, key: object) -> TileStore:
         """For tiles whose values depend on the model, the propagation and `key`, which is told apart by its repr."""
@@ -83,10 +92,10 @@ class Engine:
         self.model.notes.raise_errors()
         return points_at(xyz[:, 0], xyz[:, 1], z, flags(frame, "facade"))
 
-    def energies(self, points: Array, step: str = Phrase("Computing levels")) -> dict[str, Array]:
-        """10^(L/10) as [point, period] for each layer."""
+    def energies(self, points: Array, step: str = Phrase("Computing levels"), rough: bool = False) -> dict[str, Array]:
+        """10^(L/10) as [point, period] for each layer. With `rough`, every calculation that can estimate does."""
         energies = {layer: np.zeros((len(points), len(PERIODS))) for layer in self.calculations}
-        for rows, result in self._tile_by_tile(layer_energies, points, step):
+        for rows, result in self._tile_by_tile(_rough_energies if rough else layer_energies, points, step):
             for layer, values in result.items():
                 energies[layer][rows] = values
         return energies
@@ -157,6 +166,11 @@ def _next(finished: SimpleQueue[Any]) -> Any:
     while True:
         with suppress(Empty):
             return finished.get(timeout=0.5)
+
+
+def _rough_energies(calculations: Mapping[str, Any], points: Array) -> dict[str, Array]:
+    rough = {layer: replace(own, estimates=True) for layer, own in calculations.items() if hasattr(own, "estimates")}
+    return layer_energies({**calculations, **rough}, points)
 
 
 def _call(layer: str, method: str, calculations: Calculations, points: Array) -> Array:

@@ -28,7 +28,7 @@ def building_plan() -> list[Row]:
                 {"id": f"Zuidzicht {storey}.{door + 1}", "role": "dwelling", "storey": storey, "geometry": flat}
             )
     house = {"role": "building", "use": "dwelling", "height": 6.0, "storeys": 2, "dwellings": 1}
-    rows += [{"id": f"Hof {n + 1}", **house, "geometry": box(50 + 5 * n, -236, 55 + 5 * n, -226)} for n in range(4)]
+    rows += [{"id": f"Hof {n + 1}", **house, "geometry": box(50 + 6 * n, -236, 56 + 6 * n, -226)} for n in range(4)]
     childcare = {"id": "Kinderopvang", "role": "building", "use": "childcare", "hours": "day"}
     rows.append({**childcare, "height": 4.0, "storeys": 1, "geometry": box(88, -238, 108, -224)})
     rows.append({"id": "Kavel", "role": "plot", "use": "dwelling", "storeys": 2, "geometry": box(94, -272, 124, -252)})

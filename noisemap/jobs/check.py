@@ -21,7 +21,7 @@ from noisemap.model.model import RD_NEW, SOURCE_LAYERS, Model
 from noisemap.model.notes import Note, Notes, for_programs, log
 from noisemap.model.settings import Settings
 from noisemap.model.validation import validated
-from noisemap.products import area, reference_points
+from noisemap.products import area, plan, reference_points
 from noisemap.products.defaults import propagation_for
 from noisemap.products.exposure.residents import residents
 from noisemap.products.levels import REMEDIES
@@ -36,6 +36,7 @@ from noisemap.write.findings import findings_table, write_findings
 
 _OWN_CHECKS: dict[str, Callable[[Model, Settings], object]] = {
     "attention-area": area.check_input,
+    "assess": plan.check_input,
     "emission": emission.check_input,
     "reference-points": reference_points.check_input,
 }
@@ -151,6 +152,8 @@ def _check_methods(command: str, model: Model, settings: Settings, project: Proj
             _apart(model, lambda copy: map_boundary(copy, settings.spacing))
             if settings.facades and "buildings" in model:
                 _apart(model, lambda copy: residents(copy["buildings"], settings.household_size, copy.notes))
+        if command == "check" and "plan" in model:
+            _apart(model, lambda copy: plan.Site(copy, settings))
         for layer in sources:
             _apart(model, partial(_prepare, command, layer, settings))
 

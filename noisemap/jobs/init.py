@@ -280,6 +280,8 @@ def _jobs(found: Survey) -> Iterator[str]:
         jobs["attention-area"] = "results/attention-area"
     if "buildings" in layers or not jobs:
         jobs["map"] = "results/map"
+    if "plan" in layers:
+        jobs["assess"] = "results/plan"
     if "receivers" in layers:
         jobs["levels"] = "results/levels.csv"
     for command, out in jobs.items():

@@ -106,8 +106,10 @@ class Job:
             self._inputs.add(paths)
         self._files.update(dict.fromkeys(paths))
 
-    def load(self) -> Model:
-        self.model = load(self.inputs, self.layers, self.nap, source=self.settings.source)
+    def load(self, register_areas: bool = False) -> Model:
+        self.model = load(
+            self.inputs, self.layers, self.nap, source=self.settings.source, register_areas=register_areas
+        )
         self.reads(*self.model.files)
         if self.settings.cumulation:
             from noisemap.products.cumulation import table_path

@@ -30,6 +30,7 @@ from noisemap.read.sources import RASTERS, SURFACE_MODEL, TERRAIN, Source
 from noisemap.read.tables import EXCEL_SUFFIXES
 
 IMGELUID_SUFFIXES = (".gml", ".xml", ".zip")
+AREAS = "attention_areas"
 
 
 @dataclass(frozen=True)
@@ -57,15 +58,22 @@ class Found:
     kinds: list[Kind] = field(default_factory=list)
     unknown: list[Table] = field(default_factory=list)
     results: list[list[Table]] = field(default_factory=list)
+    register_areas: bool = False
 
     @property
     def kind(self) -> Kind | None:
         return self.kinds[0] if len(set(self.kinds)) == 1 else None
 
 
-def gather(inputs: Iterable[str | PathLike[str]], layers: Mapping[str, Any], nap: Sequence[str], files: Files) -> Found:
+def gather(
+    inputs: Iterable[str | PathLike[str]],
+    layers: Mapping[str, Any],
+    nap: Sequence[str],
+    files: Files,
+    register_areas: bool = False,
+) -> Found:
     """Errors go to the notes, so that one bad file does not hide the next."""
-    found, notes = Found(), files.notes
+    found, notes = Found(register_areas=register_areas), files.notes
     paths = [Path(path) for path in inputs]
     of_projects, stated = _read_projects(paths, found, files)
     beside = [path for path in paths if not is_project(path)]
@@ -124,7 +132,7 @@ def _read_projects(paths: list[Path], found: Found, files: Files) -> tuple[list[
 
 def _add_input(path: Path, found: Found, files: Files) -> None:
     if (requests := _imgeluid(path, found, files)) is not None:
-        found.requests += requests
+        found.requests += [request for request in requests if request.layer != AREAS or found.register_areas]
         return
     with_tables, rasters = files.contents(path)
     for layer in {SURFACE_MODEL if is_named_surface_model(name) else TERRAIN for _, name in rasters}:
@@ -133,6 +141,8 @@ def _add_input(path: Path, found: Found, files: Files) -> None:
         tables = files.tables(path)
         for name in LAYERS:
             found.requests += layer_requests(name, tables, Source())
+        if found.register_areas:
+            found.requests += _areas_among(tables, Source(), "register_areas")
         found.unknown += [table for table in tables if not (is_result(tables) and table.name == SURFACES_TABLE)]
         if is_result(tables):
             found.results.append(tables)
@@ -149,6 +159,10 @@ def _imgeluid(path: Path, found: Found, files: Files) -> list[Request] | None:
     frames, kind = imgeluid.read_imgeluid(path, files.notes)
     found.kinds += [kind] if kind else []
     return [Request(name, frame, f"{path.name}, {term(name)}") for name, frame in frames.items()]
+
+
+def _areas_among(tables: list[Table], source: Source, *names: str) -> list[Request]:
+    return [Request(AREAS, table, table.origin, source) for table in tables if table.name in names]
 
 
 def layer_requests(name: str, tables: list[Table], source: Source, chosen: Table | None = None) -> list[Request]:
@@ -226,6 +240,8 @@ def _from_file(name: str, file: Path, source: Source, found: Found, files: Files
     tables = files.tables(file)
     chosen = named_table(tables, source.layer, file) if source.layer else tables[0] if len(tables) == 1 else None
     if requests := layer_requests(name, tables, source, chosen):
+        return requests
+    if name == AREAS and (requests := _areas_among(tables, source, "register_areas", "attention_area")):
         return requests
     if len(sheets := [table for table in tables if _is_sheet_of(table, name, source)]) == 1:
         text = tr("Is the only sheet with columns of {name}; the others are not used.", name=name)

@@ -42,6 +42,7 @@ def load(
     strict: bool = True,
     source: str | None = None,
     shelf: Files | None = None,
+    register_areas: bool = False,
 ) -> Model:
     """Read, repair and check everything, and raise one InputError with all that is wrong.
 
@@ -50,10 +51,12 @@ def load(
     `source` chooses among the kinds of source in a download from the register.
     Unless `strict`, errors stay in the notes and the model holds what could be read.
     `shelf` keeps what is unpacked and parsed, for a caller that loads the same files again.
+    With `register_areas`, those in a download from the register are the layer `attention_areas`.
     """
     notes = Notes() if notes is None else notes
     with Files(notes, shelf) as files:
-        found = gather([inputs] if isinstance(inputs, str | PathLike) else inputs, layers or {}, nap, files)
+        paths = [inputs] if isinstance(inputs, str | PathLike) else inputs
+        found = gather(paths, layers or {}, nap, files, register_areas)
         parts = _opened_parts(found.requests, notes)
         crs = model_crs([part.location for part in parts if part.location])
         terrain, roofs = _opened_rasters(found, crs, files)

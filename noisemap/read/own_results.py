@@ -17,9 +17,10 @@ RESULT_LAYERS = (
     *("attention_area", "grid_points", "levels", "lden_bands", "lnight_bands", "facade_points"),
     *("emission", "monitoring", "reference_points", "paths", "problems", "receiver", "shares", "summary"),
     *("exposure", "exposure_totals", "exposure_points", "exposure_buildings"),
+    *("tests", "facade_levels", "plot_levels", "dwellings", "neighbours", "demolished", "existing_buildings"),
 )
 # The results that hold sources, but not all that lies around them.
-_PARTIAL = {"lden_bands", "paths"}
+_PARTIAL = {"lden_bands", "paths", "facade_levels", "plot_levels"}
 _WITH_SOURCES = {"attention_area", "emission", "monitoring", *_PARTIAL}
 
 

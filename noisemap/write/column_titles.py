@@ -73,7 +73,7 @@ TITLES = {
     "x": "x",
     "y": "y",
     # Building plans
-    "level": Phrase("Tested level (dB)"),
+    "level": Phrase("Level (dB)"),
     "lden_combined": Phrase("Combined level (dB)"),
     "level_quietest": Phrase("Quietest facade (dB)"),
     "has_quiet_side": Phrase("Has a quiet side"),
@@ -81,6 +81,8 @@ TITLES = {
     "in_attention_area": Phrase("In its attention area"),
     "limit_value": Phrase("Limit value (dB)"),
     "allowed_level": Phrase("Limit with the exception (dB)"),
+    "within_standard": Phrase("Points within the standard value (%)"),
+    "within_limit": Phrase("Points within the limit value (%)"),
     "dwelling_id": Phrase("Dwelling"),
     "facade": Phrase("Facade"),
     "basis": Phrase("Basis"),

@@ -53,9 +53,11 @@ class _Face(NamedTuple):
     text: str
 
 
-def facade_picture(path: Path, layers: Mapping[str, gpd.GeoDataFrame]) -> None:
-    """A plot has no facades: its points are drawn where they are."""
+def facade_picture(path: Path, layers: Mapping[str, gpd.GeoDataFrame], column: str, title: str) -> None:
+    """Of the levels in a column of `facade_points`. A plot has no facades: its points are drawn where they are."""
     points, words = layers["facade_points"], Words()
+    points = points.assign(lden=points[column])
+    layers = {**layers, "facade_points": points}
     on_walls = points[points["facing"].notna()]
     loudest = on_walls["facing"].iloc[np.argmax(on_walls["lden"].fillna(0))] if len(on_walls) else 180.0
     centre = shapely.get_coordinates(points.geometry.values).mean(axis=0)
@@ -64,7 +66,7 @@ def facade_picture(path: Path, layers: Mapping[str, gpd.GeoDataFrame]) -> None:
     across, up = np.ptp(seen, axis=0) + 20
     height = float(np.clip(WIDTH * up / across, 2.2, 5.0))
     figure = Figure(figsize=(WIDTH, 2 * height + 1.5), layout="constrained")
-    figure.suptitle(tr("Lden of all sources on each storey"), x=0.01, ha="left", size=14, weight="bold", color=INK)
+    figure.suptitle(title, x=0.01, ha="left", size=14, weight="bold", color=INK)
     for axes, view in zip(figure.subplots(2, 1), views, strict=True):
         axes.set_title(tr("Seen from the {side}", side=compass(view.side)), loc="left", size=10, color=MUTED)
         _draw(axes, view, layers, 72 * min(WIDTH / across, height / up), WIDTH / height)
@@ -110,6 +112,8 @@ def _draw(axes: Axes, view: View, layers: Mapping[str, gpd.GeoDataFrame], scale:
     xy = shapely.get_coordinates(points.geometry.values)
     seen, loose = view.of(xy, points["height"].to_numpy()), np.flatnonzero(points["facing"].isna())
     loose = loose[np.argsort(view.depth(xy[loose]))]
+    stems = np.stack((view.of(xy[loose]), seen[loose]), axis=1)
+    axes.add_collection(LineCollection(list(stems), color="#b9b9b6", lw=0.4, zorder=0.8))
     axes.scatter(
         seen[loose, 0],
         seen[loose, 1],
@@ -134,8 +138,7 @@ def _solids(view: View, layers: Mapping[str, gpd.GeoDataFrame], scale: float) ->
     """For each building its faces from back to front, and its roof last."""
     buildings, points = layers["buildings"], layers["facade_points"]
     points = points[points["facing"].notna()]
-    owner = buildings.sindex.nearest(points.geometry.values, return_all=False)[1]
-    for row, own in points.groupby(owner):
+    for row, own in points.groupby(_owners(points, buildings)):
         xy, bearing = shapely.get_coordinates(own.geometry.values), np.radians(own["facing"].to_numpy())
         step = np.median(own["height"] / (own["storey"] + SHARE_OF_STOREY))
         half = np.column_stack((np.cos(bearing), -np.sin(bearing))) * own["length"].to_numpy()[:, None] / 2
@@ -156,6 +159,17 @@ def _solids(view: View, layers: Mapping[str, gpd.GeoDataFrame], scale: float) ->
         name = name if 4 * len(name) < scale * np.sqrt(shape.area) else ""
         roofs = [_Face(depth, view.of(ring, top), ROOF, name) for ring in _roof_rings(shape)]
         yield [*sorted(faces, key=lambda face: face.depth), *roofs]
+
+
+def _owners(points: gpd.GeoDataFrame, buildings: gpd.GeoDataFrame) -> Array:
+    """The row of each point's building: the nearest of those with its id."""
+    point, row = buildings.sindex.query(points.geometry.values, "dwithin", distance=1.0)
+    own = texts(points, "building_id")[point] == texts(buildings, "id")[row]
+    point, row = point[own], row[own]
+    order = np.argsort(-shapely.distance(points.geometry.to_numpy()[point], buildings.geometry.to_numpy()[row]))
+    owners = np.zeros(len(points), dtype=int)
+    owners[point[order]] = row[order]
+    return owners
 
 
 def _roof_rings(shape: shapely.Geometry) -> Iterator[Array]:

@@ -68,7 +68,7 @@ class Listing:
 
 
 def _printed(name: str, cells: pd.Series) -> list[str]:
-    if name.startswith(_DECIBELS) and "rounded" not in name:
+    if name.startswith(_DECIBELS) and "rounded" not in name and not pd.api.types.is_integer_dtype(cells):
         decimals = 1
     elif not pd.api.types.is_float_dtype(cells) or (cells.dropna() % 1 == 0).all():
         decimals = 0

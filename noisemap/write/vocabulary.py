@@ -73,6 +73,7 @@ VOCABULARY = {
     "demolished": Phrase("Demolished"),
     "tests": Phrase("The test for each kind of source"),
     "facade_levels": Phrase("Levels per facade and storey"),
+    "plot_levels": Phrase("Levels per height over the open places"),
     "silent": Phrase("No sound"),
     "not_sensitive": Phrase("Not noise-sensitive"),
     "meets_standard": Phrase("Meets the standard value"),

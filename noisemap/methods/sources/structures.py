@@ -22,10 +22,12 @@ from noisemap.scene.ways import BRIDGE, EMBANKMENT, UNNAMED, WAY, lay_ways
 ROADS, RAILS = (SOURCE_LAYERS.index(name) for name in ("roads", "rails"))
 
 
-def land_with_structures(model: Model, propagation: Propagation) -> Land:
-    """Attention areas have none: their ground is flat (IVc 2.4)."""
+def land_with_structures(model: Model, propagation: Propagation, surveyed: Land | None = None) -> Land:
+    """Attention areas have none: their ground is flat (IVc 2.4). `surveyed` saves building the terrain again."""
     is_area = propagation.purpose == "attention-area"
-    land = build_land(model, propagation.terrain_tolerance, flat=is_area)
+    if surveyed is None:
+        surveyed = build_land(model, propagation.terrain_tolerance, flat=is_area)
+    land = replace(surveyed, notes=model.notes)
     frames = [model[name] for name in ("roads", "rails") if name in model]
     if is_area or not any(numbers(rows, "height", default=0).any() or flags(rows, "nap").any() for rows in frames):
         return land

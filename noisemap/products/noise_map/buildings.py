@@ -12,7 +12,7 @@ from noisemap.model.language import tr
 from noisemap.model.model import Model, numbers, texts
 from noisemap.model.settings import Settings
 from noisemap.products.deductions import deduction_columns
-from noisemap.products.facades import FACADE_OFFSET, bearings, facade_places
+from noisemap.products.facades import FACADE_OFFSET, FacadePlaces, bearings, facade_places
 from noisemap.products.noise_map.indicators import Indicators
 from noisemap.products.receivers import Roofs
 from noisemap.products.rounding import whole_decibels
@@ -58,7 +58,15 @@ def facade_points(
     rows = rows[np.isfinite(roofs.level[rows])]
     # Neighbours come together, so that a job's points lie close to each other.
     rows = rows[np.argsort(buildings.geometry.iloc[rows].hilbert_distance().to_numpy())] if len(rows) else rows
-    places = facade_places(roofs.footprints[rows])
+    points, table = points_on_storeys(engine, roofs, rows, facade_places(roofs.footprints[rows]), settings, one_height)
+    return points, table.drop(columns="place")
+
+
+def points_on_storeys(
+    engine: Engine, roofs: Roofs, rows: Array, places: FacadePlaces, settings: Settings, one_height: float | None = None
+) -> tuple[Array, pd.DataFrame]:
+    """The free points above `places`, whose `building` counts in `rows`. The table says which `place` each has."""
+    buildings = engine.model["buildings"]
     row, ground = rows[places.building], engine.land.level(*places.xy.T)
     if one_height is not None:
         place, storey, z = np.arange(len(row)), np.zeros(len(row), dtype=int), ground + one_height
@@ -79,7 +87,7 @@ def facade_points(
     points = points_at(xy[:, 0], xy[:, 1], z, on_facade=True, facing=bearings(places.outwards)[place])
     table = pd.DataFrame(
         {"row": row[place], "storey": storey, "height": z - ground[place], "length": places.length[place]}
-    ).assign(facing=points["facing"])
+    ).assign(facing=points["facing"], place=place)
     # A wall in a slit between two houses is no facade.
     xy = xy + (SLIT - FACADE_OFFSET) * places.outwards[place]
     ahead = points_at(xy[:, 0], xy[:, 1], z)

@@ -1,5 +1,6 @@
 """The attention areas that a plan lies in: those that were given, or else computed by bijlage IVc around the plan."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import geopandas as gpd
@@ -13,6 +14,7 @@ from noisemap.model.model import Model, texts
 from noisemap.model.notes import InputError
 from noisemap.model.settings import Settings
 from noisemap.products.area.product import attention_area
+from noisemap.products.noise_map.limits import sources_by_kind
 from noisemap.products.plan.site import Site
 from noisemap.products.side_runs import aside, pass_on
 
@@ -26,7 +28,8 @@ def attention_areas(
 ) -> tuple[gpd.GeoDataFrame, dict[Kind, Array]]:
     """The areas near the plan, and for each kind which of the plan's units reach into its area."""
     model, window = site.before, site.outline.envelope.buffer(MARGIN, join_style="mitre")
-    given, rows, inside = _given_areas(model, kinds), [], {}
+    given, rows, inside = given_areas(model, kinds), [], {}
+    named = sources_by_kind(model, None)
     for kind in dict.fromkeys([*kinds, *given]):
         shape = (
             shapely.intersection(given[kind], window)
@@ -39,14 +42,18 @@ def attention_areas(
         inside[kind] = site.units.intersects(shape).to_numpy()
         if shape.area:
             rows.append((kind.name, GIVEN if kind in given else COMPUTED, shape))
-        if kind not in kinds:
+        if kind not in kinds and kind not in named:
             text = tr("Lies in the attention area of the {kind}, which are not among the sources.", kind=kind.english)
             remedy = tr("Add them: without, the plan is not tested for their noise.")
+            model.notes.about(site.units, inside[kind], "warning", "sources-missing", text, remedy)
+        elif kind not in kinds:
+            text = tr("Lies in the attention area of the {kind}, but those given are out of range.", kind=kind.english)
+            remedy = tr("Check that they are complete, and --max-distance.")
             model.notes.about(site.units, inside[kind], "warning", "sources-missing", text, remedy)
     return gpd.GeoDataFrame(rows, columns=["source", "basis", "geometry"], crs=model.crs), inside
 
 
-def _given_areas(model: Model, kinds: list[Kind]) -> dict[Kind, shapely.Geometry]:
+def given_areas(model: Model, kinds: list[Kind]) -> dict[Kind, shapely.Geometry]:
     if "attention_areas" not in model:
         return {}
     areas = model["attention_areas"]
@@ -62,7 +69,7 @@ def _computed(
     model: Model, kind: Kind, window: shapely.Geometry, settings: Settings, work: Path | None
 ) -> shapely.Geometry | None:
     boundary = gpd.GeoDataFrame({"id": ["plan"], "name": "plan", "origin": "plan"}, geometry=[window], crs=model.crs)
-    side = aside(model.with_layers(boundary=boundary))
+    side = replace(aside(model.with_layers(boundary=boundary)), kind=None)
     own = settings.model_dump(include={"threads", "scheduler", "max_error", "language"})
     remedy = tr("For a decision, give the area of the register in the layer attention_areas.")
     try:

@@ -11,46 +11,63 @@ from noisemap.model.language import tr
 from noisemap.model.notes import Notes
 from noisemap.model.settings import Settings
 from noisemap.products.noise_map.buildings import facade_points
+from noisemap.products.plan.points import facade_numbers
 from noisemap.products.plan.site import Site
 from noisemap.products.receivers import Roofs
 from noisemap.products.side_runs import aside
 from noisemap.products.uses import OTHER, uses
 
-# The smallest rise in dB that is listed: twice what the default `max_error` may cost either level.
-RISE = 0.2
+# The smallest rise in dB that is listed, with the default `max_error`, and the share of it that an estimate must reach.
+RISE, WORTH_PROVING = 0.2, 0.75
 COLUMNS = ["storey", "facing", "lden_before", "lden_after", "lden_difference"]
 
 
+def least_rise(settings: Settings) -> float:
+    """Twice what skipping weak paths may cost either level, so that a listed rise is a real one."""
+    return max(RISE, 2 * settings.max_error)
+
+
 def louder_neighbours(engine: Engine, roofs: Roofs, site: Site, settings: Settings) -> gpd.GeoDataFrame:
-    """Each with the facade point where Lden rises most, the largest rise first. `engine` has the plan built."""
+    """Each with the facade point where Lden rises most, the largest rise first. `engine` has the plan built.
+
+    Estimates find that point, and its levels are then proven.
+    """
+    points, table = _exposed_points(engine, roofs, site, settings)
+    if not len(points):
+        return gpd.GeoDataFrame({"id": [], **dict.fromkeys(COLUMNS, np.zeros(0))}, geometry=[], crs=site.before.crs)
+    least = least_rise(settings)
+    with engine.varied(aside(site.before)) as earlier:
+        table = _with_rise(table, points, earlier, engine, rough=True)
+        # A facade that heard nothing has no measurable rise; it stands for its building only if no other can.
+        rank = table["lden_difference"].replace(np.inf, least * WORTH_PROVING)
+        table = table.loc[rank[rank >= least * WORTH_PROVING].groupby(table["row"]).idxmax()]
+        table = _with_rise(table, points[table.index], earlier, engine, rough=False)
+    louder = table[table["lden_difference"] >= least].replace([-np.inf, np.inf], np.nan)
+    louder = louder.sort_values("lden_difference", ascending=False, kind="stable").reset_index(drop=True)
+    found = site.remaining["buildings"].iloc[louder["row"]].filter(["id", "name", "geometry"])
+    return found.reset_index(drop=True).join(louder[COLUMNS])
+
+
+def _exposed_points(engine: Engine, roofs: Roofs, site: Site, settings: Settings) -> tuple[Array, pd.DataFrame]:
+    """Every other point along the facades that face what is built or demolished, on each storey."""
     changed = np.concatenate((site.units.geometry.to_numpy()[site.is_built], site.demolished.geometry.to_numpy()))
-    none = gpd.GeoDataFrame({"id": [], **dict.fromkeys(COLUMNS, np.zeros(0))}, geometry=[], crs=site.before.crs)
     if not (len(changed) and site.first_new and settings.neighbour_distance):
-        return none
+        return np.zeros(0), pd.DataFrame()
     existing = site.remaining["buildings"]
     rows = np.unique(existing.sindex.query(changed, "dwithin", distance=settings.neighbour_distance)[1])
     rows = rows[uses(existing.iloc[rows], Notes()) != OTHER]
-    if not len(rows):
-        return none
     points, table = facade_points(engine, roofs, rows, settings, None)
-    if settings.facade_angle != 360:
-        facing = _look_at(
-            points, shapely.get_coordinates(shapely.multipolygons(shapely.get_parts(changed)).convex_hull)
-        )
-        points, table = points[facing], table[facing].reset_index(drop=True)
+    if not len(points):
+        return points, table
+    facade = facade_numbers(points, table["row"].to_numpy())
+    kept = table.groupby(["row", facade, "storey"]).cumcount().to_numpy() % 2 == 0
+    # Industry and turbines are heard all round.
+    if settings.facade_angle != 360 and engine.propagations.keys() <= {"roads", "rails"}:
+        hull = shapely.convex_hull(shapely.geometrycollections(changed))
+        kept &= _look_at(points, shapely.get_coordinates(hull))
     # A wall that the demolition lays bare had no level before.
-    was_free = ~Roofs(aside(site.before), engine.land.in_silence()).within(points)
-    points, table = points[was_free], table[was_free].reset_index(drop=True)
-
-    after = _lden(engine, points, tr("Computing the neighbours, with the plan"))
-    with Engine(aside(site.before), engine.propagations, settings.threads, settings.scheduler) as earlier:
-        before = _lden(earlier, points, tr("Computing the neighbours, without the plan"))
-    with np.errstate(invalid="ignore"):
-        table = table.assign(lden_before=before, lden_after=after, lden_difference=after - before)
-    louder = table[table["lden_difference"] >= max(RISE, 2 * settings.max_error)]
-    louder = louder.sort_values("lden_difference", ascending=False, kind="stable").drop_duplicates("row")
-    found = existing.iloc[louder["row"]].filter(["id", "name", "geometry"]).reset_index(drop=True)
-    return found.join(pd.DataFrame(louder[COLUMNS].replace([-np.inf, np.inf], np.nan).reset_index(drop=True)))
+    kept &= ~Roofs(aside(site.before), engine.land.in_silence()).within(points)
+    return points[kept], table[kept].reset_index(drop=True)
 
 
 def _look_at(points: Array, corners: Array) -> Array:
@@ -61,5 +78,14 @@ def _look_at(points: Array, corners: Array) -> Array:
     return found
 
 
-def _lden(engine: Engine, points: Array, step: str) -> Array:
-    return lden(np.sum(list(engine.energies(points, step).values()), axis=0))
+def _with_rise(table: pd.DataFrame, points: Array, earlier: Engine, later: Engine, rough: bool) -> pd.DataFrame:
+    if rough:
+        steps = tr("Searching the neighbours, without the plan"), tr("Searching the neighbours, with the plan")
+    else:
+        steps = tr("Computing the neighbours, without the plan"), tr("Computing the neighbours, with the plan")
+    before, after = (
+        lden(np.sum(list(engine.energies(points, step, rough).values()), axis=0))
+        for engine, step in zip((earlier, later), steps, strict=True)
+    )
+    with np.errstate(invalid="ignore"):
+        return table.assign(lden_before=before, lden_after=after, lden_difference=after - before)

@@ -25,4 +25,7 @@ def read_imgeluid(path: Path, notes: Notes) -> tuple[dict[str, pd.DataFrame], Ki
             name=name.removeprefix("register_"),
         )
         notes.add("info", "imgeluid-unused", text, tr("See them with `noisemap convert`."), path.name)
-    return {name: table for name, table in tables.items() if name in LAYERS}, only_kind(tables.get("collections"))
+    layers = {name: table for name, table in tables.items() if name in LAYERS}
+    if "register_areas" in tables:
+        layers["attention_areas"] = tables["register_areas"].filter(["id", "source", "geometry"])
+    return layers, only_kind(tables.get("collections"))
