@@ -82,7 +82,7 @@ def deliver(*inputs: Location, out: Location, **options: Unpack[DeliverKeywords]
 
 
 def _stated(delivery: Delivery, kind: Kind, settings: Settings) -> dict[str, Any]:
-    particulars = {"authority": settings.authority or delivery.organisation, "year": settings.year or delivery.year}
+    particulars = {"author": settings.author or delivery.organisation, "year": settings.year or delivery.year}
     return {"source": kind.name, "delivery": delivery.model_dump(mode="json"), **particulars}
 
 

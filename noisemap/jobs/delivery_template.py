@@ -24,7 +24,7 @@ def delivery_template(kind: str, year: int) -> Iterator[str]:
     lines = {
         "[delivery]": "",
         f'owner = "{EXAMPLE_OWNERS[0]}"': tr("the KvK number of the owner (bronhouder)"),
-        'organisation = "Gemeente Voorbeeld"': "",
+        'organisation = "Gemeente Voorbeeld"': tr("who made the calculation"),
         f'name = "{kind}"': tr("starts every id: keep it the same in later deliveries"),
         "version = 1": tr("raise it for each delivery that replaces an earlier one"),
         f"year = {year}": tr("the year that the data describe"),

@@ -36,5 +36,8 @@ def example(folder: Location, *, language: str | None = None) -> Path:
                 (staging.new / name).write_bytes(files("noisemap.example_town").joinpath(name).read_bytes())
             shutil.copyfile(table_path("draft-2019"), staging.new / CUMULATION_TABLE)
             staging.commit()
-        log.info(tr('Wrote the town of Stilhoven. Next: noisemap run "{folder}"', folder=folder / "project.toml"))
+        town = folder / "town.gpkg"
+        first = f'noisemap attention-area --roads "{town}" --source gemeentewegen --out "{folder / "area"}"'
+        log.info(tr("Wrote the town of Stilhoven. Next: {command}", command=first))
+        log.info(tr('All its jobs take a few minutes: noisemap run "{project}"', project=folder / "project.toml"))
         return folder / "project.toml"

@@ -44,8 +44,8 @@ TRAFFIC = tuple(
         shown=shown,
     )
     for prefix, word, digits, highest, shown in (
-        ("", "aantal", 2, 100_000, "traffic"),
-        ("speed_", "snelheid", 0, 1000, "speed"),
+        ("", "aantal", 2, 100_000, Phrase("traffic")),
+        ("speed_", "snelheid", 0, 1000, Phrase("speed")),
     )
     for period, dagdeel in DUTCH_PERIODS.items()
     for category in MAIN_CATEGORIES

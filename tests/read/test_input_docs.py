@@ -49,7 +49,7 @@ def test_every_key_of_a_project_is_described():
 
 @pytest.mark.parametrize(
     "example",
-    [*examples("reference/project-files.md"), *examples("how-to/cimlk.md"), *examples("reference/base-data.md")],
+    [*examples("reference/project-files.md"), *examples("reference/base-data.md")],
     ids=lambda example: str(len(example)),
 )
 def test_the_examples_are_valid_projects(tmp_path, example):

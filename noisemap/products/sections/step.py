@@ -13,12 +13,13 @@ from noisemap.model.model import Model, flags, numbers, texts
 from noisemap.model.settings import Settings
 from noisemap.products.base_emission import BASE_EMISSION_THRESHOLD, with_emitting_lines
 from noisemap.products.defaults import kind_of
+from noisemap.products.sections.alongside import STEP
 from noisemap.products.sections.finding import SLACK, Found, find_sections
 from noisemap.products.sections.twins import candidates, neighbours
 
 REVIEW_LAYER = "found_sections"
-# Metres. A warning needs no exact ends.
-_QUICK_STEP = 15.0
+# Metres. A warning needs no exact ends, unless it is about what a search has left.
+_QUICK_STEP = 10.0
 
 
 def with_sections(model: Model, settings: Settings) -> tuple[Model, dict[str, gpd.GeoDataFrame]]:
@@ -102,7 +103,7 @@ def _warn_of_twins(model: Model, kind: str, were_sought: bool) -> None:
         lines = candidates({layer: rows}, kind)
         # What the register holds has been decided.
         lines = lines[np.isnan(numbers(rows, "base_emission"))[lines["row"]]].reset_index(drop=True)
-        beside = neighbours(lines, _QUICK_STEP)
+        beside = neighbours(lines, STEP if were_sought else _QUICK_STEP)
         own, other = (lines["row"].to_numpy()[beside[side]] for side in ("own", "other"))
         section, vehicles = texts(rows, "section"), _counted(rows, layer)
         is_apart = beside["is_twin"].to_numpy() & ((section[own] != section[other]) | (section[own] == ""))
@@ -122,4 +123,5 @@ def _warn_of_twins(model: Model, kind: str, were_sought: bool) -> None:
                 limit=BASE_EMISSION_THRESHOLD,
             )
         remedy = tr("Give them the same 'section', or leave that empty and use --find-sections.")
+        remedy = tr("If they are one road, give them the same 'section'.") if were_sought else remedy
         model.notes.about(rows, share > 0.5, "warning", "bge-twins", text, remedy)

@@ -67,6 +67,7 @@ def _on_buildings(buildings: gpd.GeoDataFrame) -> Iterator[str]:
             change=change,
             new=new,
         )
+        yield tr("This is a screening: the exceptions of the Bkl are not applied.")
 
 
 def _loud_buildings(buildings: gpd.GeoDataFrame, model: Model) -> Listing:
