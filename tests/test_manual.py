@@ -24,7 +24,8 @@ def blocks(page):
 
 
 def commands(block):
-    return [shlex.split(line, comments=True)[1:] for line in block.splitlines() if line.startswith("noisemap ")]
+    lines = block.replace("\\\n", "").splitlines()
+    return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("noisemap ")]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
+from noisemap.model.language import current_language
 from noisemap.model.names import plain
 
 UNIT_SPELLINGS = {
@@ -33,6 +34,11 @@ class Column:
     @cached_property
     def spellings(self) -> set[str]:
         return {plain(name) for name in (self.name, *self.aliases)}
+
+    @property
+    def spoken_name(self) -> str:
+        """Its first alias is its Dutch name."""
+        return self.aliases[0] if self.aliases and current_language() == "nl" else self.name
 
     @property
     def units(self) -> tuple[str, ...]:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from noisemap.model.columns import ID, Column, Layer
 from noisemap.model.geometry import checked_geometry
-from noisemap.model.language import tr
+from noisemap.model.language import number, tr
 from noisemap.model.matching import by_our_name, find_column, how_to_map, listed, match_columns
 from noisemap.model.names import plain
 from noisemap.model.notes import InputError, Notes
@@ -72,12 +72,12 @@ def checked_layer(
         if column.required and not column.may_be_empty and len(notes.errors) == errors:
             name = found.get(column.name, column.name)
             notes.about(rows, cells.isna(), "error", "empty-value", tr("Is empty."), tr("Fill it in."), name)
-    if for_all := [f"{name} = {value}" for name, value in given.items() if name not in found]:
+    if for_all := [_stated(layer, name, value) for name, value in given.items() if name not in found]:
         instead = tr(", in place of their own {replaced}", replaced=listed(replaced)) if replaced else ""
         notes.add(
             "assumption",
             "given-value",
-            tr("All features take {for_all}{instead}.", for_all=", ".join(for_all), instead=instead),
+            tr("All features take {for_all}{instead}.", for_all="; ".join(for_all), instead=instead),
             origin=origin,
         )
     if idle:
@@ -153,6 +153,12 @@ def features(table: pd.DataFrame, origin: str, id_column: str | None = None) -> 
         ids = as_text(table[id_column].reset_index(drop=True)).fillna(ids)
     rows = pd.DataFrame({"id": ids, "origin": pd.Categorical.from_codes(np.zeros(len(ids), dtype=np.int8), [origin])})
     return gpd.GeoDataFrame(rows, geometry=table.geometry.values) if has_geometry(table) else rows
+
+
+def _stated(layer: Layer, name: str, value: Any) -> str:
+    """Such an assumption decides the result, so a report's reader gets it in their own language."""
+    spoken = next(column.spoken_name for column in layer.columns if column.name == name)
+    return f"{spoken} = {number(value, '') if isinstance(value, float) else value}"
 
 
 def given_cells(cells: pd.Series | None, column: Column, given: Any, rows: pd.DataFrame, notes: Notes) -> pd.Series:

@@ -4,7 +4,7 @@ import re
 
 from noisemap.model.acoustics import PERIODS
 from noisemap.model.kinds import KINDS
-from noisemap.model.language import Phrase, current_language, tr
+from noisemap.model.language import Phrase, tr
 from noisemap.model.layers import LAYERS
 from noisemap.model.model import SOURCE_LAYERS
 from noisemap.write.words import Words
@@ -145,8 +145,6 @@ def column_title(name: str) -> str:
 
 
 def _input_title(name: str) -> str:
-    """The first alias of a column of the input is its Dutch name."""
     for column in (column for layer in LAYERS.values() for column in layer.columns if column.name == name):
-        spelt = column.aliases[0] if column.aliases and current_language() == "nl" else name
-        return spelt.replace("_", " ").capitalize() + (f" ({column.unit})" if column.unit else "")
+        return column.spoken_name.replace("_", " ").capitalize() + (f" ({column.unit})" if column.unit else "")
     return name

@@ -76,7 +76,7 @@ type="{{ type }}" uuid="{{ uuid(number) }}" zValue="{{ number }}" visibility="1"
 </styles>
 </LayoutItem>
 <LayoutItem {{ item(6, 65646, 231, 181, 55, 10) }} mapUuid="{{ uuid(1) }}" style="Single Box" unitType="meters" unitLabel="m" numSegments="2" numSegmentsLeft="0" numMapUnitsPerScaleBarUnit="1" numUnitsPerSegment="100" segmentSizeMode="1" minBarWidth="18" maxBarWidth="46" height="1.8" labelBarSpace="1.2" outlineWidth="0.2" background="false">
-<text-style fontFamily="Arial" fontWeight="50" fontSize="8" fontSizeUnit="Point" textColor="38,41,46,255" textOpacity="1"/>
+<text-style fontWeight="50" fontSize="8" fontSizeUnit="Point" textColor="38,41,46,255" textOpacity="1"/>
 <fillColor red="38" green="41" blue="46" alpha="255"/><fillColor2 red="255" green="255" blue="255" alpha="255"/><strokeColor red="38" green="41" blue="46" alpha="255"/>
 </LayoutItem>
 <LayoutItem {{ item(7, 65640, 215, 30, 9, 11) }} mapUuid="{{ uuid(1) }}" file=":/images/north_arrows/layout_default_north_arrow.svg" mode="0" resizeMode="0" northMode="0" background="false"/>

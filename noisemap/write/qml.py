@@ -11,7 +11,9 @@ _DOCTYPE = "<!DOCTYPE qgis PUBLIC 'http://mrcc.com/qgis.dtd' 'SYSTEM'>\n"
 _GEOMETRY_NAMES = ("Point", "Line", "Polygon")
 # QGIS counts an upper edge into its class; our classes hold their lower edge.
 _JUST_BELOW = 1e-6
-_BY_EXPRESSION, _MULTIPLY = "3", "6"
+_BY_EXPRESSION, _MULTIPLY, _CURVED = "3", "6", "3"
+# 1:N. On a smaller scale the numbers along lines would hide them.
+_LINE_NUMBERS_WITHIN = "10000"
 
 
 def vector_qml(style: Style, dimensions: Sequence[int], columns: Sequence[str] = ()) -> str:
@@ -137,7 +139,8 @@ def _add_labels(root: Element, expression: str, dimension: int, is_name: bool = 
     root.set("labelsEnabled", "1")
     settings = SubElement(SubElement(root, "labeling", type="simple"), "settings")
     text = SubElement(settings, "text-style", fieldName=expression, isExpression="1", fontSize="8")
-    text.attrib |= {"textColor": _rgba(INK), "textOpacity": "1", "fontFamily": "Arial", "fontWeight": "50"}
+    # No font is named: QGIS would warn wherever it is missing.
+    text.attrib |= {"textColor": _rgba(INK), "textOpacity": "1", "fontWeight": "50"}
     SubElement(text, "text-buffer", bufferDraw="1", bufferSize="0.7", bufferColor=_rgba("#ffffff"), bufferOpacity="1")
     placement = SubElement(
         settings, "placement", placement="2" if dimension == 1 else "0", dist="1.5", placementFlags="10"
@@ -145,8 +148,11 @@ def _add_labels(root: Element, expression: str, dimension: int, is_name: bool = 
     rendering = SubElement(settings, "rendering", drawLabels="1")
     if is_name:
         # A street is many short lines, which share one label.
-        placement.attrib |= {"dist": "0.5", "repeatDistance": "120", "repeatDistanceUnits": "MM"}
+        placement.attrib |= {"placement": _CURVED, "dist": "0.5", "repeatDistance": "120", "repeatDistanceUnits": "MM"}
+        placement.attrib |= {"maxCurvedCharAngleIn": "25", "maxCurvedCharAngleOut": "-25"}
         rendering.set("mergeLines", "1")
+    elif dimension == 1:
+        rendering.attrib |= {"scaleVisibility": "1", "scaleMin": "0", "scaleMax": _LINE_NUMBERS_WITHIN}
 
 
 def _quoted(column: str) -> str:

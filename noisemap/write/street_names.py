@@ -11,6 +11,8 @@ from noisemap.scene.arrays import ranges
 
 # In heights of a letter: the mean width of one, and the distance after which a name is repeated.
 LETTER_WIDTH, REPEAT = 0.58, 36
+# The least distance between the ends of a name, as a share of the way along its street.
+STRAIGHT = 0.9
 LONGEST_NAME = 40
 MOST_PLACES = 2500
 
@@ -50,6 +52,9 @@ def placed_names(streets: Mapping[str, Array], view: Bounds, letter: float) -> l
     clash = (street[line[own]] == street[line[other]]) | shapely.dwithin(spines[own], spines[other], 1.5 * letter)
     rivals = np.split(other[clash], np.cumsum(np.bincount(own[clash], minlength=len(line)))[:-1])
     free = shapely.contains(shapely.box(*view).buffer(-letter), spines)
+    # In a bend, as where two carriageways meet, a straight name would cross its street.
+    on_the_line = np.minimum(at + width[line] / 2, length[line]) - np.maximum(at - width[line] / 2, 0)
+    free &= np.hypot(*(ahead - behind).T) >= STRAIGHT * on_the_line
     placed = []
     for place in range(len(line)):
         if free[place]:

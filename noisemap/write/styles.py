@@ -133,7 +133,8 @@ VERDICT_SYMBOLS = {
     )
 }
 _SEVERITY = {"error": RED, "warning": ORANGE, "provisional": "#96175f", "repair": BLUE, "assumption": GREEN}
-_DOUBTS = {"none": BLUE, "unnamed": ORANGE, "wide": RED, "many": PURPLE, "other_name": GREY}
+# A doubt has to show on every scale from under the emission's line, so it is wider and of another colour.
+_DOUBTS = {"unnamed": "#00b3e6", "wide": PURPLE, "many": GREEN, "other_name": INK}
 PATH_SYMBOLS = (Symbol(RED, width=0.2), Symbol(BLUE, width=0.15), Symbol(GREEN, width=0.1))
 
 
@@ -156,9 +157,10 @@ def style_for(layer: str, columns: Collection[str], words: Words) -> Style:
         return Style(PLAIN["buildings"], "verdict", (), categories, words["no_result"], "lden_rounded")
     if layer == "emission":
         ranges = level_ranges(range(100, 125, 5), LEVEL_COLOURS[2:8], width=1.1)
-        return Style(neutral, "emission", ranges, other=words["no_result"])
+        return Style(neutral, "emission", ranges, other=words["no_result"], label="emission")
     if layer == "found_sections":
-        categories = {name: (words[name], Symbol(hue, hue, 0.2, opacity=0.3)) for name, hue in _DOUBTS.items()}
+        categories = {name: (words[name], Symbol(hue, hue, 1.4, opacity=0.3)) for name, hue in _DOUBTS.items()}
+        categories["none"] = (words["none"], Symbol(BLUE, BLUE, 0.2, opacity=0.2))
         return Style(neutral, "doubt", (), categories, see_through=True)
     if layer == "paths":
         categories = {str(count): (words[f"reflected_{count}"], PATH_SYMBOLS[count]) for count in (0, 1)}

@@ -272,6 +272,7 @@ def test_the_shapefile_of_cimlk_with_dynamic_traffic(tmp_path):
         [90, 5, 100, 1],
     ]
     assert (noted(model, "dynamic-speed"), noted(model, "screens-not-read")) == (["a"], ["b"])
+    assert [note.severity for note in model.notes if note.code == "missing-marker"] == ["info"]
 
 
 def test_the_limits_hold_for_nested_archives_together(tmp_path, monkeypatch):

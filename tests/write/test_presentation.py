@@ -165,6 +165,11 @@ def test_street_names_are_upright_and_keep_clear_of_each_other():
     assert len(names) > 2 and np.diff(sorted(name.y for name in names)).min() >= 10
 
 
+def test_no_name_stands_across_the_turn_between_two_carriageways():
+    loop = np.array([shapely.LineString([(0, 145), (200, 145), (200, 155), (0, 155)])])
+    assert all(round(name.angle) == 0 for name in placed_names({"Laan": loop}, (0, 0, 300, 300), letter=10))
+
+
 def test_column_titles_are_put_together():
     assert (column_title("lden_roads_rounded"), column_title("my_own_day")) == (
         "Lden (dB), roads, rounded",

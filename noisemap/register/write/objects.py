@@ -70,7 +70,13 @@ class Properties:
             shown=shown,
             digits=10.0 ** (-digits),
         )
-        self.note(~outside & ~np.isclose(rounded, values, 0, 1e-6, equal_nan=True), "repair", "delivery-rounded", text)
+        changed = ~outside & ~np.isclose(rounded, values, 0, 1e-6, equal_nan=True)
+        if of:
+            # Said once: a list of features for each part of the property would read as the same message again.
+            for origin in self.frame["origin"][changed].unique():
+                self.notes.add("repair", "delivery-rounded", text, origin=str(origin))
+        else:
+            self.note(changed, "repair", "delivery-rounded", text)
         codes, distinct = pd.factorize(rounded)
         return np.array([*(element(name, decimal(value, digits)) for value in distinct), ""], dtype=object)[codes]
 
