@@ -3,6 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 # The Python that has QGIS's bindings (Debian: apt-get install python3-qgis).
 QGIS_PYTHON ?= /usr/bin/python3
+QGIS ?= qgis
 # Arguments for pytest in test-oldest and test-windows, such as a few files.
 TESTS ?=
 # The tests of files and messages.
