@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from noisemap.cli.clients import FOR_CLIENTS
-from noisemap.cli.help_pages import LayerOption
+from noisemap.cli.help_pages import COMPUTING, LayerOption
 from noisemap.methods.sources.road_surfaces import standard_surfaces
 from noisemap.model.columns import ID, Column
 from noisemap.model.kinds import KINDS
@@ -120,7 +120,9 @@ def _commands(command: click.Command, path: tuple[str, ...]) -> Iterator[tuple[s
         if parameter.expose_value and parameter.name not in TERMINAL_ONLY
     ]
     title = tr(COMMAND_TITLES[name]) if name in COMMAND_TITLES else text.split(". ")[0].rstrip(".")
-    yield name, {"title": title, "help": text, "parameters": _in_order(name, parameters)}
+    heading = getattr(command, "group", COMPUTING).title
+    grouped = {"group": tr(heading), "group_id": re.sub(r"\W+", "_", heading.lower())}
+    yield name, {"title": title, "help": text, **grouped, "parameters": _in_order(name, parameters)}
 
 
 def _in_order(command: str, parameters: list[Json]) -> list[Json]:
@@ -163,6 +165,8 @@ def _kind_of_value(parameter: click.Parameter) -> Json:
     if name == "out":
         suffixes = dict.fromkeys(SUFFIXES.findall(f"{metavar} {getattr(parameter, 'help', '')}"))
         return {"type": "output-file", "suffixes": sorted(suffixes, key=lambda suffix: suffix != ".gpkg")}
+    if name == "table":
+        return {"type": "layer", "geometry": []}
     if name == "nap":
         return {"choices": [layer.name for layer in LAYERS.values() if layer.has_heights]}
     if name in Settings.model_fields:

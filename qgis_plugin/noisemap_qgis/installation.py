@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import json
 from pathlib import Path
+from urllib.parse import quote
 
-from qgis.core import QgsApplication, QgsSettings
+from qgis.core import QgsApplication, QgsNetworkAccessManager, QgsSettings
 from qgis.PyQt.QtCore import QStandardPaths
+from qgis.PyQt.QtNetwork import QNetworkProxy
 
 from .client import install
 from .client.engine import FORMAT, Engine, Json
@@ -19,6 +21,16 @@ SETTING = "noisemap/python"
 def own_folder() -> Path:
     """Not in the profile, which on Windows has a long path and travels over the network at every login."""
     return Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.GenericDataLocation), "noisemap", "env")
+
+
+def proxy() -> str:
+    """The HTTP proxy in QGIS's own options, as a URL."""
+    given = QgsNetworkAccessManager.instance().fallbackProxy()
+    kinds = QNetworkProxy.ProxyType
+    if given.type() not in (kinds.HttpProxy, kinds.HttpCachingProxy) or not given.hostName():
+        return ""
+    login = f"{quote(given.user(), safe='')}:{quote(given.password(), safe='')}@" if given.user() else ""
+    return f"http://{login}{given.hostName()}:{given.port()}"
 
 
 def chosen_engine() -> Engine:
@@ -54,6 +66,11 @@ def description() -> Json:
         if described.get("format") == FORMAT:
             return described
     return {"commands": {}, "layers": {}}
+
+
+def parameters_of(command: str) -> Json:
+    described = description()["commands"].get(command, {})
+    return {parameter["name"]: parameter for parameter in described.get("parameters", ())}
 
 
 def _stored() -> Path:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -64,7 +65,7 @@ class Arguments:
         if not self._is_given(name):
             return []
         if kind == "layer":
-            return [self._layer(parameter["name"], name)]
+            return [self._layer(parameter, name)]
         if kind == "raster":
             return [self._raster(name)]
         if kind == "point":
@@ -86,22 +87,33 @@ class Arguments:
         self._call.outputs.append(Path(path))
         return [path]
 
-    def _layer(self, role: str, name: str) -> str:
-        source, layer, given = self._as("Source", name), self._as("VectorLayer", name), self._values[name]
+    def _layer(self, parameter: Json, name: str) -> str:
+        given = self._values[name]
+        if self._is_file_outside_the_project(given):
+            return str(given)
+        source, layer = self._as("Source", name), self._as("VectorLayer", name)
         if source is None:
             raise Failure(self._algorithm.invalidSourceError(self._values, name))
         # A definition stands for a selection, a limit or an expression.
         is_whole = layer is not None and not isinstance(given, QgsProcessingFeatureSourceDefinition)
-        origin = untouched_geopackage(layer) if is_whole else None
+        # Only an option can name one table of a file.
+        origin = untouched_geopackage(layer) if is_whole and parameter["flag"] else None
         if origin is None:
             # The engine repairs or names invalid geometry, where Processing would stop at the first.
             unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
             features = source.getFeatures(QgsFeatureRequest(), unchecked)
-            file = Path(tempfile.mkdtemp(dir=QgsProcessingUtils.tempFolder()), f"{role}.gpkg")
+            file = Path(tempfile.mkdtemp(dir=QgsProcessingUtils.tempFolder()), f"{parameter['name']}.gpkg")
             shape = (source.fields(), source.wkbType(), source.sourceCrs())
             origin = write_features(file, features, shape, layer.id() if layer is not None else "", self._watcher)
         self._call.origins.append(origin)
-        return origin.argument
+        return origin.argument if parameter["flag"] else str(origin.file)
+
+    def _is_file_outside_the_project(self, given: Any) -> bool:
+        """The engine knows better than QGIS which sheet or layer is meant, and how a Dutch CSV file is read."""
+        if not isinstance(given, str) or not os.path.isfile(given):
+            return False
+        layer, project = QgsProcessingUtils.mapLayerFromString(given, self._context, False), self._context.project()
+        return layer is None or project is None or project.mapLayer(layer.id()) is None
 
     def _raster(self, name: str) -> str:
         layer = self._as("RasterLayer", name)

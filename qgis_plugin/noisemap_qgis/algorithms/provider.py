@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -14,12 +15,13 @@ from qgis.core import (
     QgsProcessingParameterBoolean,
     QgsProcessingProvider,
 )
+from qgis.PyQt.QtCore import QCoreApplication, QThread
 from qgis.PyQt.QtGui import QIcon
 
 from .. import installation
 from ..client.engine import Json
 from ..client.language import tr
-from ..client.process import Cancelled, Failure
+from ..client.process import SECONDS_TO_NOTICE_CANCEL, Cancelled, Failure
 from ..results import main_layer
 from ..runs import Call, Runs
 from .arguments import Arguments
@@ -64,6 +66,12 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def icon(self) -> Any:
         return QIcon(ICON)
+
+    def group(self) -> str:
+        return str(self._described.get("group", ""))
+
+    def groupId(self) -> str:
+        return str(self._described.get("group_id", ""))
 
     def tags(self) -> list[str]:
         return [self._command, "noise", "geluid"]
@@ -111,9 +119,14 @@ class _Feedback:
     """Processing's feedback as a Watcher."""
 
     def __init__(self, feedback: Any) -> None:
-        self._feedback, self._step = feedback, ""
+        self._feedback, self._step, self._next_events = feedback, "", 0.0
+        self._blocks_window = QThread.currentThread() == QCoreApplication.instance().thread()
 
     def is_cancelled(self) -> bool:
+        # Batch mode and scripts run an algorithm on the window's own thread, where Cancel would never be heard.
+        if self._blocks_window and time.monotonic() > self._next_events:
+            QCoreApplication.processEvents()
+            self._next_events = time.monotonic() + SECONDS_TO_NOTICE_CANCEL / 2
         return bool(self._feedback.isCanceled())
 
     def progress(self, step: str, fraction: float) -> None:

@@ -88,8 +88,8 @@ def find_python(commands: Sequence[Sequence[str]], oldest: tuple[int, int], watc
     )
 
 
-def install(folder: Path, wheel: Path, watcher: Watcher) -> Engine:
-    """What an earlier set-up downloaded and compiled is used again."""
+def install(folder: Path, wheel: Path, watcher: Watcher, proxy: str = "") -> Engine:
+    """What an earlier set-up downloaded and compiled is used again. `proxy` is tried if pip finds no way of its own."""
     watcher.progress(tr("Looking for Python"), 0)
     oldest = oldest_python(wheel)
     python = find_python(list(python_commands(oldest)), oldest, watcher)
@@ -102,7 +102,7 @@ def install(folder: Path, wheel: Path, watcher: Watcher) -> Engine:
         text = tr("No environment could be made in {folder}:", folder=folder)
         raise Failure(f"{text}\n{process.last_lines(complaints)}")
     engine = Engine(python_in(folder))
-    _pip_install(engine.python, [str(wheel)], watcher)
+    _pip_install(engine.python, [str(wheel)], watcher, proxy)
     # pip leaves a wheel alone whose version number it has installed already.
     _pip_install(engine.python, ["--force-reinstall", "--no-deps", str(wheel)], watcher)
     engine.run("compile", [], watcher).raise_errors()
@@ -110,7 +110,7 @@ def install(folder: Path, wheel: Path, watcher: Watcher) -> Engine:
     return engine
 
 
-def _pip_install(python: Path, arguments: Sequence[str], watcher: Watcher) -> None:
+def _pip_install(python: Path, arguments: Sequence[str], watcher: Watcher, proxy: str = "") -> None:
     found: list[str] = []
 
     def follow(line: str) -> None:
@@ -123,6 +123,9 @@ def _pip_install(python: Path, arguments: Sequence[str], watcher: Watcher) -> No
 
     command = [str(python), "-m", "pip", "install", *PIP_OPTIONS, *arguments]
     status, complaints = process.run(command, follow, watcher.is_cancelled)
+    if status and proxy and NO_CONNECTION.search(complaints):
+        # Not as an argument, where others could read its password.
+        status, complaints = process.run(command, follow, watcher.is_cancelled, {"PIP_PROXY": proxy})
     if status:
         raise Failure(f"{pip_advice(complaints)}\n\n{process.last_lines(complaints, 2)}")
 

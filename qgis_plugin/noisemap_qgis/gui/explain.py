@@ -115,7 +115,7 @@ class ExplainPanel(QgsDockWidget):
 
     def follow(self, call: Call) -> None:
         """Explain the input of this run from now on, with those of its settings that `explain` takes."""
-        taken = {parameter["name"] for parameter in installation.description()["commands"][COMMAND]["parameters"]}
+        taken = installation.parameters_of(COMMAND).keys()
         options = {name: words for name, words in call.options.items() if name in taken - {"out", "at"}}
         self._last_run = Call(COMMAND, self.windowTitle(), call.files, options)
         self.file_box.setFilePath("")

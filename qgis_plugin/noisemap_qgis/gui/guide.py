@@ -42,6 +42,7 @@ class Guide(QDialog):
     def __init__(self, runs: Runs, parent: Any) -> None:
         super().__init__(parent)
         self._runs, self._described = runs, installation.description()
+        self._parameters = installation.parameters_of(COMMAND)
         self.mapping: Mapping | None = None
         self._looked_at: tuple[str, list[str]] | None = None
         self.setWindowTitle(tr("Attention area of roads"))
@@ -91,14 +92,14 @@ class Guide(QDialog):
         step = QGroupBox(tr("1. Choose the layer"))
         form = QFormLayout(step)
         form.addRow(self._described["layers"][ROADS]["title"], _side_by_side(self.layer_box, self.selected_only))
-        form.addRow(self._parameters()["source"]["title"], _side_by_side(self.kind_box, self.own_roads_only))
+        form.addRow(self._parameters["source"]["title"], _side_by_side(self.kind_box, self.own_roads_only))
         form.addRow(self._more_layers())
         return step
 
     def _more_layers(self) -> Any:
         group, self.more_boxes = QgsCollapsibleGroupBoxBasic(tr("More layers, with the columns of noisemap")), {}
         form, sources = QFormLayout(group), {kind["layer"] for kind in self._described["kinds"].values()}
-        for name, parameter in self._parameters().items():
+        for name, parameter in self._parameters.items():
             if parameter["usual"] and parameter.get("geometry") and name not in sources:
                 box = self.more_boxes[name] = _layer_box(parameter["geometry"][0])
                 box.setAllowEmptyLayer(True)
@@ -106,9 +107,6 @@ class Guide(QDialog):
                 form.addRow(parameter["title"], box)
         group.setCollapsed(True)
         return group
-
-    def _parameters(self) -> Json:
-        return {parameter["name"]: parameter for parameter in self._described["commands"][COMMAND]["parameters"]}
 
     def _column_step(self) -> Any:
         self._found, self.form_box = plain_label(), QComboBox()

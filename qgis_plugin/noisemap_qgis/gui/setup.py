@@ -59,8 +59,8 @@ class SetupDialog(QDialog):
         self._start(prepared)
 
     def _install(self) -> None:
-        folder = installation.own_folder()
-        self._start(lambda watcher: install.install(folder, install.bundled_wheel(), watcher))
+        folder, proxy = installation.own_folder(), installation.proxy()
+        self._start(lambda watcher: install.install(folder, install.bundled_wheel(), watcher, proxy))
 
     def _browse(self) -> None:
         if folder := QFileDialog.getExistingDirectory(self, tr("The folder of a Python environment with noisemap")):

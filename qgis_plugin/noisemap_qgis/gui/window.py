@@ -18,12 +18,12 @@ from ..client.engine import Json, Outcome
 from ..client.language import tr
 from ..client.process import Watcher
 from ..results import add_results, remove_results
-from ..runs import Call, Question, Runs
+from ..runs import Call, Request, Runs
 from .empty_layers import EmptyLayersDialog
 from .explain import ExplainPanel
 from .findings import FindingsPanel, open_file
 from .folders import free_folder, usual_parent
-from .guide import Guide
+from .guide import PROJECT, Guide
 from .setup import SetupDialog
 from .work import Task
 
@@ -134,7 +134,9 @@ class Window(QObject):
             self.load_example(free_folder("Stilhoven", Path(parent)))
 
     def load_example(self, folder: Path) -> None:
-        call = Call("example", tr("Example town"), [str(folder)])
+        self._run_in_background(Call("example", tr("Example town"), [str(folder)]))
+
+    def _run_in_background(self, call: Call) -> None:
         self._in_background(call.title, lambda watcher: self._runs.run(installation.chosen_engine(), call, watcher))
 
     def _in_background(self, title: str, work: Callable[[Watcher], Any], done: Callable | None = None) -> None:
@@ -148,7 +150,7 @@ class Window(QObject):
         self._tasks.append(Task(title, work, ended))
         self._tasks[-1].start()
 
-    def _ask(self, question: Question) -> None:
+    def _ask(self, question: Request) -> None:
         buttons = QMessageBox.StandardButton
         box = QMessageBox(QMessageBox.Icon.Warning, "noisemap", "", buttons.Yes | buttons.No, self._iface.mainWindow())
         box.setTextFormat(Qt.TextFormat.PlainText)
@@ -157,8 +159,11 @@ class Window(QObject):
         question.agreed = box.exec() == buttons.Yes
         question.answered.set()
 
-    def _close_earlier_results(self, call: Call) -> None:
-        self._closed[id(call)] = remove_results(QgsProject.instance(), call.outputs)
+    def _close_earlier_results(self, request: Request) -> None:
+        try:
+            self._closed[id(request.call)] = remove_results(QgsProject.instance(), request.call.outputs)
+        finally:
+            request.answered.set()
 
     def _show_outcome(self, call: Call, outcome: Outcome) -> None:
         replaced = {file for files in outcome.written for file in files}
@@ -175,16 +180,21 @@ class Window(QObject):
         if outcome.status == 0:
             self._follow(call)
             if call.loads_results:
-                self._tell(call.title, tr("Done."), Qgis.MessageLevel.Success, outcome.files(".html")[:1])
+                self._tell(call.title, tr("Done."), Qgis.MessageLevel.Success, self._next_steps(call, outcome))
+
+    def _next_steps(self, call: Call, outcome: Outcome) -> dict[str, Callable[[], None]]:
+        if call.command == "example":
+            run = Call("run", call.title, [str(Path(call.files[0], PROJECT))])
+            return {tr("Compute it"): partial(self._run_in_background, run)}
+        return {tr("Open the report"): partial(open_file, report) for report in outcome.files(".html")[:1]}
 
     def _follow(self, call: Call) -> None:
         """The map tool explains the model that was last worked with."""
-        parameters = installation.description()["commands"].get(call.command, {}).get("parameters", ())
         if call.command == "example":
-            self.explain.follow(Call(call.command, call.title, [str(Path(call.files[0], "project.toml"))]))
+            self.explain.follow(Call(call.command, call.title, [str(Path(call.files[0], PROJECT))]))
         elif call.command == "run":
             self.explain.follow(Call(call.command, call.title, call.files[:1]))
-        elif any(parameter["name"] == "roads" for parameter in parameters):
+        elif "roads" in installation.parameters_of(call.command):
             self.explain.follow(call)
 
     def _bring_into_view(self, groups: list[Any]) -> None:
@@ -197,11 +207,11 @@ class Window(QObject):
             canvas.setExtent(settings.fullExtent())
             canvas.refresh()
 
-    def _tell(self, title: str, text: str, level: Any, reports: list[Path] | None = None) -> None:
+    def _tell(self, title: str, text: str, level: Any, buttons: dict[str, Callable[[], None]] | None = None) -> None:
         bar = self._iface.messageBar()
         item = bar.createMessage(title, escape(text))
-        for report in reports or ():
-            button = QPushButton(tr("Open the report"))
-            button.clicked.connect(lambda _, report=report: open_file(report))
+        for label, does in (buttons or {}).items():
+            button = QPushButton(label)
+            button.clicked.connect(lambda _, does=does: (bar.popWidget(item), does()))
             item.layout().addWidget(button)
         bar.pushWidget(item, level, SECONDS_SHOWN)
