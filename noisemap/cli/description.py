@@ -18,6 +18,7 @@ from noisemap.model.layers import LAYERS
 from noisemap.model.model import RD_NEW
 from noisemap.model.settings import Settings
 from noisemap.read.parts import input_layer
+from noisemap.write.column_titles import column_title
 from noisemap.write.words import Words
 
 Json = dict[str, Any]
@@ -59,6 +60,8 @@ PARAMETER_TITLES = {
     "schema": Phrase("Schema of IMGeluid"),
     "nap": Phrase("Layers with heights in NAP"),
     "at": Phrase("Point"),
+    "cross_section": Phrase("Path of the cross-section"),
+    "background": Phrase("Background"),
     "terrain": Phrase("Terrain model (AHN)"),
     "surface_model": Phrase("Surface model (AHN), for buildings without a height"),
     "threads": Phrase("Processor cores"),
@@ -215,9 +218,9 @@ def _column(column: Column, words: Words) -> Json:
         choices = {str(number): f"{number}. {name}" for number, (name, _) in standard_surfaces().items()}
     limits = {side: value for side, value in (("low", column.low), ("high", column.high)) if math.isfinite(value)}
     return {
-        "title": words[column.name],
+        "title": column_title(column.name),
         "type": column.type,
-        "unit": words.known(column.unit),
+        "unit": tr(column.unit),
         "required": column.required and not column.may_be_empty,
         "usual": column.required or bool(USUAL_COLUMNS.fullmatch(column.name)),
         "choices": choices,

@@ -5,7 +5,7 @@ import re
 from noisemap.model.acoustics import PERIODS
 from noisemap.model.kinds import KINDS
 from noisemap.model.language import Phrase, tr
-from noisemap.model.layers import LAYERS
+from noisemap.model.layers import CATEGORIES, LAYERS
 from noisemap.model.model import SOURCE_LAYERS
 from noisemap.write.words import Words
 
@@ -90,6 +90,18 @@ TITLES = {
     "lv": Phrase("Light vehicles per hour"),
     "mv": Phrase("Medium heavy vehicles per hour"),
     "zv": Phrase("Heavy vehicles per hour"),
+    "daily": Phrase("Vehicles per day"),
+    "lv_daily": Phrase("Light vehicles per day"),
+    "mv_daily": Phrase("Medium heavy vehicles per day"),
+    "zv_daily": Phrase("Heavy vehicles per day"),
+    "bus_daily": Phrase("Buses per day"),
+    "lv_dynamic_daily": Phrase("Light vehicles per day at the dynamic speed"),
+    "dynamic_speed": Phrase("Dynamic speed (km/h)"),
+    "share_lv": Phrase("Light (%)"),
+    "share_mv": Phrase("Medium heavy (%)"),
+    "share_zv": Phrase("Heavy (%)"),
+    "hourly": Phrase("Per hour (% of a day's traffic)"),
+    **{f"hourly_{name}": Phrase("Per hour (% of a day's {category})", category=name) for name in CATEGORIES},
     "units": Phrase("Units per hour"),
     "vehicles_per_day": Phrase("Vehicles per day"),
     "medium_share": Phrase("Medium heavy (%)"),

@@ -7,6 +7,8 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 from noisemap.write.column_titles import column_title
 from noisemap.write.styles import INK, Range, Style, Symbol
 
+# A marker's area grows with its number. A line's number is a percentage, and a width of 0 would be a full pixel.
+_GROWING = (("size", "min(0.5 + sqrt({}), 8)"), ("outlineWidth", "min(0.002 + 0.3 * sqrt(coalesce({}, 0)), 1.2)"))
 _DOCTYPE = "<!DOCTYPE qgis PUBLIC 'http://mrcc.com/qgis.dtd' 'SYSTEM'>\n"
 _GEOMETRY_NAMES = ("Point", "Line", "Polygon")
 # QGIS counts an upper edge into its class; our classes hold their lower edge.
@@ -120,10 +122,10 @@ def _add_symbol(parent: Element, name: str, symbol: Symbol, dimension: int, size
     element = SubElement(parent, "symbol", type=kind, name=name, alpha="1")
     layer = SubElement(element, "layer", {"class": layer_class}, enabled="1")
     _add_options(layer, properties)
-    if size and dimension == 0:
-        # Millimetres, so that the marker's area grows with the number.
-        rule = {"active": "true", "expression": f"min(0.5 + sqrt({_quoted(size)}), 8)", "type": _BY_EXPRESSION}
-        _add_options(SubElement(layer, "data_defined_properties"), {"properties": {"size": rule}, "type": "collection"})
+    if size and dimension < 2:
+        key, millimetres = _GROWING[dimension]
+        rule = {"active": "true", "expression": millimetres.format(_quoted(size)), "type": _BY_EXPRESSION}
+        _add_options(SubElement(layer, "data_defined_properties"), {"properties": {key: rule}, "type": "collection"})
 
 
 def _add_options(parent: Element, values: Mapping[str, Any], **name: str) -> None:

@@ -41,7 +41,7 @@ class Range:
 class Style:
     """`ranges` or `categories` (value -> label and symbol) of `column`; `symbol` serves the rest.
 
-    `label` is a column of numbers to print beside each feature, and `size` one with which markers grow. `name` is
+    `label` is a column of numbers to print beside each feature, and `size` one with which symbols grow. `name` is
     a column of names to print along lines. So that a GeoPackage shows its answer when all its layers are opened, a
     layer may be drawn only `within_scale` (1:N), be `hidden` by its classes, or be `see_through`.
     """
@@ -164,7 +164,7 @@ def style_for(layer: str, columns: Collection[str], words: Words) -> Style:
         return Style(neutral, "doubt", (), categories, see_through=True)
     if layer == "paths":
         categories = {str(count): (words[f"reflected_{count}"], PATH_SYMBOLS[count]) for count in (0, 1)}
-        return Style(PATH_SYMBOLS[2], "reflections", (), categories, words["reflected_2"])
+        return Style(PATH_SYMBOLS[2], "reflections", (), categories, words["reflected_2"], size="share")
     if layer == "grid_points":
         return Style(neutral, "lden", level_ranges(size=0.9), within_scale=1500)
     if layer in ("levels", "reference_points"):

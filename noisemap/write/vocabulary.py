@@ -61,6 +61,8 @@ VOCABULARY = {
     "source_outlines": Phrase("Source outlines"),
     "trains": Phrase("Train services"),
     "troughs": Phrase("Troughs"),
+    "crossings": Phrase("Crossings"),
+    "wheel_roughness": Phrase("Wheel roughness"),
     "tunnels": Phrase("Tunnels"),
     "vegetation": Phrase("Vegetation"),
     "wind_distributions": Phrase("Wind distributions"),

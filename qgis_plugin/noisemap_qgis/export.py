@@ -21,8 +21,8 @@ from qgis.core import (
 from .client.language import tr
 from .client.process import Cancelled, Failure, Watcher
 
-# Names that do not collide with a user's own columns, as fid and geom would.
-NUMBER, GEOMETRY = "qgis_fid", "qgis_geometry"
+# The first that the user's layer lacks is taken. The engine does not mistake the first three for data.
+NUMBER_COLUMNS, GEOMETRY = ("fid", "ogc_fid", "objectid", "qgis_fid"), "qgis_geometry"
 
 
 @dataclass
@@ -80,12 +80,14 @@ class Snapshot:
 def write_features(file: Path, features: Iterable[Any], shape: tuple, layer_id: str, watcher: Watcher) -> Origin:
     """`shape` is the fields, the type of geometry and the CRS. The file appears whole or not at all."""
     own_fields, geometry_type, crs = shape
-    fields = QgsFields(memory_layer("None", [(NUMBER, "long")]).fields())
+    taken = {name.lower() for name in own_fields.names()}
+    number_column = next((name for name in NUMBER_COLUMNS if name not in taken), NUMBER_COLUMNS[-1])
+    fields = QgsFields(memory_layer("None", [(number_column, "long")]).fields())
     kept = [index for index, own in enumerate(own_fields) if fields.append(own)]
     origin, draft = Origin(file, file.stem, layer_id), file.with_name(f".{file.name}")
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName, options.layerName, options.fileEncoding = "GPKG", origin.table, "UTF-8"
-    options.layerOptions = [f"FID={NUMBER}", f"GEOMETRY_NAME={GEOMETRY}", "SPATIAL_INDEX=NO"]
+    options.layerOptions = [f"FID={number_column}", f"GEOMETRY_NAME={GEOMETRY}", "SPATIAL_INDEX=NO"]
     watcher.progress(tr("Copying the layer"), 0)
     file.parent.mkdir(parents=True, exist_ok=True)
     writer = QgsVectorFileWriter.create(

@@ -6,12 +6,14 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsLayerTree, QgsProject, QgsProviderRegistry, QgsRasterLayer, QgsVectorLayer
+from qgis.core import QgsLayerTree, QgsLayerTreeGroup, QgsProject, QgsProviderRegistry, QgsRasterLayer, QgsVectorLayer
 
+from . import installation
 from .export import origin_of
 
 # Marks a group as ours, and holds the files that it shows.
 FILES = "noisemap/files"
+WITHOUT_LAYOUTS = QgsProject.ReadFlag.FlagDontLoadLayouts
 
 
 def table_names(file: Path) -> list[str]:
@@ -26,19 +28,19 @@ def main_layer(file: Path) -> str:
 
 def add_results(project: Any, files: Sequence[Path]) -> Any:
     """The new group, or None if there is nothing to show. The engine's own QGIS project says how to arrange it."""
-    group = project.layerTreeRoot().insertGroup(0, group_name(files))
+    group = QgsLayerTreeGroup(group_name(files))
     group.setCustomProperty(FILES, [str(file) for file in files])
     arranged = QgsProject()
-    if any(file.suffix == ".qgz" and arranged.read(str(file)) for file in files):
+    if any(file.suffix == ".qgz" and arranged.read(str(file), WITHOUT_LAYOUTS) for file in files):
         _copy_tree(arranged.layerTreeRoot(), group, arranged, project)
     else:
         for layer in _layers(files):
             group.addLayer(project.addMapLayer(layer, False)).setExpanded(False)
-    if group.findLayers():
-        group.setExpanded(True)
-        return group
-    project.layerTreeRoot().removeChildNode(group)
-    return None
+    if not group.findLayers():
+        return None
+    # Only a group that is whole when it is inserted unfolds in the panel.
+    project.layerTreeRoot().insertChildNode(0, group)
+    return group
 
 
 def group_name(files: Sequence[Path]) -> str:
@@ -62,15 +64,16 @@ def _copy_tree(source: Any, target: Any, arranged: Any, project: Any) -> None:
 
 def _layers(files: Sequence[Path]) -> Iterator[Any]:
     """Points above lines above polygons, in the styles that the files hold."""
+    titles = {name: layer["title"] for name, layer in installation.description()["layers"].items()}
     vectors = [
-        QgsVectorLayer(f"{file}|layername={name}", name)
+        QgsVectorLayer(f"{file}|layername={name}", titles.get(name, name))
         for file in files
         if file.suffix.lower() == ".gpkg"
         for name in table_names(file)
     ]
     tables = [QgsVectorLayer(str(file), file.stem) for file in files if file.suffix.lower() == ".csv" and not vectors]
     rasters = [QgsRasterLayer(str(file), file.stem) for file in files if file.suffix == ".tif"]
-    vectors.sort(key=lambda layer: (int(layer.geometryType()), layer.name() in ("ground", "boundary")))
+    vectors.sort(key=lambda layer: (int(layer.geometryType()), layer.source().endswith(("=ground", "=boundary"))))
     return (layer for layer in (*vectors, *tables, *rasters) if layer.isValid())
 
 

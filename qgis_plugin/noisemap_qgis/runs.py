@@ -58,6 +58,7 @@ class Runs(QObject):
         outcome = Outcome()
         try:
             self._request(self.starting, Request(call), watcher)
+            watcher.progress(tr("Reading the input"), 0)
             outcome = engine.run(call.command, call.arguments, watcher)
         finally:
             self.ended.emit(call, outcome)

@@ -66,6 +66,18 @@ def test_the_description_has_every_command_and_setting_with_a_type_that_forms_kn
     assert described["layers"]["roads"]["columns"]["surface"]["choices"]["1"] == "1. Referentiewegdek"
 
 
+def test_the_titles_in_a_dutch_form_are_dutch(capsys):
+    titles = []
+    for language in ("en", "nl"):
+        described = json.loads(command(capsys, "--language", language, "describe").out)
+        commands, layers = described["commands"].values(), described["layers"].values()
+        columns = [column for layer in layers if layer["usual"] for column in layer["columns"].values()]
+        shown = [*commands, *(each for entry in commands for each in entry["parameters"])]
+        titles.append([each["title"] for each in (*shown, *(column for column in columns if column["usual"]))])
+    assert {english for english, dutch in zip(*titles, strict=True) if english == dutch} <= {"Tunnels", "Type"}
+    assert described["layers"]["buildings"]["columns"]["height"]["title"] == "Hoogte (m)"
+
+
 def test_of_a_road_layer_it_tells_what_is_known_guessed_and_lacking(capsys, tmp_path):
     layer = roads("a", "b", ETMAAL=4000, MAXSHD=[50, None]).drop(columns=[*FLOWS, "speed", "surface"])
     layer.to_file(tmp_path / "roads.gpkg")

@@ -87,6 +87,18 @@ def test_libraries_that_cannot_be_had_get_a_message_about_the_network(tmp_path):
         install._pip_install(Path(sys.executable), ["--no-index", "--dry-run", str(wheel)], Watcher())
 
 
+def test_the_proxy_of_qgis_is_tried_only_when_pip_finds_no_way(monkeypatch):
+    tried = []
+
+    def pip(command, on_line, is_cancelled, variables=None):
+        tried.append(variables)
+        return (0, "") if variables else (1, "Failed to establish a new connection")
+
+    monkeypatch.setattr(process, "run", pip)
+    install._pip_install(Path(sys.executable), [], Watcher(), "http://proxy.invalid:8080")
+    assert tried == [None, {"PIP_PROXY": "http://proxy.invalid:8080"}]
+
+
 texts = st.text("a1 .=#[]{}'\"\\\n\r\t\0\x7fé\u2028🚗")
 values = texts | st.integers(-(10**15), 10**15) | st.floats(allow_nan=False, allow_infinity=False)
 

@@ -45,7 +45,7 @@ class ColumnTable(QScrollArea):
 
     def _row(self, mapping: Mapping, name: str, fields: Sequence[str]) -> list[Any]:
         column = self._described[name]
-        label = QLabel(column_title(column))
+        label = QLabel(column["title"])
         label.setToolTip(name)
         theirs = self.column_boxes[name] = _combo({"": "", **{field: field for field in fields}})
         theirs.setCurrentIndex(max(theirs.findData(mapping.columns.get(name, "")), 0))
@@ -82,11 +82,6 @@ class ColumnTable(QScrollArea):
             else:
                 label.setText(tr("guessed") if column and column == mapping.survey["guessed"].get(name) else "")
             label.setStyleSheet(f"color: {FAULT_COLOUR}" if is_missing else "")
-
-
-def column_title(column: Json) -> str:
-    has_unit = column["unit"] and column["unit"] not in column["title"]
-    return f"{column['title']} ({column['unit']})" if has_unit else str(column["title"])
 
 
 def example(mapping: Mapping, name: str) -> str:

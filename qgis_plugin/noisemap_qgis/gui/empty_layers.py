@@ -16,7 +16,6 @@ from ..client.engine import Json
 from ..client.language import tr
 from ..client.process import Failure
 from ..export import memory_layer
-from .columns import column_title
 from .folders import free_folder
 from .work import FAULT_COLOUR, plain_label
 
@@ -110,7 +109,7 @@ def _add_table(file: Path, name: str, template: Any) -> None:
 
 
 def _dress(layer: Any, index: int, column: Json) -> None:
-    layer.setFieldAlias(index, column_title(column))
+    layer.setFieldAlias(index, column["title"])
     choices = {"1": tr("yes"), "0": tr("no")} if column["type"] == "flag" else column["choices"]
     if choices:
         entries = [{"": EMPTY}, *({title: value} for value, title in choices.items())]

@@ -23,6 +23,7 @@ from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import (
     QDoubleSpinBox,
     QFormLayout,
+    QListWidget,
     QTabWidget,
     QTreeWidget,
     QTreeWidgetItem,
@@ -32,7 +33,7 @@ from qgis.PyQt.QtWidgets import (
 
 from .. import installation
 from ..algorithms.parameters import USUAL_HEIGHT
-from ..client.engine import Json
+from ..client.engine import Json, Outcome
 from ..client.language import number, tr
 from ..client.process import Failure, Watcher
 from ..runs import Call
@@ -41,7 +42,7 @@ from .work import WorkBar, plain_label
 
 COMMAND = "explain"
 LEVELS = ("lden", "lday", "levening", "lnight")
-HIGHLIGHT = "#00b7ff"
+HIGHLIGHT, CASING = "#ffe100", "#26292e"
 
 
 @dataclass
@@ -53,13 +54,16 @@ class Explanation:
     shares: list[Json]
     paths: list[Json]
     sections: list[Json]
+    warnings: list[str]
 
     @classmethod
-    def read(cls, file: Path) -> Explanation:
+    def read(cls, outcome: Outcome) -> Explanation:
+        file = outcome.files(".gpkg")[0]
+        warnings = [note["message"] for note in outcome.notes if note["severity"] in ("warning", "provisional")]
         sections = _rows(file, "cross_sections")
         numbers = ", ".join(map(str, {0, *(row["path"] for row in sections)}))
         paths = _rows(file, "paths", f'"path" IN ({numbers})')
-        return cls(file, _rows(file, "receiver")[0], _rows(file, "shares"), paths, sections)
+        return cls(file, _rows(file, "receiver")[0], _rows(file, "shares"), paths, sections, warnings)
 
 
 def _rows(file: Path, table: str, condition: str = "true") -> list[Json]:
@@ -78,10 +82,12 @@ class ExplainPanel(QgsDockWidget):
         self.setObjectName("noisemap_explain")
         self._canvas = iface.mapCanvas()
         self._last_run: Call | None = None
+        self.is_after_area = False
         self.explanation: Explanation | None = None
         self._layer_ids: list[str] = []
         self._band, self._crs = QgsRubberBand(self._canvas), QgsCoordinateReferenceSystem()
         self._band.setColor(QColor(HIGHLIGHT))
+        self._band.setSecondaryStrokeColor(QColor(CASING))
         self._band.setWidth(3)
         self.tool = QgsMapToolEmitPoint(self._canvas)
         self.tool.canvasClicked.connect(self._clicked)
@@ -103,6 +109,11 @@ class ExplainPanel(QgsDockWidget):
         self.tabs = QTabWidget()
         self.tabs.addTab(self.shares, tr("Sources"))
         self.tabs.addTab(self.paths, tr("Loudest paths"))
+        self.warnings = QListWidget()
+        self.warnings.setWordWrap(True)
+        self.warnings.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.tabs.addTab(self.warnings, "")
+        self._show_warnings([])
         page, form = QWidget(), QFormLayout()
         form.addRow(tr("Project or input"), self.file_box)
         form.addRow(tr("Height above the ground (m)"), self.height_box)
@@ -132,7 +143,7 @@ class ExplainPanel(QgsDockWidget):
         def work(watcher: Watcher) -> Explanation:
             outcome = installation.chosen_engine().run(COMMAND, call.arguments, watcher)
             outcome.raise_errors()
-            return Explanation.read(outcome.files(".gpkg")[0])
+            return Explanation.read(outcome)
 
         self.clear()
         self.work.start(tr("Following the paths to this point"), work, self._show)
@@ -167,6 +178,16 @@ class ExplainPanel(QgsDockWidget):
         _fill(self.shares, explanation.shares, ())
         _fill(self.paths, explanation.paths, ("reflected_by", "screened_by"))
         self.paths.setCurrentItem(self.paths.topLevelItem(0))
+        self._show_warnings(explanation.warnings)
+        if self.is_after_area and not self.file_box.filePath():
+            self.work.say(tr("The attention area has other levels: the law sets its height and surroundings."))
+
+    def _show_warnings(self, warnings: Sequence[str]) -> None:
+        self.warnings.clear()
+        self.warnings.addItems(warnings)
+        place = self.tabs.indexOf(self.warnings)
+        self.tabs.setTabText(place, tr("Warnings ({count})", count=len(warnings)))
+        self.tabs.setTabEnabled(place, bool(warnings))
 
     def _choose_source(self, item: Any) -> None:
         """Show its loudest path."""
@@ -193,6 +214,7 @@ class ExplainPanel(QgsDockWidget):
         for widget in (self.shares, self.paths, self.level):
             widget.clear()
         self._show_path(None)
+        self._show_warnings([])
         QgsProject.instance().removeMapLayers(self._layer_ids)
         self._layer_ids = []
         self._canvas.refresh()
@@ -207,6 +229,7 @@ def _tree(*headings: str) -> Any:
     tree = QTreeWidget()
     tree.setHeaderLabels(headings)
     tree.setRootIsDecorated(False)
+    tree.header().setStretchLastSection(False)
     return tree
 
 

@@ -20,7 +20,7 @@ from qgis.core import (
 from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtCore import Qt, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
-from qgis.PyQt.QtWidgets import QCheckBox, QLabel, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QLabel, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
 from .. import installation
 from ..client.engine import Json, Outcome
@@ -53,19 +53,20 @@ class FindingsPanel(QgsDockWidget):
         self.list.setAlternatingRowColors(True)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.itemClicked.connect(self.select)
-        self.show_all = QCheckBox(tr("Also repairs, assumptions and other remarks"))
-        self.show_all.toggled.connect(self._fill)
         page = QWidget()
         layout = QVBoxLayout(page)
-        for widget in (self.answer, self.links, self.list, self._status, self.show_all):
+        for widget in (self.answer, self.links, self.list, self._status):
             layout.addWidget(widget)
         self.setWidget(page)
 
     def show_outcome(self, call: Call, outcome: Outcome) -> None:
         order = list(ICONS)
-        self._notes = sorted(outcome.notes, key=lambda note: [*order, note["severity"]].index(note["severity"]))
+        # Each job of a project tells the same about the input.
+        notes = {note["message"]: note for note in outcome.notes}.values()
+        self._notes = sorted(notes, key=lambda note: [*order, note["severity"]].index(note["severity"]))
         self._origins = call.origins
-        self.answer.setText("\n".join(outcome.answer[:LINES_OF_ANSWER]) or call.title)
+        answer = outcome.answer[:LINES_OF_ANSWER] + ["…"] * (len(outcome.answer) > LINES_OF_ANSWER)
+        self.answer.setText("\n".join(answer) or call.title)
         reports = [
             f'<a href="{escape(file.absolute().as_uri())}">{escape(tr("Report: {name}", name=file.parent.name))}</a>'
             for file in outcome.files(".html")
@@ -81,10 +82,8 @@ class FindingsPanel(QgsDockWidget):
     def _fill(self) -> None:
         self.list.clear()
         for index, note in enumerate(self._notes):
-            if note["severity"] in ICONS or self.show_all.isChecked():
-                icon = QgsApplication.getThemeIcon(ICONS.get(note["severity"], "/mIconInfo.svg"))
-                item = QListWidgetItem(icon, self._in_users_terms(note), self.list)
-                item.setData(Qt.ItemDataRole.UserRole, index)
+            icon = QgsApplication.getThemeIcon(ICONS.get(note["severity"], "/mIconInfo.svg"))
+            QListWidgetItem(icon, self._in_users_terms(note), self.list).setData(Qt.ItemDataRole.UserRole, index)
         self._status.setText(tr("Click a finding to select its features.") if self.list.count() else "")
 
     def _in_users_terms(self, note: Json) -> str:

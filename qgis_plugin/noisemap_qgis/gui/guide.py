@@ -113,7 +113,7 @@ class Guide(QDialog):
         self.form_box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.form_box.activated.connect(self._choose_form)
         self.examples_button = QPushButton(tr("Fill in the examples"))
-        self.examples_button.setToolTip(tr("They are no norms. Replace them by your own figures for a decision."))
+        self.examples_button.setToolTip(tr("The examples are no norms. For a decision, use your own figures."))
         self.examples_button.setAutoDefault(False)
         self.examples_button.clicked.connect(self._fill_in_examples)
         self.table = ColumnTable(self._described["layers"][ROADS]["columns"])
@@ -169,6 +169,7 @@ class Guide(QDialog):
         if self.mapping:
             self.mapping.values.update({name: example(self.mapping, name) for name in self._with_examples()})
             self._show_mapping()
+            self.work.say(self.examples_button.toolTip())
 
     def _with_examples(self) -> list[str]:
         return (
@@ -220,7 +221,6 @@ class Guide(QDialog):
             call.origins = [each.write(folder / INPUT / f"{name}.gpkg", watcher) for name, each in snapshots.items()]
             call.origins[0].id_column = id_column
             (folder / PROJECT).write_text(text, encoding="utf-8")
-            watcher.progress(tr("Reading the input"), 0)
             self._runs.run(engine, call, watcher)
 
         self.work.start(self.windowTitle(), work, lambda _: self.hide())

@@ -28,6 +28,7 @@ from .setup import SetupDialog
 from .work import Task
 
 MENU = "&noisemap"
+AREA = "attention_area"
 SECONDS_SHOWN = 20
 
 
@@ -179,6 +180,7 @@ class Window(QObject):
             self.findings.setUserVisible(True)
         if outcome.status == 0:
             self._follow(call)
+            self.explain.is_after_area = any(file.stem == AREA for file in outcome.files(".gpkg"))
             if call.loads_results:
                 self._tell(call.title, tr("Done."), Qgis.MessageLevel.Success, self._next_steps(call, outcome))
 
@@ -186,7 +188,8 @@ class Window(QObject):
         if call.command == "example":
             run = Call("run", call.title, [str(Path(call.files[0], PROJECT))])
             return {tr("Compute it"): partial(self._run_in_background, run)}
-        return {tr("Open the report"): partial(open_file, report) for report in outcome.files(".html")[:1]}
+        labels = {".html": tr("Open the report"), ".xlsx": tr("Open the workbook")}
+        return {label: partial(open_file, file) for end, label in labels.items() for file in outcome.files(end)[:1]}
 
     def _follow(self, call: Call) -> None:
         """The map tool explains the model that was last worked with."""

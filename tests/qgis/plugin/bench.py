@@ -25,6 +25,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QEventLoop, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QDockWidget, QToolBar
 
 PLAN = json.loads(os.environ["NOISEMAP_TEST_PLAN"])
 FOLDER = Path(PLAN["home"], "Geluid in Súdwest-Fryslân")
@@ -46,7 +47,10 @@ def run_tests():
     sys.excepthook = lambda *error: uncaught.append("".join(traceback.format_exception(*error)))
     qgis.utils.showException = lambda kind, value, tb, *_, **__: sys.excepthook(kind, value, tb)
     FOLDER.mkdir()
-    iface.mainWindow().setGeometry(0, 0, 1400, 860)
+    for bar in iface.mainWindow().findChildren(QToolBar, options=Qt.FindChildOption.FindDirectChildrenOnly):
+        bar.setVisible(bar.objectName() == "mMapNavToolBar")
+    iface.mainWindow().statusBar().hide()
+    iface.mainWindow().setGeometry(0, 0, 1150, 640)
     pyplugin_installer.instance().installFromZipFile(PLAN["zip"])
     assert "noisemap_qgis" in qgis.utils.plugins, uncaught
     say(f"QGIS {Qgis.version()}, Python {sys.version.split()[0]}")
@@ -67,7 +71,9 @@ class Case(unittest.TestCase):
         QgsProject.instance().clear()
         QgsProject.instance().setCrs(QgsCoordinateReferenceSystem("EPSG:28992"))
         iface.messageBar().clearWidgets()
-        self.window.findings.hide()
+        iface.actionPan().trigger()
+        for dock in iface.mainWindow().findChildren(QDockWidget):
+            dock.setVisible(dock.objectName() == "Layers")
 
     def tearDown(self):
         pause()
@@ -130,6 +136,7 @@ def click(button):
 
 
 def screenshot(name, widget=None):
+    iface.mapCanvas().refresh()
     pause(0.5)
     iface.mapCanvas().waitWhileRendering()
     pause(0.3)

@@ -25,6 +25,7 @@ plugin_installer\\checkOnStart=false
 automatically-check-for-updates=false
 [qgis]
 checkVersion=false
+minTaskLengthForSystemNotification=9999
 [locale]
 overrideFlag=true
 userLocale={language}
@@ -37,6 +38,7 @@ def main():
     parser.add_argument("--qgis", default="qgis", help="the program")
     parser.add_argument("--language", default="nl")
     parser.add_argument("--install", action="store_true", help="set up the engine by the button; needs the network")
+    parser.add_argument("--manual", action="store_true", help="renew the screenshots in docs/images/qgis")
     parser.add_argument("names", nargs="*", help="only the tests whose name holds one of these")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory(prefix="noisemap ") as name:
@@ -56,7 +58,19 @@ def main():
         screen = ["xvfb-run", "-a", "-s", "-screen 0 1400x900x24"] if shutil.which("xvfb-run") else []
         start = ["--nologo", "--noversioncheck", "--profiles-path", home, "--code", HERE / "inside.py"]
         subprocess.run([*screen, options.qgis, *start], env=os.environ | variables, timeout=60 * MINUTES_ALLOWED)
-        return int(not (home / "passed").exists())
+        has_passed = (home / "passed").exists()
+    if has_passed and options.manual:
+        copy_to_manual(plan["pictures"])
+    return int(not has_passed)
+
+
+def copy_to_manual(pictures):
+    """Those that the manual shows, with a palette, which makes them a quarter of the size."""
+    from PIL import Image
+
+    for target in (ROOT / "docs" / "images" / "qgis").glob("*.png"):
+        with Image.open(pictures / target.name) as picture:
+            picture.convert("RGB").quantize(128, Image.Quantize.FASTOCTREE).save(target, optimize=True)
 
 
 if __name__ == "__main__":

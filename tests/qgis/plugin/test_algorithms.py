@@ -8,6 +8,7 @@ import zipfile
 from pathlib import Path
 
 import processing
+from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
 from qgis.core import (
     QgsApplication,
     QgsCoordinateReferenceSystem,
@@ -42,6 +43,10 @@ def flags(parameters):
     return [f"--{name.lower().replace('_', '-')}={value}" for name, value in parameters.items()]
 
 
+def is_running(argument):
+    return bool(subprocess.run(["pgrep", "-f", argument], capture_output=True).stdout)
+
+
 class Algorithms(Case):
     def setUp(self):
         super().setUp()
@@ -68,7 +73,6 @@ class Algorithms(Case):
         area = layer_of(groups()[0], "attention_area")
         self.assertLess(area.renderer().symbol().color().alpha(), 255)
         before = next(area.getFeatures()).geometry().area()
-        bench.pause(0.5)
         self.roads.setSubsetString("id = 'weg-0'")
         run("attention_area", ROADS=self.roads, OUTPUT=results["OUTPUT"], **MUNICIPAL)
         (group,) = groups()
@@ -128,6 +132,35 @@ class Algorithms(Case):
         command("attention-area", self.file, *flags(MUNICIPAL), "--out", self.folder / "area")
         self.assert_same(area, self.folder / "area")
 
+    def test_source_power_from_a_workbook_and_from_a_filtered_layer(self):
+        survey = run("source_power", EXAMPLE=True, OUTPUT=self.folder / "survey.xlsx")["OUTPUT"]
+        ours = run("source_power", TABLE=survey, OUTPUT=self.folder / "ours.gpkg")["OUTPUT"]
+        command("source-power", survey, "--out", self.folder / "theirs.gpkg")
+        self.assert_same(Path(ours), self.folder / "theirs.gpkg")
+        first = tables(ours)["industry"][0]
+        self.assertEqual(layer_of(groups()[0], "industry").featureCount(), len(tables(ours)["industry"]))
+        layer = QgsProject.instance().addMapLayer(QgsVectorLayer(survey, "metingen"))
+        layer.selectByExpression(f"id = '{first['id']}'")
+        selected = QgsProcessingFeatureSourceDefinition(layer.id(), True)
+        (one,) = tables(run("source_power", TABLE=selected, OUTPUT=self.folder / "one.gpkg")["OUTPUT"])["industry"]
+        self.assertEqual((one["id"], one["lw_500"]), (first["id"], first["lw_500"]))
+
+    def test_other_measurements(self):
+        table, ours, theirs = (self.folder / name for name in ("table.csv", "ours.gpkg", "theirs.gpkg"))
+        run("measured", KIND="level", EXAMPLE=True, OUTPUT=table)
+        self.assertTrue(Path(run("measured", KIND="level", TABLE=table, OUTPUT=ours)["REPORT"]).is_file())
+        command("measured", "level", table, "--out", theirs)
+        self.assert_same(ours, theirs)
+
+    def house(self, name, **columns):
+        corners = ", ".join(f"{X + x} {Y + y}" for x, y in ((55, 25), (65, 25), (65, 33), (55, 33), (55, 25)))
+        row = {"wkt": f"Polygon(({corners}))", "id": "huis", "height": 6.0, "dwellings": 1, **columns}
+        return saved(memory_layer(name, [row]), self.folder / f"{name}.gpkg")
+
+    def test_a_building_plan(self):
+        self.both("assess", "plan", PLAN=self.house("plan"), **MUNICIPAL)
+        self.assertEqual(layer_of(groups()[0], "buildings").renderer().classAttribute(), "verdict")
+
     def emissions(self, roads):
         out = run("emission", ROADS=roads, OUTPUT="TEMPORARY_OUTPUT", LOAD_RESULTS=False, **MUNICIPAL)["OUTPUT"]
         return {row["id"]: row["emission"] for row in tables(out)["emission"]}
@@ -151,6 +184,17 @@ class Algorithms(Case):
         selected = QgsProcessingFeatureSourceDefinition(layer.id(), True)
         self.assertEqual(self.emissions(selected), dict.fromkeys(("weg-2", "weg-4"), plain))
         layer.rollBack()
+
+    def test_layers_of_other_providers_and_with_odd_columns(self):
+        plain, file = self.emissions(self.roads), self.folder / "wegen.csv"
+        rows = [road(0).keys(), *([str(cell).replace(".", ",") for cell in road(n).values()] for n in range(2))]
+        file.write_text("\n".join(";".join(row) for row in rows), encoding="utf-8")
+        text = QgsVectorLayer(
+            f"{file.as_uri()}?delimiter=;&decimalPoint=,&wktField=wkt&crs=EPSG:28992", "tekst", "delimitedtext"
+        )
+        odd = "select *, 7 as fid, 'a' as geom, 'b' as \"één kolom\" from Wegen"
+        for layer in (text, QgsVectorLayer(f"?query={odd}", "virtueel", "virtual")):
+            self.assertEqual(self.emissions(QgsProject.instance().addMapLayer(layer)), plain)
 
     def test_a_layer_in_degrees(self):
         degrees = {"INPUT": self.roads, "TARGET_CRS": QgsCoordinateReferenceSystem("EPSG:4326"), "OUTPUT": "memory:"}
@@ -178,6 +222,7 @@ class Algorithms(Case):
                 self.assertTrue(item.text().startswith("Wegen 2030"), item.text())
                 panel.list.itemClicked.emit(item)
                 speeds |= {feature["speed"] for feature in layer.selectedFeatures()}
+        bench.iface.mapCanvas().zoomByFactor(1.5)
         bench.screenshot("findings")
         layer.rollBack()
         self.assertEqual(speeds, {500, -5})
@@ -206,7 +251,7 @@ class Algorithms(Case):
         bench.wait_until(lambda: any(out.rglob("*.tile")) and feedback.progress() > 0)
         task.cancel()
         bench.wait_for_tasks()
-        self.assertEqual(subprocess.run(["pgrep", "-f", f"out={out}"], capture_output=True).stdout, b"")
+        self.assertFalse(is_running(f"out={out}"))
         self.assertFalse((out / "attention_area.gpkg").exists())
 
         tile = min(out.rglob("*.tile"), key=os.path.getmtime)
@@ -257,10 +302,34 @@ class Algorithms(Case):
         buffered = next(values["OUTPUT"] for child, values in results.items() if child != "area")
         self.assertTrue(buffered)
 
+    def test_batch_mode_runs_each_row_and_hears_cancel(self):
+        algorithm = QgsApplication.processingRegistry().createAlgorithmById("noisemap:emission")
+        dialog = BatchAlgorithmDialog(algorithm, bench.iface.mainWindow())
+        panel, outputs = dialog.mainWidget(), [self.folder / f"{row}.gpkg" for row in range(2)]
+        panel.addRow()
+        for row, out in enumerate(outputs):
+            for name, value in {"ROADS": self.roads.id(), **MUNICIPAL}.items():
+                panel.wrappers[row][panel.parameter_to_column[name]].setParameterValue(value, panel.context)
+            panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column["OUTPUT"]).setValue(str(out))
+        dialog.show()
+        # The second row is stopped while its engine is still starting, and says nothing.
+        timer = QTimer()
+        timer.timeout.connect(lambda: is_running(f"out={outputs[1]}") and dialog.cancelButton().click())
+        timer.start(100)
+        bench.click(dialog.runButton())
+        bench.wait_until(lambda: not dialog.cancelButton().isEnabled() and not is_running(f"out={self.folder}"))
+        timer.stop()
+        bench.wait_for_tasks()
+        dialog.close()
+        self.assertEqual([out.exists() for out in outputs], [True, False])
+
     def test_qgis_process(self):
         QgsSettings().sync()
         program = Path(shutil.which(PLAN["qgis"])).with_name("qgis_process")
         variables = {**os.environ, "QGIS_CUSTOM_CONFIG_PATH": PLAN["home"], "QT_QPA_PLATFORM": "offscreen"}
+        started = subprocess.run([program, "plugins"], env=variables, capture_output=True)
+        if b"--noversioncheck not known" in started.stderr:
+            self.skipTest("Debian 12's qgis_process runs no command at all: its script adds an option that it lacks")
         words = ["run", "noisemap:emission", "--", f"ROADS={self.file}", "SOURCE=gemeentewegen"]
         done = subprocess.run([program, *words, f"OUTPUT={self.folder / 'a.gpkg'}"], env=variables, capture_output=True)
         self.assertEqual(done.returncode, 0, done.stderr.decode())

@@ -4,12 +4,14 @@ import shutil
 
 import processing
 import qgis.utils
-from qgis.core import QgsApplication, QgsPointXY, QgsProject, QgsRectangle, QgsVectorLayer
+from qgis.core import QgsApplication, QgsNetworkAccessManager, QgsPointXY, QgsProject, QgsRectangle, QgsVectorLayer
 from qgis.PyQt.QtCore import QPoint, Qt
+from qgis.PyQt.QtNetwork import QNetworkProxy
 from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QPushButton
 
 import bench
-from bench import TRAFFIC, Case, click, command, groups, iface, layer_of, memory_layer, road, screenshot, tables
+from bench import Case, click, command, groups, iface, layer_of, memory_layer, road, screenshot, tables
 
 HOURLY, SHARES = (6.5, 3.5, 1), (92, 5, 3)
 
@@ -47,11 +49,16 @@ class Dialogs(Case):
             guide.mapping.columns, {"daily": "ETMAAL", "speed": "MAXSHD", "id": "WVK_ID", "name": "STT_NAAM"}
         )
         self.assertFalse(guide.run_button.isEnabled())
+        guide.folder_box.setFilePath("/geluid/aandachtsgebied")
         screenshot("guide", guide)
         click(guide.examples_button)
         screenshot("guide-filled", guide)
+        guide.folder_box.setFilePath(str(self.folder))
         ours = self.compute(guide)
+        iface.mapCanvas().setExtent(layer.extent().buffered(120))
         screenshot("result")
+        view = iface.layerTreeView()
+        self.assertTrue(view.isExpanded(view.node2index(groups()[0])))
         self.assertGreater(layer_of(groups()[0], "attention_area").featureCount(), 0)
 
         # The same roads with hourly traffic worked out here.
@@ -93,12 +100,15 @@ class Dialogs(Case):
     def test_empty_layers_can_be_drawn_in_and_computed(self):
         self.window.actions["empty"].trigger()
         dialog, file = self.window.empty_layers, self.folder / "model.gpkg"
-        dialog.file_box.setFilePath(str(file))
+        dialog.file_box.setFilePath("/geluid/model.gpkg")
         screenshot("empty-layers", dialog)
+        dialog.file_box.setFilePath(str(file))
         click(dialog.make_button)
         roads = layer_of(groups()[0], "roads")
         roads.startEditing()
-        drawn = bench.feature(roads, road(0, id="nieuw", **TRAFFIC))
+        names = ("hourly_day", "hourly_evening", "hourly_night", "share_lv", "share_mv", "share_zv")
+        percentages = dict(zip(names, map(float, (*HOURLY, *SHARES))))
+        drawn = bench.feature(roads, road(0, id="nieuw", daily=4000.0, speed=50.0, surface="1", **percentages))
         roads.addFeature(drawn)
         form = iface.getFeatureForm(roads, drawn)
         form.show()
@@ -117,6 +127,7 @@ class Dialogs(Case):
         self.window.load_example(self.folder / "Stilhoven")
         bench.wait_for_tasks()
         self.assertGreater(layer_of(groups()[0], "buildings").featureCount(), 100)
+        screenshot("town")
         self.window.actions["explain"].trigger()
         panel, canvas = self.window.explain, iface.mapCanvas()
         iface.mainWindow().resizeDocks([panel], [480], Qt.Orientation.Horizontal)
@@ -143,9 +154,32 @@ class Dialogs(Case):
         self.assertLessEqual(
             {"ground", "screen", "ray", "source", "receiver"}, {row["part"] for row in panel.section.rows}
         )
+        iface.messageBar().clearWidgets()
         screenshot("explain")
         panel.close()
         self.assertEqual(len(QgsProject.instance().layerTreeRoot().children()), 1)
+
+    def test_the_example_offers_to_compute_itself(self):
+        self.window.load_example(self.folder / "Stilhoven")
+        bench.wait_for_tasks()
+        (button,) = [each for item in iface.messageBar().items() for each in item.findChildren(QPushButton)]
+        button.click()
+        # The whole town is the work of `make example`.
+        bench.wait_until(lambda: any(self.folder.rglob(".noisemap")))
+        QgsApplication.taskManager().cancelAll()
+        bench.wait_for_tasks()
+
+    def test_the_set_up_knows_the_proxy_of_qgis(self):
+        from noisemap_qgis import installation
+
+        self.assertEqual(installation.proxy(), "")
+        manager = QgsNetworkAccessManager.instance()
+        before = QNetworkProxy(manager.fallbackProxy())
+        given = QNetworkProxy(QNetworkProxy.ProxyType.HttpProxy, "proxy.invalid", 8080, "a b", "p@ss")
+        manager.setFallbackProxyAndExcludes(given, [], [])
+        found = installation.proxy()
+        manager.setFallbackProxyAndExcludes(before, [], [])
+        self.assertEqual(found, "http://a%20b:p%40ss@proxy.invalid:8080")
 
     def test_unloading_leaves_nothing_behind(self):
         self.assertTrue(qgis.utils.unloadPlugin("noisemap_qgis"))
