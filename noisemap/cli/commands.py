@@ -37,11 +37,13 @@ class Command(click.Command):
         self._by_language: dict[str, list[click.Parameter]] = {}
 
     def _parameters(self) -> list[click.Parameter]:
-        if not self._reads_model:
-            return [*self._own, *_MESSAGES]
         from noisemap.cli.options import layer_options, setting_options
 
-        return [_inputs("INPUT..."), *self._own, *setting_options(str(self.name)), *layer_options(), *_MESSAGES]
+        own = {parameter.name for parameter in self._own}
+        settings = [option for option in setting_options(str(self.name)) if option.name not in own]
+        if not self._reads_model:
+            return [*self._own, *settings, *_MESSAGES]
+        return [_inputs("INPUT..."), *self._own, *settings, *layer_options(), *_MESSAGES]
 
     def get_params(self, ctx: click.Context) -> list[click.Parameter]:
         if current_language() not in self._by_language:
@@ -232,11 +234,6 @@ COMMANDS = (
             metavar="FILE",
             multiple=True,
             help=Phrase("For comparison, lden and bridge: the input or project to compute beside them."),
-        ),
-        click.Option(
-            ["--default-ground"],
-            metavar="0..1",
-            help=Phrase("Absorption outside the ground polygons: 0 hard, 1 soft. Default: 0."),
         ),
         click.Option(
             ["--weather"],

@@ -15,7 +15,7 @@ _LISTS = ("extra_heights", "at")
 
 
 def setting_options(command: str) -> list[click.Option]:
-    return [_setting_option(name) for name in COMMAND_SETTINGS[command] if name != "language"]
+    return [_setting_option(name) for name in COMMAND_SETTINGS.get(command, ()) if name != "language"]
 
 
 def layer_options() -> list[click.Option]:

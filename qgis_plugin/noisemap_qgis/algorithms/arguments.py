@@ -110,7 +110,7 @@ class Arguments:
 
     def _is_file_outside_the_project(self, given: Any) -> bool:
         """The engine knows better than QGIS which sheet or layer is meant, and how a Dutch CSV file is read."""
-        if not isinstance(given, str) or not os.path.isfile(given):
+        if not isinstance(given, str) or not os.path.isfile(given):  # noqa: PTH113 - pathlib fails on a long URI
             return False
         layer, project = QgsProcessingUtils.mapLayerFromString(given, self._context, False), self._context.project()
         return layer is None or project is None or project.mapLayer(layer.id()) is None
