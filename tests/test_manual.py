@@ -56,7 +56,7 @@ def changed(project, lines):
 @pytest.mark.parametrize(("page", "language"), [("how-to/cimlk.md", "en"), ("tutorials/handleiding.md", "nl")])
 def test_a_reader_who_follows_the_page_gets_its_results(tmp_path, monkeypatch, capsys, shared, page, language):
     heading, *rows = (shared / "data/amsterdam-west-roads-cimlk.csv").read_text(encoding="utf-8").splitlines()
-    # Two carriageways, a road without a count of buses, and one of another authority.
+    # Two carriageways, a road with a screen and without a count of buses, and one of another authority.
     kept = [row for row in rows if re.match("34366966_(6709|6710|1280595)|34362354_91941", row)]
     (tmp_path / "Wegdelen.csv").write_text("\n".join([heading, *kept]), encoding="utf-8")
     monkeypatch.chdir(tmp_path)
@@ -74,7 +74,9 @@ def test_a_reader_who_follows_the_page_gets_its_results(tmp_path, monkeypatch, c
             printed += outcome.out
         if block.startswith("delivery.zip"):
             assert block in printed
-    assert "Gemeente" in (tmp_path / "results/attention-area/report.html").read_text(encoding="utf-8")
+    report = (tmp_path / "results/attention-area/report.html").read_text(encoding="utf-8")
+    assert "Gemeente" in report and 'class="notice"' not in report
+    assert ("nachtuurpercentage = 1,0; wegdek = 1" in report) == (language == "nl")
 
 
 def test_the_readmes_first_run(tmp_path, monkeypatch, capsys):

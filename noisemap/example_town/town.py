@@ -63,7 +63,7 @@ def _road(name: str, kind: str, line: LineString, daily: int, speed: int, surfac
         for period, hourly in zip(PERIODS, HOURLY_SHARES, strict=True)
     }
     layout = {"section": name, "speed": speed, "surface": surface, "width": 7.0, "lanes": 2}
-    return {"id": name, "source_kind": kind, **flows, **layout, "geometry": line}
+    return {"id": name, "name": name, "source_kind": kind, **flows, **layout, "geometry": line}
 
 
 def _railways() -> dict[str, pd.DataFrame]:

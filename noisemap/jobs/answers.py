@@ -130,7 +130,7 @@ def _emission(result: Result) -> Iterator[str]:
         yield tr_count(
             "{count:,} section is compared with its base emission.",
             "{count:,} sections are compared with their base emission.",
-            len(rows),
+            int(rows["status"].isin(["within", "exceeded"]).sum()),
         )
         yield from _statuses(rows)
         return

@@ -12,7 +12,7 @@ import geopandas as gpd
 
 from noisemap.engine.engine import Engine
 from noisemap.jobs import deliver, emission
-from noisemap.jobs.job import Job
+from noisemap.jobs.job import Job, without_idle_warnings
 from noisemap.jobs.keywords import CheckKeywords, Location
 from noisemap.jobs.run import inputs_of
 from noisemap.model.accounts import Account, by_layer, described, summed
@@ -67,6 +67,7 @@ def check(
                         load(paths, layers, job.nap, found, strict=False, source=settings.source, shelf=shelf)
                     )
                     job.reads(*models[-1].files)
+                    without_idle_warnings(models[-1], command, settings)
                     with found.collecting():
                         _check_methods(command, models[-1], settings, job.project)
                     _describe(models[-1])

@@ -13,6 +13,7 @@ from typing import Any, Self
 
 from noisemap.jobs.answers import answer
 from noisemap.jobs.keywords import Location
+from noisemap.model.kinds import KINDS
 from noisemap.model.language import current_language, speaking, tr
 from noisemap.model.layers import LAYERS, match_layer
 from noisemap.model.model import SOURCE_LAYERS, Model
@@ -21,6 +22,7 @@ from noisemap.model.notes import InputError, log
 from noisemap.model.settings import COMMAND_SETTINGS, Settings, checked_language
 from noisemap.model.validation import validated
 from noisemap.products.result import Result
+from noisemap.read.datasets.reading import SCREENS_NOT_READ
 from noisemap.read.load import load
 from noisemap.read.project import Project, read_project
 from noisemap.read.project_language import is_project, project_language
@@ -111,6 +113,7 @@ class Job:
             self.inputs, self.layers, self.nap, source=self.settings.source, register_areas=register_areas
         )
         self.reads(*self.model.files)
+        without_idle_warnings(self.model, self.command, self.settings)
         if self.settings.cumulation:
             from noisemap.products.cumulation import table_path
 
@@ -215,3 +218,10 @@ def _split(command: str, options: Mapping[str, Any]) -> tuple[dict[str, Any], tu
                 )
             )
     return layers, (nap,) if isinstance(nap, str) else tuple(nap), settings
+
+
+def without_idle_warnings(model: Model, command: str, settings: Settings) -> None:
+    """Screens play no part in an emission, nor in the attention area of a source without ceilings."""
+    kind = KINDS.get(settings.source or "")
+    if command == "emission" or (command in ("attention-area", "deliver") and kind and not kind.has_ceilings):
+        model.notes.withdraw(SCREENS_NOT_READ)

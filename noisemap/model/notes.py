@@ -85,6 +85,10 @@ class Notes:
     def extend(self, notes: Sequence[Note]) -> None:
         self._notes.update(dict.fromkeys(notes))
 
+    def withdraw(self, code: str) -> None:
+        """For what turns out not to matter, before anything is told."""
+        self._notes = {note: None for note in self._notes if note.code != code}
+
     def add(
         self, severity: Severity, code: str, text: str, remedy: str = "", origin: str = "", column: str = ""
     ) -> None:

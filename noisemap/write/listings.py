@@ -14,6 +14,8 @@ from noisemap.write.words import Words
 ROWS_SHOWN = 2000
 # Columns whose cells are our own words, and not the user's.
 _CODED = ("status", "type", "doubt", "source", "severity", "class", "verdict", "use", "exception")
+# Flags of the input, which are numbers where some cells are empty.
+_FLAGS = ("sensitive",)
 _DECIBELS = (
     "lden",
     "lnight",
@@ -50,6 +52,7 @@ class Listing:
     def titled(self) -> pd.DataFrame:
         rows, words = pd.DataFrame(self.rows).drop(columns=["geometry", "origin"], errors="ignore"), Words()
         coded = {name: rows[name].map(words.known, na_action="ignore") for name in _CODED if name in rows}
+        coded |= {name: rows[name].astype("boolean") for name in _FLAGS if name in rows}
         return rows.assign(**coded).rename(columns=column_title)
 
     def printed(self) -> Table:
@@ -68,6 +71,9 @@ class Listing:
 
 
 def _printed(name: str, cells: pd.Series) -> list[str]:
+    if name in ("x", "y"):
+        # As a GIS takes them.
+        return ["–" if pd.isna(cell) else f"{cell:.0f}" for cell in cells.tolist()]
     if name.startswith(_DECIBELS) and "rounded" not in name and not pd.api.types.is_integer_dtype(cells):
         decimals = 1
     elif not pd.api.types.is_float_dtype(cells) or (cells.dropna() % 1 == 0).all():

@@ -5,16 +5,17 @@ import sqlite3
 import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import closing
+from copy import deepcopy
 from dataclasses import dataclass, replace
 from pathlib import Path
 from uuid import UUID
-from xml.etree.ElementTree import Element, fromstring, tostring
+from xml.etree.ElementTree import Element, SubElement, fromstring, tostring
 
 import numpy as np
 from pyproj import CRS
 
 from noisemap.model.acoustics import Bounds
-from noisemap.model.language import tr
+from noisemap.model.language import Phrase, tr
 from noisemap.model.model import SOURCE_LAYERS
 from noisemap.write.column_titles import column_title
 from noisemap.write.templates import rendered
@@ -36,6 +37,7 @@ FRAME = (218, 163)
 _SCALE_STEPS = (1, 1.25, 1.5, 1.75, 2, 2.5, 3, 3.5, 4, 5, 6, 7, 8, 9, 10)
 # QGIS drops the archive's comment when it saves, which tells a user's project from ours.
 _UNTOUCHED = b"noisemap"
+_SHAPES = {"Point": Phrase("point"), "Line": Phrase("line"), "Polygon": Phrase("polygon")}
 _CONTENTS = "SELECT table_name, min_x, min_y, max_x, max_y FROM gpkg_contents WHERE table_name != 'layer_styles'"
 
 
@@ -102,7 +104,13 @@ def write_qgis_project(
             name, name, background.source, "gdal", Element("qgis"), None, background.wkt, "noisemap_back", True
         )
         groups.append(_Group(tr("Background"), [picture], False))
-    view = _view(top) or _view(layers) or (0, 0, 1000, 1000)
+    # Buildings may lie far outside a map.
+    view = (
+        _view([layer for layer in top if layer.name not in CONTEXT])
+        or _view(top)
+        or _view(layers)
+        or (0, 0, 1000, 1000)
+    )
     document = rendered(
         "qgis_project.xml",
         title=texts[0],
@@ -140,10 +148,23 @@ def _tables(file: Path) -> Iterator[_Layer]:
         style = _style(styles.get(name, "<qgis/>"))
         # A layer without features has no extent.
         bounds = tuple(np.array(box, dtype=float)) if style.find("renderer-v2") is not None else None
+        source, title = f"./{file.name}|layername={name}", Words()[name]
+        if style.find(".//rule") is None:
+            yield _Layer(name, title, source, "ogr", style, bounds)
         # QGIS takes one kind of geometry per layer; the style of a mixed one has a rule for each.
-        kinds = [rule.attrib["key"] for rule in style.iter("rule")]
-        for suffix in [f"|geometrytype={kind}" for kind in kinds] or [""]:
-            yield _Layer(name, Words()[name], f"./{file.name}|layername={name}{suffix}", "ogr", style, bounds)
+        for rule in style.iter("rule"):
+            kind, own = rule.attrib["key"], _with_one_symbol(style, rule.attrib["symbol"])
+            yield _Layer(name, f"{title} ({_SHAPES[kind]})", f"{source}|geometrytype={kind}", "ogr", own, bounds)
+
+
+def _with_one_symbol(style: Element, symbol: str) -> Element:
+    style = deepcopy(style)
+    (renderer,), (kept,) = style.findall("renderer-v2"), style.findall(f"renderer-v2/symbols/symbol[@name='{symbol}']")
+    renderer.clear()
+    renderer.set("type", "singleSymbol")
+    kept.set("name", "0")
+    SubElement(renderer, "symbols").append(kept)
+    return style
 
 
 def _raster(file: Path) -> Iterator[_Layer]:

@@ -12,7 +12,7 @@ import pandas as pd
 
 from noisemap.model.language import tr
 from noisemap.model.notes import SEVERITIES
-from noisemap.model.settings import REPORT_SETTINGS
+from noisemap.model.settings import REPORT_SETTINGS, Settings
 from noisemap.write.legal_basis import law_versions
 from noisemap.write.listings import Listing, Table, shown
 from noisemap.write.screen import on_screen
@@ -73,7 +73,7 @@ def write_report(path: Path, report: Report, record: Mapping[str, Any]) -> None:
         appendices=list(map(_printed, report.appendices)),
         embedded=_embedded,
         files=[{**file, "name": _file_name(file["file"], record["command"])} for file in record["inputs"]],
-        settings=list(_entries(record["settings"], words)),
+        settings=list(_entries(_in_effect(record["settings"]), words)),
         rules=[words[key].split(": ", 1) for key in report.rules],
         notes={severity: items for severity in SEVERITIES if (items := _note_items(record, severity))},
     )
@@ -123,6 +123,12 @@ def _note_items(record: Mapping[str, Any], severity: str) -> list[str]:
 def _file_name(path: str, command: str) -> str:
     """The files of two maps differ only in their folder."""
     return "/".join(PurePath(path).parts[-2 if command == "compare" else -1 :])
+
+
+def _in_effect(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """An option that nobody switched on only puzzles the reader."""
+    is_off = {name for name, field in Settings.model_fields.items() if field.default is False}
+    return {name: value for name, value in settings.items() if value or name not in is_off}
 
 
 def _entries(values: Mapping[str, Any], words: Words, within: str = "") -> Iterator[tuple[str, str]]:

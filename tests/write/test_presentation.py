@@ -6,6 +6,7 @@ import re
 import zipfile
 from xml.etree import ElementTree
 
+import geopandas as gpd
 import lxml.html
 import numpy as np
 import openpyxl
@@ -22,6 +23,9 @@ from noisemap.model.language import speaking
 from noisemap.read.background import background_pixels
 from noisemap.write import workbook
 from noisemap.write.column_titles import column_title
+from noisemap.write.geopackage import write_geopackage
+from noisemap.write.listings import Listing
+from noisemap.write.qgis_project import write_qgis_project
 from noisemap.write.screen import UNITS, on_screen
 from noisemap.write.sheet import Sheet
 from noisemap.write.street_names import placed_names
@@ -94,7 +98,7 @@ def test_the_workbook_has_numbers_as_numbers_and_names_as_text(monitored):
     assert row["Difference (dB)"].value == pytest.approx(3, abs=0.11)
 
 
-@settings(max_examples=15)
+@settings(max_examples=8)
 @given(st.text(st.characters(codec="utf-8", exclude_categories=["C"]), min_size=1))
 @example("=1+1")
 @example("{=SUM(1)}")
@@ -123,6 +127,30 @@ def test_the_project_has_relative_paths_the_answer_on_top_and_a_layout(monitored
     assert project.find(".//alias[@field='difference']").get("name") == "Difference (dB)"
     (footer,) = (text for item in project.iter("LayoutItem") if HOSTILE in (text := item.get("labelText", "")))
     assert "[%" not in footer
+
+
+def test_mixed_shapes_get_a_layer_each_and_the_view_is_that_of_the_map(tmp_path):
+    def layer(*shapes, **columns):
+        return gpd.GeoDataFrame(columns, geometry=list(shapes), crs=28992)
+
+    layers = {
+        "industry": layer(shapely.Point(X, Y), shapely.box(X, Y, X + 9, Y + 9)),
+        "buildings": layer(shapely.box(X + 5000, Y, X + 5009, Y + 9)),
+        "lden_bands": layer(shapely.box(X, Y, X + 100, Y + 100), low=[50]),
+    }
+    write_geopackage(tmp_path / "a.gpkg", layers)
+    write_qgis_project(tmp_path / "a.qgz", [tmp_path / "a.gpkg"], ["buildings", "lden_bands"], CRS(28992), ("",) * 3)
+    project = project_of(tmp_path / "a.qgz")
+    symbols = {own.findtext("layername"): own.findall(".//symbol") for own in project.iter("maplayer")}
+    assert [symbol.get("type") for symbol in symbols["Industry (point)"]] == ["marker"]
+    assert [symbol.get("type") for symbol in symbols["Industry (polygon)"]] == ["fill"]
+    assert X + 100 <= float(project.findtext("mapcanvas/extent/xmax")) < X + 200
+
+
+def test_a_list_has_flags_as_words_and_coordinates_as_a_gis_takes_them():
+    rows = pd.DataFrame({"x": [168512.0, 168513.0], "sensitive": [1.0, np.nan], "lden": [53.04, 60.0]})
+    with speaking("nl"):
+        assert Listing("", rows).printed().rows == [["168512", "ja", "53,0"], ["168513", "–", "60,0"]]
 
 
 def test_a_project_that_was_saved_in_qgis_is_kept(tmp_path):

@@ -36,7 +36,7 @@ def map_report(model: Model, result: Result, settings: Settings, maps: Sequence[
     )
     if has_facades and result.layers["buildings"]["lden"].notna().any():
         buildings = result.layers["buildings"].sort_values("lden", ascending=False, kind="stable")
-        conclusion.insert(0, " ".join(_on_buildings(buildings)))
+        conclusion.insert(0, " ".join(_on_buildings(buildings, result.figures["buildings"])))
         appendices.insert(0, _loud_buildings(buildings, model))
     if PER_AUTHORITY in result.tables:
         appendices.insert(0, Listing(words[PER_AUTHORITY], result.tables[PER_AUTHORITY]))
@@ -52,14 +52,15 @@ def map_report(model: Model, result: Result, settings: Settings, maps: Sequence[
     )
 
 
-def _on_buildings(buildings: gpd.GeoDataFrame) -> Iterator[str]:
+def _on_buildings(buildings: gpd.GeoDataFrame, computed: int) -> Iterator[str]:
+    """Beside those `computed`, the layer has the buildings that a source outside the map radiates from."""
     yield tr("The highest level on a building is {level:.0f} dB Lden.", level=buildings["lden_rounded"].max())
     if "above_standard" in buildings:
         yield tr_count(
             "Of the {all:,} buildings, {count:,} is above the standard value of a kind of source.",
             "Of the {all:,} buildings, {count:,} are above the standard value of a kind of source.",
             int(buildings["above_standard"].sum()),
-            all=len(buildings),
+            all=computed,
         )
         change, new = (int(buildings[name].sum()) for name in _LIMITS)
         yield tr(
