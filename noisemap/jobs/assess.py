@@ -50,12 +50,13 @@ def assess(
 def _pictured_report(job: Job, folder: Path, model: Model, result: Result) -> "Report":
     # matplotlib loads slowly, and a call without `out` does not need it.
     from noisemap.write.facade_picture import facade_picture
-    from noisemap.write.reports.plan import pictured_kinds, plan_report, plan_sheets
+    from noisemap.write.plan_maps import plan_sheets
+    from noisemap.write.reports.plan import exceeding_kinds, plan_report
 
     sheets, pictures = plan_sheets(model, result, job.settings), [folder / FACADES]
     sheets[0].save(folder / MAP)
     facade_picture(pictures[0], result.layers, "lden", tr("Lden of all sources on each storey"))
-    for kind in pictured_kinds(result):
+    for kind in exceeding_kinds(result) if result.tables["tests"]["source"].nunique() > 1 else ():
         job.work.mkdir(parents=True, exist_ok=True)
         pictures.append(job.work / f"{kind.name}.png")
         title = tr(

@@ -79,6 +79,7 @@ TITLES = {
     "has_quiet_side": Phrase("Has a quiet side"),
     "verdict": Phrase("Verdict"),
     "in_attention_area": Phrase("In its attention area"),
+    "standard": Phrase("Standard value (dB)"),
     "limit_value": Phrase("Limit value (dB)"),
     "allowed_level": Phrase("Limit with the exception (dB)"),
     "within_standard": Phrase("Points within the standard value (%)"),

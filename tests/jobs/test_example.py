@@ -45,6 +45,7 @@ def test_the_example_runs_and_is_warned_only_of_being_one(project, caplog):
     # The map of the whole town would take a minute.
     centre = gpd.GeoDataFrame(geometry=[box(168_420, 497_420, 168_560, 497_540)], crs=28992)
     centre.to_file(project.with_name("town.gpkg"), layer="boundary")
+    town_layers()["plan"].query("id == 'Hof 1'").to_file(project.with_name("town.gpkg"), layer="plan")
     jobs = noisemap.run(project, project.with_name("delivery.toml"))
     assert jobs["status"].tolist() == ["done"] * 10, jobs["message"].tolist()
     assert all(Path(out).exists() for out in jobs["out"])

@@ -89,6 +89,6 @@ def assess(model: Model, settings: Settings, work: Path | None = None) -> Result
             "plan_buildings": len(verdicts),
             **{name: int(np.sum(verdicts == name)) for name in VERDICTS if name in verdicts},
             "demolished": len(site.demolished),
-            "neighbours": len(neighbours),
+            "neighbours": len(neighbours) if settings.neighbour_distance else None,
         },
     )

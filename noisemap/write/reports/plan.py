@@ -1,12 +1,9 @@
 """The report of a building plan."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from itertools import cycle
 from pathlib import Path
 
 import geopandas as gpd
-import numpy as np
 import pandas as pd
 
 from noisemap.model.kinds import KINDS, Kind
@@ -14,21 +11,20 @@ from noisemap.model.language import tr, tr_count
 from noisemap.model.model import SOURCE_LAYERS, Model, texts
 from noisemap.model.settings import Settings
 from noisemap.products.plan.neighbours import COLUMNS, least_rise
+from noisemap.products.plan.verdicts import rules_of
 from noisemap.products.result import Result
 from noisemap.products.rounding import whole_decibels
 from noisemap.write.listings import Listing
 from noisemap.write.report import Report, Section
 from noisemap.write.reports.buildings import building_rows
 from noisemap.write.reports.traffic import traffic_basis, traffic_listings
-from noisemap.write.sheet import Sheet, around
-from noisemap.write.styles import BLUE, GREEN, INK, LEVEL_EDGES, ORANGE, PLAIN, VERDICT_SYMBOLS, level_ranges
+from noisemap.write.sheet import Sheet
+from noisemap.write.styles import VERDICT_SYMBOLS
 from noisemap.write.words import Words
 
-# A plot is drawn at no more heights than this, the lowest and the highest among them.
-MOST_HEIGHTS = 4
 # Metres from the plan within which the traffic of a road or track is listed.
 TRAFFIC_WITHIN = 500.0
-AREA_COLOURS = (BLUE, ORANGE, GREEN, INK)
+_SHARES = ("within_standard", "within_limit")
 _TOTALS = ("lden_rounded", "lden_combined_rounded", "lcum_rounded")
 
 
@@ -117,64 +113,16 @@ def _on_quiet_sides(result: Result) -> Iterator[str]:
                 )
 
 
-def plan_sheets(model: Model, result: Result, settings: Settings) -> list[Sheet]:
-    """The verdicts, and the levels over the plots at some heights."""
-    points = result.layers["facade_points"]
-    subtitle = tr("The verdict on each building, and the highest Lden of all sources at each point")
-    sheets = [_sheet(model, result, points, subtitle, settings)]
-    loose = points[points["facing"].isna()]
-    heights = np.unique(loose["height"].round(2))
-    for index in np.unique(np.linspace(0, len(heights) - 1, MOST_HEIGHTS).round().astype(int)) if len(loose) else ():
-        subtitle = tr("Lden of all sources over the empty plots, {height:g} m above the ground", height=heights[index])
-        sheets.append(_sheet(model, result, loose[loose["height"].round(2) == heights[index]], subtitle, settings))
-    return sheets
-
-
-def _sheet(model: Model, result: Result, points: gpd.GeoDataFrame, subtitle: str, settings: Settings) -> Sheet:
-    words, layers = Words(), result.layers
-    buildings = layers["buildings"]
-    left, bottom, right, top = around([buildings], 0.15)
-    sheet = Sheet(
-        (left - 35, bottom - 35, right + 35, top + 35), model.crs, tr("Building plan"), subtitle, settings.background
-    )
-    areas = layers.get("attention_areas", pd.DataFrame({"source": []}))
-    for name, colour in zip(areas["source"], cycle(AREA_COLOURS)):
-        symbol = replace(PLAIN["attention_areas"], colour=colour, outline=colour, width=0.45, opacity=0.05)
-        sheet.features(areas.geometry[areas["source"] == name], symbol, tr("Attention area, {kind}", kind=words[name]))
-    for name in ("existing_buildings", "neighbours", "demolished", "screens", *SOURCE_LAYERS):
-        if name in layers:
-            sheet.features(layers[name].geometry, PLAIN[name], words[name])
-    for name, symbol in VERDICT_SYMBOLS.items():
-        own = buildings[buildings["verdict"] == name]
-        sheet.features(own.geometry, symbol, words[name], hints=texts(own, "id"))
-    highest = points.sort_values("lden", ascending=False).drop_duplicates("geometry").dropna(subset="lden")
-    ranges, classes = (
-        level_ranges(outline="#444444", size=1.5),
-        np.searchsorted(LEVEL_EDGES, highest["lden_rounded"], "right"),
-    )
-    for number, step in enumerate(ranges):
-        own = highest[classes == number]
-        sheet.features(
-            own.geometry, replace(step.symbol, width=0.12), hints=[f"{v:.0f} dB" for v in own["lden_rounded"]]
-        )
-    sheet.legend_of("Lden", ranges)
-    if "roads" in layers:
-        sheet.street_names(layers["roads"])
-    return sheet
-
-
-def pictured_kinds(result: Result) -> list[Kind]:
-    """The kinds of source that get a picture of their own: those above a standard value, if there are several."""
+def exceeding_kinds(result: Result) -> list[Kind]:
+    """The kinds of source that are above a standard value somewhere."""
     tests = result.tables["tests"]
-    above = tests["source"][tests["verdict"] != "meets_standard"]
-    return [KINDS[name] for name in dict.fromkeys(above)] if tests["source"].nunique() > 1 else []
+    return [KINDS[name] for name in dict.fromkeys(tests["source"][tests["verdict"] != "meets_standard"])]
 
 
 def plan_report(
     model: Model, result: Result, settings: Settings, maps: Sequence[Sheet], facades: Sequence[Path]
 ) -> Report:
     words, layers, tables = Words(), result.layers, result.tables
-    verdict, *findings = plan_findings(result)
     sources = [layer for layer in SOURCE_LAYERS if layer in model]
     outline = layers["buildings"].union_all()
     near = {name: model[name][model[name].dwithin(outline, TRAFFIC_WITHIN)] for name in sources}
@@ -189,21 +137,21 @@ def plan_report(
     above = tests[tests["verdict"] != "meets_standard"]
     if len(above):
         results.append(Listing(tr("Above a standard value"), _plain(above)))
+    kinds, appendices = exceeding_kinds(result), [Listing(words["tests"], _plain(tests))] * (len(tests) > len(above))
     if "plot_levels" in tables:
-        shares = ["within_standard", "within_limit"]
-        results.append(_tested(words["plot_levels"], tables["plot_levels"], ["height"], shares))
-    appendices = [Listing(words["tests"], _plain(tests))] * (len(tests) > len(above))
+        results.append(_tested(words["plot_levels"], tables["plot_levels"], kinds, ["height"], _SHARES))
     if "dwellings" in layers:
-        appendices.append(_tested(words["dwellings"], layers["dwellings"], ["storey"], ["has_quiet_side"]))
+        appendices.append(_tested(words["dwellings"], layers["dwellings"], kinds, ["storey"], ["has_quiet_side"]))
     if "facade_levels" in tables:
-        appendices.append(_tested(words["facade_levels"], tables["facade_levels"], ["facade", "facing", "storey"]))
+        place = ["facade", "facing", "storey"]
+        appendices.append(_tested(words["facade_levels"], tables["facade_levels"], kinds, place))
     lead = tr(
         "Each panel has the rounded level of its point, at two thirds of the storey. Storey 0 is the ground floor, "
         "and the facades of a building are numbered clockwise from north."
     )
     return Report(
         tr("Noise on a building plan"),
-        [verdict, " ".join(findings)],
+        list(plan_findings(result)),
         [
             *(f"law_{layer}" for layer in sources),
             *("law_receivers", "law_incident", "law_rounding", "law_full_ceilings", "law_new_buildings"),
@@ -220,20 +168,27 @@ def plan_report(
 
 
 def _plain(rows: pd.DataFrame) -> pd.DataFrame:
-    """All levels in the report are rounded, so its headings need not say so."""
-    rounded = [name for name in rows if name.endswith("_rounded") or name == "level_quietest"]
-    whole = {name: pd.array(whole_decibels(rows[name]), dtype="Int64") for name in rounded}
-    if "facing" in rows:
-        whole["facing"] = pd.array(rows["facing"].round() % 360, dtype="Int64")
-    return rows.assign(**whole).rename(columns=lambda name: name.removesuffix("_rounded"))
+    """In whole numbers. All levels in the report are rounded, so its headings need not say so."""
+    rounded = [name for name in rows if name.endswith("_rounded") or name in ("level_quietest", "facing", *_SHARES)]
+    rows = rows.assign(**{name: pd.array(whole_decibels(rows[name]), dtype="Int64") for name in rounded})
+    return rows.rename(columns=lambda name: {"standard_value": "standard"}.get(name, name.removesuffix("_rounded")))
 
 
-def _tested(title: str, rows: pd.DataFrame, place: list[str], outcome: Sequence[str] = ()) -> Listing:
-    """With the rounded levels that the verdict rests on."""
-    tested = [name for name in rows if name.startswith(("level_", "lnight_")) and name.endswith("_rounded")]
+def _tested(
+    title: str, rows: pd.DataFrame, kinds: list[Kind], place: list[str], outcome: Sequence[str] = ()
+) -> Listing:
+    """With the rounded levels that the verdict rests on: those of the `kinds`, under short headings."""
+    words = Words()
+    tested = {
+        f"{rule.column}_rounded": words[kind.name].capitalize() + " Lnight" * rule.column.startswith("lnight")
+        for kind in kinds
+        for rule in rules_of(kind)
+    }
     indicator = ["indicator"] * bool((texts(rows, "indicator", "Lden") != "Lden").any())
-    columns = ["id", "building_id", "dwelling_id", *place, *indicator, *tested, *_TOTALS[1:], *outcome, "verdict"]
-    return Listing(title, _plain(rows.filter(columns)))
+    columns = ["id", "building_id", "dwelling_id", *place, *indicator, *tested, *_TOTALS, *outcome, "verdict"]
+    headings = {name.removesuffix("_rounded"): heading for name, heading in tested.items()}
+    remark = tr("In dB. A kind of source has a column if it is above a standard value anywhere in the plan.")
+    return Listing(title, _plain(rows.filter(columns)).rename(columns=headings), remark)
 
 
 def _with_coordinates(points: gpd.GeoDataFrame) -> pd.DataFrame:
