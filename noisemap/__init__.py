@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from noisemap.jobs.init import init
     from noisemap.jobs.levels import levels
     from noisemap.jobs.measured import measured
+    from noisemap.jobs.measures import measures
     from noisemap.jobs.noise_map import noise_map
     from noisemap.jobs.reference_points import reference_points
     from noisemap.jobs.run import run
@@ -42,6 +43,7 @@ __all__ = [
     "init",
     "levels",
     "measured",
+    "measures",
     "noise_map",
     "reference_points",
     "run",

@@ -171,6 +171,14 @@ COMMANDS = (
         _FOLDER,
     ),
     Command(
+        "measures",
+        Phrase(
+            "Which screen, surface or dampers are cost-effective. Tests your variants and searches for the best, for "
+            "the buildings in --clusters FILE or in proposed clusters. Writes the variants, the screen and a report."
+        ),
+        _FOLDER,
+    ),
+    Command(
         "compare",
         Phrase(
             "What changes between two noise maps. BEFORE and AFTER are folders that 'map' wrote. "

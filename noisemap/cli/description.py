@@ -32,6 +32,7 @@ COMMAND_TITLES = {
     "attention-area": Phrase("Noise attention area"),
     "map": Phrase("Noise map"),
     "assess": Phrase("Assess a building plan"),
+    "measures": Phrase("Cost-effective measures"),
     "compare": Phrase("Compare two noise maps"),
     "levels": Phrase("Levels at receivers"),
     "explain": Phrase("Explain the level at a point"),
@@ -79,6 +80,10 @@ USUAL_PARAMETERS = {
     "attention-area": (*_SOURCES, "screens", "boundary"),
     "map": (*_PROPAGATION, "boundary", "height", "spacing", "facades"),
     "assess": ("plan", *_PROPAGATION, "attention_areas", "quiet_side"),
+    "measures": (
+        *("source", "roads", "rails", "trains", "buildings", "screens", "ground", "terrain", "default_ground"),
+        *("clusters", "screen_lines", "measures", "search"),
+    ),
     "levels": (*_PROPAGATION, "receivers"),
     "explain": (*_PROPAGATION, "at"),
     "emission": ("source", "roads", "rails", "trains", "find_sections"),

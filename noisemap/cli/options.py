@@ -11,7 +11,7 @@ from noisemap.model.layers import LAYERS
 from noisemap.model.settings import COMMAND_SETTINGS, Settings
 from noisemap.read.sources import RASTERS
 
-_LISTS = ("extra_heights", "at")
+_LISTS = ("extra_heights", "screen_heights", "at")
 
 
 def setting_options(command: str) -> list[click.Option]:

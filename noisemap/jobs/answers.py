@@ -200,10 +200,17 @@ def _assess(result: Result) -> Iterator[str]:
     return plan_findings(result)
 
 
+def _measures(result: Result) -> Iterator[str]:
+    from noisemap.write.reports.measures import measures_findings
+
+    return measures_findings(result)
+
+
 _ANSWERS: dict[str, Callable[[Result], Iterator[str]]] = {
     "attention-area": _attention_area,
     "map": _map,
     "assess": _assess,
+    "measures": _measures,
     "levels": _levels,
     "reference-points": _reference_points,
     "emission": _emission,

@@ -194,6 +194,22 @@ class Layers(TypedDict, total=False):
     """Polygons; see docs/reference/input.md#plan."""
     bouwplan: Layer
     """Dutch for `plan`."""
+    clusters: Layer
+    """Polygons; see docs/reference/input.md#clusters."""
+    geluidgevoelige_clusters: Layer
+    """Dutch for `clusters`."""
+    measures: Layer
+    """Lines or polygons; see docs/reference/input.md#measures."""
+    maatregelen: Layer
+    """Dutch for `measures`."""
+    screen_lines: Layer
+    """Lines; see docs/reference/input.md#screen_lines."""
+    schermlijnen: Layer
+    """Dutch for `screen_lines`."""
+    points_table: Layer
+    """A table without geometry; see docs/reference/input.md#points_table."""
+    puntentabel: Layer
+    """Dutch for `points_table`."""
 
 
 class _Source(TypedDict, total=False):
@@ -267,6 +283,9 @@ class _Cumulation(TypedDict, total=False):
 class _HouseholdSize(TypedDict, total=False):
     household_size: float | None
     """Inhabitants per dwelling (CBS), for buildings that give only one of the two."""
+
+
+class _Incidence(TypedDict, total=False):
     incidence: float | None
     """Cases of ischaemic heart disease per person per year, to count those due to roads."""
     per_authority: bool | None
@@ -282,8 +301,6 @@ class _HouseholdSize(TypedDict, total=False):
 class _Spacing(TypedDict, total=False):
     spacing: float | None
     """The distance between grid points. Default: 10.0."""
-    storey_height: float | None
-    """The height of a storey, for facade points. Default: 3.0."""
 
 
 class _Facades(TypedDict, total=False):
@@ -291,11 +308,27 @@ class _Facades(TypedDict, total=False):
     """Levels on facades. Without, explain takes a point at a wall as a grid point. Default: True."""
 
 
+class _StoreyHeight(TypedDict, total=False):
+    storey_height: float | None
+    """The height of a storey, for facade points. Default: 3.0."""
+
+
 class _QuietSide(TypedDict, total=False):
     quiet_side: float | None
     """The highest level on a quiet facade, as the municipality has set it."""
     neighbour_distance: float | None
     """How far from the plan existing buildings are examined; 0 examines none. Default: 100.0."""
+
+
+class _Search(TypedDict, total=False):
+    search: bool | None
+    """Search for the best measure, besides testing your own variants. Default: True."""
+    screen_heights: Sequence[float] | None
+    """The heights above the road or rail that the search tries. Default: those in the table of points."""
+    screen_step: float | None
+    """The search makes a screen longer or shorter in steps of at most this. Default: 10.0."""
+    ceilings: Location | None
+    """The source data of the ceilings (GPP), for the level at their full use."""
 
 
 class _FindSections(TypedDict, total=False):
@@ -360,8 +393,10 @@ class MapKeywords(
     _Threads,
     _Cumulation,
     _HouseholdSize,
+    _Incidence,
     _Spacing,
     _Facades,
+    _StoreyHeight,
     _Authority,
 ):
     """Those of `map`."""
@@ -376,10 +411,26 @@ class AssessKeywords(
     _Threads,
     _Cumulation,
     _Spacing,
+    _StoreyHeight,
     _QuietSide,
     _Authority,
 ):
     """Those of `assess`."""
+
+
+class MeasuresKeywords(
+    Layers,
+    _Source,
+    _DefaultGround,
+    _MaxError,
+    _TerrainTolerance,
+    _Threads,
+    _HouseholdSize,
+    _StoreyHeight,
+    _Search,
+    _Authority,
+):
+    """Those of `measures`."""
 
 
 class ExplainKeywords(

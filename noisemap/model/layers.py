@@ -8,6 +8,7 @@ from noisemap.model import (
     exposure_layers,
     imgeluid_layers,
     industry_layers,
+    measure_layers,
     plan_layers,
     rail_layers,
     register_layers,
@@ -167,6 +168,7 @@ _DOMAINS = (
     imgeluid_layers,
     exposure_layers,
     plan_layers,
+    measure_layers,
 )
 
 

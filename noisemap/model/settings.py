@@ -141,6 +141,19 @@ class Settings(Strict):
     neighbour_distance: float = _setting(
         100.0, "M", Phrase("How far from the plan existing buildings are examined; 0 examines none."), ge=0, le=1000
     )
+    search: bool = _setting(True, "", Phrase("Search for the best measure, besides testing your own variants."))
+    screen_heights: tuple[Annotated[float, Field(ge=0.5, le=20)], ...] = _setting(
+        (),
+        "M,M",
+        Phrase("The heights above the road or rail that the search tries. Default: those in the table of points."),
+        max_length=12,
+    )
+    screen_step: float = _setting(
+        10.0, "M", Phrase("The search makes a screen longer or shorter in steps of at most this."), ge=5, le=500
+    )
+    ceilings: Path | None = _setting(
+        None, "FILE", Phrase("The source data of the ceilings (GPP), for the level at their full use.")
+    )
     find_sections: bool = _setting(
         False, "", Phrase("Make one section of carriageways and tracks that run side by side and have none.")
     )
@@ -221,6 +234,12 @@ _OWN_SETTINGS = {
     "levels": (*_PROPAGATION, "cumulation", *_MACHINE),
     "map": (*_PROPAGATION, *_MAP, "cumulation", *REPORT_SETTINGS, *_MACHINE),
     "assess": (*_ON_FACADES, "quiet_side", "neighbour_distance", "spacing", "cumulation", *REPORT_SETTINGS, *_MACHINE),
+    "measures": (
+        *_ON_FACADES,
+        *("search", "screen_heights", "screen_step", "ceilings", "household_size"),
+        *REPORT_SETTINGS,
+        *_MACHINE,
+    ),
     "explain": (*_PROPAGATION, "at", "cross_section", "facades", "cumulation", *_MACHINE),
     "emission": ("source", "find_sections", *REPORT_SETTINGS),
     "reference-points": ("source", "method", "max_error", *REPORT_SETTINGS, *_MACHINE),

@@ -40,6 +40,10 @@ TERMS = {
     Phrase("attention_areas"),
     Phrase("collections"),
     Phrase("plan"),
+    Phrase("clusters"),
+    Phrase("measures"),
+    Phrase("screen_lines"),
+    Phrase("points_table"),
     Phrase("terrain"),
     Phrase("surface_model"),
     # Severities of notes, and how a job ended

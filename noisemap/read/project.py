@@ -208,7 +208,8 @@ def _layers(tables: Mapping[str, tuple[Source, ...]], folder: Path) -> dict[str,
 def _settings(table: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     settings = validated(Settings, _with_plain_keys(table, "settings"), homes=_HOMES)
     given = {name: value for name, value in settings if name in settings.model_fields_set}
-    given |= {name: _located(given[name], folder) for name in ("aviation_lden", "aviation_lnight") if given.get(name)}
+    files = ("aviation_lden", "aviation_lnight", "ceilings")
+    given |= {name: _located(given[name], folder) for name in files if given.get(name)}
     if given.get("cumulation") and given["cumulation"].suffix:  # A name without an extension is a table of our own.
         given["cumulation"] = _located(given["cumulation"], folder)
     if given.get("background"):

@@ -23,6 +23,7 @@ VERSIONS = {
     Phrase("the method of measurement as in its draft of 2019"): tuple(
         f"law_measured_{name}" for name in ("industry", "turbine", "rail", "shooting")
     ),
+    Phrase("annex IVj as in an unofficial copy of October 2024"): ("law_measure_points",),
     Phrase("RMG2012 as of 2017"): ("law_rmg2012",),
 }
 

@@ -13,7 +13,10 @@ from noisemap.write.words import Words
 
 ROWS_SHOWN = 2000
 # Columns whose cells are our own words, and not the user's.
-_CODED = ("status", "type", "doubt", "source", "severity", "class", "verdict", "use", "exception")
+_CODED = (
+    *("status", "type", "doubt", "source", "severity", "class", "verdict", "use", "exception"),
+    *("chosen_as", "outcome", "measure", "state", "layer"),
+)
 # Flags of the input, which are numbers where some cells are empty.
 _FLAGS = ("sensitive",)
 _DECIBELS = (

@@ -105,6 +105,11 @@ PLAIN = {
     "junctions": Symbol(ORANGE, INK, 0.2),
     "buildings": Symbol("#b4b4b4", "#5a5a5a", 0.1),
     "existing_buildings": Symbol("#c9c9c9", "#7a7a7a", 0.1),
+    "clusters": Symbol(PURPLE, PURPLE, 0.4, opacity=0.0, dashed=True),
+    "screen_lines": Symbol(BLUE, width=0.25, dashed=True),
+    "other_screens": Symbol("#7fa8b5", width=0.6),
+    "source_measures": Symbol("#0b7a88", width=1.2),
+    "variant_measures": Symbol(GREY, width=0.4),
     "neighbours": Symbol("#c9c9c9", PURPLE, 0.4),
     "demolished": Symbol(WHITE, INK, 0.25, opacity=0.0, dashed=True),
     "attention_areas": Symbol(BLUE, BLUE, 0.3, opacity=0.06),
@@ -132,6 +137,16 @@ VERDICT_SYMBOLS = {
         ("not_sensitive", WHITE),
     )
 }
+DWELLING_SYMBOLS = {
+    name: Symbol(colour, INK, 0.15, 2.0)
+    for name, colour in (
+        ("over_limit", RED),
+        ("above_target", ORANGE),
+        ("meets_ceiling", "#f5d93d"),
+        ("meets_standard", GREEN),
+    )
+}
+SCREEN_SYMBOLS = {"new": Symbol(BLUE, width=1.3), "existing": Symbol("#00b3e6", width=1.0)}
 _SEVERITY = {"error": RED, "warning": ORANGE, "provisional": "#96175f", "repair": BLUE, "assumption": GREEN}
 # A doubt has to show on every scale from under the emission's line, so it is wider and of another colour.
 _DOUBTS = {"unnamed": "#00b3e6", "wide": PURPLE, "many": GREEN, "other_name": INK}
@@ -155,6 +170,12 @@ def style_for(layer: str, columns: Collection[str], words: Words) -> Style:
     if layer in ("buildings", "dwellings") and "verdict" in columns:
         categories = {name: (words[name], symbol) for name, symbol in VERDICT_SYMBOLS.items()}
         return Style(PLAIN["buildings"], "verdict", (), categories, words["no_result"], "lden_rounded")
+    if layer == "dwellings" and "lden_with" in columns:
+        categories = {name: (words[name], symbol) for name, symbol in DWELLING_SYMBOLS.items()}
+        return Style(neutral, "status", (), categories, words["no_result"], "lden_with")
+    if layer == "screens" and "height_above_source" in columns:
+        categories = {name: (words[name], symbol) for name, symbol in SCREEN_SYMBOLS.items()}
+        return Style(PLAIN["screens"], "state", (), categories, words["other_screens"], "height_above_source")
     if layer == "emission":
         ranges = level_ranges(range(100, 125, 5), LEVEL_COLOURS[2:8], width=1.1)
         return Style(neutral, "emission", ranges, other=words["no_result"], label="emission")

@@ -94,6 +94,47 @@ VOCABULARY = {
     "replacement": Phrase("Replacement"),
     "change_of_use": Phrase("Change of use"),
     "seaport": Phrase("Seaport"),
+    # Measures
+    "clusters": Phrase("Clusters"),
+    "measures": Phrase("Measures of your variants"),
+    "screen_lines": Phrase("Lines for a screen"),
+    "points_table": Phrase("Table of measure points"),
+    "variants": Phrase("Variants"),
+    "front": Phrase("Front of points against reduction"),
+    "source_measures": Phrase("Quieter surface or dampers"),
+    "variant_measures": Phrase("Measures of every variant"),
+    "other_screens": Phrase("Other screens"),
+    "still_above": Phrase("Dwellings that stay above their target"),
+    "changes": Phrase("Changes for the situation without measures"),
+    "variants_computed": Phrase("Variants computed in full"),
+    "variants_searched": Phrase("Variants searched"),
+    "search": Phrase("Search for the best measure"),
+    "screen_heights": Phrase("Heights of the screen (m)"),
+    "screen_step": Phrase("Step in the screen's length (m)"),
+    "ceilings": Phrase("Source data of the ceilings"),
+    "own_variant": Phrase("Your variant"),
+    "existing_measures": Phrase("Existing measures"),
+    "most_within_budget": Phrase("Most within the budget"),
+    "cheapest_to_standard": Phrase("Cheapest to the standard value"),
+    "most_reduction": Phrase("Most at any price"),
+    "screen_alone": Phrase("Best screen alone"),
+    "source_alone": Phrase("Best at the source alone"),
+    "with_source_measure": Phrase("Best with a source measure"),
+    "cheaper": Phrase("Cheaper, to compare"),
+    "passes": Phrase("Passes"),
+    "over_budget": Phrase("Over budget"),
+    "under_5_db": Phrase("Under 5 dB"),
+    "no_reduction": Phrase("No reduction"),
+    "meets_ceiling": Phrase("Within the level at the ceilings"),
+    "above_target": Phrase("Above the target"),
+    "existing": Phrase("Existing"),
+    "screen": Phrase("Screen"),
+    "bank": Phrase("Bank"),
+    "median_screen": Phrase("Median screen"),
+    "screen_between_tracks": Phrase("Screen between tracks"),
+    "two_layer_porous_asphalt": Phrase("Two-layer porous asphalt"),
+    "thin_layer": Phrase("Thin layer"),
+    "rail_damper": Phrase("Rail dampers"),
     # Layers and tables of results
     "grid_points": Phrase("Grid points"),
     "lden_bands": Phrase("Lden in classes"),
@@ -284,6 +325,17 @@ VOCABULARY = {
     ),
     "law_exceptions": Phrase(
         "Bkl art. 5.78v to 5.78x: Up to 5 dB above the limit for replacement, a change of use or seaport activities."
+    ),
+    "law_cost_effective": Phrase(
+        "Bkl art. 3.47 to 3.49: A measure costs fewer measure points than its cluster has reduction points, and a "
+        "screen or bank lowers the level on one building by at least 5 dB."
+    ),
+    "law_reduction": Phrase(
+        "Bkl art. 3.50, 3.51, annex Va: The reduction runs from the level without measures to the highest of the "
+        "level with measures, that at the ceilings and the standard value. The first also sets the reduction points."
+    ),
+    "law_measure_points": Phrase(
+        "Or art. 3.29, annex IVj: Existing and new measures count together, and heights count from the road or rail."
     ),
     "law_combined": Phrase("Or art. 3.26: The sources are summed by energy, without weighting (gezamenlijk geluid)."),
     "law_cumulated": Phrase(

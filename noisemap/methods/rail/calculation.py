@@ -64,6 +64,11 @@ class RailCalculation:
         table.insert(place, "radiator", np.where(slot == STRUCTURE, "bridge", "train"))
         return table
 
+    def traced(self, point: Array) -> Array:
+        """The kernel's record of the paths to `point[0]`, none of them estimated."""
+        work = self._trace(point[:1], np.zeros((1, 3)), record=True)[2]
+        return work.paths[: work.status[RECORDED]]
+
     def _trace(self, points: Array, energies: Array, record: bool = False) -> tuple[World, Railway, Work]:
         around, reach = self.surroundings, self.rules.reach
         tracks, sources = sources_on(self.tracks.near(points, reach))

@@ -70,6 +70,12 @@ class RoadCalculation:
         table = path_table(paths[np.count_nonzero(estimates[paths["line"]], axis=1) == 0], world, point[0], self.ids)
         return with_estimates(table, lines, estimates, point[0], self.ids["roads"])
 
+    def traced(self, point: Array) -> Array:
+        """The kernel's record of the paths to `point[0]`, none of them estimated."""
+        lines = self.sources.near(point[:1], self.rules.reach)
+        work = self._trace(lines, point[:1], np.zeros((1, 3)), record=True)[1]
+        return work.paths[: work.status[RECORDED]]
+
     def _in_the_open(self, lines: Lines, points: Array, energies: Array) -> open_field.Work:
         receivers, scale = receivers_on(self.ground, points, self.rules), 1
         while not open_field.open_field(
