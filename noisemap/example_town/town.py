@@ -7,7 +7,7 @@ import pandas as pd
 import shapely
 from shapely import LineString, Point, box
 
-from noisemap.example_town import plan
+from noisemap.example_town import measures, plan
 from noisemap.example_town.building_plan import building_plan
 from noisemap.example_town.buildings import HALL, buildings
 from noisemap.example_town.plan import Row, in_rd
@@ -50,6 +50,8 @@ def town_layers() -> dict[str, pd.DataFrame]:
         "buildings": in_rd(buildings(np.random.default_rng(SEED))),
         "ground": in_rd(_ground()),
         "receivers": in_rd(receivers),
+        "clusters": in_rd(measures.cluster()),
+        "measures": in_rd(measures.variants()),
         "plan": in_rd(building_plan()),
         "boundary": in_rd([{"id": "Stilhoven", "geometry": plan.EXTENT}], turned=False),
     }

@@ -52,7 +52,7 @@ def measures(
 def _ceilings(job: Job, model: Model) -> Model | None:
     if job.settings.ceilings is None:
         return None
-    ceilings = load([job.settings.ceilings], source=job.settings.source or (model.kind and model.kind.name))
+    ceilings = load([job.settings.ceilings], source=job.settings.source or (model.kind.name if model.kind else None))
     job.reads(*ceilings.files)
     pass_on(ceilings, model.notes, ("warning", "provisional", "repair"))
     return ceilings

@@ -66,7 +66,7 @@ def facade_picture(path: Path, layers: Mapping[str, gpd.GeoDataFrame], column: s
     across, up = np.ptp(seen, axis=0) + 20
     height = float(np.clip(WIDTH * up / across, 2.2, 5.0))
     figure = Figure(figsize=(WIDTH, 2 * height + 1.5), layout="constrained")
-    figure.suptitle(title, x=0.01, ha="left", size=14, weight="bold", color=INK)
+    figure.suptitle(title, x=0.01, ha="left", size=14, weight="bold", color=INK, parse_math=False)
     for axes, view in zip(figure.subplots(2, 1), views, strict=True):
         axes.set_title(tr("Seen from the {side}", side=compass(view.side)), loc="left", size=10, color=MUTED)
         _draw(axes, view, layers, 72 * min(WIDTH / across, height / up), WIDTH / height)

@@ -66,7 +66,8 @@ def screen_picture(path: Path, layers: Mapping[str, gpd.GeoDataFrame], title: st
             elevation.fill_between([left, right], height, fc=symbol.colour, alpha=0.4, lw=0)
             elevation.plot([left, right], [height, height], color=symbol.colour, lw=1.5, solid_capstyle="butt")
             if right - left > half / 12:
-                size = f"{words.number(round(shapely.length(shapely.LineString(shape))))} × {words.number(round(height, 1))} m"
+                length = round(shapely.LineString(shape).length)
+                size = f"{words.number(length)} × {words.number(round(height, 1))} m"
                 elevation.text((left + right) / 2, 0.2, size, ha="center", va="bottom", size=8, color=INK, zorder=5)
             keys[tr("New screen or bank") if state == "new" else tr("Existing screen or bank")] = Line2D(
                 [], [], color=symbol.colour, lw=2.5
@@ -126,7 +127,7 @@ def front_picture(path: Path, front: pd.DataFrame, variants: pd.DataFrame, title
                 zorder=3,
                 clip_on=False,
             )
-    for place, own in variants.groupby(
+    for _, own in variants.groupby(
         [
             (variants["measure_points"] / right * 40).round(),
             (variants["reduction"] / max(variants["reduction"].max(), 1) * 20).round(),

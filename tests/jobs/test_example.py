@@ -47,7 +47,7 @@ def test_the_example_runs_and_is_warned_only_of_being_one(project, caplog):
     centre.to_file(project.with_name("town.gpkg"), layer="boundary")
     town_layers()["plan"].query("id == 'Hof 1'").to_file(project.with_name("town.gpkg"), layer="plan")
     jobs = noisemap.run(project, project.with_name("delivery.toml"))
-    assert jobs["status"].tolist() == ["done"] * 10, jobs["message"].tolist()
+    assert jobs["status"].tolist() == ["done"] * 11, jobs["message"].tolist()
     assert all(Path(out).exists() for out in jobs["out"])
     notes = [record.note for record in caplog.records if hasattr(record, "note")]
     assert [note.code for note in notes if note.severity in ("warning", "repair")] == ["delivery-example"]

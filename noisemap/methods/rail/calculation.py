@@ -1,5 +1,6 @@
 """Rail levels at a tile of points."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import geopandas as gpd
@@ -20,6 +21,7 @@ from noisemap.methods.rail.terms import SOURCE_ZONE
 from noisemap.methods.sectors import open_field
 from noisemap.methods.sectors.inputs import Rules, receivers_on
 from noisemap.methods.sectors.path_table import path_table
+from noisemap.methods.sectors.recording import Tracer, recorded
 from noisemap.methods.sectors.work import RECORDED, Work, World, new_work
 from noisemap.methods.sources.track_pieces import open_track
 from noisemap.model.acoustics import Array, energy
@@ -64,10 +66,17 @@ class RailCalculation:
         table.insert(place, "radiator", np.where(slot == STRUCTURE, "bridge", "train"))
         return table
 
-    def traced(self, point: Array) -> Array:
-        """The kernel's record of the paths to `point[0]`, none of them estimated."""
-        work = self._trace(point[:1], np.zeros((1, 3)), record=True)[2]
-        return work.paths[: work.status[RECORDED]]
+    def traced(self, points: Array) -> Iterator[Array]:
+        """The kernel's record of the paths to each point, none of them estimated. The next one overwrites it."""
+        around, reach = self.surroundings, self.rules.reach
+        tracks, sources = sources_on(self.tracks.near(points, reach))
+        world = World(sources, around.obstacles, self.terrain, self.reflectors.near(points, reach))
+        railway = Railway(tracks, around.beside_steel)
+
+        def tracer(work: Work) -> Tracer:
+            return lambda at, out: rail_energies(world, railway, at, self.rules, work, out)
+
+        return recorded(world, receivers_on(around.ground, points, self.rules), tracer)
 
     def _trace(self, points: Array, energies: Array, record: bool = False) -> tuple[World, Railway, Work]:
         around, reach = self.surroundings, self.rules.reach

@@ -1,5 +1,6 @@
 """Road levels at a tile of points."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -15,6 +16,7 @@ from noisemap.methods.sectors import open_field
 from noisemap.methods.sectors.inputs import Rules, receivers_on
 from noisemap.methods.sectors.path_table import path_table, with_estimates
 from noisemap.methods.sectors.rays import new_rays
+from noisemap.methods.sectors.recording import Tracer, recorded
 from noisemap.methods.sectors.work import RECORDED, Work, World, new_work
 from noisemap.methods.sources.road_surfaces import pavement, widths
 from noisemap.model.acoustics import Array, energy
@@ -70,11 +72,16 @@ class RoadCalculation:
         table = path_table(paths[np.count_nonzero(estimates[paths["line"]], axis=1) == 0], world, point[0], self.ids)
         return with_estimates(table, lines, estimates, point[0], self.ids["roads"])
 
-    def traced(self, point: Array) -> Array:
-        """The kernel's record of the paths to `point[0]`, none of them estimated."""
-        lines = self.sources.near(point[:1], self.rules.reach)
-        work = self._trace(lines, point[:1], np.zeros((1, 3)), record=True)[1]
-        return work.paths[: work.status[RECORDED]]
+    def traced(self, points: Array) -> Iterator[Array]:
+        """The kernel's record of the paths to each point, none of them estimated. The next one overwrites it."""
+        lines = self.sources.near(points, self.rules.reach)
+        world = World(lines, self.obstacles, self.terrain, self.reflectors.near(points, self.rules.reach))
+
+        def tracer(work: Work) -> Tracer:
+            bounds, rays = new_bounds(len(lines.line), len(work.chords.line)), new_rays(room(work.chords))
+            return lambda at, out: kernel.built_up(world, self.limits, at, self.rules, work, bounds, rays, out)
+
+        return recorded(world, receivers_on(self.ground, points, self.rules), tracer)
 
     def _in_the_open(self, lines: Lines, points: Array, energies: Array) -> open_field.Work:
         receivers, scale = receivers_on(self.ground, points, self.rules), 1

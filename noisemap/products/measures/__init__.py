@@ -210,7 +210,7 @@ def _studies(
         # Buildings that need no measure do not draw it towards them.
         needy = own.table["home"][share.each > 0] if share.points else own.table["home"]
         shapes = shapely.force_2d(homes.geometry.to_numpy()[np.unique(needy)])
-        frontage = Frontage(shapes, pricing, calculator.situations.existing, calculator.layer)
+        frontage = Frontage(shapes, share.points, pricing, calculator.situations.existing, calculator.layer)
         studies.append(Study(name, own, without[points], share, frontage, calculator, pricing))
         if (across := frontage.lie_across(homes.geometry.to_numpy()) & homes.index.isin(needy)).any():
             text = tr("Lies across the source from the rest of its cluster, so one screen cannot shield both.")
@@ -255,7 +255,7 @@ def _screen_line(study: Study, drawn: gpd.GeoDataFrame | None, settings: Setting
             step=line.length / MOST_PIECES,
         )
         notes.add("assumption", "longer-steps", text)
-    return ScreenLine(line, settings.screen_step, absorption, study.pricing, study.priced(Variant(), notes).screens)
+    return ScreenLine(line, settings.screen_step, absorption, study.pricing, study.existing_screens())
 
 
 def _result(

@@ -197,7 +197,8 @@ class Search:
         def merit(reduction: float, points: float) -> tuple[float, ...]:
             return (-round(points, 1),) if goal.is_cheapest else (round(reduction, 2), -round(points, 1))
 
-        best, tried = None, []
+        best: tuple[tuple[float, ...], int] | None = None
+        tried: list[int] = []
         for margin in MARGINS[: goal.tries]:
             allowed = goal.allowed(margin if best is None else 0.0).flatten()
             allowed[tried] = False

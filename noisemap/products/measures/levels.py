@@ -7,36 +7,29 @@ import numpy as np
 from noisemap.engine.engine import Engine
 from noisemap.model.acoustics import Array, lden
 from noisemap.model.model import Model
-from noisemap.model.propagation import Propagation
 from noisemap.model.settings import Settings
 from noisemap.products.measures.situations import Situation, Situations
 from noisemap.products.side_runs import aside
-from noisemap.scene.land import Land
 
 # The level of a point that no sound reaches, which keeps differences finite.
 SILENCE = 0.0
 
 
 class Calculator:
-    """Keeps the land for each layer of sources, as screens do not change it."""
+    """The terrain is built once, by the `first` engine."""
 
     def __init__(self, situations: Situations, first: Engine, settings: Settings) -> None:
         self.situations, self.layer, self._settings = situations, situations.layer, settings
-        self.propagation: Propagation = first.propagations[self.layer]
-        self._datum = first.land.datum
-        self._lands: list[tuple[object, Land]] = [(situations.existing.sources, first.land)]
+        self._propagation, self._land = first.propagations[self.layer], first.land
 
     def engine(self, model: Model, max_error: float | None = None) -> Engine:
-        side, sources = aside(model), model[self.layer]
-        rules = self.propagation if max_error is None else replace(self.propagation, max_error=max_error)
-        land = next((land.telling(side.notes) for own, land in self._lands if own is sources), None)
-        engine = Engine(side, {self.layer: rules}, self._settings.threads, self._settings.scheduler, land=land)
-        self._lands = [self._lands[0], (sources, engine.land)]
-        return engine
+        rules = self._propagation if max_error is None else replace(self._propagation, max_error=max_error)
+        machine = self._settings.threads, self._settings.scheduler
+        return Engine(aside(model), {self.layer: rules}, *machine, surveyed=self._land.surveyed)
 
     def placed(self, engine: Engine, points: Array) -> Array:
         moved = points.copy()
-        moved["z"] += self._datum - engine.land.datum
+        moved["z"] += self._land.datum - engine.land.datum
         return moved
 
     def levels(self, situation: Situation | Model, points: Array, step: str) -> tuple[Array, Model]:

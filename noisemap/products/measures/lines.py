@@ -12,7 +12,7 @@ from noisemap.methods.sources.road_surfaces import widths
 from noisemap.model.acoustics import Array
 from noisemap.model.language import tr
 from noisemap.model.model import numbers
-from noisemap.products.measures.law import DAMPER
+from noisemap.products.measures.law import DAMPER, SCREEN
 from noisemap.products.measures.pricing import Pricing, Reach
 from noisemap.products.measures.situations import SAME_PLACE, Situation, beside, split
 from noisemap.scene.shapes import strips
@@ -21,6 +21,8 @@ from noisemap.scene.shapes import strips
 FROM_THE_ROAD, FROM_THE_TRACK = 2.5, 4.5
 # It runs on past each building for twice that building's distance, but within these lengths.
 LEAST_OVERLAP, MOST_OVERLAP = 50.0, 400.0
+# A budget that pays for a longer screen of this height makes the line up to twice as long.
+USUAL_HEIGHT = 4.0
 # Carriageways with less than twice this between them are one road. A source's stretch is twice the next wide.
 MEDIAN, HALF_CORRIDOR = 20.0, 100.0
 # An existing screen this close to the proposed line draws it to itself.
@@ -35,15 +37,26 @@ LOWEST = 0.25
 class Frontage:
     """The side of the source that faces a cluster. `nearest` is the distance D of its nearest building."""
 
-    def __init__(self, buildings: Array, pricing: Pricing, existing: Situation, layer: str) -> None:
+    def __init__(self, buildings: Array, budget: float, pricing: Pricing, existing: Situation, layer: str) -> None:
         self._pricing, self._layer, self._buildings = pricing, layer, buildings
         self.nearest = float(pricing.tree.query_nearest(buildings, return_distance=True)[1].min())
-        self.line = self._alongside(0.0)
-        parts = split(existing.screens, beside(np.array([self.line]), ATTRACTS))[0]
-        if len(parts) and (shift := self._shift_to(parts)) is not None:
-            self.line = self._alongside(shift)
-        stretch = self._corridor(self.line)
+        side = self._alongside(0.0)
+        parts = split(existing.screens, beside(np.array([substring(side, *self._span(side))]), ATTRACTS))[0]
+        if len(parts) and (shift := self._shift_to(parts, side)) is not None:
+            side = self._alongside(shift)
+        start, stop = self._span(side)
+        self._usual = substring(side, start, stop).simplify(0.1)
+        affordable = budget / pricing.prices.per_metre(SCREEN, np.array(USUAL_HEIGHT))
+        more = np.clip((affordable - (stop - start)) / 2, 0, min(stop - start, 2 * MOST_OVERLAP) / 2)
+        self.line = substring(side, max(start - more, 0), min(stop + more, side.length)).simplify(0.1)
+        stretch = self._corridor(self._usual)
         self.reach = Reach(self._on_this_side(stretch), stretch)
+
+    def _span(self, side: shapely.LineString) -> tuple[float, float]:
+        corners = shapely.points(shapely.get_coordinates(self._buildings))
+        along = shapely.line_locate_point(side, corners)
+        overlap = np.clip(2 * shapely.distance(side, corners), LEAST_OVERLAP, MOST_OVERLAP)
+        return max((along - overlap).min(), 0), min((along + overlap).max(), side.length)
 
     def _on_this_side(self, stretch: shapely.Geometry) -> shapely.Geometry:
         """From the cluster up to the farthest carriageway or track. What stands across the road is for others."""
@@ -51,7 +64,7 @@ class Frontage:
         lines = shapely.intersection(self._pricing.lines[self._pricing.tree.query(around)], around)
         road = shapely.union_all(shapely.buffer(lines, MEDIAN + 0.5)).buffer(-MEDIAN)
         sides = shapely.get_parts(stretch - road)
-        hull = shapely.geometrycollections([*self._buildings, self.line]).convex_hull
+        hull = shapely.geometrycollections([*self._buildings, self._usual]).convex_hull
         return (stretch | hull) - shapely.union_all(sides[~shapely.intersects(sides, self.line)])
 
     def lie_across(self, shapes: Array) -> Array:
@@ -63,18 +76,18 @@ class Frontage:
         sources = self._pricing.sources
         return widths(sources) / 2 + FROM_THE_ROAD if self._layer == "roads" else np.full(len(sources), FROM_THE_TRACK)
 
-    def _shift_to(self, screens: gpd.GeoDataFrame) -> float | None:
+    def _shift_to(self, screens: gpd.GeoDataFrame, side: shapely.LineString) -> float | None:
         """How much farther from the source the existing screens on this side stand."""
         pieces = self._pricing.pieces(screens)
         middles = shapely.centroid(pieces["line"].to_numpy()[~pieces["between"].to_numpy()])
         (_, source), distance = self._pricing.tree.query_nearest(middles, return_distance=True, all_matches=False)
         shift = distance - self._offsets()[source]
-        on_this_side = shapely.distance(middles, self.line) < np.abs(shift) + 0.5
+        on_this_side = shapely.distance(middles, side) < np.abs(shift) + 0.5
         return float(np.median(shift[on_this_side])) if on_this_side.any() else None
 
     def _alongside(self, shift: float) -> shapely.LineString:
         pricing, whole = self._pricing, shapely.geometrycollections(self._buildings)
-        around = whole.convex_hull.buffer(self.nearest + 2 * MOST_OVERLAP)
+        around = whole.convex_hull.buffer(self.nearest + 3 * MOST_OVERLAP)
         near = pricing.tree.query(around, "intersects")
         offset = np.maximum(self._offsets()[near] + shift, 1.0).round(1)
         sources = gpd.GeoDataFrame(geometry=shapely.intersection(pricing.lines[near], around))
@@ -94,13 +107,7 @@ class Frontage:
         high = steps[at_an_end & (steps > 0)].min(initial=steps[-1] + 2) - 2
         if high - low < 2:
             low, high = steps[0], steps[-1]
-        side = shapely.linestrings(shapely.get_coordinates(places[(low <= steps) & (steps <= high)]))
-
-        corners = shapely.points(shapely.get_coordinates(self._buildings))
-        along = shapely.line_locate_point(side, corners)
-        overlap = np.clip(2 * shapely.distance(side, corners), LEAST_OVERLAP, MOST_OVERLAP)
-        line = substring(side, max((along - overlap).min(), 0), min((along + overlap).max(), side.length))
-        return line.simplify(0.1)
+        return shapely.linestrings(shapely.get_coordinates(places[(low <= steps) & (steps <= high)])).simplify(0.05)
 
     def _corridor(self, line: shapely.LineString) -> shapely.Geometry:
         return line.simplify(1.0).buffer(HALF_CORRIDOR, cap_style="flat")
@@ -129,7 +136,8 @@ class ScreenLine:
         # From the source up to the land that the heights of screens count from.
         self.source_above_ground = pricing.source_level(xy) - pricing.land.surveyed.level(*xy.T)
         self._source_above_earth = pricing.source_level(xy) - pricing.land.level(*xy.T)
-        self.existing_height, self._replaced = np.zeros(self.count), np.zeros(self.count)
+        self.existing_height: Array = np.zeros(self.count)
+        self._replaced: Array = np.zeros(self.count)
         if len(existing):
             old = pricing.pieces(existing)
             lines = np.array([substring(line, *span) for span in zip(self.nodes, self.nodes[1:], strict=False)])

@@ -21,7 +21,7 @@ from noisemap.model.acoustics import PERIOD_HOURS, PERIOD_PENALTIES, Array, ener
 START, STEP, END = range(3)
 HALF_SECTOR = np.radians(1.0)
 LDEN_WEIGHTS = PERIOD_HOURS / 24 * energy(PERIOD_PENALTIES)
-POINTS_PER_JOB = 8
+POINTS_PER_JOB = 32
 
 
 class Layout(NamedTuple):
@@ -44,24 +44,22 @@ def _sorted_energies(layer: str, layout: Layout, calculations: Calculations, poi
     calculation: Any = calculations[layer]
     shape = (len(layout.zones) + 1, len(layout.nodes) + 1)
     found = np.zeros((shape[0], 3, shape[1], len(points)))
-    for number, point in enumerate(points):
-        paths = calculation.traced(points[number : number + 1])
-        x, y, depth = paths["x"], paths["y"], paths["reflections"]
+    # A prepared geometry may not be shared between threads.
+    zones = shapely.from_wkb(shapely.to_wkb(np.array(layout.zones, dtype=object)))
+    shapely.prepare(zones)
+    for number, (point, paths) in enumerate(zip(points, calculation.traced(points), strict=True)):
+        depth = paths["reflections"]
+        x, y = (paths[name][:, : depth.max(initial=0) + 1] for name in ("x", "y"))
         source = np.arange(len(paths)), depth
         zone = np.full(len(paths), len(layout.zones))
         for index in reversed(range(len(layout.zones))):
-            zone[_inside(layout.zones[index], x[source], y[source])] = index
+            zone[shapely.contains_xy(zones[index], x[source], y[source])] = index
         corners = np.column_stack((np.full(len(paths), point["x"] + 1j * point["y"]), x + 1j * y))
         for role, along in enumerate(crossings(corners, depth, layout.vertices)):
             node = np.searchsorted(layout.nodes, along, side="right")
             summed = np.bincount(zone * shape[1] + node, paths["energy"] @ LDEN_WEIGHTS, shape[0] * shape[1])
             found[:, role, :, number] = summed.reshape(shape).cumsum(axis=1)
     return found
-
-
-def _inside(area: shapely.Geometry, x: Array, y: Array) -> Array:
-    # A prepared geometry may not be shared between threads.
-    return shapely.contains_xy(shapely.from_wkb(area.wkb), x, y)
 
 
 def crossings(corners: Array, depth: Array, vertices: Array) -> Array:

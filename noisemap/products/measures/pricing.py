@@ -89,7 +89,7 @@ class Pricing:
             between, self.prices.per_metre(IN_BETWEEN[self._layer], height), self.prices.per_metre(SCREEN, height)
         )
         per_metre += np.where(texts(screens, "profile") == "t-top", self.prices.unit(T_TOP), 0)[row]
-        per_metre[diffractor_effects(screens).any(axis=1)[row]] = np.nan
+        per_metre[diffractor_effects(screens)[row].any(axis=1)] = np.nan
         if self._layer == "rails":
             per_metre[self.tree.query(shapely.points(middle[:, :2]), "dwithin", MINI_SCREEN - 0.01)[0]] = np.nan
         strips = shapely.STRtree(shapely.buffer(shapes, STACKED, cap_style="flat"))

@@ -82,8 +82,8 @@ def screen_points(sums: scipy.sparse.csr_array, by_piece: Array) -> Array:
 def scored(
     sums: scipy.sparse.csr_array, points: Array, energies: Sequence[Array], owner: Array, budget: Budget
 ) -> Scores:
-    """`points` is [source measure, shape]. Each source measure has its `sorted_energies` as [height, role, node, point]."""
-    # The dwellings with most points come first. Then their first points are one block of columns, their second the next.
+    """`points` is [source measure, shape], and each source measure has `energies` as [height, role, node, point]."""
+    # With the dwellings sorted by their number of points, all first points are one block of columns, and so on.
     order = np.argsort(-np.bincount(owner), kind="stable")
     rank = np.argsort(order)[owner]
     by_dwelling = np.argsort(rank, kind="stable")

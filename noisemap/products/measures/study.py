@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from itertools import count
 
+import geopandas as gpd
 import numpy as np
 import shapely
 
@@ -16,7 +17,7 @@ from noisemap.products.measures.law import DAMPER, TWO_LAYER, Budget, Outcome
 from noisemap.products.measures.levels import Calculator
 from noisemap.products.measures.lines import Frontage
 from noisemap.products.measures.pricing import Priced, Pricing
-from noisemap.products.measures.situations import NEW, Variant, beside, split
+from noisemap.products.measures.situations import NEW, Variant, beside, joined, split
 from noisemap.products.rounding import whole_decibels
 
 # The conditions of bijlage IVj, table 1: km/h that traffic must exceed, and metres per track.
@@ -74,6 +75,11 @@ class Study:
     def priced(self, variant: Variant, notes: Notes | None = None) -> Priced:
         situation = self.calculator.situations.with_variant(variant)
         return self.pricing.of(situation, self.frontage.reach, Notes() if notes is None else notes)
+
+    def existing_screens(self) -> gpd.GeoDataFrame:
+        """With the `measure_points` that they cost this cluster."""
+        elsewhere = split(self.calculator.situations.existing.screens, self.frontage.reach.between)[1]
+        return joined(self.priced(Variant(), self.notes).screens, elsewhere.assign(measure_points=0.0))
 
     def tested(self, variant: Variant, step: str) -> Tested:
         situation, priced = self.calculator.situations.with_variant(variant), self.priced(variant)

@@ -86,7 +86,8 @@ def _findings(result: Result, cluster: Mapping[Any, Any]) -> Iterator[str]:
             yield tr("It is also the cheapest that meets the standard value everywhere.")
         else:
             yield tr(
-                "The cheapest that meets the standard value everywhere is {variant}: {measures}, for {points:,.0f} points.",
+                "The cheapest that meets the standard value everywhere is {variant}: {measures}, "
+                "for {points:,.0f} points.",
                 variant=cheapest["variant"],
                 measures=cheapest["measures_taken"],
                 points=cheapest["measure_points"],
@@ -158,7 +159,7 @@ def cluster_pictures(result: Result, first: Sequence[Path], scratch: Path) -> di
         on_walls = layers["facade_points"].dropna(subset="storey")
         if len(on_walls):
             facade_picture(
-                facades, layers | {"facade_points": on_walls}, tr("{title}: Lden on each storey", title=title)
+                facades, layers | {"facade_points": on_walls}, "lden", tr("{title}: Lden on each storey", title=title)
             )
             found[name].append(facades)
     return found
