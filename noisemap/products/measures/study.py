@@ -96,6 +96,8 @@ class Study:
             self.listed.append(tested)
             known = {(note.code, note.origin) for note in self.notes}
             grave = [note for note in tested.notes if note.severity in ("warning", "provisional")]
+            # The parts of a rail that was cut for dampers share its id on purpose.
+            grave = [note for note in grave if note.code != "shared-rail-id"]
             self.notes.extend([note for note in grave if (note.code, note.origin) not in known])
             self.priced(tested.variant, self.notes)
             self._note_conditions(tested)
