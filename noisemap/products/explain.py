@@ -36,7 +36,7 @@ def explain(model: Model, settings: Settings) -> Result:
     propagations = propagation_for(model, settings)
     indicators = Indicators(model, settings, list(propagations))
     with Engine(model, propagations, threads=1) as engine:
-        point, missing = located_receivers(engine, receiver)
+        point, missing = located_receivers(engine, receiver, of_map=True)
         for reason in (reason for reason, which in missing.items() if which.any()):
             raise InputError(
                 tr(

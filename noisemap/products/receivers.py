@@ -105,8 +105,13 @@ def _off_node(steps: Array) -> Array:
     return np.abs(steps - np.round(steps))
 
 
-def located_receivers(engine: Engine, receivers: gpd.GeoDataFrame) -> tuple[Array, dict[str, Array]]:
-    """The receivers as points, and by reason those that cannot have a level."""
+def located_receivers(
+    engine: Engine, receivers: gpd.GeoDataFrame, of_map: bool = False
+) -> tuple[Array, dict[str, Array]]:
+    """The receivers as points, and by reason those that cannot have a level.
+
+    With `of_map` a point at a wall is a map's facade point, or at whole metres a node of its grid.
+    """
     points, roofs = engine.receivers(receivers), Roofs(engine.model, engine.land)
     underground = points["z"] < engine.land.level(points["x"], points["y"]) - 1e-6
     # IVe 2.1 puts a point in the plane of the facade, where rounding would decide whether it is indoors.
@@ -121,19 +126,26 @@ def located_receivers(engine: Engine, receivers: gpd.GeoDataFrame) -> tuple[Arra
     inside[at_wall] = roofs.within(points[at_wall])
     undecided, given = np.isnan(numbers(receivers, "facade")), numbers(receivers, "facing")
     guessed = at_wall & ~inside & undecided & np.isnan(given)
+    xy = np.column_stack((drawn["x"], drawn["y"]))
     if guessed.any():
-        guessed &= ~grid_nodes(np.column_stack((drawn["x"], drawn["y"])), ~at_wall & undecided)
-    points["on_facade"] |= guessed | (undecided & ~np.isnan(given))
-    on_facade = points["on_facade"]
-    points["facing"][on_facade] = np.where(
-        np.isnan(given[on_facade]), roofs.facing(points[on_facade]), given[on_facade]
-    )
+        guessed &= ~((xy % 1 == 0).all(axis=1) & ~moved if of_map else grid_nodes(xy, ~at_wall & undecided))
+    points["on_facade"] |= undecided & ~np.isnan(given)
+    # Losing half the sound takes the user's word that this is a facade; nearness alone only spares the reflection.
+    faces = points["on_facade"] | (guessed & of_map)
+    points["facing"][faces] = np.where(np.isnan(given[faces]), roofs.facing(points[faces]), given[faces])
+    points["on_facade"] |= guessed
     text = tr(
-        "Lies within {facade_distance} m of a wall, so it is a facade point and gets incident sound only.",
+        "Lies within {facade_distance} m of a wall, so that wall's reflection is left out (incident sound).",
         facade_distance=FACADE_DISTANCE,
     )
     engine.model.notes.about(
-        receivers, guessed, "assumption", "on-facade", text, tr("Set the column to decide."), "facade"
+        receivers,
+        guessed,
+        "assumption",
+        "on-facade",
+        text,
+        tr("Set the column to decide; a facade point hears 180° only."),
+        "facade",
     )
     _note_facades_without_wall(engine, receivers, points, roofs, points["on_facade"] & ~at_wall)
     return points, {UNDERGROUND: underground, IN_BUILDING: inside & ~underground}

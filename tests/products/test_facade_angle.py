@@ -14,6 +14,7 @@ from helpers.road_scenes import block, codes, day, explained, levels, mapped, po
 
 HOUSE, ROW_BEHIND = block(-10, 20, 10, 30, height=9), block(-200, 50, 200, 60, height=12)
 SIDE, BACK = (10.1, 25, 4), (3, 30.1, 4)
+ON_BACK = point(*BACK, facade=True)
 
 
 @pytest.mark.parametrize("ground", [0, 1])
@@ -30,16 +31,17 @@ def test_a_side_facade_hears_the_half_of_the_road_in_front_of_it(degrees):
     def turned(row):
         return row | {"geometry": affinity.rotate(row["geometry"], degrees, (0, 0))}
 
-    heard = levels(turned(point(*SIDE)), roads=[turned(road())], buildings=[turned(HOUSE)])
+    heard = levels(turned(point(*SIDE, facade=True)), roads=[turned(road())], buildings=[turned(HOUSE)])
     half = levels(turned(point(*SIDE)), roads=[turned(road((SIDE[0], 0), (400, 0)))])
     assert heard == pytest.approx(half, abs=0.06)
 
 
 def test_a_back_facade_hears_only_reflections_unless_it_is_told_to_hear_all_round():
-    assert np.isnan(day(BACK, buildings=[HOUSE])) and 30 < day(BACK, buildings=[HOUSE], facade_angle=360) < 55
+    assert np.isnan(day(ON_BACK, buildings=[HOUSE]))
+    assert 30 < day(ON_BACK, buildings=[HOUSE], facade_angle=360) == day(BACK, buildings=[HOUSE]) < 55
     paths = explained(BACK, buildings=[HOUSE, ROW_BEHIND], facade_angle=360)["paths"]
     mirrored = energy(paths.query("reflections == 1")["lday"]).sum()
-    assert energy(day(BACK, buildings=[HOUSE, ROW_BEHIND])) == pytest.approx(mirrored, rel=1e-3)
+    assert energy(day(ON_BACK, buildings=[HOUSE, ROW_BEHIND])) == pytest.approx(mirrored, rel=1e-3)
 
 
 @pytest.mark.parametrize("max_error", [0, 0.1])
@@ -55,7 +57,7 @@ def test_railways_are_heard_in_the_same_half(max_error):
 
 def test_a_quiet_facade_is_no_fault_and_a_point_off_its_wall_gets_incident_sound(caplog):
     caplog.set_level("INFO", "noisemap")
-    back, front = levels(point(*BACK), point(3, 19, facade=True), buildings=[HOUSE])
+    back, front = levels(ON_BACK, point(3, 19, facade=True), buildings=[HOUSE])
     assert np.isnan(back).all() and front == pytest.approx(levels((3, 19, 4))[0], abs=0.01)
     assert codes(caplog) & {"quiet-facade", "no-result", "off-facade"} == {"quiet-facade"}
 
@@ -72,10 +74,16 @@ def test_in_a_map_a_facade_that_nothing_reaches_is_quiet():
 
 
 def test_a_grid_node_beside_a_wall_stays_a_grid_node():
-    free = levels(point(*BACK, facade=False), buildings=[HOUSE])[0]
-    grid = [(BACK[0] + 5 * i, BACK[1] + 5 * j, 4) for j in range(4) for i in range(4)]
-    assert levels(*grid, buildings=[HOUSE])[0] == pytest.approx(free)
-    assert explained(BACK, buildings=[HOUSE], facades=False)["receiver"]["lday"].item() == pytest.approx(free[0], 1e-4)
+    house = [block(-10, 20.1, 10, 30, height=9)]
+    free, incident = levels(point(3, 20, facade=False), point(3, 20, facade=True), buildings=house)[:, 0]
+    grid = [(3 + 4 * i, 20 - 4 * j, 4) for j in range(4) for i in range(4)]
+    assert levels(*grid, buildings=house)[0, 0] == pytest.approx(free) and free > incident + 2
+
+    def explained_level(x, **settings):
+        return explained((x, 20, 4), buildings=house, **settings)["receiver"]["lday"].item()
+
+    assert [explained_level(3), explained_level(3.01, facades=False)] == pytest.approx([free, free], abs=0.02)
+    assert explained_level(3.01) == pytest.approx(incident, abs=0.02)
 
 
 @settings(max_examples=25, derandomize=True, deadline=None)
