@@ -25,7 +25,7 @@ from noisemap.model.model import Model, numbers
 from noisemap.model.notes import InputError
 from noisemap.model.settings import Settings
 from noisemap.model.validation import validated
-from noisemap.products.area import attention_area
+from noisemap.products.area import attention_area, fixed_area
 from noisemap.products.area import check_input as check_area_input
 from noisemap.products.base_emission import base_emissions
 from noisemap.products.defaults import kind_of
@@ -37,6 +37,7 @@ from noisemap.products.sections.step import REVIEW_LAYER, with_sections
 from noisemap.read.project import Project
 from noisemap.register.write import determination
 from noisemap.register.write.document import Document, zipped_document
+from noisemap.register.write.extras import write_fixed_area
 from noisemap.register.write.monitoring import write_monitoring
 
 CONTENTS = "contents.gpkg"
@@ -70,7 +71,7 @@ def deliver(*inputs: Location, out: Location, **options: Unpack[DeliverKeywords]
                 values, result = _determination(document, model, whole, job)
         check_delivery(target, model.notes)
         if delivery.type == "determination":
-            compare_with_source_data(target, values, job.settings, model.notes)
+            compare_with_source_data(target, whole, values, result.layers["attention_area"], job.settings)
         result = replace(
             result,
             layers=sources_of(model, kind) | result.layers | review,
@@ -144,6 +145,7 @@ def _determination(document: Document, model: Model, whole: Model, job: Job) -> 
 
     `whole` is the model before its lines were cut into sections.
     """
+    write_fixed_area(document, fixed_area(whole, job.settings))
     if document.kind.has_ceilings:
         data = determination.write_source_data(document, model)
         model.notes.tell()

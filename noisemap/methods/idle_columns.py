@@ -2,9 +2,11 @@
 
 import re
 
+import numpy as np
+
 from noisemap.model.language import tr
 from noisemap.model.matching import listed
-from noisemap.model.model import SOURCE_LAYERS, Model
+from noisemap.model.model import SOURCE_LAYERS, Model, numbers
 
 ROAD, RAIL, INDUSTRY, CNOSSOS, RMG2012 = "road", "rail", "industry", "cnossos", "rmg2012"
 ANNEXES = {"roads": ROAD, "rails": RAIL, "industry": INDUSTRY, "wind_turbines": INDUSTRY}
@@ -35,7 +37,9 @@ def note_idle_columns(model: Model, method: str) -> None:
     for layer in [layer for layer in READERS if layer in model]:
         patterns = [pattern for pattern, readers in READERS[layer].items() if not readers & at_work]
         idle = [name for name in model[layer] if any(re.fullmatch(pattern, name) for pattern in patterns)]
-        for origin, rows in model[layer][["origin", *idle]].groupby("origin", sort=False, observed=True):
+        # IMGeluid has the same properties for every kind of source.
+        own = model[layer][np.isnan(numbers(model[layer], "register_version"))]
+        for origin, rows in own[["origin", *idle]].groupby("origin", sort=False, observed=True):
             filled = [n for n in idle if (rows[n].fillna(0) if re.fullmatch(SWITCHES, n) else rows[n].notna()).any()]
             if filled:
                 text = tr(

@@ -3,6 +3,7 @@
 import geopandas as gpd
 import numpy as np
 
+from noisemap.methods.sources.road_surfaces import is_pavement
 from noisemap.model.acoustics import Array
 from noisemap.model.kinds import Kind
 from noisemap.model.language import tr, tr_count
@@ -31,6 +32,16 @@ def without_layers(model: Model, layers: tuple[str, ...], reason: str) -> Model:
             )
             model.notes.add("info", "left-out", text)
     return model.with_layers(**dict.fromkeys(layers))
+
+
+def with_pavement_only(model: Model, kind: Kind, text: str) -> Model:
+    """Of the ground only a road's own pavement counts, which the register holds (IVc 2.6.1, IVg 3.5.1)."""
+    if "ground" not in model:
+        return model
+    ground = model["ground"]
+    counts = is_pavement(ground) & (kind.has_ceilings and kind.layer == "roads")
+    model.notes.about(ground, ~counts, "info", "left-out", text)
+    return model.with_layers(ground=ground[counts].reset_index(drop=True))
 
 
 def with_sources_of(model: Model, kind: Kind) -> Model:

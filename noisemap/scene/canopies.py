@@ -28,7 +28,7 @@ def at_tips(screens: gpd.GeoDataFrame, lines: Polylines) -> Array:
 def _canopies(screens: gpd.GeoDataFrame) -> tuple[Array, Array, Array]:
     """The feet and the tips in stretches, as [stretch, end, axis], and the row of each.
 
-    A screen is drawn at its foot and has an `overhang`, or at its tip with a foot line elsewhere, as in IMGeluid.
+    A screen is drawn at its foot and has an `overhang`, or at its tip with a foot line elsewhere.
     """
     lines = polylines(screens.geometry.values, STEP)
     tip, foot = at_tips(screens, lines), lines.xyz[:, :2].copy()

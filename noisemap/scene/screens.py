@@ -66,7 +66,7 @@ def _drawn_edges(screens: gpd.GeoDataFrame, land: Land) -> Array:
     may_float = ~np.isnan(numbers(screens, "bottom")) | flags(screens, "floating")
     lines = polylines(screens.geometry.values, np.where(may_float, DRAPE_STEP, land.drape_step or np.inf))
     row, given = lines.row, numbers(screens, "height")[lines.row]
-    top, foot = np.where(np.isnan(given), lines.xyz[:, 2], given), _foot_line_levels(screens, lines, land.notes)
+    top, foot = np.where(np.isnan(given), lines.xyz[:, 2], given), foot_line_levels(screens, lines, land.notes)
     rest = ~_on_foot_line(screens, land)[row] | np.isnan(foot)
     top[rest] = land.place(screens, row[rest], lines.xyz[rest])
     bottom = land.place(screens, row[rest], lines.xyz[rest], column="bottom")
@@ -200,7 +200,7 @@ def set_materials(
         edges[side] = np.where(kinds.any(axis=1), spectra.add(kinds), NO_MATERIAL)[kind.ravel()]
 
 
-def _foot_line_levels(screens: gpd.GeoDataFrame, lines: Polylines, notes: Notes) -> Array:
+def foot_line_levels(screens: gpd.GeoDataFrame, lines: Polylines, notes: Notes) -> Array:
     """At each vertex the NAP level of the screen's foot line, if it has one."""
     text = texts(screens, "foot_line")
     feet = shapely.from_wkt(text, on_invalid="ignore")

@@ -64,7 +64,7 @@ def test_local_roads_ignore_the_surroundings_and_say_so():
         industry=[plant(0, 100)],
     )
     assert shape_of(area_of(model)).wkb == shape_of(area_of(model_of(roads=[road(*AXIS)]))).wkb
-    told = " ".join(note.text for note in model.notes if note.code == "left-out")
+    told = " ".join(str(note) for note in model.notes if note.code == "left-out")
     assert all(name in told for name in ("screens", "buildings", "ground", "terrain", "industry"))
 
 

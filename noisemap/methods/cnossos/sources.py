@@ -12,18 +12,19 @@ from noisemap.methods.cnossos.emission.rail_track import describe_track
 from noisemap.methods.cnossos.emission.road import CROSSING_RANGE, Stretches, road_power
 from noisemap.methods.cnossos.radiation import ALL_AROUND, RAIL_HIGH, RAIL_LOW
 from noisemap.methods.cnossos.wedges import SEGMENT
+from noisemap.methods.sources.junctions import followed, roads_within
 from noisemap.model.acoustics import Array
 from noisemap.model.cnossos_layers import CROSSING_TYPES
 from noisemap.model.language import tr
 from noisemap.model.model import Model, numbers, texts
 from noisemap.scene.arrays import ranges
-from noisemap.scene.shapes import Polylines, polylines
+from noisemap.scene.shapes import Polylines
 
 ROAD_HEIGHT, LOW_HEIGHT, HIGH_HEIGHT = 0.05, 0.5, 4.0
 # Near a crossing the emission changes in steps of at most this many metres.
 CROSSING_STEP = 5.0
 # A crossing belongs to the roads this close to it, and to those that continue them within this cosine.
-CROSSING_RADIUS, STRAIGHT_ON = 20.0, 0.85
+CROSSING_RADIUS = 20.0
 # A slope from the heights that is less than this, in %, is noise in the survey.
 LEAST_SLOPE = 0.5
 
@@ -130,35 +131,11 @@ def _linked_roads(roads: gpd.GeoDataFrame, crossings: gpd.GeoDataFrame, model: M
     """The pairs (`crossing`, `road`) in which the road leads to the crossing."""
     if not len(crossings):
         return pd.DataFrame({"crossing": [], "road": []}, dtype=int)
-
-    def within(distance: float) -> pd.DataFrame:
-        pairs = roads.sindex.query(crossings.geometry.values, "dwithin", distance=distance)
-        return pd.DataFrame(pairs.T, columns=["crossing", "road"])
-
-    links, in_range, onwards = within(CROSSING_RADIUS), within(CROSSING_RANGE), _continuations(roads)
+    links = roads_within(roads, crossings, CROSSING_RADIUS)
     text = tr("Has no road within {crossing_radius:g} m and no effect.", crossing_radius=CROSSING_RADIUS)
-    unused = ~np.isin(np.arange(len(crossings)), links["crossing"])
+    unused = ~np.isin(np.arange(len(crossings)), links["junction"])
     model.notes.about(crossings, unused, "warning", "junction-unused", text)
-    while True:
-        reached = links.merge(onwards)[["crossing", "next"]].rename(columns={"next": "road"}).merge(in_range)
-        more = pd.concat((links, reached)).drop_duplicates()
-        if len(more) == len(links):
-            return links
-        links = more
-
-
-def _continuations(roads: gpd.GeoDataFrame) -> pd.DataFrame:
-    """The pairs (`road`, `next`) that meet end to end and nearly in line."""
-    lines = polylines(roads.geometry.values)
-    starts, part = lines.starts, lines.part[lines.starts]
-    first, last = starts[np.diff(part, prepend=-1) != 0], starts[np.diff(part, append=-1) != 0]
-    end, inner = np.concatenate((first, last + 1)), np.concatenate((first + 1, last))
-    outwards = lines.xyz[end, :2] - lines.xyz[inner, :2]
-    outwards /= np.hypot(*outwards.T)[:, None]
-    points = shapely.points(lines.xyz[end, :2])
-    a, b = shapely.STRtree(points).query(points, "dwithin", 0.5)
-    in_line = (outwards[a] * outwards[b]).sum(axis=1) < -STRAIGHT_ON
-    return pd.DataFrame({"road": lines.row[end[a[in_line]]], "next": lines.row[end[b[in_line]]]})
+    return followed(roads, crossings, links, CROSSING_RANGE).rename(columns={"junction": "crossing"})
 
 
 def _distances(

@@ -23,7 +23,7 @@ from noisemap.methods.sectors.inputs import Rules, receivers_on
 from noisemap.methods.sectors.path_table import path_table
 from noisemap.methods.sectors.recording import Tracer, recorded
 from noisemap.methods.sectors.work import RECORDED, Work, World, new_work
-from noisemap.methods.sources.track_pieces import open_track
+from noisemap.methods.sources.track_pieces import open_track, without_canopy_walls
 from noisemap.model.acoustics import Array, energy
 from noisemap.model.language import tr
 from noisemap.model.model import Model
@@ -96,6 +96,8 @@ class RailCalculation:
 
 def prepare(layer: str, model: Model, land: Land, propagation: Propagation) -> RailCalculation:
     pieces = open_track(model, land)
+    if propagation.purpose != "levels":
+        model = without_canopy_walls(model)
     power = piece_power(model, pieces, propagation.purpose)
     laid = lay_lines(pieces, land, propagation)
     around = build_surroundings(model, land, propagation, pieces, laid)

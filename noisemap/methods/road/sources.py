@@ -1,10 +1,10 @@
 """The driving lines of bijlage IVe with their power, and the junctions that add to it."""
 
 import numpy as np
-import pandas as pd
 import shapely
 
 from noisemap.methods.road.emission import road_power
+from noisemap.methods.sources.junctions import JUNCTION_RADIUS, surcharged_roads
 from noisemap.methods.sources.road_surfaces import (
     is_porous,
 )
@@ -19,8 +19,6 @@ from noisemap.scene.shapes import Polylines
 from noisemap.scene.sources import SourceLines, source_lines
 
 SOURCE_HEIGHT = 0.75
-# A junction without a road_id belongs to the roads this close to it.
-JUNCTION_RADIUS = 20.0
 # IVe 2.5: no surcharge at this speed.
 SLOW_ROAD = 30.0
 
@@ -53,12 +51,7 @@ def _junctions(model: Model) -> tuple[Array, Array]:
     remedy = tr("Give 1, 0.667 or 0.5 by IVe table 2.5.")
     notes.about(points, ~is_obstacle & np.isnan(numbers(points, "q")), "error", "no-q", tr("Is empty."), remedy, "q")
 
-    by_id = pd.DataFrame({"point": np.arange(len(points)), "id": named}).merge(
-        pd.DataFrame({"road": np.arange(len(roads)), "id": texts(roads, "id")})
-    )
-    free = np.flatnonzero(named == "")
-    near, nearby_road = roads.sindex.query(points.geometry.values[free], "dwithin", distance=JUNCTION_RADIUS)
-    point, road = np.concatenate((by_id["point"], free[near])), np.concatenate((by_id["road"], nearby_road))
+    point, road = surcharged_roads(roads, points)[["junction", "road"]].to_numpy(dtype=int).T
     text = tr(
         "Has no road_id, so its surcharge applies to every road within {junction_radius:g} m.",
         junction_radius=JUNCTION_RADIUS,

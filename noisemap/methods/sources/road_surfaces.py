@@ -5,6 +5,7 @@ from functools import cache
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
 
 from noisemap.methods.sources.road_traffic import is_emitting
 from noisemap.methods.tables import BAND_COLUMNS, table
@@ -20,6 +21,8 @@ from noisemap.scene.shapes import strips
 POROUS_SURFACES = (2, 3, 4, 5)
 UNCONFIRMED_SURFACES = (16, 17)
 POROUS_PAVEMENT = 0.5
+# More than a delivery in centimetres can move a line or an outline.
+ROUNDING = 0.05
 LANE_WIDTH, TWO_LANES = 3.5, 7.0
 
 
@@ -99,6 +102,21 @@ def widths(roads: gpd.GeoDataFrame) -> Array:
     return np.where(np.isnan(numbers(roads, "width")), by_lanes, numbers(roads, "width"))
 
 
+def is_pavement(ground: gpd.GeoDataFrame) -> Array:
+    """The register holds a road's own pavement, and no other ground that is as hard."""
+    return (texts(ground, "register_collection") != "") & (numbers(ground, "absorption") <= POROUS_PAVEMENT)
+
+
+def off_delivered_pavement(roads: gpd.GeoDataFrame, ground: gpd.GeoDataFrame, unknown: Array) -> gpd.GeoDataFrame:
+    """The roads without the stretches of `unknown` width that a delivery's own ground areas pave."""
+    lines, areas = np.array(roads.geometry.to_numpy()), ground.geometry.to_numpy()
+    line, area = shapely.STRtree(areas).query(lines, "intersects")
+    for index in np.unique(line[unknown[line]]):
+        paved = shapely.buffer(shapely.union_all(areas[area[line == index]]), ROUNDING)
+        lines[index] = shapely.difference(lines[index], paved)
+    return roads.set_geometry(list(lines), crs=roads.crs)
+
+
 def pavement(model: Model, propagation: Propagation) -> list[tuple[Array, Array | float]]:
     """The polygons of the roads' surface and of sunken diffractors, with their absorption (IVe 2.8)."""
     roads, porous = model["roads"], is_porous(model)
@@ -112,6 +130,9 @@ def pavement(model: Model, propagation: Propagation) -> list[tuple[Array, Array 
     elif propagation.ground == 0:
         return []
     else:
+        if "ground" in model:
+            roads = off_delivered_pavement(roads, model["ground"], np.isnan(numbers(roads, "width", "lanes")))
+            paved &= roads.length.to_numpy() > 0
         text = tr(
             "Has no width; its pavement is {lane_width} m per lane, or {two_lanes:g} m if the lanes are unknown.",
             lane_width=LANE_WIDTH,

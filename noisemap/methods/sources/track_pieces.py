@@ -44,6 +44,16 @@ def open_track(model: Model, land: Land) -> gpd.GeoDataFrame:
     return pieces[~covered].reset_index(drop=True)
 
 
+def without_canopy_walls(model: Model) -> Model:
+    """By IVc 2.5.2 and IVg 3.4.2 a closed canopy is a tunnel, and an open one does not screen."""
+    if "screens" not in model:
+        return model
+    screens = model["screens"]
+    is_wall, text = texts(screens, "part") == "canopy_wall", tr("Is the wall of a canopy, and does not screen here.")
+    model.notes.about(screens, is_wall, "info", "left-out", text)
+    return model.with_layers(screens=screens[~is_wall].reset_index(drop=True))
+
+
 def _flat(frame: gpd.GeoDataFrame) -> Array:
     shapes: Array = shapely.force_2d(np.asarray(frame.geometry.values))
     return shapes

@@ -3,6 +3,7 @@
 import numpy as np
 import shapely
 
+from noisemap.methods.sources.track_pieces import without_canopy_walls
 from noisemap.model.kinds import Kind
 from noisemap.model.language import tr
 from noisemap.model.model import Model, numbers
@@ -31,7 +32,7 @@ def low_grid_region(model: Model, kind: Kind) -> shapely.Geometry | None:
     nearest = sources.sindex.nearest(places, return_all=False)[1]
     links = shapely.shortest_line(places, np.asarray(sources.geometry)[nearest])
     is_open = np.ones(len(low), dtype=bool)
-    if "screens" in model:
+    if "screens" in (model := without_canopy_walls(model)):
         is_open[model["screens"].sindex.query(links, "intersects")[0]] = False
     text = tr(
         "Its ceiling is below {standard_value:g} dB and it has no screen, so it gets the low grid of IVc 1.3.",

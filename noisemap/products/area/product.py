@@ -10,9 +10,10 @@ import numpy as np
 import shapely
 
 from noisemap.engine.engine import Engine, source_layers
+from noisemap.methods.calculation import points_at
 from noisemap.methods.sources.road_traffic import is_emitting
 from noisemap.methods.sources.sites import OBJECT_LAYERS
-from noisemap.model.acoustics import Array
+from noisemap.model.acoustics import Array, lden
 from noisemap.model.kinds import KINDS, LOW_GRID, Kind
 from noisemap.model.language import tr
 from noisemap.model.layers import LAYERS
@@ -33,6 +34,7 @@ from noisemap.products.area.tile import Grid
 from noisemap.products.contours import polygonal
 from noisemap.products.defaults import applied_settings, kind_of
 from noisemap.products.kept_sources import with_needs
+from noisemap.products.kind_sources import with_sources_of
 from noisemap.products.result import Result
 from noisemap.products.sites import site_models
 
@@ -101,6 +103,22 @@ def attention_area(model: Model, settings: Settings, work: Path | None = None) -
             "tiles_resumed": sum(done.resumed for done in computed),
         },
     )
+
+
+def fixed_area(model: Model, settings: Settings) -> shapely.Geometry:
+    """What is part of the area without calculation: the declared areas and the strips."""
+    kind = _kind(model, settings)
+    return shapely.union_all([part.included for part in _parts(with_sources_of(model, kind), kind)])
+
+
+def grid_levels(model: Model, settings: Settings, xy: Array) -> Array:
+    """The Lden that the grid would have at any places; with several sites, the highest."""
+    kind, levels = _kind(model, settings), []
+    for part in _parts(selected(model, kind), kind):
+        with Engine(part.model, _propagation(kind, settings), settings.threads) as engine:
+            energies = engine.energies(points_at(xy[:, 0], xy[:, 1], kind.grid.height), tr("Checking the area"))
+            levels.append(lden(np.sum(list(energies.values()), axis=0)))
+    return np.max(levels, axis=0)
 
 
 def _taking_part(model: Model, parts: list[_Part], settings: Settings) -> dict[str, gpd.GeoDataFrame]:

@@ -2,19 +2,20 @@
 
 from dataclasses import replace
 
+import geopandas as gpd
 import numpy as np
 import shapely
 
+from noisemap.methods.sources.screen_feet import is_structure, with_foot_lines
 from noisemap.model.kinds import Kind
 from noisemap.model.language import Phrase, tr
-from noisemap.model.model import Model, flags, numbers, texts
-from noisemap.products.kind_sources import SURROUNDINGS, with_sources_of, without_layers
-from noisemap.scene.earthworks import BRIDGE_HEIGHT
+from noisemap.model.model import Model, flags, texts
+from noisemap.model.settings import Settings
+from noisemap.products.kind_sources import SURROUNDINGS, with_pavement_only, with_sources_of, without_layers
+from noisemap.scene.land import build_land
 
 # Height lines farther than this from every source say nothing about the ground under a screen.
 TERRAIN_REACH = 500.0
-# A screen this close to a raised road or track may stand on its bridge or embankment.
-ON_STRUCTURE = 15.0
 FLAT_GROUND = Phrase(
     "The ground is flat (IVc 2.4); the terrain only turns heights in NAP into heights above the ground."
 )
@@ -29,39 +30,31 @@ def selected(model: Model, kind: Kind) -> Model:
         return model
     model = without_layers(model, SURROUNDINGS, tr("IVc 1.2 counts no buildings or other objects in the surroundings"))
     pavement = tr(", apart from the pavement") if kind.has_ceilings and kind.layer == "roads" else ""
-    model = without_layers(
-        model,
-        ("ground",),
-        tr("IVc 2.6 fixes the absorption at {ground:g}{pavement}", ground=kind.ground, pavement=pavement),
+    text = tr(
+        "Is left out: IVc 2.6 fixes the absorption at {ground:g}{pavement}.", ground=kind.ground, pavement=pavement
     )
+    model = with_pavement_only(model, kind, text)
     if not kind.has_ceilings:
         model = without_layers(
             model, ("screens", "diffractors"), tr("IVc 1.2 counts no screening for {kind}", kind=kind.name)
         )
-    elif "screens" in model:
-        is_flyover = texts(model["screens"], "type") == "flyover"
-        text = tr("Is the side of a flyover and is left out: IVc 2.4.1 lays every road at ground level.")
-        model.notes.about(model["screens"], is_flyover, "info", "left-out", text)
-        model = model.with_layers(screens=model["screens"][~is_flyover].reset_index(drop=True))
+    model = _with_useful_terrain(model.with_layers(sites=None), kind)
     if "screens" in model:
         text = tr("The screens are taken to be part of the registered source data; IVc 1.2 counts no others.")
         model.notes.add("assumption", "registered-screens", text)
-        _note_screens_on_structures(model, kind)
-    return _with_useful_terrain(model.with_layers(sites=None), kind)
+        model = model.with_layers(screens=_constructions(model))
+    return model.with_layers(troughs=None)
 
 
-def _note_screens_on_structures(model: Model, kind: Kind) -> None:
-    """A height above the ground includes the bridge, which is no part of the construction height (IVc 2.4.1)."""
-    screens, sources = model["screens"], model[kind.layer]
-    deck = numbers(sources, "height") - np.where(flags(sources, "nap"), numbers(sources, "ground_level"), 0)
-    top = numbers(screens, "height") - np.where(flags(screens, "nap"), numbers(screens, "ground_level"), 0)
-    has_foot = ~np.isnan(numbers(screens, "bottom")) | (flags(screens, "nap") & (texts(screens, "foot_line") != ""))
-    raised = np.flatnonzero(deck > BRIDGE_HEIGHT)
-    source, screen = screens.sindex.query(sources.geometry.values[raised], "dwithin", distance=ON_STRUCTURE)
-    beside = np.isin(np.arange(len(screens)), screen[top[screen] > deck[raised[source]]])
-    text = tr("Stands along a raised line that is laid at ground level, but keeps its whole height above the ground.")
-    remedy = tr("If it stands on the bridge or embankment, give its foot in 'bottom'.")
-    model.notes.about(screens, beside & ~has_foot, "warning", "screen-on-structure", text, remedy)
+def _constructions(model: Model) -> gpd.GeoDataFrame:
+    """The screens with their feet, without the bridges and troughs that they stand on (IVc 2.4.1)."""
+    screens = with_foot_lines(model, build_land(model, Settings().terrain_tolerance, flat=True))
+    is_flyover, left_out = texts(screens, "type") == "flyover", is_structure(screens)
+    text = tr("Is the side of a flyover and is left out: IVc 2.4.1 lays every road at ground level.")
+    model.notes.about(screens, is_flyover, "info", "left-out", text)
+    text = tr("Is the wall of a trough and is left out: IVc 2.4.1 lays every road and track at ground level.")
+    model.notes.about(screens, left_out & ~is_flyover, "info", "left-out", text)
+    return screens[~left_out].reset_index(drop=True)
 
 
 def _with_useful_terrain(model: Model, kind: Kind) -> Model:
@@ -69,7 +62,9 @@ def _with_useful_terrain(model: Model, kind: Kind) -> Model:
     if "height_lines" not in model and model.elevations is None:
         return model
     standing = [model[layer] for layer in ("screens", "industry") if layer in model]
-    if not any(flags(rows, "nap").any() for rows in standing):
+    # A screen may stand on a line, and a track is on a bridge if it is as high.
+    carrying = [model[layer] for layer in (kind.layer, "bridges") if layer in model]
+    if not any(flags(rows, "nap").any() for rows in standing + carrying * ("screens" in model or "bridges" in model)):
         model.notes.add("info", "left-out", tr("The terrain is left out: IVc 2.4.1 makes the ground flat."))
         return replace(model.with_layers(height_lines=None), elevations=None)
     model.notes.add("info", "flat-ground", FLAT_GROUND)

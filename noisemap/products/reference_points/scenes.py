@@ -15,7 +15,7 @@ from noisemap.model.language import tr
 from noisemap.model.model import SOURCE_LAYERS, Model, flags, numbers, texts
 from noisemap.model.notes import InputError
 from noisemap.model.propagation import Propagation
-from noisemap.products.kind_sources import SURROUNDINGS, with_sources_of, without_layers
+from noisemap.products.kind_sources import SURROUNDINGS, with_pavement_only, with_sources_of, without_layers
 from noisemap.products.reference_points import placing
 from noisemap.products.sites import Site, site_models
 
@@ -47,7 +47,7 @@ def scenes(model: Model, kind: Kind, max_error: float, is_2012: bool = False) ->
 
 
 def _given_points(model: Model) -> gpd.GeoDataFrame:
-    points = model["receivers"].drop(columns="facade", errors="ignore").reset_index(drop=True)
+    points = model["receivers"].drop(columns=["facade", "facing"], errors="ignore").reset_index(drop=True)
     height = numbers(points, "height")
     absent = np.isnan(height) & ~(flags(points, "nap") & points.has_z)
     model.notes.about(
@@ -64,13 +64,8 @@ def _placed_points(xy: Array, model: Model) -> gpd.GeoDataFrame:
 
 def _network_model(model: Model, kind: Kind) -> Model:
     model = without_layers(model.with_layers(sites=None), SURROUNDINGS, tr("bijlage IVg ignores the surroundings"))
-    if "ground" in model:
-        ground = model["ground"]
-        # Ground areas from the register are the road's own pavement.
-        is_pavement = (texts(ground, "register_collection") != "") & (kind.layer == "roads")
-        text = tr("Is left out: by IVg 3.5 all ground is soft, apart from a road's own pavement.")
-        model.notes.about(ground, ~is_pavement, "info", "left-out", text)
-        model = model.with_layers(ground=ground[is_pavement].reset_index(drop=True))
+    text = tr("Is left out: by IVg 3.5 all ground is soft, apart from a road's own pavement.")
+    model = with_pavement_only(model, kind, text)
     if "screens" in model:
         screens = model["screens"]
         text = tr("Is taken to be part of the source data of the ceilings.")

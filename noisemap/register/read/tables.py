@@ -12,11 +12,13 @@ from noisemap.model.language import tr
 from noisemap.model.layers import LAYERS
 from noisemap.model.model import RD_NEW
 from noisemap.model.notes import Notes
+from noisemap.register.read.archive import documents
 from noisemap.register.read.links import DETAILS, Tables, resolve
 from noisemap.register.read.objects import MAPPINGS
 from noisemap.register.read.objects.rows import Row
 from noisemap.register.read.record import Findings, Record
 from noisemap.register.read.stream import features
+from noisemap.register.remarks import columns_in, extras_in
 
 BATCH = 20_000
 _LINKS = etree.XPath("*/@x:href | */*/@x:href", namespaces={"x": "http://www.w3.org/1999/xlink"}, smart_strings=False)
@@ -57,7 +59,12 @@ def read_tables(paths: Sequence[Path], notes: Notes) -> Tables:
                 if targets := _LINKS(feature.element):
                     links[record.key] = [target.strip().rpartition("#")[2] for target in targets]
                 for layer, row in MAPPINGS[record.type](record):
-                    rows[layer].add({"key": record.key} | (row if layer in DETAILS else _described(record) | row))
+                    rows[layer].add({"key": record.key} | (row if layer in DETAILS else _described(record, layer, row)))
+        extras = (extra for document in documents(path) for extra in extras_in(*document))
+        for extra in [extra for extra in extras if extra.key not in identities]:
+            identities[extra.key] = (extra.local_id, extra.version)
+            links.setdefault(extra.collection, []).append(extra.key)
+            rows[extra.layer].add(extra.row | {"key": extra.key})
     findings.tell(notes)
     notes.raise_errors()
     origin = ", ".join(path.name for path in paths)
@@ -66,11 +73,16 @@ def read_tables(paths: Sequence[Path], notes: Notes) -> Tables:
     return {layer: _finished(layer, table) for layer, table in tables.items() if len(table)}
 
 
-def _described(record: Record) -> Row:
+def _described(record: Record, layer: str, row: Row) -> Row:
+    remarked = columns_in(record.text("omschrijving"), layer)
+    if remarked.get("di_included") is False:
+        row = row | {"direction": None}
     return {
         "name": record.text("naam"),
         "description": record.text("omschrijving"),
         "situation_year": record.year("situatieVan"),
+        **row,
+        **remarked,
     }
 
 

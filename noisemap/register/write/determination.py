@@ -14,7 +14,7 @@ from noisemap.model.model import Model, flags, numbers, texts
 from noisemap.model.notes import InputError
 from noisemap.register import mapping
 from noisemap.register.fields import Number
-from noisemap.register.write import industry, obstacles, rails, roads
+from noisemap.register.write import extras, industry, obstacles, rails, roads
 from noisemap.register.write.collection import write_calculation, write_collection, write_documents
 from noisemap.register.write.decisions import is_unchanged, write_decisions
 from noisemap.register.write.document import Document
@@ -41,10 +41,13 @@ def write_source_data(document: Document, model: Model) -> SourceData:
     heights = Heights(model) if kind.has_ceilings else None
     lines, site = [], None
     if "roads" in model:
-        lines.append(roads.write_roads(document, model["roads"], heights))
+        lines.append(roads.write_roads(document, model, heights))
     if "rails" in model:
         lines.append(rails.write_rails(document, model, heights))
+        extras.write_wheel_roughness(document, model)
     calculations = [write_calculation(document)] if lines else []
+    if "junctions" in model and "roads" in model:
+        roads.write_junctions(document, model["junctions"], model["roads"], lines[0])
     if heights:
         if "industry" in model:
             industry.write_sources(document, model, heights)
@@ -53,12 +56,12 @@ def write_source_data(document: Document, model: Model) -> SourceData:
             site = industry.write_site(document, model, heights)
         elif kind.layer == "rails":
             rails.write_structures(document, model, heights, lines[0])
-        elif "junctions" in model:
-            roads.write_junctions(document, model["junctions"], lines[0])
         obstacles.write_obstacles(document, model, heights)
         if kind.layer == "roads":
-            roads.write_pavement(document, lines[0])
+            roads.write_pavement(document, model, lines[0])
     if not kind.has_ceilings:
+        if "rails" in model:
+            extras.write_flat_structures(document, model)
         write_documents(document)
     document.notes.raise_errors()
     return SourceData(lines, calculations, site, heights)

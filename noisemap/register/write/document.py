@@ -10,6 +10,7 @@ from typing import TextIO
 from noisemap.model.delivery import Delivery
 from noisemap.model.kinds import Kind
 from noisemap.model.notes import Notes
+from noisemap.register.remarks import Extra, as_comment
 from noisemap.register.write.ids import NAMESPACE, Ids
 from noisemap.register.write.markup import element
 
@@ -34,6 +35,7 @@ class Document:
         self.delivery, self.kind, self.notes = delivery, kind, notes
         self.ids = Ids(delivery, kind)
         self.members: list[str] = []
+        self.extras: list[Extra] = []
         self.counts: dict[str, int] = {}
 
     def write(self, type_name: str, local_id: str, markup: str) -> str:
@@ -74,5 +76,6 @@ def zipped_document(path: Path, delivery: Delivery, kind: Kind, notes: Notes) ->
         io.TextIOWrapper(archive.open(member, "w"), encoding="utf-8", newline="\n") as stream,
     ):
         stream.write(_START)
-        yield Document(stream, delivery, kind, notes)
-        stream.write(_END)
+        yield (document := Document(stream, delivery, kind, notes))
+        # Outside the root element, where they are in no other reader's way.
+        stream.writelines([_END, *map(as_comment, document.extras)])

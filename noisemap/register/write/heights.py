@@ -10,18 +10,23 @@ from noisemap.model.language import tr
 from noisemap.model.model import Model, flags, numbers
 from noisemap.model.settings import Settings
 from noisemap.register.write.geometry import with_heights
+from noisemap.register.write.objects import Objects
+from noisemap.scene.earthworks import LEAST_STEP
 from noisemap.scene.land import DRAPE_STEP, build_land
 from noisemap.scene.shapes import nearest_z
 
 
 class Heights:
     def __init__(self, model: Model) -> None:
-        tolerance = Settings.model_fields["terrain_tolerance"].default
-        self.land, self.notes = build_land(model, tolerance), model.notes
+        self.tolerance = Settings.model_fields["terrain_tolerance"].default
+        self.land, self.notes = build_land(model, self.tolerance), model.notes
         given = [rows for rows in model.layers.values() if "geometry" in rows and "ground_level" in rows]
         self._levels = np.concatenate([[], *(numbers(rows, "ground_level") for rows in given)])
         shapes = np.concatenate([np.empty(0, dtype=object), *(rows.geometry.to_numpy() for rows in given)])
         self._levelled = shapely.STRtree(np.where(np.isnan(self._levels), np.array(None), shapes))
+        # A reader without height lines would put all of a site at one level.
+        is_uneven = model.elevations is not None or len(np.unique(self._levels[~np.isnan(self._levels)])) > 1
+        self._is_uneven_site = is_uneven and "industry" in model and "height_lines" not in model
 
     def ground(self, frame: pd.DataFrame, row: Array, xy: Array) -> Array:
         """The NAP level of the ground at points that belong to the rows `row`, found as a calculation finds it."""
@@ -41,6 +46,20 @@ class Heights:
                 "warning", "delivery-ground", text, tr("Add terrain, height lines or a column ground_level.")
             )
         return np.nan_to_num(level)
+
+    def remark_ground_levels(self, objects: Objects, z: Array | None, is_ground: Array, warn: bool = True) -> Array:
+        """Which objects have a vertex whose NAP level `z` is off the ground. Without terrain these say where that is.
+
+        For those that `is_ground` marks, z is the ground level if nothing else gives one.
+        """
+        xy, row = shapely.get_coordinates(objects.shapes, return_index=True)
+        ground, count = self.ground(objects.frame, row, xy), len(objects.frame)
+        off_ground = np.bincount(row, np.abs((ground if z is None else z) - ground) > LEAST_STEP, count) > 0
+        says_nothing = is_ground & np.isnan(numbers(objects.frame, "ground_level")) & self.land.is_flat
+        which = ((off_ground & self.land.is_flat) | self._is_uneven_site) & ~says_nothing
+        mean = np.bincount(row, ground, count) / np.bincount(row, minlength=count)
+        objects.remark_values("ground_level", mean.round(2), which, off_ground & warn)
+        return off_ground & ~says_nothing
 
     def lifted(self, frame: gpd.GeoDataFrame, default_height: float = np.nan) -> Array:
         """The geometry with its `height` as z in NAP. Lines on the terrain get enough vertices to follow it."""

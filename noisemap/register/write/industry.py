@@ -19,10 +19,11 @@ from noisemap.model.language import tr
 from noisemap.model.model import Model, flags, numbers, texts
 from noisemap.register import mapping
 from noisemap.register.write.document import Document
+from noisemap.register.write.extras import write_extras
 from noisemap.register.write.geometry import in_centimetres, with_heights
 from noisemap.register.write.heights import Heights
 from noisemap.register.write.markup import element, link
-from noisemap.register.write.objects import Markup, Objects, Properties, group
+from noisemap.register.write.objects import Markup, Objects, group
 
 # IMGeluid has no code for a silent band.
 SILENT = -200.0
@@ -36,12 +37,6 @@ def air_absorption(model: Model) -> Array:
 
 def write_sources(document: Document, model: Model, heights: Heights) -> None:
     rows = model["industry"]
-    lost = Properties(rows, model.notes)
-    lost.cannot_hold("contour_method", "double_screening", *(f"di_{angle}" for angle in DIRECTIVITY_ANGLES))
-    text = tr("IMGeluid's power includes the directivity, so the delivered source lacks that of a wall or roof.")
-    by_table = np.isin(texts(rows, "type"), ("wall", "roof")) & ~flags(rows, "di_included")
-    lost.note(by_table, "warning", "delivery-loses", text, tr("Give its power and opening angle with di_included."))
-
     shapes, row, share = _as_points(model, heights)
     outlines = _write_outlines(document, model, heights)
     numbered = pd.Series(row).groupby(row).cumcount().to_numpy() + 1
@@ -49,6 +44,8 @@ def write_sources(document: Document, model: Model, heights: Heights) -> None:
     ids = texts(rows, "id")[row] + np.where(is_piece, np.char.add("-", numbered.astype(str)), "")
     sources = Objects(document, rows.iloc[row].assign(id=ids), "bron", shapes, multiple=True)
     frame, row, share = sources.frame, row[sources.row], share[sources.row]
+    _remark_directivity(sources)
+    heights.remark_ground_levels(sources, None, flags(frame, "nap"))
 
     power = np.maximum(decibels(source_power(model)[row] * share[:, None]), SILENT)
     power[np.isnan(numbers(frame, "lw_31")), 0] = np.nan
@@ -64,6 +61,17 @@ def write_sources(document: Document, model: Model, heights: Heights) -> None:
         sources.fields(*mapping.SOURCE_OPTIONS),
         outlines[row],
     )
+
+
+def _remark_directivity(sources: Objects) -> None:
+    frame = sources.frame
+    sources.remark("contour_method", "double_screening", "pitch", *(f"di_{angle}" for angle in DIRECTIVITY_ANGLES))
+    by_table = np.isin(texts(frame, "type"), ("wall", "roof")) & ~flags(frame, "di_included")
+    text = tr("Its power lacks the directivity of a wall or roof. Only noisemap reads that from the omschrijving.")
+    sources.note(by_table, "warning", "delivery-loses", text, tr("Give its power and opening angle with di_included."))
+    sources.remark_values("di_included", np.zeros(len(frame)), by_table, warn=False)
+    # IMGeluid's direction is never empty, so one that is given is told apart from that of the facade.
+    sources.remark("direction", which=by_table, warn=False)
 
 
 def _as_points(model: Model, heights: Heights) -> tuple[Array, Array, Array]:
@@ -153,9 +161,7 @@ def write_site(document: Document, model: Model, heights: Heights) -> str:
         limit = areas.field(mapping.MAX_DAMPING, most)
         areas.write("Procesinstallatiegebied", common, areas.field(mapping.DAMPING, damping), limit)
     if "housing" in model:
-        model.notes.add(
-            "warning", "delivery-loses", tr("IMGeluid has no place for housing areas; they are not delivered.")
-        )
+        write_extras(document, "housing", model["housing"], "woonwijk")
     document.notes.raise_errors()
     return str(site.gml_ids[0])
 

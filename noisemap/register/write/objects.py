@@ -15,6 +15,7 @@ from noisemap.model.language import tr
 from noisemap.model.model import flags, numbers, texts
 from noisemap.model.notes import Notes, Severity
 from noisemap.register.fields import Choice, Field, Flag, Number, Spectrum
+from noisemap.register.remarks import with_columns
 from noisemap.register.write.document import Document
 from noisemap.register.write.geometry import gml, in_centimetres
 from noisemap.register.write.markup import decimal, element, latin, link, text_element
@@ -142,6 +143,7 @@ class Objects(Properties):
             notes.about(frame, lost, "warning", "delivery-tiny", tr("Is smaller than a centimetre and is left out."))
         super().__init__(frame.iloc[self.row].reset_index(drop=True), notes)
         self.document, self._multiple = document, multiple
+        self._remarks: list[dict[str, object]] = [{} for _ in self.row]
         self.shapes = np.empty(0, dtype=object) if shapes is None else shapes
 
         versions = numbers(self.frame, "register_version")
@@ -163,11 +165,22 @@ class Objects(Properties):
         chosen = self.shapes if shapes is None else shapes
         return np.array([element(name, gml(shape, self._multiple)) if shape else "" for shape in chosen], dtype=object)
 
+    def remark(self, *columns: str, which: ArrayLike = True, warn: bool = True) -> None:
+        """Put columns that change the levels, but have no property in IMGeluid, in the description."""
+        for column in (name for name in columns if name in self.frame):
+            values = self.frame[column].to_numpy()
+            self.remark_values(column, values, which, ~self.frame[column].isin([0, ""]).to_numpy(dtype=bool) & warn)
+
+    def remark_values(self, column: str, values: Array, which: ArrayLike = True, warn: ArrayLike = True) -> None:
+        filled = pd.notna(values) & np.asarray(which)
+        for index in np.flatnonzero(filled):
+            self._remarks[index][column] = values[index]
+        text = tr("IMGeluid has no property for this. It is in the omschrijving, where only noisemap reads it.")
+        self.notes.about(self.frame, filled & np.asarray(warn), "warning", "delivery-loses", text, "", column)
+
     def described(self) -> Markup:
-        return [
-            self.text("naam", texts(self.frame, "name")),
-            self.text("omschrijving", texts(self.frame, "description")),
-        ]
+        descriptions = map(with_columns, texts(self.frame, "description"), self._remarks)
+        return [self.text("naam", texts(self.frame, "name")), self.text("omschrijving", list(descriptions))]
 
     def described_source(self) -> Markup:
         years = numbers(self.frame, "situation_year", default=self.document.delivery.year)

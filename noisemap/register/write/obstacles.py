@@ -2,8 +2,10 @@
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 
+from noisemap.methods.sources.screen_feet import with_foot_lines
 from noisemap.model.acoustics import Array
 from noisemap.model.industry_layers import INDUSTRY_BANDS
 from noisemap.model.language import tr
@@ -15,6 +17,7 @@ from noisemap.register.write.geometry import with_heights
 from noisemap.register.write.heights import Heights
 from noisemap.register.write.objects import Markup, Objects
 from noisemap.scene.canopies import at_tips
+from noisemap.scene.land import build_land
 from noisemap.scene.screens import DEFAULT_ABSORPTION, diffractor_effects
 from noisemap.scene.shapes import nearest_z, polylines
 
@@ -25,7 +28,9 @@ def _write_screens(document: Document, frame: gpd.GeoDataFrame, heights: Heights
         rows = frame[is_flyover == flyover]
         if len(rows):
             screens = Objects(document, rows, "flyover" if flyover else "scherm", heights.lifted(rows))
-            write(screens, _feet(screens, heights))
+            feet = _feet(screens, heights)
+            heights.remark_ground_levels(screens, feet, flags(screens.frame, "on_own_foot"), warn=False)
+            write(screens, feet)
 
 
 def _feet(screens: Objects, heights: Heights) -> Array:
@@ -43,9 +48,9 @@ def _feet(screens: Objects, heights: Heights) -> Array:
 
 
 def _tips(frame: gpd.GeoDataFrame, shapes: Array) -> Array:
-    """The top of a canopy lies at its tip; its foot line tells a reader that it is one."""
+    """A canopy is delivered as its substitute screen (IVg 3.4.1): a foot must lie right under its top (CVGG134)."""
     lines = polylines(shapes)
-    return shapely.set_coordinates(shapes.copy(), np.column_stack((at_tips(frame, lines), lines.xyz[:, 2])))
+    return shapely.set_coordinates(shapes.copy(), np.column_stack((at_tips(frame, lines).round(2), lines.xyz[:, 2])))
 
 
 def _per_screen(screens: Objects, values: Array) -> Array:
@@ -71,8 +76,9 @@ def _reflection(screens: Objects) -> list[Markup]:
 
 def _write_screen_parts(screens: Objects, feet: Array) -> None:
     frame = screens.frame
-    screens.cannot_hold("trackside")
-    foot_lines = with_heights(screens.shapes, feet)
+    screens.remark("trackside")
+    tops = _tips(frame, screens.shapes)
+    foot_lines = with_heights(tops, feet)
     has_foot = ~shapely.is_missing(foot_lines)
     bottom = numbers(frame, "bottom") - np.where(
         flags(frame, "nap"), numbers(frame, "ground_level", default=-np.inf), 0
@@ -88,7 +94,7 @@ def _write_screen_parts(screens: Objects, feet: Array) -> None:
     screens.write(
         np.where(plain, "Geluidschermdeel", "GeluidschermdeelMetDiffractor"),
         screens.described(),
-        screens.geometry("bovenkantScherm", _tips(frame, screens.shapes)),
+        screens.geometry("bovenkantScherm", tops),
         screens.geometry("onderkantScherm", foot_lines),
         *_reflection(screens),
         screens.where(~plain, screens.field(mapping.DIFFRACTOR_EFFECT, effect)),
@@ -138,7 +144,21 @@ def write_ground(document: Document, frame: gpd.GeoDataFrame, label: str) -> Non
     areas.write("Bodemvlak", areas.described(), areas.geometry(), areas.field(mapping.ABSORPTION))
 
 
+def _with_feet(model: Model, heights: Heights) -> gpd.GeoDataFrame:
+    """A delivery holds no terrain raster and no bridges of roads, so each screen says itself what it stands on."""
+    screens = model["screens"]
+    screens = screens.assign(on_own_foot=1.0 * (flags(screens, "nap") & (texts(screens, "foot_line") != "")))
+    registered = ~np.isnan(numbers(screens, "register_version"))
+    if registered.all():
+        return screens
+    flat = build_land(model, heights.tolerance, flat=True)
+    placed = with_foot_lines(model.with_layers(screens=screens), flat, heights.ground)
+    return pd.concat((screens[registered], placed[~registered])).sort_index()
+
+
 def write_obstacles(document: Document, model: Model, heights: Heights) -> None:
+    if "screens" in model:
+        model = model.with_layers(screens=_with_feet(model, heights))
     writers = {"screens": _write_screens, "diffractors": _write_diffractors, "height_lines": _write_height_lines}
     for layer, write in writers.items():
         if layer in model:

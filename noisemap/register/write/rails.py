@@ -38,7 +38,8 @@ _NO_TRAINS = element(
 def write_rails(document: Document, model: Model, heights: Heights | None) -> Objects:
     parts = source_lines(document, model["rails"], "spoordeel", heights)
     rails = parts.frame
-    parts.cannot_hold("switch_length", "tram_condition")
+    parts.remark("switch_length", "tram_condition")
+    line = line_and_correction(parts, "spoorbaandeel")
     category, measured = _roughness(parts, model)
     joints = numbers(rails, "joints")
     switch = numbers(rails, "switch")
@@ -46,7 +47,7 @@ def write_rails(document: Document, model: Model, heights: Heights | None) -> Ob
     parts.write(
         "SpoordeelGPP" if heights else "SpoordeelBGE",
         parts.described_source(),
-        line_and_correction(parts, "spoorbaandeel"),
+        line,
         parts.field(mapping.SWITCH, np.where(np.isnan(switch), joints >= 3, switch != 0)),
         group(
             "bovenbouw",
@@ -66,7 +67,6 @@ def _roughness(parts: Objects, model: Model) -> tuple[Markup, Array]:
     if "roughness_spectra" in model:
         table = model["roughness_spectra"]
         of_wheels = ~np.isnan(numbers(table, "wheel_category"))
-        Properties(table, model.notes).cannot_hold("wheel_category")
         used = Objects(parts.document, table[~of_wheels & table["id"].isin(set(names))], "ruwheid")
         used.write("SpoorstaafruwheidWaarde", used.fields(*mapping.AMPLITUDES))
         spectra = used.by("id")
@@ -127,7 +127,7 @@ def write_structures(document: Document, model: Model, heights: Heights, track: 
     for layer, type_name in (("tunnels", "Tunnel"), ("canopies", "Overkapping")):
         if layer in model:
             structures = _outlines(document, model[layer], type_name.lower())
-            structures.cannot_hold("closed")
+            structures.remark("closed")
             structures.write(type_name, structures.described(), structures.geometry())
 
 
@@ -147,7 +147,8 @@ def _write_bridges(document: Document, model: Model, heights: Heights, track: Ob
         z = nearest_z(polylines(track.shapes), shapely.get_coordinates(shapes[level]))[0]
         shapes[level] = with_heights(shapes[level], z)
     bridges = Objects(document, frame, "brug", shapes)
-    bridges.cannot_hold("ballast", "deck", *FILTER_COLUMNS[:1])
+    bridges.remark("ballast", "deck", FILTER_COLUMNS[0])
+    bridges.remark(*FILTER_COLUMNS[1:], warn=False)
     surcharges: dict[str, str] = {}
     if "bridge_surcharges" in model:
         rows = Properties(model["bridge_surcharges"], model.notes)

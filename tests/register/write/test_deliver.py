@@ -165,13 +165,11 @@ def test_separate_parts_are_said_and_hide_no_growth(tmp_path):
     assert later[["growth", "estimate_passes"]].isna().all(axis=None)
 
 
-def test_a_wall_loses_its_directivity_and_the_size_is_said(tmp_path, caplog):
+def test_a_wall_keeps_its_directivity_in_a_remark_and_that_is_said(tmp_path, caplog):
     given = industry()
     given["industry"] = given["industry"][:1].assign(type="wall", geometry=layer([shapely.Point(40, 24.9)]).geometry)
     deliver(tmp_path, "industrieterreinen", given | {"receivers": layer([shapely.Point(40, -50)], id="p", height=4)})
-    assert "the delivered source lacks that of a wall or roof" in caplog.text
-    # IVh table 2.18 gives 3 dB straight ahead.
-    assert "feature p: Computed from the delivery itself, its level differs by up to 3.0 dB" in caplog.text
+    assert "lacks the directivity of a wall or roof" in caplog.text and "from the delivery itself" not in caplog.text
 
 
 def test_tunnels_unknown_traffic_and_quiet_sections(tmp_path):
@@ -219,7 +217,9 @@ def test_an_unknown_ground_level_and_lost_columns_are_said(tmp_path):
     )
     assert notes["delivery-ground"].severity == "warning"
     assert (notes["delivery-loses"].column, notes["delivery-loses"].features) == ("motorcycle_day", ("a",))
-    assert (layers["ground"].area.tolist(), layers["ground"]["absorption"].tolist()) == ([1200], [0.5])
+    paved = dict(zip(layers["ground"]["id"].str[-1], layers["ground"].area, strict=True))
+    assert paved == pytest.approx({"a": 120 * 10, "b": 7 * layers["roads"].length[1]}, abs=1)
+    assert set(layers["ground"]["absorption"]) == {0.5}
 
 
 def test_a_known_ground_level_serves_the_screens_and_points_beside_it(tmp_path):
@@ -341,12 +341,14 @@ def test_new_sections_are_not_monitored_and_vanished_ones_have_no_value(tmp_path
         deliver(tmp_path / "other", "waterschapswegen", delivery=section)
 
 
-def test_source_data_that_give_other_levels_are_said(tmp_path, caplog):
+def test_source_data_that_give_other_levels_are_said(tmp_path, caplog, monkeypatch):
+    monkeypatch.setattr("noisemap.register.write.objects.with_columns", lambda description, _: description)
     points = layer([shapely.Point(60, -50)], id="p", height=4)
     deliver(
         tmp_path, "provinciale-wegen", {"roads": roads(motorcycle_day=500, motorcycle_night=500), "receivers": points}
     )
     assert re.search(r"feature p: Computed from the delivery itself, its level differs by up to \d", caplog.text)
+    assert "at the edge of the attention area differs" in caplog.text
 
 
 def test_nothing_is_written_that_breaks_a_rule(tmp_path, monkeypatch):
