@@ -85,7 +85,7 @@ def _carried(screens: Array, ways: Array) -> tuple[Array, Array]:
     xy = np.stack(ends(own), axis=1)
     level, distance = level_along(beside, xy.mean(axis=1)), shapely.distance(segments(own), axes(beside))
     underside, top = (own["foot0"] + own["foot1"]) / 2 - own["skirt"], (own["top0"] + own["top1"]) / 2
-    touches = underside <= level + np.where(beside["is_afloat"], UPSTAND, SURVEYS_DIFFER)
+    touches = underside <= level + UPSTAND
     touches &= top >= level - np.where(beside["is_afloat"], beside["thickness"], 0)
     # The side of a viaduct that passes over or beside an embankment hangs from its own deck.
     touches &= underside >= level - np.where(beside["is_afloat"], np.inf, SAME_LEVEL)

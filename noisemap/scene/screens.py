@@ -35,13 +35,19 @@ def simplified_reflectance(absorption: Array) -> Array:
     return np.where(absorption <= 0.2, 1 - absorption, np.maximum(0.8 * (0.8 - absorption) / 0.6, 0.0))
 
 
-def screen_surfaces(screens: gpd.GeoDataFrame, land: Land, roofs: Roofs, on_ground: bool) -> tuple[Array, Blend]:
-    """The surfaces that the screens form, and their parts. With `on_ground` those that float are put on the ground."""
+def screen_surfaces(
+    screens: gpd.GeoDataFrame, land: Land, roofs: Roofs, on_ground: bool, silent: Array | bool
+) -> tuple[Array, Blend]:
+    """The surfaces that the screens form, and their parts. With `on_ground` those that float are put on the ground.
+
+    Of the `silent` ones, the parts of structures stay apart: the rail method has its own rules for each.
+    """
     edges = cut_abreast(_cut_at_walls(_drawn_edges(screens, land), roofs))
     _lay_on_foot_lines(edges, screens, land, on_ground)
     edges = _exposed(_close_undersides(edges, screens, land, roofs, on_ground), screens, land)
     _set_profiles(edges, screens)
-    traits = (texts(screens, "type") == "bank", texts(screens, "part"), np.abs(numbers(screens, "tilt", default=0)))
+    part = np.where(silent, texts(screens, "part"), "")
+    traits = (texts(screens, "type") == "bank", part, np.abs(numbers(screens, "tilt", default=0)))
     alike = np.unique(np.column_stack(traits).astype(str), axis=0, return_inverse=True)[1].ravel()
     edges, blend, twice = joined(edges, alike)
     edges["surface"] = np.arange(len(edges))
@@ -125,6 +131,13 @@ def _highest_roof(points: Array, roofs: Roofs, reach: float) -> Array:
     return highest
 
 
+def support_levels(edges: Array, land: Land, roofs: Roofs) -> Array:
+    """The highest ground or roof that each edge may rest on."""
+    middle, aside = np.mean(ends(edges), axis=0), SUPPORT_REACH * left_normals(*ends(edges))
+    beside = [land.level(*(middle + side * aside).T) for side in (1, -1)]
+    return np.max([*beside, _highest_roof(middles(edges), roofs, SUPPORT_REACH)], axis=0)
+
+
 def _close_undersides(edges: Array, screens: gpd.GeoDataFrame, land: Land, roofs: Roofs, on_ground: bool) -> Array:
     """Find which screens float, and let each face begin at the ground, the roof or the part that it stands on."""
     ground = np.column_stack([land.level(*xy.T) for xy in ends(edges)])
@@ -132,9 +145,7 @@ def _close_undersides(edges: Array, screens: gpd.GeoDataFrame, land: Land, roofs
         # A lower edge under the ground counts too: the construction is that much higher.
         _lower(edges, slice(None), np.minimum(_feet(edges), 0))
     foot = np.maximum(_feet(edges), ground)
-    middle, aside = np.mean(ends(edges), axis=0), SUPPORT_REACH * left_normals(*ends(edges))
-    beside = [land.level(*(middle + side * aside).T) for side in (1, -1)]
-    support = np.max([*beside, _highest_roof(middles(edges), roofs, SUPPORT_REACH)], axis=0)
+    support = support_levels(edges, land, roofs)
     edges["foot0"], edges["foot1"] = foot.T
     lowest = undersides(edges, np.where((support >= foot.mean(axis=1) - SURVEYS_DIFFER)[:, None], ground, foot))
     # Only 'bottom' and 'floating' open a gap. Under any other screen, foot line and terrain are two surveys.
@@ -152,8 +163,12 @@ def _close_undersides(edges: Array, screens: gpd.GeoDataFrame, land: Land, roofs
     places = middles(edges), *map(shapely.points, ends(edges))
     within = np.min([_highest_roof(own, roofs, TOUCHING) for own in places], axis=0)
     roof = np.where(top > roof + TOUCHING, roof, within)
-    for end in (0, 1):
-        edges[f"foot{end}"] = np.maximum(np.where(may_float | rests, edges[f"foot{end}"], ground[:, end]), roof)
+    # The width of a cutting is a guess: a screen at its side stands on the rim, unless it is the wall itself.
+    is_wall = ((texts(screens, "part") != "") | (texts(screens, "foot_line") != ""))[edges["feature"]]
+    for end, xy in enumerate(ends(edges)):
+        rim = np.minimum(support, land.surveyed.level(*xy.T))
+        own = np.where(is_wall | (top <= rim + TOUCHING), ground[:, end], np.maximum(ground[:, end], rim))
+        edges[f"foot{end}"] = np.maximum(np.where(may_float | rests, edges[f"foot{end}"], own), roof)
     # Inside a higher building there is nothing left of it, and nothing to say.
     return edges[top > roof + TOUCHING]
 

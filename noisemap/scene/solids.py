@@ -12,6 +12,7 @@ from noisemap.scene.buildings import Roofs, build_roofs, wall_edges
 from noisemap.scene.decks import build_decks
 from noisemap.scene.edges import middles
 from noisemap.scene.land import Land
+from noisemap.scene.openings import narrow_openings
 from noisemap.scene.parapets import with_parapets
 from noisemap.scene.screens import NO_BLEND, screen_surfaces
 from noisemap.scene.stacks import Blend
@@ -43,9 +44,12 @@ def build_solids(model: Model, land: Land, on_ground: bool = False, silent: Arra
     if "buildings" in model:
         walls = wall_edges(model["buildings"].geometry.values, roofs.by_row, land)
     if "screens" in model:
-        screens, blend = screen_surfaces(model["screens"], land, roofs, on_ground)
+        screens, blend = screen_surfaces(model["screens"], land, roofs, on_ground, silent)
     faces = with_parapets(model, walls, screens, blend, silent)
-    return Solids(roofs, *faces, *build_decks(land, faces.screens))
+    rims, decks = build_decks(land, faces.screens)
+    if "screens" in model:
+        narrow_openings(faces.screens, model["screens"], land, roofs)
+    return Solids(roofs, *faces, rims, decks)
 
 
 def parts_of(shapes: Array, edges: Array) -> tuple[Array, Array, Array]:

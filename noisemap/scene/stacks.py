@@ -99,50 +99,64 @@ def joined(edges: Array, alike: Array) -> tuple[Array, Blend, Array]:
 
     Also gives what each edge consists of, and the features that share a part of their face with another.
     """
-    pairs = alongside(edges, SAME_LINE)
-    same = alike[edges["feature"][pairs.own]] == alike[edges["feature"][pairs.other]]
-    pairs = Pairs(*(values[same] for values in pairs))
-    stacked, first = np.unique(pairs.own, return_index=True)
-    alone = np.setdiff1d(np.arange(len(edges)), stacked)
-    parts = [(alone, edges["feature"][alone], np.ones(len(alone)), np.zeros(len(alone), dtype=bool))]
-    surfaces, carrier, doubled = edges.copy(), np.arange(len(edges)), []
-    for own, these in zip(stacked, np.split(np.arange(len(pairs.own)), first[1:]), strict=False):
-        index, flipped = np.append(pairs.other[these], own), np.append(pairs.flipped[these], False)
-        share = np.vstack((pairs.share[these], (0, 1)))
-        foot, top = (level_at(edges[index, None], name, share) for name in ("foot", "top"))
-        run, height = _run(foot.mean(axis=1), top.mean(axis=1), edges["feature"][index], index)
-        if np.ptp((foot[run], top[run]), axis=0).mean(axis=1).sum() > height.sum() + SURVEYS_DIFFER:
-            doubled.append(edges["feature"][own])
-        carrier[own] = index[run[-1]]
-        if carrier[own] == own:
-            surfaces["foot0"][own], surfaces["foot1"][own] = foot[run].min(axis=0)
-            surfaces["top0"][own], surfaces["top1"][own] = top[run].max(axis=0)
-            parts.append((np.full(len(run), own), edges["feature"][index[run]], height / height.sum(), flipped[run]))
+    pairs = alongside(edges, SUPPORT_REACH)
+    one, other, abreast = edges[pairs.own], edges[pairs.other], pairs.share.mean(axis=1)
+    # A plinth may be wider than the panel on it.
+    seams = [level_at(one, a, 0.5) - level_at(other, b, abreast) for a, b in (("foot", "top"), ("top", "foot"))]
+    same = (np.abs(seams).min(axis=0) <= SURVEYS_DIFFER) | shapely.dwithin(middles(one), segments(other), SAME_LINE)
+    same &= alike[one["feature"]] == alike[other["feature"]]
+    index, share, flipped = _with_neighbours(len(edges), Pairs(*(values[same] for values in pairs)))
+    foot, top = (level_at(edges[index][:, :, None], name, share) for name in ("foot", "top"))
+    is_in = _in_own_run(foot.mean(axis=2), top.mean(axis=2), index >= 0)
+    foot[~is_in], top[~is_in] = np.inf, -np.inf
+    row = edges["feature"][index]
+    uppermost, height = _added_heights(foot.mean(axis=2), top.mean(axis=2), row, index)
+    doubled = np.where(is_in, (top - foot).mean(axis=2), 0).sum(axis=1) > height.sum(axis=1) + SURVEYS_DIFFER
+    surfaces, carrier = edges.copy(), index[np.arange(len(edges)), uppermost]
+    (surfaces["foot0"], surfaces["foot1"]), (surfaces["top0"], surfaces["top1"]) = foot.min(axis=1).T, top.max(axis=1).T
     surfaces["skirt"] = np.maximum(edges["skirt"] + level_at(surfaces, "foot", 0.5) - level_at(edges, "foot", 0.5), 0)
 
-    edge, row, weight, flipped = (np.concatenate(values) for values in zip(*parts, strict=True))
-    kept = carrier == np.arange(len(edges))
+    kept = uppermost == 0
+    part = np.nonzero(is_in & kept[:, None])
+    weight = height / height.sum(axis=1, keepdims=True)
     links, linked = _links(surfaces, carrier)
-    blend = Blend((np.cumsum(kept) - 1)[edge], row, weight, flipped)
+    blend = Blend((np.cumsum(kept) - 1)[part[0]], row[part], weight[part], flipped[part])
     closing = np.sum(kept) + np.arange(len(links)), edges["feature"][linked], np.ones(len(links)), linked < 0
     blend = Blend(*(np.concatenate(both) for both in zip(blend, closing, strict=True)))
-    return np.concatenate((surfaces[kept], links)).astype(edges.dtype), blend, np.unique(doubled).astype(int)
+    return np.concatenate((surfaces[kept], links)).astype(edges.dtype), blend, edges["feature"][doubled]
 
 
-def _run(foot: Array, top: Array, *order: Array) -> tuple[Array, Array]:
-    """The parts that form one surface with the last, from low to high, and the height that each adds to it."""
-    by_foot = np.argsort(foot)
-    gaps = np.append(False, foot[by_foot][1:] > np.maximum.accumulate(top[by_foot])[:-1] + SURVEYS_DIFFER)
-    number = np.empty(len(foot), dtype=int)
-    number[by_foot] = np.cumsum(gaps)
-    run = np.flatnonzero(number == number[-1])
+def _with_neighbours(count: int, pairs: Pairs) -> tuple[Array, Array, Array]:
+    """As [edge, part]: the edge itself, those alongside and then -1; with their `share` and `flipped`."""
+    column = 1 + np.arange(len(pairs.own)) - np.searchsorted(pairs.own, pairs.own)
+    index = np.full((count, column.max(initial=0) + 1), -1)
+    share, flipped = np.zeros((*index.shape, 2)), np.zeros(index.shape, dtype=bool)
+    index[:, 0], share[:, 0] = np.arange(count), (0, 1)
+    for table, values in ((index, pairs.other), (share, pairs.share), (flipped, pairs.flipped)):
+        table[pairs.own, column] = values
+    return index, share, flipped
+
+
+def _in_own_run(foot: Array, top: Array, exists: Array) -> Array:
+    """Which parts form one surface with the first."""
+    by_foot = np.argsort(np.where(exists, foot, np.inf), axis=1)
+    foot, top = (np.take_along_axis(level, by_foot, axis=1) for level in (foot, top))
+    gaps = foot[:, 1:] > np.maximum.accumulate(top, axis=1)[:, :-1] + SURVEYS_DIFFER
+    number = np.zeros_like(by_foot)
+    np.put_along_axis(number, by_foot[:, 1:], np.cumsum(gaps, axis=1), axis=1)
+    return exists & (number == number[:, :1])
+
+
+def _added_heights(foot: Array, top: Array, row: Array, index: Array) -> tuple[Array, Array]:
+    """The uppermost part of each surface, and the height that each part adds to those under it."""
     # Of parts that are as high as each other, the last that was drawn counts as the uppermost.
-    rank = np.where(top > top[run].max() - TOUCHING, np.inf, top)
-    run = run[np.lexsort((*(key[run] for key in order[::-1]), rank[run]))]
-    covered = np.append(-np.inf, np.maximum.accumulate(top[run])[:-1])
-    height = np.maximum(top[run] - np.maximum(foot[run], covered), 0)
-    height[-1] += max(top[run].max() - foot[run].min() - height.sum(), 1e-9)
-    return run, height
+    order = np.lexsort((index, row, np.where(top > top.max(axis=1, keepdims=True) - TOUCHING, np.inf, top)))
+    foot, top = (np.take_along_axis(level, order, axis=1) for level in (foot, top))
+    foot[:, 1:] = np.maximum(foot[:, 1:], np.maximum.accumulate(top, axis=1)[:, :-1])
+    added, height = np.maximum(top - foot, 0), np.zeros_like(top)
+    added[:, -1] += np.maximum(top.max(axis=1) - foot.min(axis=1) - added.sum(axis=1), 1e-9)
+    np.put_along_axis(height, order, added, axis=1)
+    return order[:, -1], height
 
 
 def _links(edges: Array, carrier: Array) -> tuple[Array, Array]:

@@ -100,6 +100,24 @@ def test_no_slit_opens_where_a_screen_goes_on_beside_another():
     assert min(spectrum(paths.iloc[0], "screening")) > 5
 
 
+@pytest.mark.parametrize("plinth", [along(-7.5, height=1.5), along(-8, height=1.5, part="bridge_wall")])
+def test_a_plinth_may_be_wider_or_part_of_a_structure(plinth):
+    expected = np.add(0.97, law.finite_height_loss(0.75, 4, 66, 58, 0, 6))
+    assert reflection(screens=[plinth, along(-8, height=6, bottom=1.5)]) == pytest.approx(expected, abs=0.01)
+
+
+def test_an_opening_of_centimetres_more_lets_little_more_through(caplog):
+    assert screening(screens=[along(20, height=4, bottom=0.31)]) == over(4)
+    assert "narrow-opening" in codes(caplog)
+
+
+def test_a_screen_just_within_a_cutting_reflects_from_the_rim_up():
+    roads = [road((-0.1, 0), (0.1, 0), structure="cutting", height=-5)]
+    roads.append(roads[0] | {"geometry": LineString([(-99, 0), (99, 0)])})
+    inside, outside = (day((0, 20, 15), roads=roads, screens=[along(y, height=3)]) for y in (-3.4, -3.6))
+    assert inside == pytest.approx(outside, abs=0.2)
+
+
 def test_nor_where_a_screen_meets_a_higher_building():
     wall = {"geometry": LineString([(-90, 20), (5, 20)]), "height": 3}
     assert screening(screens=[wall], buildings=[block(0.1, 15, 30, 25, height=9)]) == over(3)

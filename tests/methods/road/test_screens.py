@@ -104,10 +104,10 @@ def test_a_tilted_screen_mirrors_in_three_dimensions(tilt):
 def test_sound_passes_under_a_floating_screen():
     assert screening(screens=[along(6, height=8, bottom=5)]) == close([0] * 8)
     assert screening(screens=[along(6, height=8, bottom=0.2)]) == close(over(8, 6))
-    # The ray is 1.34 m high there. The way under the screen is the shorter, and as long as that over its mirror image.
-    ray = 0.75 + 3.25 * 6 / 50 + 6 * 44 / (26 * 50)
-    assert screening(screens=[along(6, height=8, bottom=0.5)]) == close(
-        law.screening(0.75, 4, 2 * ray - 0.5, 50, 44, 8, 0)
+    # The ray is 2.5 m high there. The way under the screen is the shorter, and as long as that over its mirror image.
+    ray = 0.75 + 3.25 * 20 / 50 + 20 * 30 / (26 * 50)
+    assert screening(screens=[along(20, height=8, bottom=1.5)]) == close(
+        law.screening(0.75, 4, 2 * ray - 1.5, 50, 30, 8, 0)
     )
 
 
