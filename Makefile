@@ -10,7 +10,7 @@ TESTS ?=
 WINDOWS_TESTS := tests/cli tests/engine/test_resume.py tests/jobs tests/native tests/read tests/register tests/releases tests/write
 OLDEST := build/oldest
 
-.PHONY: example test lint format generated plugin test-plugin test-qgis test-oldest test-windows bench
+.PHONY: example test lint format generated notebooks plugin test-plugin test-qgis test-oldest test-windows bench
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -31,6 +31,9 @@ generated: $(VENV)/installed
 	$(BIN)/python tools/keywords.py
 	$(BIN)/python tools/column_reference.py
 	$(BIN)/python tools/catalogue.py
+
+notebooks: $(VENV)/installed
+	$(BIN)/python tools/notebooks.py
 
 lint: $(VENV)/installed
 	$(BIN)/ruff check .

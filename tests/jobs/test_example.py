@@ -61,9 +61,13 @@ def test_each_config_is_valid_for_the_example(project):
         assert noisemap.check(config).query("severity == 'error'")["message"].tolist() == []
 
 
+def pictures_in(notebook):
+    return sum("image/png" in output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", ()))
+
+
 @pytest.mark.parametrize(("name", "pictures"), [("attention_area", 2), ("before_and_after", 3)])
 def test_the_notebook_runs_and_draws(name, pictures):
     notebook = nbformat.read(ROOT / f"notebooks/{name}.ipynb", as_version=4)
+    stored = pictures_in(notebook)
     NotebookClient(notebook, timeout=600).execute()
-    outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
-    assert sum("image/png" in output.get("data", {}) for output in outputs) == pictures
+    assert stored == pictures_in(notebook) == pictures
