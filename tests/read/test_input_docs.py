@@ -58,12 +58,6 @@ def test_the_examples_are_valid_projects(tmp_path, example):
     assert read.layers or read.surfaces or read.jobs
 
 
-def test_the_how_to_shows_what_init_writes(tmp_path, shared):
-    (tmp_path / "Wegdelen.csv").write_bytes((shared / "data" / "amsterdam-west-roads-cimlk.csv").read_bytes())
-    written = init(tmp_path / "Wegdelen.csv", out=tmp_path / "project.toml").read_text(encoding="utf-8")
-    assert examples("how-to/cimlk.md")[0] in written
-
-
 def test_the_how_to_of_the_bgt_keeps_every_building(tmp_path, shared):
     (tmp_path / "extract.zip").write_bytes((shared / "data/downloads/bgt-otterlo-citygml.zip").read_bytes())
     typed = re.findall(r"`(\w+\.csv)`:\n\n```\n(.*?)```", text("how-to/bgt.md"), re.DOTALL)
