@@ -34,7 +34,7 @@ def assess(
     """
     with Job("assess", inputs, options) as job:
         folder = job.output_folder(out, GEOPACKAGE, MAP, FACADES, *REPORT_FILES)
-        model = job.load(register_areas=True)
+        model = job.load(whole_downloads=True)
         result = assessed(model, job.settings, job.work)
         record = None
         if folder:

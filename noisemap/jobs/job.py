@@ -108,10 +108,10 @@ class Job:
             self._inputs.add(paths)
         self._files.update(dict.fromkeys(paths))
 
-    def load(self, register_areas: bool = False) -> Model:
-        self.model = load(
-            self.inputs, self.layers, self.nap, source=self.settings.source, register_areas=register_areas
-        )
+    def load(self, whole_downloads: bool = False) -> Model:
+        """With `whole_downloads`, a file of the register brings every kind of source, and its attention areas."""
+        source = None if whole_downloads else self.settings.source
+        self.model = load(self.inputs, self.layers, self.nap, source=source, register_areas=whole_downloads)
         self.reads(*self.model.files)
         without_idle_warnings(self.model, self.command, self.settings)
         if self.settings.cumulation:

@@ -2,6 +2,7 @@
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 
 from noisemap.methods.sources.road_surfaces import is_pavement
 from noisemap.model.acoustics import Array
@@ -73,6 +74,17 @@ def with_sources_of(model: Model, kind: Kind) -> Model:
         model = with_rows(model, added, _belongs_with(model, added, kind))
     others = tuple(layer for layer in SOURCE_LAYERS if layer not in (kind.layer, added))
     return without_layers(model, others, tr("it is no part of the {kind}", kind=kind.name))
+
+
+def stated_kinds(model: Model, layer: str) -> Array:
+    """For each source its `source_kind`, or else the kind of its collection in the register. Empty without either."""
+    named = texts(model[layer], "source_kind")
+    if "collections" not in model:
+        return named
+    kinds = dict(zip(texts(model["collections"], "id"), texts(model["collections"], "source"), strict=True))
+    index, groups = pd.factorize(texts(model[layer], "register_collection"))
+    found = [next((kinds[name] for name in group.split() if name in kinds), "") for group in groups]
+    return np.where(named == "", np.array(found, dtype=object)[index], named)
 
 
 def _is_of(rows: gpd.GeoDataFrame, kind: Kind) -> Array:

@@ -66,6 +66,7 @@ def test_a_plan_on_a_road_stops_assess_and_shows_in_check(files, tmp_path, capsy
         ([house("a", hours="day")], "feature a, column 'hours': Only a school"),
         ([flat("a", role="building")], "feature a, column 'height': Has no height"),
         ([flat("a", role="plot", height=0.0)], "feature a, column 'height'"),
+        ([], "There is no plan"),
         ([flat("a", demolish=True)], "has no building and no plot"),
         ([house("a", front=1600)], "no source is in range of the plan; the nearest lies 1,600 m away"),
     ],
@@ -83,11 +84,12 @@ def test_a_tower_on_a_podium_and_a_house_over_a_tunnel_are_no_mistakes():
 
 
 def test_what_is_probably_not_meant_gets_a_warning(caplog):
-    plan = house("a"), house("b", 6), house("ghost", 100, demolish=True)
+    plan = house("a"), house("b", 6), house("ghost", 100, demolish=True), block(50, 30, 60, 40, id="c")
     with noted(caplog) as notes:
         assessed(*plan, roads=[road(id="A2", speed=100)], attention_areas=areas("gemeentewegen", "hoofdspoorwegen"))
     assert notes["fast-road"] == ("A2",) and notes["nothing-demolished"] == notes["only-demolishes"] == ("ghost",)
-    assert notes["plan-overlaps"] == notes["sources-missing"] == ("a", "b")
+    assert notes["plan-overlaps"] == ("a", "b") and notes["sources-missing"] == ("a", "b", "c")
+    assert notes["plot"] == ("c",) and "warning: plan, feature c: Has no height" in caplog.text
 
 
 def test_the_areas_of_a_download_count_as_gml_and_as_its_geopackage(tmp_path):
@@ -106,3 +108,19 @@ def test_the_areas_of_a_download_count_as_gml_and_as_its_geopackage(tmp_path):
         result = noisemap.assess(*inputs, **given, **layers)
         assert result["buildings"]["attention_areas"].tolist() == ["gemeentewegen", ""]
         assert result["attention_areas"]["basis"].tolist() == ["given"]
+
+
+@pytest.mark.parametrize("others", [(), ("provinciale weg",)])
+def test_each_collection_of_a_download_keeps_its_kind_beside_the_users_own_roads(tmp_path, others):
+    features = []
+    for number, source in enumerate(("rijksweg", *others), 1):
+        name, line = f"road{number}", gml.line((0, -50 * number, 0), (100, -50 * number, 0))
+        members = gml.link("featureMember", name)
+        features += [gml.collection(f"set{number}", members, source=source, system="GPP"), gml.road(name, line)]
+    layers = frames(roads=[road()], attention_areas=areas("gemeentewegen", "rijkswegen", "provinciale-wegen"))
+    for name, rows in layers.items():
+        rows.to_file(tmp_path / "own.gpkg", layer=name)
+    inputs = gml.write(tmp_path, *features), tmp_path / "own.gpkg"
+    result = noisemap.assess(*inputs, **frames(plan=[house()]), source="gemeentewegen" if others else None)
+    expected = {"gemeentewegen": 70, "rijkswegen": 60} | ({"provinciale-wegen": 60} if others else {})
+    assert result["tests"].set_index("source")["limit_value"].to_dict() == expected

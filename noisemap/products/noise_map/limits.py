@@ -15,7 +15,7 @@ from noisemap.model.language import tr
 from noisemap.model.model import Model, numbers, texts
 from noisemap.model.settings import Settings
 from noisemap.products.defaults import kind_of
-from noisemap.products.kind_sources import ADDED_LAYER
+from noisemap.products.kind_sources import ADDED_LAYER, stated_kinds
 from noisemap.products.levels import level_columns
 from noisemap.products.noise_map.buildings import building_levels, facade_energies
 from noisemap.products.noise_map.indicators import Indicators
@@ -66,7 +66,8 @@ def sources_by_kind(model: Model, chosen: Kind | None) -> dict[Kind, dict[str, A
     """For each kind, which rows of which layers are its sources."""
     parts: dict[Kind, dict[str, Array]] = {}
     for layer in (layer for layer in USUAL_KINDS if layer in model):
-        named = texts(model[layer], "source_kind")
+        # A download of one kind follows `chosen`, as the rest of the calculation does.
+        named = texts(model[layer], "source_kind") if model.kind else stated_kinds(model, layer)
         kinds = np.where(named == "", _kind_of_unnamed(model, layer, chosen, named == "").name, named)
         for name in np.unique(kinds):
             parts.setdefault(KINDS[name], {})[layer] = kinds == name

@@ -40,6 +40,8 @@ def attention_areas(
             inside[kind] = np.ones(len(site.units), dtype=bool)
             continue
         inside[kind] = site.units.intersects(shape).to_numpy()
+        if kind.layer == "industry":
+            inside[kind] = inside[kind] | _on_a_site(site)
         if shape.area:
             rows.append((kind.name, GIVEN if kind in given else COMPUTED, shape))
         if kind not in kinds and kind not in named:
@@ -51,6 +53,16 @@ def attention_areas(
             remedy = tr("Check that they are complete, and --max-distance.")
             model.notes.about(site.units, inside[kind], "warning", "sources-missing", text, remedy)
     return gpd.GeoDataFrame(rows, columns=["source", "basis", "geometry"], crs=model.crs), inside
+
+
+def _on_a_site(site: Site) -> Array:
+    """An industrial site is no part of its own attention area, but its sound counts there all the more."""
+    model = site.before
+    on_site = site.units.intersects(model["sites"].union_all() if "sites" in model else shapely.Polygon()).to_numpy()
+    text = tr("Lies on an industrial site, and is tested as if it lay in that site's attention area.")
+    remedy = tr("If the plan moves the site's boundary or ends some of its sources, change those layers too.")
+    model.notes.about(site.units, on_site, "warning", "plan-on-site", text, remedy)
+    return on_site
 
 
 def given_areas(model: Model, kinds: list[Kind]) -> dict[Kind, shapely.Geometry]:

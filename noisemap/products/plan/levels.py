@@ -1,5 +1,6 @@
 """The levels on a plan: of each kind of source by itself (Bkl art. 3.24), and of all together (art. 3.38, 3.39)."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,14 +10,14 @@ import shapely
 from noisemap.engine.engine import Engine
 from noisemap.methods.sources.sites import site_of_sources
 from noisemap.model.acoustics import PERIOD_HOURS, PERIOD_PENALTIES, Array, decibels, energy, lden
-from noisemap.model.kinds import KINDS, Kind
+from noisemap.model.kinds import KINDS, USUAL_KINDS, Kind
 from noisemap.model.language import tr
 from noisemap.model.model import Model, numbers, texts
 from noisemap.model.notes import InputError
 from noisemap.model.settings import Settings
 from noisemap.products.cumulation import Cumulation, given_levels, read_cumulation
 from noisemap.products.defaults import kind_of, propagation_for
-from noisemap.products.kind_sources import is_light_rail
+from noisemap.products.kind_sources import is_light_rail, stated_kinds
 from noisemap.products.levels import level_columns
 from noisemap.products.noise_map.limits import sources_by_kind
 from noisemap.products.plan.site import Site
@@ -52,6 +53,11 @@ def suffix_of(kind: Kind) -> str:
 
 def with_kinds(model: Model, settings: Settings) -> Model:
     """Every source names its kind, so that the levels and the attention areas divide the sources alike."""
+    layers = [layer for layer in USUAL_KINDS if layer in model]
+    if "collections" in model:
+        # The kind of a download says nothing about the user's own sources beside it.
+        stated = {layer: model[layer].assign(source_kind=stated_kinds(model, layer)) for layer in layers}
+        model = replace(model.with_layers(**stated), kind=None)
     chosen = kind_of(model, settings)
     if "roads" in model and (chosen is None or chosen.layer != "roads"):
         roads = model["roads"]
@@ -61,11 +67,9 @@ def with_kinds(model: Model, settings: Settings) -> Model:
         model.notes.about(roads, is_fast & (texts(roads, "source_kind") == ""), "warning", "fast-road", text, remedy)
     if "rails" in model and "trains" in model and (chosen is None or chosen.layer != "rails"):
         model = _with_trams(model, chosen)
-    named = {
-        layer: texts(model[layer], "source_kind").copy() for layer in ("roads", "rails", "industry") if layer in model
-    }
-    for kind, layers in sources_by_kind(model, chosen).items():
-        for layer, rows in layers.items():
+    named = {layer: texts(model[layer], "source_kind").copy() for layer in layers}
+    for kind, own in sources_by_kind(model, chosen).items():
+        for layer, rows in own.items():
             named[layer][rows] = kind.name
     return model.with_layers(**{layer: model[layer].assign(source_kind=kinds) for layer, kinds in named.items()})
 

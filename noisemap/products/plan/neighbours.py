@@ -55,7 +55,10 @@ def _exposed_points(engine: Engine, roofs: Roofs, site: Site, settings: Settings
         return np.zeros(0), pd.DataFrame()
     existing = site.remaining["buildings"]
     rows = np.unique(existing.sindex.query(changed, "dwithin", distance=settings.neighbour_distance)[1])
-    rows = rows[uses(existing.iloc[rows], Notes()) != OTHER]
+    use = uses(existing.iloc[rows], Notes())
+    if "sites" in site.before:
+        use[(use == "") & existing.iloc[rows].intersects(site.before["sites"].union_all())] = OTHER
+    rows = rows[use != OTHER]
     points, table = facade_points(engine, roofs, rows, settings, None)
     if not len(points):
         return points, table

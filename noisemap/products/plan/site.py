@@ -9,7 +9,7 @@ from noisemap.methods.sources.road_surfaces import widths
 from noisemap.model.acoustics import Array
 from noisemap.model.language import tr
 from noisemap.model.model import Model, flags, numbers, texts
-from noisemap.model.notes import InputError, Notes
+from noisemap.model.notes import InputError, Notes, Severity
 from noisemap.model.settings import Settings
 from noisemap.products.uses import CHILDCARE, DWELLING, OTHER, SCHOOL, uses
 
@@ -29,6 +29,8 @@ class Site:
     """
 
     def __init__(self, model: Model, settings: Settings) -> None:
+        if "plan" not in model:
+            raise InputError(tr("There is no plan, or it is empty. Give its buildings or plots with --plan FILE."))
         plan, notes = model["plan"], model.notes
         plan = plan.assign(height=numbers(plan, "height", default=_heights_from_z(plan)))
         plan = plan.set_geometry(shapely.force_2d(plan.geometry.to_numpy()), crs=model.crs)
@@ -64,8 +66,10 @@ def _roles(plan: gpd.GeoDataFrame, notes: Notes) -> Array:
     is_sized = ~np.isnan(numbers(plan, "height", "storeys"))
     guessed = np.where(np.isnan(numbers(plan, "storey")), np.where(is_sized, BUILDING, PLOT), DWELLING)
     text = tr("Has no height and no storeys, so it is an empty plot.")
-    remedy = tr("Give either if it is a building.")
-    notes.about(plan, stays & (given == "") & (guessed == PLOT), "assumption", "plot", text, remedy)
+    remedy = tr("Give either if it is a building, and else the role 'plot'.")
+    # Among buildings it is more likely one whose height was forgotten.
+    severity: Severity = "warning" if (stays & is_sized).any() else "assumption"
+    notes.about(plan, stays & (given == "") & (guessed == PLOT), severity, "plot", text, remedy)
     unsized = stays & (given == BUILDING) & ~is_sized
     notes.about(plan, unsized, "error", "no-height", tr("Has no height."), tr("Give it in metres."), "height")
     return np.where(given == "", guessed, given)

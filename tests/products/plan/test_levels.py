@@ -173,3 +173,11 @@ def test_demolition_lays_the_plan_and_the_neighbours_bare():
     assert front["lden"].to_numpy() == pytest.approx(in_the_open(front), abs=0.01)
     assert sheltered["facade_points"].query("facing == 180")["lden"].max() < front["lden"].min() - 5
     assert bare["neighbours"].set_index("id").loc["next door", "lden_difference"] > 5
+
+
+def test_a_plan_on_an_industrial_site_counts_its_sound(caplog):
+    site, fan = block(-50, -50, 50, 50, id="yard"), source(source_kind="industrieterreinen")
+    around = [block(-300, 50, 300, 300, source="industrieterreinen")]
+    with noted(caplog) as notes:
+        buildings = assessed(house(), roads=[], industry=[fan], sites=[site], attention_areas=around)["buildings"]
+    assert notes["plan-on-site"] == ("house",) and buildings["lden_combined"].tolist() == buildings["lden"].tolist()
