@@ -76,6 +76,7 @@ def test_a_reader_who_follows_the_page_gets_its_results(tmp_path, monkeypatch, c
             assert block in printed
     report = (tmp_path / "results/attention-area/report.html").read_text(encoding="utf-8")
     assert "Gemeente" in report and 'class="notice"' not in report
+    assert ("intensiteitZwaarVerkeer als zv_etmaal" in report) == (language == "nl")
     assert ("nachtuurpercentage = 1,0; wegdek = 1" in report) == (language == "nl")
 
 

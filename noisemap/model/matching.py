@@ -115,8 +115,11 @@ def _meanings(name: str, layer: Layer) -> list[str]:
 
 
 def _note_use(theirs: Sequence[str], found: Mapping[str, str], layer: Layer, origin: str, notes: Notes) -> None:
+    spoken = {column.name: column.spoken_name for column in layer.columns}
     if renamed := [
-        tr("{name} as {ours}", name=name, ours=ours) for ours, name in found.items() if plain(name) != plain(ours)
+        tr("{name} as {ours}", name=name, ours=spoken[ours])
+        for ours, name in found.items()
+        if plain(name) not in (plain(ours), plain(spoken[ours]))
     ]:
         notes.add("info", "columns-read", tr("Read {renamed}.", renamed=", ".join(renamed)), origin=origin)
     if unused := [name for name in theirs if name not in found.values()]:

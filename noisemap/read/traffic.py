@@ -33,7 +33,8 @@ def _percent(name: str, *aliases: str) -> Column:
 def _daily_columns() -> list[Column]:
     columns = [_total("daily", "etmaal", "etmaalintensiteit", "mvt_etmaal"), _total("bus_daily", "bus_etmaal")]
     # Further light traffic, in the hours of another speed limit.
-    columns += [_total("lv_dynamic_daily"), Column("dynamic_speed", low=0, high=250, unit="km/h")]
+    columns.append(_total("lv_dynamic_daily", "dynamisch_lv_etmaal"))
+    columns.append(Column("dynamic_speed", ("dynamische_snelheid",), low=0, high=250, unit="km/h"))
     columns += [_percent(f"hourly_{p}", f"{d}uurpercentage", f"uur_{d}", f"{d}uur") for p, d in DUTCH_PERIODS.items()]
     for c, dutch in DUTCH_CATEGORIES.items():
         columns.append(_total(f"{c}_daily", f"{c}_etmaal", f"{dutch}_etmaal"))
