@@ -21,8 +21,8 @@ from noisemap.scene.ways import ALONGSIDE
 STRETCH = 10.0
 # The carriageways of one road differ by no more than this in level, in m, and in speed, in km/h.
 SAME_LEVEL, SAME_SPEED = 2.5, 30.0
-# 6.1: the rule does not hold for a road this far below the ground.
-TROUGH_DEPTH = 2.0
+# 6.1: the rule does not hold in a trough of this depth. Its sides rise that much within so many metres.
+TROUGH_DEPTH, TROUGH_SIDE = 2.0, 1.0
 
 
 class Lanes(NamedTuple):
@@ -47,8 +47,8 @@ def with_median_screens(obstacles: Obstacles, model: Model, laid: Polylines, lan
 
     left, right = (_lanes(stretches, side, model, laid) for side in (1, -1))
     found = (np.abs(left.level - right.level) <= SAME_LEVEL) & (np.abs(left.speed - right.speed) <= SAME_SPEED)
-    found &= land.surveyed.level(*np.mean(ends(stretches), axis=0).T) - np.fmax(left.level, right.level) < TROUGH_DEPTH
     found &= (stretches["extra"] == PLAIN) & (level_at(stretches, "top", 0.5) > np.fmax(left.level, right.level))
+    found[found] = ~_in_trough(stretches[found], land)
     text = tr("Stands between two carriageways, and counts as a median screen where IVe 6.1 is met.")
     rows = np.arange(len(screens))
     model.notes.about(screens, np.isin(rows, stretches["feature"][found]), "assumption", "median-found", text)
@@ -62,6 +62,14 @@ def with_median_screens(obstacles: Obstacles, model: Model, laid: Polylines, lan
     replaced = np.unique(which[is_median])
     edges = np.concatenate((np.delete(edges, tried[replaced]), stretches[np.isin(which, replaced)]))
     return as_obstacles(edges, obstacles.spectra, obstacles.decks)
+
+
+def _in_trough(edges: Array, land: Land) -> Array:
+    """Whether the ground rises upright on both sides, be that by a structure or by height lines."""
+    across = np.arange(0, MEDIAN_REACH, TROUGH_SIDE / 2) * np.array([[1], [-1]])
+    xy = np.mean(ends(edges), axis=0)[:, None, None] + across[:, :, None] * left_normals(*ends(edges))[:, None, None]
+    ground = land.level(xy[..., 0], xy[..., 1])
+    return np.all(np.any(ground[:, :, 2:] - ground[:, :, :-2] >= TROUGH_DEPTH, axis=2), axis=1)
 
 
 def _lanes(edges: Array, side: int, model: Model, laid: Polylines) -> Lanes:

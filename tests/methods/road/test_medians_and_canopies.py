@@ -30,6 +30,15 @@ def test_a_wall_between_a_motorway_and_a_street_or_a_tunnel_is_not(other):
     assert far_carriageway(other, speed=100) == pytest.approx(law.screening(0.75, 4, 5, 50, 44, 5, 0), abs=0.01)
 
 
+@pytest.mark.parametrize(("run", "found"), [(0.05, False), (8, True)])
+def test_a_wall_in_a_trough_is_no_median_screen_but_one_between_slopes_is(run, found, caplog):
+    caplog.set_level(logging.INFO)
+    section = [(-99, 0), (-4 - run, 0), (-4, -4), (16, -4), (16 + run, 0), (99, 0)]
+    roads = [road(), road((400, 12), (-400, 12))]
+    day(roads=roads, screens=SCREENS[:1], height_lines=[along(y, z) for y, z in section])
+    assert ("median-found" in codes(caplog)) == found
+
+
 def test_a_canopy_is_an_upright_screen_at_its_tip():
     # The line runs east, so its right is south, towards the road.
     assert day(screens=[along(8, height=5, overhang=3)]) == pytest.approx(day(screens=[along(5, height=5)]), abs=0.01)
