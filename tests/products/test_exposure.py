@@ -102,7 +102,7 @@ def test_inhabitants_follow_from_dwellings_only_with_a_household_size(caplog):
     assert "incidence-unused" in codes(caplog)
     rows = lden_rows(noisemap.noise_map(**homes, household_size=2.5))
     assert rows["inhabitants"].tolist() == pytest.approx((2.5 * rows["dwellings"]).tolist())
-    assert (rows["insulated_dwellings"].sum(), rows["inhabitants_rounded"].max()) == pytest.approx((35, 200))
+    assert (rows["insulated_dwellings"].sum(), rows["inhabitants"].sum()) == pytest.approx((35, 2.5 * 72))
 
 
 def test_a_known_layout_decides_the_points():

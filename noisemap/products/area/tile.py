@@ -158,7 +158,7 @@ class _Field:
         levels = lden(np.sum(list(layer_energies(self._calculations, points).values()), axis=0))
         if np.isnan(levels).any():
             # Going on would leave an unexplained hole in a legal boundary.
-            x, y, z, _ = points[np.isnan(levels)][0]
+            x, y, z = points[["x", "y", "z"]][np.isnan(levels)][0]
             raise ArithmeticError(tr("The level at ({x:.0f}, {y:.0f}, {z:g}) is not a number.", x=x, y=y, z=z))
         return levels
 
