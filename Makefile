@@ -9,13 +9,14 @@ TESTS ?=
 # The tests of files and messages.
 WINDOWS_TESTS := tests/cli tests/engine/test_resume.py tests/jobs tests/native tests/read tests/register tests/releases tests/write
 OLDEST := build/oldest
+# Bytecode is written for the modules that are used, rather than for all that are installed.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: example test lint format generated notebooks plugin test-plugin test-qgis test-oldest test-windows bench
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --compile --disable-pip-version-check --editable ".[dev]"
-	$(BIN)/python -m compileall -q noisemap
+	$(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check --editable ".[dev]"
 	touch $@
 
 data/town/project.toml: | $(VENV)/installed
@@ -25,7 +26,7 @@ example: $(VENV)/installed data/town/project.toml
 	$(BIN)/noisemap run data/town/project.toml
 
 test: lint
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 generated: $(VENV)/installed
 	$(BIN)/python tools/keywords.py

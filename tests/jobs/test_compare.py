@@ -40,6 +40,7 @@ def cells(path):
         return {file.xy(*cell): values[cell] for cell in zip(*np.nonzero(~values.mask), strict=True)}
 
 
+@pytest.mark.pictures
 def test_a_quarter_of_the_traffic_is_6_db_quieter_everywhere(maps, tmp_path):
     (now, quiet, _), (before, after, _) = maps
     change = noisemap.compare(now, quiet, out=tmp_path, language="nl")

@@ -41,6 +41,7 @@ def test_an_edited_example_is_not_replaced(project):
         noisemap.example(project.parent)
 
 
+@pytest.mark.pictures
 def test_the_example_runs_and_is_warned_only_of_being_one(project, caplog):
     # The map of the whole town would take a minute.
     centre = gpd.GeoDataFrame(geometry=[box(168_420, 497_420, 168_560, 497_540)], crs=28992)

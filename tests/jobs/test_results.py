@@ -17,6 +17,8 @@ from noisemap.write.styles import LEVEL_COLOURS
 
 from helpers.command_line import HOSTILE, X, Y, command, contents, model_file, polygon, receivers, roads
 
+pytestmark = pytest.mark.pictures
+
 
 def report(folder):
     return lxml.html.fromstring((folder / "report.html").read_text(encoding="utf-8"))

@@ -122,7 +122,8 @@ def test_the_tables_are_in_the_files_and_the_report(tmp_path, language, title, r
         assert table["inhabitants"].tolist() == pytest.approx(layers["exposure"]["inhabitants"].tolist())
         assert table["class"].tolist() == layers["exposure"]["class"].tolist()
     page = lxml.html.fromstring((tmp_path / "report.html").read_text(encoding="utf-8"))
-    assert title in page.xpath("//h2/text()") and rule in page.text_content() and len(page.xpath("//img")) == 3
+    assert title in page.xpath("//h2/text()") and rule in page.text_content()
+    assert (len(page.xpath("//svg[@role='img']")), len(page.xpath("//img"))) == (2, 1)
     people = lden_rows(layers)["inhabitants"]["60-64"]
     assert page.xpath("//td[. = 'Lden\u00a060–64\u00a0dB']/following-sibling::td[1]/text()") == [f"{people:.0f} (100)"]
     record = json.loads((tmp_path / "run.json").read_text(encoding="utf-8"))

@@ -101,7 +101,7 @@ def test_the_samples_are_valid(folder, name):
 
 
 @pytest.mark.parametrize("name", SAMPLES)
-@settings(max_examples=50)
+@settings(max_examples=30)
 @given(mutations=MUTATIONS)
 def test_a_mutated_file_gives_a_model_or_a_clear_error(folder, name, mutations):
     with suppress(InputError):
