@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from noisemap.write.report import Report
 
 GEOPACKAGE, MAP, FACADES = "assessment.gpkg", "map.png", "facades.png"
-SHOWN = ("facade_points", "buildings", "neighbours", "demolished", "existing_buildings", "attention_areas")
+SHOWN = ("facade_points", "buildings", "neighbours", "demolished")
 
 
 def assess(

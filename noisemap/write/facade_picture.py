@@ -51,6 +51,7 @@ class _Face(NamedTuple):
     corners: Array
     colour: str
     text: str
+    middle: Array
 
 
 def facade_picture(path: Path, layers: Mapping[str, gpd.GeoDataFrame], column: str, title: str) -> None:
@@ -98,12 +99,16 @@ def _draw(axes: Axes, view: View, layers: Mapping[str, gpd.GeoDataFrame], scale:
         lines = [view.of(shapely.get_coordinates(line)) for line in shapely.get_parts(layers[name].geometry.values)]
         axes.add_collection(LineCollection(lines, color=PLAIN[name].colour, lw=1.5, zorder=0.5))
     # One collection per building keeps its numbers behind what stands in front of it.
-    for order, faces in enumerate(sorted(_solids(view, layers, scale), key=lambda faces: faces[-1].depth), 1):
+    for order, (faces, eaves) in enumerate(
+        sorted(_solids(view, layers, scale), key=lambda solid: solid[0][-1].depth), 1
+    ):
         corners, colours = [face.corners for face in faces], [face.colour for face in faces]
-        axes.add_collection(PolyCollection(corners, fc=colours, ec=MUTED, lw=0.3, zorder=order))
+        edges = ["none" if colour == ROOF else MUTED for colour in colours]
+        axes.add_collection(PolyCollection(corners, fc=colours, ec=edges, lw=0.3, zorder=order))
+        axes.add_collection(LineCollection(eaves, color=MUTED, lw=0.3, zorder=order))
         cover = shapely.STRtree([shapely.Polygon(ring) for ring in corners])
         for index, face in enumerate(faces):
-            middle = face.corners[:-1].mean(axis=0)
+            middle = face.middle
             if face.text and cover.query(shapely.Point(middle), "within").max(initial=index) == index:
                 colour = WHITE if face.colour in LEVEL_COLOURS[-3:] else INK
                 label = axes.text(middle[0], middle[1], face.text, color=colour, zorder=order, parse_math=False)
@@ -134,8 +139,10 @@ def _outlines(shapes: Array) -> list[Array]:
     return [shapely.get_coordinates(ring) for ring in shapely.get_exterior_ring(shapely.get_parts(shapes))]
 
 
-def _solids(view: View, layers: Mapping[str, gpd.GeoDataFrame], scale: float) -> Iterator[list[_Face]]:
-    """For each building its faces from back to front, and its roof last."""
+def _solids(
+    view: View, layers: Mapping[str, gpd.GeoDataFrame], scale: float
+) -> Iterator[tuple[list[_Face], list[Array]]]:
+    """For each building its faces from back to front with its roof last, and the edges of that roof."""
     buildings, points = layers["buildings"], layers["facade_points"]
     points = points[points["facing"].notna()]
     for row, own in points.groupby(_owners(points, buildings)):
@@ -150,15 +157,21 @@ def _solids(view: View, layers: Mapping[str, gpd.GeoDataFrame], scale: float) ->
             f"{level:.0f}" if fit else ""
             for level, fit in zip(whole_decibels(levels), fits & (levels > 0), strict=True)
         ]
-        panels = map(_Face, view.depth(xy), corners, _colours(levels), numbers)
+        panels = map(_Face, view.depth(xy), corners, _colours(levels), numbers, corners[:, :-1].mean(axis=1))
         faces = [face for face, front in zip(panels, np.cos(bearing - np.radians(view.side)) > 0, strict=True) if front]
 
         shape, top = buildings.geometry.iloc[row], (own["storey"].max() + 1) * step
         depth = float(view.depth(shapely.get_coordinates(shape.centroid))[0])
         name = (texts(buildings, "name")[row] or texts(buildings, "id")[row]) * (len(buildings) <= MOST_NAMES)
         name = name if 4 * len(name) < scale * np.sqrt(shape.area) else ""
-        roofs = [_Face(depth, view.of(ring, top), ROOF, name) for ring in _roof_rings(shape)]
-        yield [*sorted(faces, key=lambda face: face.depth), *roofs]
+        parts = shapely.get_parts(shapely.orient_polygons(shape))
+        middles = view.of(shapely.get_coordinates(shapely.point_on_surface(parts)), top)
+        roofs = [
+            _Face(depth, view.of(_as_one_ring(part), top), ROOF, name, middle)
+            for part, middle in zip(parts, middles, strict=True)
+        ]
+        eaves = [view.of(shapely.get_coordinates(ring), top) for ring in shapely.get_rings(parts)]
+        yield [*sorted(faces, key=lambda face: face.depth), *roofs], eaves
 
 
 def _owners(points: gpd.GeoDataFrame, buildings: gpd.GeoDataFrame) -> Array:
@@ -172,8 +185,7 @@ def _owners(points: gpd.GeoDataFrame, buildings: gpd.GeoDataFrame) -> Array:
     return owners
 
 
-def _roof_rings(shape: shapely.Geometry) -> Iterator[Array]:
+def _as_one_ring(polygon: shapely.Polygon) -> Array:
     """A courtyard is joined to the outline by a seam, and turns the other way, which leaves it open."""
-    for part in shapely.get_parts(shapely.orient_polygons(shape)):
-        outer, *holes = map(shapely.get_coordinates, shapely.get_rings(part))
-        yield np.vstack([outer, *(np.vstack((hole, outer[:1])) for hole in holes)])
+    outer, *holes = map(shapely.get_coordinates, shapely.get_rings(polygon))
+    return np.vstack([outer, *(np.vstack((hole, outer[:1])) for hole in holes)])

@@ -2,28 +2,34 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import cycle
 
 import geopandas as gpd
 import numpy as np
-import pandas as pd
 import shapely
 
 from noisemap.model.language import tr
 from noisemap.model.model import SOURCE_LAYERS, Model, texts
 from noisemap.model.settings import Settings
 from noisemap.products.contours import polygonal
+from noisemap.products.plan.areas import window_around
 from noisemap.products.plan.site import BUILDING, PLOT
 from noisemap.products.result import Result
 from noisemap.write.sheet import Sheet, around
-from noisemap.write.styles import BLUE, GREEN, INK, LEVEL_EDGES, ORANGE, PLAIN, VERDICT_SYMBOLS, Range, level_ranges
+from noisemap.write.styles import (
+    AREA_SYMBOLS,
+    LEVEL_EDGES,
+    PLAIN,
+    VERDICT_SYMBOLS,
+    Range,
+    Symbol,
+    level_ranges,
+)
 from noisemap.write.words import Words
 
 # A plot is drawn at no more heights than this, the lowest and the highest among them.
 MOST_HEIGHTS = 4
 # Metres around the plan on a map.
 MARGIN = 30.0
-AREA_COLOURS = (BLUE, ORANGE, GREEN, INK)
 
 
 def plan_sheets(model: Model, result: Result, settings: Settings) -> list[Sheet]:
@@ -58,10 +64,14 @@ def _sheet(model: Model, result: Result, subject: gpd.GeoDataFrame, subtitle: st
     left, bottom, right, top = around([subject, result.layers["neighbours"]], 0.1)
     bounds = (left - MARGIN, bottom - MARGIN, right + MARGIN, top + MARGIN)
     sheet = Sheet(bounds, model.crs, tr("Building plan"), subtitle, settings.background)
-    areas = layers.get("attention_areas", pd.DataFrame({"source": []}))
-    for name, colour in zip(areas["source"], cycle(AREA_COLOURS)):
-        symbol = replace(PLAIN["attention_areas"], colour=colour, outline=colour, width=0.45, opacity=0.05)
-        sheet.features(areas.geometry[areas["source"] == name], symbol, tr("Attention area, {kind}", kind=words[name]))
+    if "attention_areas" in layers:
+        within = window_around(layers["buildings"].union_all()).buffer(-1)
+        for name, shape in zip(layers["attention_areas"]["source"], layers["attention_areas"].geometry, strict=True):
+            symbol = AREA_SYMBOLS[name]
+            sheet.features([shape], symbol, tr("Attention area, {kind}", kind=words[name]))
+            edges = shapely.get_parts(shapely.boundary(shapely.get_parts(polygonal(shape))))
+            edges = shapely.get_parts(shapely.intersection(edges, within))
+            sheet.features(edges[shapely.length(edges) > 0], Symbol(symbol.colour, width=0.45))
     for name in ("existing_buildings", "neighbours", "demolished", "screens", *SOURCE_LAYERS):
         if name in layers:
             sheet.features(layers[name].geometry, PLAIN[name], words[name])

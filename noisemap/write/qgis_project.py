@@ -31,6 +31,8 @@ CONTEXT = (
     "declared_areas",
     "boundary",
     "buildings",
+    "existing_buildings",
+    "attention_areas",
 )
 # The map of the layout in millimetres, and the scales at which it is printed.
 FRAME = (218, 163)

@@ -51,7 +51,8 @@ def _add_looks(root: Element, style: Style, dimensions: Sequence[int]) -> None:
     for step in renderer.iterfind(".//*[@render]") if style.hidden else ():
         step.set("render", "false")
     if style.label:
-        _add_labels(root, f"format_number({_quoted(style.label)}, 1)", dimensions[0])
+        decimals = 0 if style.label.endswith("_rounded") else 1
+        _add_labels(root, f"format_number({_quoted(style.label)}, {decimals})", dimensions[0])
     elif style.name:
         _add_labels(root, _quoted(style.name), dimensions[0], is_name=True)
 

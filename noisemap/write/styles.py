@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
+from noisemap.model.kinds import KINDS
 from noisemap.products.exposure.classes import DIFFERENCE_EDGES
 from noisemap.write.words import Words
 
@@ -112,7 +113,6 @@ PLAIN = {
     "variant_measures": Symbol(GREY, width=0.4),
     "neighbours": Symbol("#c9c9c9", PURPLE, 0.4),
     "demolished": Symbol(WHITE, INK, 0.25, opacity=0.0, dashed=True),
-    "attention_areas": Symbol(BLUE, BLUE, 0.3, opacity=0.06),
     "ground": Symbol("#b9d6a3", "#8aa876", 0.1, opacity=0.4),
     "vegetation": Symbol(GREEN, GREEN, 0.2, opacity=0.3),
     "height_lines": Symbol("#a57c52", width=0.2, size=1.0),
@@ -125,6 +125,11 @@ _STATUS = {
     "within": Symbol(GREEN, INK, 0.6, 2.6),
     "new": Symbol(BLUE, INK, 0.6),
     "vanished": Symbol(GREY, INK, 0.6, dashed=True),
+}
+# Without an outline, as a result holds only the part near its plan.
+AREA_SYMBOLS = {
+    name: Symbol(colour, opacity=0.09)
+    for name, colour in zip(KINDS, (BLUE, "#00b3e6", ORANGE, RED, GREEN, "#7a9a01", "#7a9a01", PURPLE), strict=True)
 }
 VERDICT_SYMBOLS = {
     name: Symbol(colour, INK, 0.3, opacity=0.55)
@@ -176,6 +181,11 @@ def style_for(layer: str, columns: Collection[str], words: Words) -> Style:
     if layer == "screens" and "height_above_source" in columns:
         categories = {name: (words[name], symbol) for name, symbol in SCREEN_SYMBOLS.items()}
         return Style(PLAIN["screens"], "state", (), categories, words["other_screens"], "height_above_source")
+    if layer == "attention_areas" and "source" in columns:
+        categories = {name: (words[name], symbol) for name, symbol in AREA_SYMBOLS.items()}
+        return Style(Symbol(GREY, opacity=0.09), "source", (), categories)
+    if layer == "neighbours":
+        return Style(PLAIN[layer], label="lden_difference")
     if layer == "emission":
         ranges = level_ranges(range(100, 125, 5), LEVEL_COLOURS[2:8], width=1.1)
         return Style(neutral, "emission", ranges, other=words["no_result"], label="emission")

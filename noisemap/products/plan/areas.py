@@ -23,11 +23,15 @@ GIVEN, COMPUTED = "given", "computed"
 MARGIN = 100.0
 
 
+def window_around(outline: shapely.Geometry) -> shapely.Geometry:
+    return outline.envelope.buffer(MARGIN, join_style="mitre")
+
+
 def attention_areas(
     site: Site, kinds: list[Kind], settings: Settings, work: Path | None
 ) -> tuple[gpd.GeoDataFrame, dict[Kind, Array]]:
     """The areas near the plan, and for each kind which of the plan's units reach into its area."""
-    model, window = site.before, site.outline.envelope.buffer(MARGIN, join_style="mitre")
+    model, window = site.before, window_around(site.outline)
     given, rows, inside = given_areas(model, kinds), [], {}
     named = sources_by_kind(model, None)
     for kind in dict.fromkeys([*kinds, *given]):

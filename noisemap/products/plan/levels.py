@@ -92,7 +92,7 @@ class Sources:
 
     def __init__(self, site: Site, settings: Settings) -> None:
         self._site, self._settings, model = site, settings, site.after
-        every = sources_by_kind(model, None)
+        self._origin, every = site.units["origin"].iloc[0], sources_by_kind(model, None)
         self.propagations = propagation_for(model, settings, kinds=every)
         parts = [
             part for kind, layers in every.items() for item in layers.items() for part in _parts(model, kind, *item)
@@ -118,8 +118,8 @@ class Sources:
     def _out_of_range(self, parts: list[Part]) -> InputError:
         text = tr(
             "{origin}: no source is in range of the plan; the nearest lies {distance:,.0f} m away. "
-            "Check the plan's place and coordinate system, the sources' traffic and --max-distance.",
-            origin=self._site.units["origin"].iloc[0],
+            "Check the plan's place and coordinate system, and --max-distance.",
+            origin=self._origin,
             distance=min(map(self._distance, parts)),
         )
         return InputError(text)
@@ -142,7 +142,8 @@ class Sources:
                 with engine.varied(aside(heard_only(engine.model, layer, rows)), [layer]) as own:
                     found.append(own.energies(points, step)[layer])
         if not np.any(found):
-            raise self._out_of_range(self._parts)
+            text = tr("{origin}: no sound reaches the plan. Check the sources' traffic or power.", origin=self._origin)
+            raise InputError(text)
         return found
 
     def columns(

@@ -35,6 +35,9 @@ class Site:
         plan = plan.assign(height=numbers(plan, "height", default=_heights_from_z(plan)))
         plan = plan.set_geometry(shapely.force_2d(plan.geometry.to_numpy()), crs=model.crs)
         plan["role"], clears = _roles(plan, notes), flags(plan, "demolish")
+        text = tr("Has the id of another feature, so the results do not tell them apart.")
+        new = plan[~clears]
+        notes.about(new, new["id"].duplicated(keep=False), "warning", "same-id", text, tr("Give each its own."), "id")
         units = plan[~clears & (plan["role"] != DWELLING)]
         if units.empty:
             raise InputError(tr("{origin}: has no building and no plot. Add one.", origin=plan["origin"].iloc[0]))
