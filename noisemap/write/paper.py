@@ -1,5 +1,6 @@
 """A sheet as a PNG: a frame with coordinates, a title, a legend, a scale bar and a north arrow."""
 
+import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +26,7 @@ from noisemap.write.words import Words
 # In inches. The sheet fits the width of an A4 page at about two thirds of its size.
 FRAME_WIDTH, LEGEND_WIDTH, LEFT, BELOW, ABOVE = 7.6, 1.9, 0.4, 0.75, 0.8
 DOTS_PER_INCH = 170
+LEGEND_LETTERS = 22
 POINTS_PER_MM = 72 / 25.4
 NAME_POINTS = 6.5
 MUTED = "#5d636b"
@@ -101,7 +103,7 @@ class _Paper:
             looks = {"marker": "o", "ms": symbol.size * POINTS_PER_MM, "mfc": symbol.colour, "mec": edge, "ls": ""}
             key = self._axes.plot(*shapely.get_coordinates(points).T, mew=width, zorder=self._next(), **looks)[0]
         if label and key:
-            self._legend.append((key, label))
+            self._legend.append((key, textwrap.fill(label, LEGEND_LETTERS, break_long_words=False)))
 
     def _street_names(self) -> None:
         letter = NAME_POINTS / 72 / FRAME_WIDTH * self._metres

@@ -9,7 +9,7 @@ from noisemap.engine.engine import Engine
 from noisemap.methods.calculation import points_at
 from noisemap.model.acoustics import PERIODS, Array
 from noisemap.model.language import tr
-from noisemap.model.model import Model, numbers, texts
+from noisemap.model.model import Model, flags, numbers, texts
 from noisemap.model.settings import Settings
 from noisemap.products.deductions import deduction_columns
 from noisemap.products.facades import FACADE_OFFSET, FacadePlaces, bearings, facade_places
@@ -79,7 +79,12 @@ def points_on_storeys(
         )
         guessed = np.isin(np.arange(len(buildings)), row[np.isnan(given)])
         engine.model.notes.about(buildings, guessed, "assumption", "storeys", text, "", "storeys")
-        storeys = np.where(np.isnan(given), np.maximum((height + 0.01) // settings.storey_height, 1), given).astype(int)
+        # On uneven ground the floor is not quite the level that the roof counts from, which must not cost a storey.
+        stated = np.where(flags(buildings, "nap"), np.nan, numbers(buildings, "height"))[row]
+        counted = np.where(np.abs(stated - height) < (1 - SHARE_OF_STOREY) * settings.storey_height, stated, height)
+        storeys = np.where(np.isnan(given), np.maximum((counted + 0.01) // settings.storey_height, 1), given).astype(
+            int
+        )
         step = np.where(np.isnan(given), np.minimum(settings.storey_height, height), height / storeys)
         place, storey = np.repeat(np.arange(len(row)), storeys), ranges(np.zeros_like(storeys), storeys)
         z = floor[place] + (storey + SHARE_OF_STOREY) * step[place]

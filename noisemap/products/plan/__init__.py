@@ -69,7 +69,7 @@ def assess(model: Model, settings: Settings, work: Path | None = None) -> Result
 
     around = cropped(site.remaining, site.outline, max(SHOWN_AROUND, settings.neighbour_distance), "buildings")
     optional = {
-        "dwellings": tested.dwellings(),
+        "dwellings": tested.dwellings() if len(site.dwellings) else (),
         "demolished": site.demolished,
         "attention_areas": areas,
         "existing_buildings": around.layers.get("buildings", ()),
@@ -77,11 +77,15 @@ def assess(model: Model, settings: Settings, work: Path | None = None) -> Result
     }
     layers = {"buildings": tested.buildings(), "facade_points": tested.points(), "neighbours": neighbours}
     layers |= {name: rows for name, rows in optional.items() if len(rows)}
-    tables = {"facade_levels": tested.facades(), "plot_levels": tested.open_places()}
+    tables = {"tests": tested.tests()}
+    if table["facade"].notna().any():
+        tables["facade_levels"] = tested.facades()
+    if table["facade"].isna().any():
+        tables["plot_levels"] = tested.open_places()
     verdicts = texts(layers["buildings"], "verdict")
     return Result(
         layers=with_needs(layers, model.with_layers(buildings=None), engine.land),
-        tables={"tests": tested.tests()} | {name: rows for name, rows in tables.items() if len(rows)},
+        tables=tables,
         settings=applied_settings(sources.propagations)
         | {"quiet_side": settings.quiet_side, "cumulation": cumulation and cumulation.origin},
         figures={

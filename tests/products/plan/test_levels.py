@@ -181,3 +181,10 @@ def test_a_plan_on_an_industrial_site_counts_its_sound(caplog):
     with noted(caplog) as notes:
         buildings = assessed(house(), roads=[], industry=[fan], sites=[site], attention_areas=around)["buildings"]
     assert notes["plan-on-site"] == ("house",) and buildings["lden_combined"].tolist() == buildings["lden"].tolist()
+
+
+def test_a_bump_in_the_ground_costs_no_storey():
+    # The corners stand at 0 m, and the middle of the side walls up to 0.3 m higher.
+    bump = [along(y, z) for y, z in ((-100, 0.0), (30, 0.0), (34, 0.3), (38, 0.0), (100, 0.0))]
+    points = assessed(house(height=9.0, storeys=None), height_lines=bump)["facade_points"]
+    assert set(points["storey"]) == {0, 1, 2}
