@@ -38,8 +38,10 @@ def add_results(project: Any, files: Sequence[Path]) -> Any:
             group.addLayer(project.addMapLayer(layer, False)).setExpanded(False)
     if not group.findLayers():
         return None
-    # Only a group that is whole when it is inserted unfolds in the panel.
+    # The panel leaves a new group folded, unless it sees it being unfolded.
+    group.setExpanded(False)
     project.layerTreeRoot().insertChildNode(0, group)
+    group.setExpanded(True)
     return group
 
 

@@ -56,9 +56,10 @@ def run_tests():
     say(f"QGIS {Qgis.version()}, Python {sys.version.split()[0]}")
     loader = unittest.TestLoader()
     # The tests of the set-up come first, and leave an engine for the rest.
-    suite = loader.loadTestsFromName("first_use")
+    suite, afterwards = (loader.loadTestsFromName(f"first_use.{name}") for name in ("FirstUse", "Afterwards"))
     loader.testNamePatterns = [f"*{name}*" for name in PLAN["names"]] or None
     suite.addTests(loader.discover(PLAN["tests"]))
+    suite.addTests(afterwards)
     if unittest.TextTestRunner(sys.__stderr__, verbosity=2).run(suite).wasSuccessful():
         Path(PLAN["home"], "passed").touch()
 
@@ -135,7 +136,15 @@ def click(button):
     QTest.mouseClick(button, Qt.MouseButton.LeftButton)
 
 
+def arrange_panels():
+    docks = [dock for dock in iface.mainWindow().findChildren(QDockWidget) if dock.isVisible()]
+    widths = [260 if dock.objectName() == "Layers" else 400 for dock in docks]
+    iface.mainWindow().resizeDocks(docks, widths, Qt.Orientation.Horizontal)
+    pause()
+
+
 def screenshot(name, widget=None):
+    arrange_panels()
     iface.mapCanvas().refresh()
     pause(0.5)
     iface.mapCanvas().waitWhileRendering()

@@ -1,6 +1,7 @@
 """From a plugin that has just been installed to an engine that is ready."""
 
 import sys
+import unittest
 from pathlib import Path
 
 import processing
@@ -8,6 +9,13 @@ from noisemap_qgis import installation
 from qgis.core import QgsProcessingException
 
 from bench import PLAN, Case, click, screenshot, wait_until
+
+ENGINE = installation.own_folder()
+compiled_by_the_button = set()
+
+
+def kernels():
+    return {file.name for file in ENGINE.rglob("*.nbc")}
 
 
 class FirstUse(Case):
@@ -35,3 +43,11 @@ class FirstUse(Case):
         self.assertTrue(self.window.guide.isVisible())
         self.window.guide.hide()
         self.assertNotIn("noisemap", sys.modules)
+        compiled_by_the_button.update(kernels())
+
+
+@unittest.skipUnless(PLAN["install"], "needs --install")
+class Afterwards(unittest.TestCase):
+    def test_no_job_had_to_compile(self):
+        self.assertTrue(compiled_by_the_button)
+        self.assertEqual(kernels(), compiled_by_the_button)

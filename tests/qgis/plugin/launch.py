@@ -19,13 +19,13 @@ SETTINGS = """
 [core]
 NewsFeed\\httpsfeedqgisorg\\disabled=true
 [app]
+minTaskLengthForSystemNotification=9999
 news-feed\\items\\httpsfeedqgisorg\\disabled=true
 plugin_installer\\checkOnStart=false
 [plugin-manager]
 automatically-check-for-updates=false
 [qgis]
 checkVersion=false
-minTaskLengthForSystemNotification=9999
 [locale]
 overrideFlag=true
 userLocale={language}

@@ -25,6 +25,7 @@ from qgis.core import (
     QgsVectorLayer,
     QgsVectorLayerJoinInfo,
 )
+from qgis.gui import QgsProcessingToolboxTreeView
 from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QApplication, QMessageBox
 
@@ -160,6 +161,13 @@ class Algorithms(Case):
     def test_a_building_plan(self):
         self.both("assess", "plan", PLAN=self.house("plan"), **MUNICIPAL)
         self.assertEqual(layer_of(groups()[0], "buildings").renderer().classAttribute(), "verdict")
+
+    def test_measures(self):
+        corners = ", ".join(f"{X + x} {Y + y}" for x, y in ((50, 20), (70, 20), (70, 40), (50, 40), (50, 20)))
+        cluster = memory_layer("cluster", [{"wkt": f"Polygon(({corners}))", "id": "a"}])
+        layers = {"BUILDINGS": self.house("huis"), "CLUSTERS": saved(cluster, self.folder / "cluster.gpkg")}
+        self.both("measures", "measures", SOURCE="rijkswegen", SCREEN_HEIGHTS="2,3", **layers)
+        self.assertTrue(layer_of(groups()[0], "clusters").featureCount())
 
     def emissions(self, roads):
         out = run("emission", ROADS=roads, OUTPUT="TEMPORARY_OUTPUT", LOAD_RESULTS=False, **MUNICIPAL)["OUTPUT"]
@@ -306,10 +314,11 @@ class Algorithms(Case):
         algorithm = QgsApplication.processingRegistry().createAlgorithmById("noisemap:emission")
         dialog = BatchAlgorithmDialog(algorithm, bench.iface.mainWindow())
         panel, outputs = dialog.mainWidget(), [self.folder / f"{row}.gpkg" for row in range(2)]
+        context = processing.tools.dataobjects.createContext()
         panel.addRow()
         for row, out in enumerate(outputs):
             for name, value in {"ROADS": self.roads.id(), **MUNICIPAL}.items():
-                panel.wrappers[row][panel.parameter_to_column[name]].setParameterValue(value, panel.context)
+                panel.wrappers[row][panel.parameter_to_column[name]].setParameterValue(value, context)
             panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column["OUTPUT"]).setValue(str(out))
         dialog.show()
         # The second row is stopped while its engine is still starting, and says nothing.
@@ -335,6 +344,17 @@ class Algorithms(Case):
         self.assertEqual(done.returncode, 0, done.stderr.decode())
         command("emission", self.file, *flags(MUNICIPAL), "--out", self.folder / "b.gpkg")
         self.assert_same(self.folder / "a.gpkg", self.folder / "b.gpkg")
+
+    def test_the_toolbox_has_the_groups_of_the_help(self):
+        toolbox = QgsProcessingToolboxTreeView()
+        toolbox.setHeaderHidden(True)
+        toolbox.setFilterString("noisemap")
+        toolbox.resize(400, 470)
+        toolbox.show()
+        bench.screenshot("toolbox", toolbox)
+        toolbox.close()
+        registry = QgsApplication.processingRegistry()
+        self.assertEqual(registry.algorithmById("noisemap:map").groupId(), "computing")
 
     def test_processings_own_dialog(self):
         for algorithm in QgsApplication.processingRegistry().providerById("noisemap").algorithms():
