@@ -10,7 +10,7 @@ from typing import Any
 from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingException,
-    QgsProcessingOutputHtml,
+    QgsProcessingOutputFile,
     QgsProcessingOutputVectorLayer,
     QgsProcessingParameterBoolean,
     QgsProcessingProvider,
@@ -90,7 +90,8 @@ class Algorithm(QgsProcessingAlgorithm):
             text = tr("Allow the cluster that a project names, without asking")
             self.addParameter(advanced(QgsProcessingParameterBoolean(ALLOW_SCHEDULER, text, False)))
         self.addOutput(QgsProcessingOutputVectorLayer(LAYER, tr("Main result")))
-        self.addOutput(QgsProcessingOutputHtml(REPORT, tr("Report")))
+        # Not as HTML, on which the batch dialog of QGIS 3.22 fails. The findings panel links to it.
+        self.addOutput(QgsProcessingOutputFile(REPORT, tr("Report")))
 
     def processAlgorithm(self, parameters: Json, context: Any, feedback: Any) -> Json:
         watcher, call = _Feedback(feedback), Call(self._command, self.displayName())

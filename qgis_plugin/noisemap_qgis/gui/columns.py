@@ -14,6 +14,8 @@ from ..client.language import number, tr
 from ..client.mapping import Mapping
 from .work import FAULT_COLOUR
 
+LONGEST_LINE = 36
+
 
 class ColumnTable(QScrollArea):
     changed = pyqtSignal()
@@ -47,6 +49,7 @@ class ColumnTable(QScrollArea):
         column = self._described[name]
         label = QLabel(column["title"])
         label.setToolTip(name)
+        label.setWordWrap(len(column["title"]) > LONGEST_LINE)
         theirs = self.column_boxes[name] = _combo({"": "", **{field: field for field in fields}})
         theirs.setCurrentIndex(max(theirs.findData(mapping.columns.get(name, "")), 0))
         theirs.currentTextChanged.connect(partial(self._set, mapping, mapping.columns, name))

@@ -32,7 +32,7 @@ from ..results import result_layers
 from ..runs import Call, Runs
 from .columns import ColumnTable, example
 from .folders import free_folder
-from .work import WorkBar, plain_label
+from .work import FAULT_COLOUR, WorkBar, plain_label
 
 COMMAND, ROADS, PROJECT, INPUT = "attention-area", "roads", "project.toml", "input"
 FILTERS = {"line": QgsMapLayerProxyModel.Filter.LineLayer, "polygon": QgsMapLayerProxyModel.Filter.PolygonLayer}
@@ -118,6 +118,8 @@ class Guide(QDialog):
         self.examples_button.clicked.connect(self._fill_in_examples)
         self.table = ColumnTable(self._described["layers"][ROADS]["columns"])
         self.table.changed.connect(self._refresh)
+        self.missing = plain_label()
+        self.missing.setStyleSheet(f"color: {FAULT_COLOUR}")
         step = QGroupBox(tr("2. Confirm the columns, and fill in what is missing"))
         form = QFormLayout()
         form.addRow(self._found)
@@ -125,6 +127,7 @@ class Guide(QDialog):
         layout = QVBoxLayout(step)
         layout.addLayout(form)
         layout.addWidget(self.table)
+        layout.addWidget(self.missing)
         return step
 
     def _folder_step(self) -> Any:
@@ -199,7 +202,12 @@ class Guide(QDialog):
         for column, value in self._authority().items():
             self.own_roads_only.setText(tr("Only where {column} = {value}", column=column, value=value))
         self.examples_button.setEnabled(bool(self._with_examples()))
-        is_complete = self.mapping is not None and not self.mapping.missing
+        # The table may be too long to show them.
+        columns = self._described["layers"][ROADS]["columns"]
+        titles = [columns[name]["title"] for name in self.mapping.missing] if self.mapping else []
+        self.missing.setText(tr("Still missing: {titles}.", titles="; ".join(titles)))
+        self.missing.setVisible(bool(titles))
+        is_complete = self.mapping is not None and not titles
         self.run_button.setEnabled(is_complete and not self.work.is_busy and bool(self.folder_box.filePath()))
 
     def _run(self) -> None:

@@ -41,6 +41,15 @@ def say(text):
     print(text, file=sys.__stderr__, flush=True)
 
 
+class AtOnce(unittest.TextTestResult):
+    """One failure may leave QGIS waiting for ever, so it is not kept for the end."""
+
+    def stopTest(self, test):
+        super().stopTest(test)
+        for text in (text for failed, text in self.errors + self.failures if failed is test):
+            say(text)
+
+
 def run_tests():
     import pyplugin_installer
 
@@ -60,7 +69,7 @@ def run_tests():
     loader.testNamePatterns = [f"*{name}*" for name in PLAN["names"]] or None
     suite.addTests(loader.discover(PLAN["tests"]))
     suite.addTests(afterwards)
-    if unittest.TextTestRunner(sys.__stderr__, verbosity=2).run(suite).wasSuccessful():
+    if unittest.TextTestRunner(sys.__stderr__, verbosity=2, resultclass=AtOnce).run(suite).wasSuccessful():
         Path(PLAN["home"], "passed").touch()
 
 

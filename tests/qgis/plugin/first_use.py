@@ -44,6 +44,7 @@ class FirstUse(Case):
         self.window.guide.hide()
         self.assertNotIn("noisemap", sys.modules)
         compiled_by_the_button.update(kernels())
+        PLAN["python"] = str(installation.chosen_engine().python)
 
 
 @unittest.skipUnless(PLAN["install"], "needs --install")

@@ -49,6 +49,7 @@ class Dialogs(Case):
             guide.mapping.columns, {"daily": "ETMAAL", "speed": "MAXSHD", "id": "WVK_ID", "name": "STT_NAAM"}
         )
         self.assertFalse(guide.run_button.isEnabled())
+        self.assertEqual(len(guide.missing.text().split(";")), 7)
         guide.folder_box.setFilePath("/geluid/aandachtsgebied")
         screenshot("guide", guide)
         click(guide.examples_button)
