@@ -30,7 +30,7 @@ checkVersion=false
 overrideFlag=true
 userLocale={language}
 """
-MINUTES_ALLOWED = 40
+MINUTES_ALLOWED = 60
 
 
 def main():
