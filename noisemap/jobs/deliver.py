@@ -29,6 +29,7 @@ from noisemap.products.area import attention_area, fixed_area
 from noisemap.products.area import check_input as check_area_input
 from noisemap.products.base_emission import base_emissions
 from noisemap.products.defaults import kind_of
+from noisemap.products.kept_sources import with_needs
 from noisemap.products.monitoring import monitor
 from noisemap.products.reference_points import reference_levels
 from noisemap.products.result import Result
@@ -162,13 +163,11 @@ def _determination(document: Document, model: Model, whole: Model, job: Job) -> 
             _note_changes(model, lines.assign(given=numbers(model[layer], "base_emission")), "base_emission", "given")
         data = determination.write_source_data(document, model.with_layers(**layers))
         values["gml_id"] = determination.write_base_emissions(document, data, values)
-        layers["emission"] = values
+        layers = with_needs(layers, model) | {"emission": values}
     model.notes.tell()
     area = attention_area(whole, job.settings, job.work)
     determination.finish_determination(document, data, area.layers["attention_area"].union_all())
-    return values, Result(
-        {"attention_area": area.layers["attention_area"], **layers}, settings=area.settings, figures=area.figures
-    )
+    return values, Result(area.layers | layers, settings=area.settings, figures=area.figures)
 
 
 def _as_fixed(points: gpd.GeoDataFrame) -> gpd.GeoDataFrame:

@@ -14,6 +14,7 @@ from noisemap.model.language import tr
 from noisemap.model.model import SOURCE_LAYERS, Model
 from noisemap.model.notes import Notes
 from noisemap.model.version import __version__
+from noisemap.products.kept_sources import with_needs
 from noisemap.products.kind_sources import with_sources_of
 
 if TYPE_CHECKING:
@@ -63,9 +64,9 @@ def present_project(job: Job, geopackage: Path, answer: Sequence[str], title: st
 
 
 def sources_of(model: Model, kind: Kind) -> dict[str, gpd.GeoDataFrame]:
-    """The layers to show with a result that was computed from this kind of source."""
+    """The layers to keep with a result that was computed from this kind of source."""
     own = with_sources_of(replace(model, notes=Notes()), kind)
-    return {name: own[name] for name in (*SOURCE_LAYERS, "screens", "sites") if name in own}
+    return with_needs({name: own[name] for name in (*SOURCE_LAYERS, "screens", "sites") if name in own}, own)
 
 
 def _link(file: Path, folder: Path) -> str:

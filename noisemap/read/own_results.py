@@ -20,7 +20,7 @@ RESULT_LAYERS = (
     *("tests", "facade_levels", "plot_levels", "dwellings", "neighbours", "demolished", "existing_buildings"),
 )
 # The results that hold sources, but not all that lies around them.
-_PARTIAL = {"lden_bands", "paths", "facade_levels", "plot_levels"}
+_PARTIAL = {"lden_bands", "paths", "reference_points", "facade_levels", "plot_levels"}
 _WITH_SOURCES = {"attention_area", "emission", "monitoring", *_PARTIAL}
 
 

@@ -75,6 +75,12 @@ def test_the_file_of_a_map_gives_the_same_levels(project, tmp_path):
     pd.testing.assert_frame_equal(first, again)
 
 
+def test_the_file_of_reference_points_gives_the_same_levels(project, tmp_path):
+    first = noisemap.reference_points(project, source="hoofdspoorwegen", out=tmp_path / "points.gpkg")
+    again = noisemap.reference_points(tmp_path / "points.gpkg", source="hoofdspoorwegen")
+    assert len(first) and list(again["lden"]) == list(first["lden"])
+
+
 def test_the_emission_of_one_kind_is_a_base_year(project, tmp_path, caplog):
     noisemap.base_emission(project, source="gemeentewegen", out=tmp_path / "base.gpkg")
     later = noisemap.base_emission(project, source="gemeentewegen", base=tmp_path / "base.gpkg")

@@ -245,7 +245,9 @@ def test_a_delivery_with_strips_and_a_declared_area_gives_its_own_area_again(tmp
     layers = {"roads": table(roads), "declared_areas": table([{"geometry": box(-300, 50, -200, 150)}])}
     noisemap.deliver(write_project(tmp_path, "gemeentewegen", layers), out=tmp_path / "out.zip")
     (area,) = noisemap.convert(tmp_path / "out.zip")["register_areas"].geometry
-    assert shapely.hausdorff_distance(area, noisemap.attention_area(tmp_path / "out.zip").union_all()) < 0.05
+    for file in ("out.zip", "out.contents.gpkg"):
+        again = noisemap.attention_area(tmp_path / file, source="gemeentewegen")
+        assert shapely.hausdorff_distance(area, again.union_all()) < 0.05
     assert "edge of the attention area" not in caplog.text
 
 
