@@ -94,6 +94,7 @@ def _note_found(review: pd.DataFrame, model: Model) -> None:
         len(joined),
         lines=int(joined["lines"].sum()),
     )
+    text = text if len(joined) else tr("No lines were found that run side by side and have no section yet.")
     remedy = tr("Review the layer found_sections of a .gpkg output; fill the column 'section' to decide otherwise.")
     model.notes.add("assumption", "sections-found", text, remedy if len(review) else "")
 
