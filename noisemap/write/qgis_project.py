@@ -40,6 +40,8 @@ _SCALE_STEPS = (1, 1.25, 1.5, 1.75, 2, 2.5, 3, 3.5, 4, 5, 6, 7, 8, 9, 10)
 # QGIS drops the archive's comment when it saves, which tells a user's project from ours.
 _UNTOUCHED = b"noisemap"
 _SHAPES = {"Point": Phrase("point"), "Line": Phrase("line"), "Polygon": Phrase("polygon")}
+# The levels' colours are multiplied with the background, so a green field would change their class.
+_IN_GREY = '<qgis><pipe><huesaturation grayscaleMode="2"/></pipe></qgis>'
 _CONTENTS = "SELECT table_name, min_x, min_y, max_x, max_y FROM gpkg_contents WHERE table_name != 'layer_styles'"
 
 
@@ -103,7 +105,7 @@ def write_qgis_project(
     if background:
         name = background.source.rpartition("/")[2]
         picture = _Layer(
-            name, name, background.source, "gdal", Element("qgis"), None, background.wkt, "noisemap_back", True
+            name, name, background.source, "gdal", fromstring(_IN_GREY), None, background.wkt, "noisemap_back", True
         )
         groups.append(_Group(tr("Background"), [picture], False))
     # Buildings may lie far outside a map.

@@ -20,7 +20,12 @@ type="{{ type }}" uuid="{{ uuid(number) }}" zValue="{{ number }}" visibility="1"
 {% for group in groups %}
 <layer-tree-group name="{{ group.title }}" checked="Qt::Checked" expanded="{{ group.is_open | int }}">
 {% for layer in group.layers %}
-<layer-tree-layer id="{{ layer.id }}" name="{{ layer.title }}" source="{{ layer.source }}" providerKey="{{ layer.provider }}" checked="Qt::{{ 'Checked' if layer.is_on else 'Unchecked' }}" expanded="{{ layer.is_on | int }}"/>
+<layer-tree-layer id="{{ layer.id }}" name="{{ layer.title }}" source="{{ layer.source }}" providerKey="{{ layer.provider }}" checked="Qt::{{ 'Checked' if layer.is_on else 'Unchecked' }}" expanded="{{ layer.is_on | int }}">
+{% if layer.id == "noisemap_back" %}
+{# Keeps its colour bands out of the legend. #}
+<customproperties><Option type="Map"><Option name="legend/node-order" value="empty" type="QString"/></Option></customproperties>
+{% endif %}
+</layer-tree-layer>
 {% endfor %}
 </layer-tree-group>
 {% endfor %}

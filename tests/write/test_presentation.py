@@ -125,6 +125,7 @@ def test_the_project_has_relative_paths_the_answer_on_top_and_a_layout(monitored
     sources = [layer.get("source") for layer in project.iter("layer-tree-layer")]
     assert sources == ["./later.gpkg|layername=monitoring", "./later.gpkg|layername=roads", "./topo.tif"]
     assert project.find(".//alias[@field='difference']").get("name") == "Difference (dB)"
+    assert project.find(".//maplayer[@type='raster']/pipe/huesaturation").get("grayscaleMode") != "0"
     (footer,) = (text for item in project.iter("LayoutItem") if HOSTILE in (text := item.get("labelText", "")))
     assert "[%" not in footer
 
