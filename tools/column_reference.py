@@ -1,4 +1,4 @@
-"""Writes the column reference in docs/reference/input.md from the model: python tools/column_reference.py"""
+"""Writes docs/reference/columns.md from the model: python tools/column_reference.py"""
 
 import math
 import re
@@ -10,7 +10,7 @@ from noisemap.model.kinds import KINDS
 from noisemap.model.layers import DUTCH_CATEGORIES, LAYERS, SIDES
 from noisemap.read.parts import input_layer
 
-PAGE = Path(__file__).parents[1] / "docs/reference/input.md"
+PAGE = Path(__file__).parents[1] / "docs/reference/columns.md"
 START = "<!-- From here on, this page is written by: python tools/column_reference.py -->\n"
 PLACEHOLDERS = {
     word: f"<{name}>"
@@ -75,7 +75,7 @@ def row(family):
 def section(layer):
     kind = f"{' or '.join(f'{shape}s' for shape in layer.geometry).capitalize() or 'A table without geometry'}."
     heights = " Takes `nap` and `ground_level`." * layer.has_heights
-    yield from ("", f"### {layer.name}", "", f"{kind} Also named {', '.join(layer.aliases)}.{heights}")
+    yield from ("", f"## {layer.name}", "", f"{kind} Also named {', '.join(layer.aliases)}.{heights}")
     if families(layer):
         yield from ("", "| Column | Also named | Values |", "|---|---|---|", *map(row, families(layer)))
     if kept := [f"`{c.name}`" + "".join(f" ({alias})" for alias in c.aliases) for c in of_the_register(layer)]:

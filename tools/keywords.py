@@ -63,7 +63,7 @@ def keyword(name: str, kind: str, text: str) -> str:
 def layer_keywords() -> Iterator[str]:
     for layer in LAYERS.values():
         shapes = " or ".join(f"{shape}s" for shape in layer.geometry).capitalize() or "A table without geometry"
-        yield keyword(layer.name, "Layer", f"{shapes}; see docs/reference/input.md#{layer.name}.")
+        yield keyword(layer.name, "Layer", f"{shapes}; see docs/reference/columns.md#{layer.name}.")
         yield from (keyword(alias, "Layer", f"Dutch for `{layer.name}`.") for alias in layer.aliases)
 
 

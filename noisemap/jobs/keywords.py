@@ -23,33 +23,33 @@ class Layers(TypedDict, total=False):
     nap: str | Sequence[str] | None
     """The layers whose heights are in NAP, not above the ground."""
     roads: Layer
-    """Lines; see docs/reference/input.md#roads."""
+    """Lines; see docs/reference/columns.md#roads."""
     wegen: Layer
     """Dutch for `roads`."""
     junctions: Layer
-    """Points; see docs/reference/input.md#junctions."""
+    """Points; see docs/reference/columns.md#junctions."""
     kruispunten: Layer
     """Dutch for `junctions`."""
     optrektoeslagen: Layer
     """Dutch for `junctions`."""
     screens: Layer
-    """Lines; see docs/reference/input.md#screens."""
+    """Lines; see docs/reference/columns.md#screens."""
     schermen: Layer
     """Dutch for `screens`."""
     geluidschermen: Layer
     """Dutch for `screens`."""
     diffractors: Layer
-    """Lines; see docs/reference/input.md#diffractors."""
+    """Lines; see docs/reference/columns.md#diffractors."""
     diffractoren: Layer
     """Dutch for `diffractors`."""
     buildings: Layer
-    """Polygons; see docs/reference/input.md#buildings."""
+    """Polygons; see docs/reference/columns.md#buildings."""
     gebouwen: Layer
     """Dutch for `buildings`."""
     panden: Layer
     """Dutch for `buildings`."""
     ground: Layer
-    """Polygons; see docs/reference/input.md#ground."""
+    """Polygons; see docs/reference/columns.md#ground."""
     bodem: Layer
     """Dutch for `ground`."""
     bodemvlakken: Layer
@@ -57,11 +57,11 @@ class Layers(TypedDict, total=False):
     bodemgebieden: Layer
     """Dutch for `ground`."""
     height_lines: Layer
-    """Lines or points; see docs/reference/input.md#height_lines."""
+    """Lines or points; see docs/reference/columns.md#height_lines."""
     hoogtelijnen: Layer
     """Dutch for `height_lines`."""
     receivers: Layer
-    """Points; see docs/reference/input.md#receivers."""
+    """Points; see docs/reference/columns.md#receivers."""
     ontvangers: Layer
     """Dutch for `receivers`."""
     waarneempunten: Layer
@@ -73,17 +73,17 @@ class Layers(TypedDict, total=False):
     geluidreferentiepunten: Layer
     """Dutch for `receivers`."""
     declared_areas: Layer
-    """Polygons; see docs/reference/input.md#declared_areas."""
+    """Polygons; see docs/reference/columns.md#declared_areas."""
     aangewezen_gebieden: Layer
     """Dutch for `declared_areas`."""
     boundary: Layer
-    """Polygons; see docs/reference/input.md#boundary."""
+    """Polygons; see docs/reference/columns.md#boundary."""
     grens: Layer
     """Dutch for `boundary`."""
     rekengebied: Layer
     """Dutch for `boundary`."""
     rails: Layer
-    """Lines; see docs/reference/input.md#rails."""
+    """Lines; see docs/reference/columns.md#rails."""
     sporen: Layer
     """Dutch for `rails`."""
     spoorwegen: Layer
@@ -91,123 +91,123 @@ class Layers(TypedDict, total=False):
     spoordelen: Layer
     """Dutch for `rails`."""
     trains: Layer
-    """A table without geometry; see docs/reference/input.md#trains."""
+    """A table without geometry; see docs/reference/columns.md#trains."""
     treinen: Layer
     """Dutch for `trains`."""
     treinintensiteiten: Layer
     """Dutch for `trains`."""
     roughness_spectra: Layer
-    """A table without geometry; see docs/reference/input.md#roughness_spectra."""
+    """A table without geometry; see docs/reference/columns.md#roughness_spectra."""
     ruwheidsspectra: Layer
     """Dutch for `roughness_spectra`."""
     bridges: Layer
-    """Polygons; see docs/reference/input.md#bridges."""
+    """Polygons; see docs/reference/columns.md#bridges."""
     bruggen: Layer
     """Dutch for `bridges`."""
     spoorbruggen: Layer
     """Dutch for `bridges`."""
     bridge_surcharges: Layer
-    """A table without geometry; see docs/reference/input.md#bridge_surcharges."""
+    """A table without geometry; see docs/reference/columns.md#bridge_surcharges."""
     brugtoeslagen: Layer
     """Dutch for `bridge_surcharges`."""
     tunnels: Layer
-    """Polygons; see docs/reference/input.md#tunnels."""
+    """Polygons; see docs/reference/columns.md#tunnels."""
     spoortunnels: Layer
     """Dutch for `tunnels`."""
     troughs: Layer
-    """Polygons; see docs/reference/input.md#troughs."""
+    """Polygons; see docs/reference/columns.md#troughs."""
     tunnelbakken: Layer
     """Dutch for `troughs`."""
     canopies: Layer
-    """Polygons; see docs/reference/input.md#canopies."""
+    """Polygons; see docs/reference/columns.md#canopies."""
     overkappingen: Layer
     """Dutch for `canopies`."""
     industry: Layer
-    """Points or lines or polygons; see docs/reference/input.md#industry."""
+    """Points or lines or polygons; see docs/reference/columns.md#industry."""
     industrie: Layer
     """Dutch for `industry`."""
     industriebronnen: Layer
     """Dutch for `industry`."""
     source_outlines: Layer
-    """Lines or polygons; see docs/reference/input.md#source_outlines."""
+    """Lines or polygons; see docs/reference/columns.md#source_outlines."""
     brongeometrieen: Layer
     """Dutch for `source_outlines`."""
     operating_states: Layer
-    """A table without geometry; see docs/reference/input.md#operating_states."""
+    """A table without geometry; see docs/reference/columns.md#operating_states."""
     bedrijfstoestanden: Layer
     """Dutch for `operating_states`."""
     sites: Layer
-    """Polygons; see docs/reference/input.md#sites."""
+    """Polygons; see docs/reference/columns.md#sites."""
     terreinen: Layer
     """Dutch for `sites`."""
     industrieterreinen: Layer
     """Dutch for `sites`."""
     vegetation: Layer
-    """Polygons; see docs/reference/input.md#vegetation."""
+    """Polygons; see docs/reference/columns.md#vegetation."""
     vegetatie: Layer
     """Dutch for `vegetation`."""
     vegetatiegebieden: Layer
     """Dutch for `vegetation`."""
     installations: Layer
-    """Polygons; see docs/reference/input.md#installations."""
+    """Polygons; see docs/reference/columns.md#installations."""
     installaties: Layer
     """Dutch for `installations`."""
     procesinstallatiegebieden: Layer
     """Dutch for `installations`."""
     housing: Layer
-    """Polygons; see docs/reference/input.md#housing."""
+    """Polygons; see docs/reference/columns.md#housing."""
     woonwijken: Layer
     """Dutch for `housing`."""
     woongebieden: Layer
     """Dutch for `housing`."""
     wind_turbines: Layer
-    """Points; see docs/reference/input.md#wind_turbines."""
+    """Points; see docs/reference/columns.md#wind_turbines."""
     windturbines: Layer
     """Dutch for `wind_turbines`."""
     windmolens: Layer
     """Dutch for `wind_turbines`."""
     power_curves: Layer
-    """A table without geometry; see docs/reference/input.md#power_curves."""
+    """A table without geometry; see docs/reference/columns.md#power_curves."""
     vermogenscurves: Layer
     """Dutch for `power_curves`."""
     wind_distributions: Layer
-    """A table without geometry; see docs/reference/input.md#wind_distributions."""
+    """A table without geometry; see docs/reference/columns.md#wind_distributions."""
     windverdelingen: Layer
     """Dutch for `wind_distributions`."""
     crossings: Layer
-    """Points; see docs/reference/input.md#crossings."""
+    """Points; see docs/reference/columns.md#crossings."""
     kruisingen: Layer
     """Dutch for `crossings`."""
     wheel_roughness: Layer
-    """A table without geometry; see docs/reference/input.md#wheel_roughness."""
+    """A table without geometry; see docs/reference/columns.md#wheel_roughness."""
     wielruwheid: Layer
     """Dutch for `wheel_roughness`."""
     attention_areas: Layer
-    """Polygons; see docs/reference/input.md#attention_areas."""
+    """Polygons; see docs/reference/columns.md#attention_areas."""
     aandachtsgebieden: Layer
     """Dutch for `attention_areas`."""
     collections: Layer
-    """A table without geometry; see docs/reference/input.md#collections."""
+    """A table without geometry; see docs/reference/columns.md#collections."""
     geluidgegevenscollecties: Layer
     """Dutch for `collections`."""
     plan: Layer
-    """Polygons; see docs/reference/input.md#plan."""
+    """Polygons; see docs/reference/columns.md#plan."""
     bouwplan: Layer
     """Dutch for `plan`."""
     clusters: Layer
-    """Polygons; see docs/reference/input.md#clusters."""
+    """Polygons; see docs/reference/columns.md#clusters."""
     geluidgevoelige_clusters: Layer
     """Dutch for `clusters`."""
     measures: Layer
-    """Lines or polygons; see docs/reference/input.md#measures."""
+    """Lines or polygons; see docs/reference/columns.md#measures."""
     maatregelen: Layer
     """Dutch for `measures`."""
     screen_lines: Layer
-    """Lines; see docs/reference/input.md#screen_lines."""
+    """Lines; see docs/reference/columns.md#screen_lines."""
     schermlijnen: Layer
     """Dutch for `screen_lines`."""
     points_table: Layer
-    """A table without geometry; see docs/reference/input.md#points_table."""
+    """A table without geometry; see docs/reference/columns.md#points_table."""
     puntentabel: Layer
     """Dutch for `points_table`."""
 

@@ -26,11 +26,11 @@ def examples(page):
 
 
 def test_the_column_reference_is_current():
-    assert text("reference/input.md") == column_reference.page(), "Run: make generated"
+    assert text("reference/columns.md") == column_reference.page(), "Run: make generated"
 
 
 def test_every_layer_preset_and_kind_of_file_is_described():
-    written = text("reference/input.md").partition(column_reference.START)[0]
+    written = text("reference/input.md")
     names = (*LAYERS, *(preset.name for preset in PRESETS), *TABLE_SUFFIXES, *RASTER_SUFFIXES)
     assert [name for name in names if f"`{name}`" not in written] == []
 
