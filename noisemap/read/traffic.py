@@ -121,12 +121,14 @@ def _check_against_totals(roads: gpd.GeoDataFrame, has_flows: Array, notes: Note
 
 def _category_totals(roads: gpd.GeoDataFrame, used: Array, notes: Notes) -> Array:
     """Vehicles per day as [category, 1, road], buses included."""
+    # A cell that was refused is empty by now, and is not to be filled with a zero.
+    refused = roads["id"].isin([feature for note in notes.errors if note.column for feature in note.features])
     for name in [f"{c}_daily" for c in MAIN_CATEGORIES] + ["bus_daily"] * ("bus_daily" in roads):
         remedy = tr(
             "Unknown is not zero: fill it in, or state {name} = 0 under [layers.roads.values] in a project file.",
             name=name,
         )
-        gap = used & np.isnan(numbers(roads, name))
+        gap = used & np.isnan(numbers(roads, name)) & ~refused.to_numpy(dtype=bool)
         notes.about(roads, gap, "error", "partial-traffic", tr("Is missing beside other traffic."), remedy, name)
     totals = {c: numbers(roads, f"{c}_daily") for c in CATEGORIES}
     buses = numbers(roads, "bus_daily", default=0)

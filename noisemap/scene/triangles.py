@@ -110,7 +110,7 @@ def surface_along(points: Array, start: Array, end: Array) -> Surface:
         every = np.vstack((start, end, points))
         _, first, index = np.unique(every[:, :2].round(3), axis=0, return_index=True, return_inverse=True)
         surface = Surface(every[first])
-        a, b = index[: len(start)], index[len(start) : 2 * len(start)]
+        a, b = index.ravel()[: 2 * len(start)].reshape(2, -1)
         corners, count = surface.triangle["corner"].astype(np.int64), len(surface.point)
         sides = (corners * count + np.roll(corners, 1, axis=1)).ravel()
         missing = (np.hypot(*(end - start)[:, :2].T) > SHORTEST_SIDE) & ~np.isin(a * count + b, sides)

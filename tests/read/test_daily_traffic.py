@@ -88,3 +88,9 @@ def test_a_missing_category_is_not_zero(tmp_path):
 
 def test_roads_without_any_traffic_column_are_refused(tmp_path):
     assert "Lacks 'lv_day'" in refusal(daily(tmp_path, surface=[1]))
+
+
+def test_a_refused_count_is_not_also_called_missing():
+    roads = frame([line((0, 0), (99, 0))], lv_daily="veel", mv_daily=10, zv_daily=5, hourly_day=6.5)
+    message = refusal(roads=roads.assign(hourly_evening=3.5, hourly_night=1))
+    assert "'veel' is not a number" in message and "lv_daily = 0" not in message

@@ -68,7 +68,7 @@ def build_objects(model: Model, land: Land, screens_reflect: bool) -> Objects:
     sides = [np.zeros((1, BAND_COUNT)), *(own.right for own in layers.values()), *(own.left for own in layers.values())]
     reflectance, spectrum = np.unique(np.vstack(sides), axis=0, return_inverse=True)
     face = np.concatenate((_faces(edge, turned=False), _faces(edge, turned=True))).astype(FACE)
-    face["spectrum"] = spectrum[1:]
+    face["spectrum"] = spectrum.ravel()[1:]
     face["is_wall"] = np.tile(np.append(np.ones(len(solids.walls), dtype=bool), ~solids.shows.all(axis=1)), 2)
     face = face[reflectance[face["spectrum"]].any(axis=1)]
     if "buildings" in model:
