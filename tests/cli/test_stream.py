@@ -74,7 +74,8 @@ def test_the_titles_in_a_dutch_form_are_dutch(capsys):
         columns = [column for layer in layers if layer["usual"] for column in layer["columns"].values()]
         shown = [*commands, *(each for entry in commands for each in entry["parameters"])]
         titles.append([each["title"] for each in (*shown, *(column for column in columns if column["usual"]))])
-    assert {english for english, dutch in zip(*titles, strict=True) if english == dutch} <= {"Tunnels", "Type"}
+    alike = {english for english, dutch in zip(*titles, strict=True) if english == dutch}
+    assert alike <= {"Clusters", "Tunnels", "Type"}
     assert described["layers"]["buildings"]["columns"]["height"]["title"] == "Hoogte (m)"
 
 
