@@ -327,6 +327,8 @@ class _Search(TypedDict, total=False):
     """The heights above the road or rail that the search tries. Default: those in the table of points."""
     screen_step: float | None
     """The search makes a screen longer or shorter in steps of at most this. Default: 10.0."""
+    paved_width: float | None
+    """For the price of a surface: the pavement of each driving line without a width."""
     ceilings: Location | None
     """The source data of the ceilings (GPP), for the level at their full use."""
 

@@ -151,6 +151,9 @@ class Settings(Strict):
     screen_step: float = _setting(
         10.0, "M", Phrase("The search makes a screen longer or shorter in steps of at most this."), ge=5, le=500
     )
+    paved_width: float | None = _setting(
+        None, "M", Phrase("For the price of a surface: the pavement of each driving line without a width."), gt=0, le=60
+    )
     ceilings: Path | None = _setting(
         None, "FILE", Phrase("The source data of the ceilings (GPP), for the level at their full use.")
     )
@@ -236,7 +239,7 @@ _OWN_SETTINGS = {
     "assess": (*_ON_FACADES, "quiet_side", "neighbour_distance", "spacing", "cumulation", *REPORT_SETTINGS, *_MACHINE),
     "measures": (
         *_ON_FACADES,
-        *("search", "screen_heights", "screen_step", "ceilings", "household_size"),
+        *("search", "screen_heights", "screen_step", "paved_width", "ceilings", "household_size"),
         *REPORT_SETTINGS,
         *_MACHINE,
     ),

@@ -101,14 +101,13 @@ def front_picture(path: Path, front: pd.DataFrame, variants: pd.DataFrame, title
         max(budget, front["measure_points"].max() if len(front) else right, variants["measure_points"].max(), 1) * 1.08,
     )
     for measure, rows in front.groupby("measure", sort=False):
-        name = (
-            tr("A screen alone") if measure == "screen" else tr("With: {measure}", measure=words[str(measure)].lower())
-        )
+        name = tr("A screen alone") if measure == "screen" else tr("With: {measure}", measure=words[str(measure)])
         colour = BLUE if measure == "screen" else "#d9622b"
         x, y = np.append(rows["measure_points"], right), np.append(rows["reduction"], rows["reduction"].iloc[-1])
         axes.step(x, y, where="post", color=colour, lw=1.3, label=name)
     axes.axvline(budget, color=INK, lw=1, ls="--", label=tr("Budget: {points:,.0f} points", points=budget))
     axes.axvspan(budget, right, color=GRID, alpha=0.5, lw=0)
+    variants = variants[variants["measure_points"] > 0]
     passes = variants["outcome"] == "passes"
     for which, colour, name in (
         (passes, GREEN, tr("Computed in full: passes")),
@@ -129,8 +128,8 @@ def front_picture(path: Path, front: pd.DataFrame, variants: pd.DataFrame, title
             )
     for _, own in variants.groupby(
         [
-            (variants["measure_points"] / right * 40).round(),
-            (variants["reduction"] / max(variants["reduction"].max(), 1) * 20).round(),
+            (variants["measure_points"] / right * 20).round(),
+            (variants["reduction"] / max(variants["reduction"].to_numpy().max(initial=0), 1) * 20).round(),
         ]
     ):
         at = own["measure_points"].mean(), own["reduction"].max()

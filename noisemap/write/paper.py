@@ -2,6 +2,7 @@
 
 import textwrap
 from pathlib import Path
+from textwrap import fill
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,7 @@ from noisemap.write.words import Words
 
 # In inches. The sheet fits the width of an A4 page at about two thirds of its size.
 FRAME_WIDTH, LEGEND_WIDTH, LEFT, BELOW, ABOVE = 7.6, 1.9, 0.4, 0.75, 0.8
+LEGEND_LETTERS = 21
 DOTS_PER_INCH = 170
 LEGEND_LETTERS = 22
 POINTS_PER_MM = 72 / 25.4
@@ -125,7 +127,7 @@ class _Paper:
         self._north_arrow()
         if self._legend:
             place: Any = {"loc": "upper left", "bbox_to_anchor": (1.02, 1), "borderaxespad": 0, "borderpad": 0}
-            keys, labels = zip(*self._legend, strict=True)
+            keys, labels = [key for key, _ in self._legend], [fill(label, LEGEND_LETTERS) for _, label in self._legend]
             legend = self._axes.legend(keys, labels, frameon=False, fontsize=9, handleheight=1.1, **place)
             for number, text in enumerate(legend.get_texts()):
                 text.set(parse_math=False, color=INK, weight="bold" if number in self._headings else "normal")

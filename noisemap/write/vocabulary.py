@@ -111,6 +111,7 @@ VOCABULARY = {
     "search": Phrase("Search for the best measure"),
     "screen_heights": Phrase("Heights of the screen (m)"),
     "screen_step": Phrase("Step in the screen's length (m)"),
+    "paved_width": Phrase("Paved width per driving line (m)"),
     "ceilings": Phrase("Source data of the ceilings"),
     "own_variant": Phrase("Your variant"),
     "existing_measures": Phrase("Existing measures"),

@@ -4,13 +4,14 @@
 |---|---|
 | The tables of points, and the test (art. 3.49 to 3.51) | `law`, `tables/` |
 | Without measures, with the existing ones, and with a variant (art. 3.48) | `situations`, `levels` |
-| Clusters, and what counts as a dwelling (art. 3.48, 3.50) | `clusters`, `dwellings` |
+| Clusters, and what counts as a dwelling (art. 3.48, 3.50) | `clusters`, `dwellings`, `budgets` |
 | The points of a situation's measures (Or art. 3.29) | `pricing` |
 | A cluster's variants by the full calculation | `study`, `own_variants` |
 | The search | `lines`, `paths`, `search`, `finding` |
+| The layers and tables | `results`, `gathering` |
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import geopandas as gpd
 import numpy as np
@@ -21,45 +22,41 @@ from noisemap.engine.engine import Engine
 from noisemap.model.acoustics import Array
 from noisemap.model.kinds import KINDS, Kind
 from noisemap.model.language import tr
-from noisemap.model.model import Model, numbers, texts
+from noisemap.model.model import SOURCE_LAYERS, Model, texts
 from noisemap.model.notes import InputError
 from noisemap.model.settings import Settings
 from noisemap.products.defaults import applied_settings, kind_of, propagation_for
-from noisemap.products.measures import clusters, results
+from noisemap.products.measures import clusters
+from noisemap.products.measures.budgets import whole_budget
 from noisemap.products.measures.dwellings import Dwellings, candidate_homes, dwellings_in, refuse_doubles, sensitive
-from noisemap.products.measures.finding import Search
-from noisemap.products.measures.law import Budget, highest_listed
-from noisemap.products.measures.levels import SILENCE, Calculator
-from noisemap.products.measures.lines import ABSORPTION, MOST_PIECES, Frontage, ScreenLine, drawn_line
-from noisemap.products.measures.own_variants import by_cluster, own_variants, refuse_crossing
+from noisemap.products.measures.finding import Search, line_to_search
+from noisemap.products.measures.gathering import gathered
+from noisemap.products.measures.law import Budget
+from noisemap.products.measures.levels import Calculator
+from noisemap.products.measures.lines import Frontage
+from noisemap.products.measures.own_variants import by_cluster, own_variants
 from noisemap.products.measures.pricing import Pricing
-from noisemap.products.measures.situations import Situations, Variant, joined
+from noisemap.products.measures.situations import Situations, Variant
 from noisemap.products.measures.study import Study
 from noisemap.products.result import Result
-from noisemap.products.rounding import whole_decibels
-from noisemap.products.side_runs import cropped, pass_on
 
 # Bkl art. 3.47.
 BY_LAW = ("rijkswegen", "hoofdspoorwegen")
-# Metres around the clusters in which the result shows other buildings.
-SHOWN_AROUND = 250.0
 
 
 def measures(model: Model, settings: Settings, ceilings: Model | None = None) -> Result:
     """`ceilings` has the source data of the ceilings."""
     kind = _kind(model, settings)
-    situations = Situations(model, kind)
-    alone = model.with_layers(
-        **{layer: None for layer in ("roads", "rails", "industry", "wind_turbines") if layer != kind.layer}
-    )
+    situations = Situations(model, kind, settings.paved_width)
+    alone = model.with_layers(**dict.fromkeys(set(SOURCE_LAYERS) - {kind.layer}))
     rules = {kind.layer: propagation_for(alone, settings, [kind])[kind.layer]}
     homes = candidate_homes(model)
     named = clusters.named_by_user(model, homes)
     with Engine(situations.model_of(situations.existing), rules, settings.threads, settings.scheduler) as engine:
-        pricing, calculator = (
-            Pricing(situations, engine.land, rules[kind.layer]),
-            Calculator(situations, engine, settings),
-        )
+        pricing = Pricing(situations, engine.land, rules[kind.layer])
+        situations.keep(pricing.without_points(situations.existing.screens))
+        situations.changes()
+        calculator = Calculator(situations, engine, settings)
         homes = sensitive(clusters.near_the_source(model, homes, pricing.tree) if named is None else named, model.notes)
         clusters.refuse_empty(model, homes)
         refuse_doubles(homes, model.notes)
@@ -68,38 +65,32 @@ def measures(model: Model, settings: Settings, ceilings: Model | None = None) ->
     model.notes.tell()
 
     without, _ = calculator.levels(situations.without, dwellings.points, tr("Computing the situation without measures"))
-    budget = _budget(homes, dwellings, without, calculator, ceilings)
+    budget = whole_budget(homes, dwellings, without, calculator, ceilings)
     if named is None:
         homes = homes.assign(cluster=_proposal(homes, dwellings, budget, pricing, model))
     studies = _studies(homes, dwellings, without, budget, calculator, pricing)
     outlines = _outlines(model, homes, studies)
     own, drawn = (by_cluster(model, layer, outlines) for layer in ("measures", "screen_lines"))
     variants = {name: own_variants(rows, situations, pricing.tree) for name, rows in own.items()}
+    for study in studies:
+        for variant in (Variant(), *variants.get(study.name, {}).values()):
+            study.check(variant)
+    model.notes.raise_errors()
     lines = {
-        study.name: _screen_line(study, drawn.get(study.name), settings)
+        study.name: line_to_search(study, drawn.get(study.name), settings)
         for study in studies
         if settings.search and study.budget.points
     }
-    for study in studies:
-        for variant in (Variant(), *variants.get(study.name, {}).values()):
-            study.priced(variant, model.notes)
     model.notes.tell()
 
-    searches = []
+    heights, searches = np.array(settings.screen_heights or pricing.prices.heights()), []
     for study in studies:
-        step = tr("Computing a variant for cluster {name}", name=study.name)
-        study.add(study.tested(Variant(), step), "existing_measures", "0")
-        for name, variant in variants.get(study.name, {}).items():
-            study.add(study.tested(variant, step), "own_variant", name)
+        study.list_given(variants.get(study.name, {}))
         if study.name in lines:
-            searches.append(
-                Search(study, lines[study.name], np.array(settings.screen_heights or pricing.prices.heights()))
-            )
+            searches.append(Search(study, lines[study.name], heights))
             searches[-1].run()
-            if study.best and "own_variant" not in study.best.roles:
-                study.note_obstacles(study.best)
-    result = _result(model, homes, studies, searches, outlines, is_proposal=named is None, drawn=list(drawn))
-    result.settings.update(applied_settings(rules) | {"source": kind.name})
+    result = gathered(model, homes, studies, searches, outlines, is_proposal=named is None, drawn=list(drawn))
+    result.settings.update(applied_settings(rules) | {"source": kind.name, "screen_heights": heights.tolist()})
     return result
 
 
@@ -136,47 +127,6 @@ def _refuse_out_of_range(homes: gpd.GeoDataFrame, pricing: Pricing, reach: float
                 distance=nearest,
             )
             raise InputError(text)
-
-
-def _budget(
-    homes: gpd.GeoDataFrame, dwellings: Dwellings, without: Array, calculator: Calculator, ceilings: Model | None
-) -> Budget:
-    """Of all dwellings. The user's levels win over the computed ones."""
-    situations, home = calculator.situations, dwellings.table["home"].to_numpy()
-    kind, notes = situations.kind, situations.model.notes
-    if not (without > SILENCE).any():
-        raise InputError(tr("No sound of the source reaches the dwellings. Check their places and --max-distance."))
-
-    def highest(name: str, computed: Array) -> Array:
-        given = pd.Series(numbers(homes, name)[dwellings.places["home"]]).groupby(dwellings.owner).max().to_numpy()
-        text = tr("Its given level takes the place of the computed one.")
-        notes.about(homes, homes.index.isin(home[~np.isnan(given)]), "assumption", "given-level", text, "", name)
-        return whole_decibels(np.where(np.isnan(given), computed, given))
-
-    at_ceilings = np.full(len(home), np.nan)
-    if ceilings is not None:
-        step = tr("Computing full use of the ceilings")
-        levels, side = calculator.levels(situations.at_the_ceilings(ceilings), dwellings.points, step)
-        pass_on(side, notes)
-        if not (levels > SILENCE).any():
-            raise InputError(tr("No source of --ceilings is in range of the dwellings. Check that file."))
-        at_ceilings = levels[dwellings.loudest(levels)]
-    budget = Budget(
-        kind,
-        dwellings.table["count"].to_numpy(dtype=float),
-        highest("lden_without", without[dwellings.loudest(without)]),
-        highest("lden_ceiling", at_ceilings),
-    )
-    text = tr("Has no level at full use of the ceilings, so its reduction counts down to the standard value.")
-    remedy = tr("That is right for a new road or railway. Otherwise give --ceilings, or the column.")
-    lacks = homes.index.isin(home[np.isnan(budget.ceiling) & (budget.each > 0)]) & kind.has_ceilings
-    notes.about(homes, lacks, "assumption", "no-ceiling-level", text, remedy, "lden_ceiling")
-    text = tr(
-        "Has over {level} dB without measures, where annex Va ends; it gets the points of that level.",
-        level=highest_listed(kind),
-    )
-    notes.about(homes, homes.index.isin(home[budget.without > highest_listed(kind)]), "warning", "above-table", text)
-    return budget
 
 
 def _proposal(homes: gpd.GeoDataFrame, dwellings: Dwellings, budget: Budget, pricing: Pricing, model: Model) -> Array:
@@ -228,99 +178,3 @@ def _outlines(model: Model, homes: gpd.GeoDataFrame, studies: Sequence[Study]) -
         else clusters.outline(shapely.force_2d(homes.geometry.to_numpy()[texts(homes, "cluster") == study.name]))
         for study in studies
     }
-
-
-def _screen_line(study: Study, drawn: gpd.GeoDataFrame | None, settings: Settings) -> ScreenLine:
-    notes, absorption, line = study.notes, ABSORPTION[study.calculator.layer], study.frontage.line
-    if drawn is None:
-        text = tr(
-            "The line of the screen is a proposal beside the source; whether it can be built there is not checked."
-        )
-        notes.add("assumption", "proposed-line", text, tr("Give your own with --screen-lines."))
-    else:
-        refuse_crossing(drawn, np.ones(len(drawn), dtype=bool), study.pricing.tree, notes)
-        text = tr("Does not join the other lines of cluster {name}, which is searched along one line.", name=study.name)
-        remedy = tr("Join them, or make a cluster for each.")
-        joined_up = drawn_line(drawn)
-        notes.about(drawn, joined_up is None, "error", "broken-line", text, remedy)
-        notes.raise_errors()
-        line, absorption = joined_up, float(numbers(drawn, "absorption", default=absorption).mean())
-    if drawn is None or np.isnan(numbers(drawn, "absorption")).any():
-        text = tr("The searched screen has an absorption of {absorption:g}.", absorption=absorption)
-        notes.add("assumption", "new-absorption", text, tr("Choose with the column 'absorption' of --screen-lines."))
-    if line.length > MOST_PIECES * settings.screen_step:
-        text = tr(
-            "The line of cluster {name} is long, and is searched in steps of {step:.0f} m.",
-            name=study.name,
-            step=line.length / MOST_PIECES,
-        )
-        notes.add("assumption", "longer-steps", text)
-    return ScreenLine(line, settings.screen_step, absorption, study.pricing, study.existing_screens())
-
-
-def _result(
-    model: Model,
-    homes: gpd.GeoDataFrame,
-    studies: Sequence[Study],
-    searches: Sequence[Search],
-    outlines: Mapping[str, shapely.Geometry],
-    is_proposal: bool,
-    drawn: Sequence[str],
-) -> Result:
-    situations, empty = studies[0].calculator.situations, results.no_measures(model.crs)
-    best = [(study, study.best) for study in studies if study.best]
-    every = [results.measure_rows(study, own, rows) for study in studies for own in study.listed for rows in own.priced]
-    searched = {own.study.name: {"absorption": own.line.absorption, "geometry": own.line.line} for own in searches}
-    lines = [
-        {
-            "cluster": own.name,
-            "is_proposal": own.name not in drawn or own.name not in searched,
-            **searched.get(own.name, {"geometry": own.frontage.line}),
-        }
-        for own in studies
-    ]
-    counted = homes[np.isin(texts(homes, "cluster"), list(outlines)) & ~homes["is_receiver"].astype(bool)]
-    around = shapely.union_all([*outlines.values(), *(own["geometry"] for own in lines)])
-    others = cropped(model, around, SHOWN_AROUND, "buildings").layers.get("buildings", homes.iloc[:0])
-    others = others[~others.geometry.to_wkb().isin(counted.geometry.to_wkb())]
-    layers = {
-        "screens": results.gathered(
-            [results.measure_rows(study, own, own.priced.screens) for study, own in best], empty
-        ),
-        "clusters": gpd.GeoDataFrame(
-            [results.cluster_row(own, outlines[own.name], is_proposal) for own in studies], crs=model.crs
-        ),
-        "dwellings": pd.concat(
-            [results.dwellings(own, homes, *results.shown_levels(own)) for own in studies], ignore_index=True
-        ),
-        "facade_points": pd.concat([results.facade_points(own, homes) for own in studies], ignore_index=True),
-    }
-    optional = {
-        "source_measures": joined(
-            empty, *(results.measure_rows(study, own, own.priced.treated) for study, own in best)
-        ),
-        "variant_measures": joined(empty, *every),
-        "screen_lines": gpd.GeoDataFrame(lines, crs=model.crs),
-        "buildings": counted.drop(columns=["row", "is_receiver"]),
-        "existing_buildings": others,
-        "other_screens": results.other_screens(model, layers["screens"]),
-        situations.layer: model[situations.layer],
-    }
-    tables = {
-        "variants": pd.concat(map(results.variants, studies), ignore_index=True),
-        "still_above": pd.concat(
-            [rows for study in studies for rows in results.still_above(study, homes)], ignore_index=True
-        ),
-        "changes": situations.changes,
-    }
-    if searches:
-        tables["front"] = pd.concat([own.front() for own in searches], ignore_index=True)
-    figures = {
-        "points": len(layers["facade_points"]),
-        "no_result": {},
-        "clusters": len(studies),
-        "variants_searched": sum(own.scores.points.size for own in searches),
-        "variants_computed": len(tables["variants"]),
-    }
-    layers |= {name: rows for name, rows in optional.items() if len(rows)}
-    return Result(layers=layers, tables=tables, figures=figures)

@@ -4,21 +4,23 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 
 from noisemap.engine.progress import report
-from noisemap.methods.sources.road_traffic import speeds
 from noisemap.model.acoustics import Array
 from noisemap.model.language import tr
 from noisemap.model.model import numbers, texts
+from noisemap.model.settings import Settings
 from noisemap.products.measures import search
 from noisemap.products.measures.law import DAMPER, LEAST_DECREASE, THIN_LAYER, TWO_LAYER
-from noisemap.products.measures.lines import ScreenLine
+from noisemap.products.measures.lines import ABSORPTION, MOST_PIECES, ScreenLine, drawn_line
+from noisemap.products.measures.own_variants import refuse_crossing
 from noisemap.products.measures.paths import Layout, sorted_energies
-from noisemap.products.measures.situations import NEW, Treatment, Variant, can_take, split
-from noisemap.products.measures.study import SLOWEST_ON_TWO_LAYERS, Study, Tested
+from noisemap.products.measures.situations import NEW, Treatment, Variant, can_take, is_fast, split
+from noisemap.products.measures.study import Study, Tested
 
 # With more points than this, the search starts from those that are a dwelling's loudest behind some screen.
 ALL_POINTS_UP_TO = 60
@@ -46,9 +48,10 @@ class Search:
         self._sums = search.summing(self.shapes, len(self.heights), line.count + 1)
         by_piece = np.array([np.zeros(line.count), *map(line.points, self.heights[1:])])
         self._options = [study.priced(Variant(treatments=own)) for own in self._choices]
-        self._points = np.add.outer([own.points for own in self._options], search.screen_points(self._sums, by_piece))
-        self._has_screen = (self.shapes["low"] > 0) | (len(self._options[0].screens) > 0)
-        self._verified: dict[int, Tested] = {}
+        added = search.screen_points(self._sums, by_piece)
+        self._points = np.add.outer([own.points for own in self._options], added)
+        self._has_screen = added != 0
+        self._verified: dict[int, Tested] = {0: study.listed[0]}
 
     @property
     def _choices(self) -> list[tuple[Treatment, ...]]:
@@ -77,6 +80,18 @@ class Search:
                 break
         for role, index in chosen.items():
             self.study.add(self._verified[index], role.split()[0])
+        if (best := chosen.get("most_within_budget")) is not None and self._verified[best] is self.study.best:
+            self.study.note_obstacles(self._verified[best])
+            self._note_short_line(best)
+
+    def _note_short_line(self, best: int) -> None:
+        study, shape = self.study, self.shapes[best % len(self.shapes)]
+        lacks = (study.per_dwelling(self._verified[best].levels) > study.budget.target).any()
+        if lacks and shape["low"] and (shape["start"], shape["stop"]) == (0, self.line.count):
+            text = tr(
+                "The best screen of cluster {name} takes its whole line; a longer one may do more.", name=study.name
+            )
+            study.notes.add("warning", "line-too-short", text, tr("Give a longer line with --screen-lines."))
 
     def _treatments(self) -> Iterator[Treatment]:
         """The source measure that suits the traffic, over each stretch that treats more than the one before."""
@@ -88,10 +103,10 @@ class Search:
             )[0]
             if not len(near):
                 return
-            measure = TWO_LAYER if (speeds(near)[:, 0, 0] > SLOWEST_ON_TWO_LAYERS).any() else THIN_LAYER
-            unknown = np.isnan(numbers(near, "width", "lanes"))
+            measure = TWO_LAYER if is_fast(near).any() else THIN_LAYER
+            unknown = np.isnan(numbers(near, "paved_width", "lanes"))
             text = tr("Has no width, without which a quieter surface has no price; none is searched.")
-            remedy = tr("Give the width of its pavement.")
+            remedy = tr("Give the width of its pavement, or one for all with --paved-width.")
             study.notes.about(near, unknown, "warning", "no-paved-width", text, remedy, "width")
             if unknown.any():
                 return
@@ -155,7 +170,7 @@ class Search:
     def _chosen(self) -> dict[str, int]:
         scores, budget = self.scores, self.study.budget
         option = np.arange(len(self._choices))[:, None]
-        is_priced, is_built = np.isfinite(scores.points), self.shapes["low"] > 0
+        is_priced, is_built = np.isfinite(scores.points), self._has_screen
 
         def passing(among: Array | bool, margin: float) -> Array:
             decreases = (scores.decrease >= LEAST_DECREASE - 0.5 + margin) | ~self._has_screen
@@ -207,7 +222,7 @@ class Search:
             if not goal.is_cheapest:
                 left = left[reduction[left] == reduction[left].max()]
             left = left[points[left] == points[left].min()]
-            index = int(left[np.argmin(self.scores.highest.ravel()[left])])
+            index = int(left[np.argmin(self.scores.highest.ravel()[left].round(3))])
             if best is not None and merit(float(reduction[index]), points[index]) <= best[0]:
                 break
             tried.append(index)
@@ -245,3 +260,31 @@ class Search:
             }
             parts.append(pd.DataFrame(columns))
         return pd.concat(parts, ignore_index=True)
+
+
+def line_to_search(study: Study, drawn: gpd.GeoDataFrame | None, settings: Settings) -> ScreenLine:
+    notes, absorption, line = study.notes, ABSORPTION[study.calculator.layer], study.frontage.line
+    if drawn is None:
+        text = tr(
+            "The line of the screen is a proposal beside the source; whether it can be built there is not checked."
+        )
+        notes.add("assumption", "proposed-line", text, tr("Give your own with --screen-lines."))
+    else:
+        refuse_crossing(drawn, np.ones(len(drawn), dtype=bool), study.pricing.tree, notes)
+        text = tr("Does not join the other lines of cluster {name}, which is searched along one line.", name=study.name)
+        remedy = tr("Join them, or make a cluster for each.")
+        joined_up = drawn_line(drawn)
+        notes.about(drawn, joined_up is None, "error", "broken-line", text, remedy)
+        notes.raise_errors()
+        line, absorption = joined_up, float(numbers(drawn, "absorption", default=absorption).mean())
+    if drawn is None or np.isnan(numbers(drawn, "absorption")).any():
+        text = tr("The searched screen has an absorption of {absorption:g}.", absorption=absorption)
+        notes.add("assumption", "new-absorption", text, tr("Choose with the column 'absorption' of --screen-lines."))
+    if line.length > MOST_PIECES * settings.screen_step:
+        text = tr(
+            "The line of cluster {name} is long, and is searched in steps of {step:.0f} m.",
+            name=study.name,
+            step=line.length / MOST_PIECES,
+        )
+        notes.add("assumption", "longer-steps", text)
+    return ScreenLine(line, settings.screen_step, absorption, study.pricing, study.existing_screens())

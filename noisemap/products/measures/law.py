@@ -81,7 +81,7 @@ class Outcome(NamedTuple):
     decrease: float  # the largest on one dwelling
     highest: float
     within_budget: bool
-    decreases_enough: bool | None  # None without a screen or bank
+    decreases_enough: bool | None  # None without a new screen or bank
 
     @property
     def passes(self) -> bool:

@@ -26,6 +26,8 @@ BOTH_SIDES = 20.0
 MINI_SCREEN = 2.5
 # Parts of screens this close in plan stand on each other.
 STACKED = 0.5
+# What rises less than this above the ground does not screen, and costs nothing.
+LOWEST_SCREEN = 0.05
 
 
 class Reach(NamedTuple):
@@ -38,6 +40,10 @@ class Reach(NamedTuple):
 class Priced(NamedTuple):
     screens: gpd.GeoDataFrame
     treated: gpd.GeoDataFrame
+
+    @property
+    def builds_a_screen(self) -> bool:
+        return bool(_is_new(self.screens).any())
 
     @property
     def points(self) -> float:
@@ -64,10 +70,26 @@ class Pricing:
         treated = sources[texts(sources, "measure") != ""]
         is_new = texts(treated, "state") == NEW
         treated = joined(split(treated[~is_new], reach.stretch)[0], treated[is_new])
-        is_new = (texts(screens, "state") == NEW) | flags(screens, "has_new_top")
+        is_new = _is_new(screens)
         screens = joined(split(screens[~is_new], reach.between)[0], screens[is_new])
         notes = self._notes if notes is None else notes
         return Priced(self._screens(screens, notes), self._treated(treated, notes))
+
+    def without_points(self, existing: gpd.GeoDataFrame) -> Array:
+        """Which screens the table has no price for, or do not rise above the ground. Those are no measures."""
+        if not len(existing):
+            return np.zeros(0, dtype=bool)
+        pieces, is_given = self.pieces(existing), ~np.isnan(numbers(existing, "measure_points"))
+        points = np.bincount(pieces["row"], pieces["per_metre"], len(existing))
+        text = tr(
+            "Is an existing screen that the table has no points for, so it stays in the situation without measures."
+        )
+        remedy = tr("Give its points to count it as a measure.")
+        self._notes.about(
+            existing, np.isnan(points) & ~is_given, "warning", "kept-screen", text, remedy, "measure_points"
+        )
+        stands = np.bincount(pieces["row"], pieces["stands"], len(existing)) > 0
+        return (np.isnan(points) | ~stands) & ~is_given
 
     def pieces(self, screens: gpd.GeoDataFrame) -> pd.DataFrame:
         """Of at most 10 m: their `row`, `line`, `length`, `height` above the source and points `per_metre`."""
@@ -75,7 +97,9 @@ class Pricing:
         first = lines.starts
         start, end, row = lines.xyz[first], lines.xyz[first + 1], lines.row[first]
         middle, shapes = (start + end) / 2, shapely.linestrings(np.stack((start[:, :2], end[:, :2]), axis=1))
-        height = self.land.place(screens, row, middle) - self.source_level(middle[:, :2])
+        top = self.land.place(screens, row, middle)
+        stands = top > self.land.level(*middle[:, :2].T) + LOWEST_SCREEN
+        height = top - self.source_level(middle[:, :2])
         height = np.where(np.isnan(own := numbers(screens, "height_above_source")[row]), height.round(2), own)
 
         def has_source(side: int) -> Array:
@@ -96,8 +120,9 @@ class Pricing:
         piece, other = strips.query(shapely.points(middle[:, :2]), "intersects")
         is_under = (height[other] > height[piece]) | ((height[other] == height[piece]) & (row[other] < row[piece]))
         per_metre[piece[is_under & (row[piece] != row[other])]] = 0.0
+        per_metre[~stands] = 0.0
         columns = {"row": row, "line": shapes, "length": shapely.length(shapes), "height": height}
-        return pd.DataFrame(columns | {"per_metre": per_metre, "between": between})
+        return pd.DataFrame(columns | {"per_metre": per_metre, "between": between, "stands": stands})
 
     def _screens(self, screens: gpd.GeoDataFrame, notes: Notes) -> gpd.GeoDataFrame:
         if not len(screens):
@@ -113,7 +138,7 @@ class Pricing:
             "Has no row in the table of measure points: it is a mini screen, has a diffractor or a T-top that is "
             "not listed, or is higher than the table goes between carriageways or tracks."
         )
-        remedy = tr("Give its points. An existing screen can also be made 'exempt'.")
+        remedy = tr("Give its points.")
         notes.about(screens, by_table & np.isnan(points), "error", "no-points", text, remedy, "measure_points")
         heights = self.prices.heights()
         text = tr(
@@ -139,12 +164,24 @@ class Pricing:
         measure, given = texts(sources, "measure"), numbers(sources, "measure_points")
         length, is_surface = shapely.length(sources.geometry.to_numpy()), measure != DAMPER
         width = numbers(sources, "paved_width", default=widths(sources))
-        guessed = is_surface & np.isnan(given) & np.isnan(numbers(sources, "paved_width", "width"))
+        guessed = is_surface & np.isnan(given) & np.isnan(numbers(sources, "paved_width"))
         text = tr("Has no width, so the points of its surface count 3.5 m per lane, or 7 m if the lanes are unknown.")
-        notes.about(sources, guessed, "warning", "paved-width", text, tr("Give the width of its pavement."), "width")
+        notes.about(
+            sources,
+            guessed,
+            "warning",
+            "paved-width",
+            text,
+            tr("Give the width of its pavement, or one for all with --paved-width."),
+            "width",
+        )
         points = length * np.where(is_surface, width / 10, 1) * np.array([self.prices.unit(name) for name in measure])
         return sources.assign(
             length=length,
             width=np.where(is_surface, width, np.nan),
             measure_points=np.where(np.isnan(given), points, given),
         )
+
+
+def _is_new(screens: gpd.GeoDataFrame) -> Array:
+    return (texts(screens, "state") == NEW) | flags(screens, "has_new_top")

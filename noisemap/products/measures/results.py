@@ -1,6 +1,7 @@
-"""The layers and tables of the studies."""
+"""One cluster's rows in each layer and table."""
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 
 import geopandas as gpd
 import numpy as np
@@ -14,7 +15,7 @@ from noisemap.model.model import Model, numbers, texts
 from noisemap.products.measures.law import DAMPER, THIN_LAYER, TWO_LAYER, Outcome
 from noisemap.products.measures.levels import SILENCE
 from noisemap.products.measures.pricing import Priced
-from noisemap.products.measures.situations import NEW, beside, joined, split
+from noisemap.products.measures.situations import EXISTING, NEW, beside, joined, split
 from noisemap.products.measures.study import Study, Tested
 from noisemap.products.rounding import whole_decibels
 
@@ -112,12 +113,13 @@ def _descriptions(priced: Priced) -> Iterator[str]:
     if (topped := texts(screens, "profile") == "t-top").any():
         yield tr("T-top {length:,.0f} m", length=screens["length"][topped].sum())
     names = {TWO_LAYER: tr("two-layer porous asphalt"), THIN_LAYER: tr("thin layer"), DAMPER: tr("rail dampers")}
-    for measure, name in names.items():
-        if length := numbers(treated, "length")[texts(treated, "measure") == measure].sum():
-            text = tr("{name} on {length:,.0f} m of track", name=name, length=length)
-            yield (
-                text if measure == DAMPER else tr("{name} on {length:,.0f} m of driving line", name=name, length=length)
-            )
+    for (measure, name), state in product(names.items(), (NEW, EXISTING)):
+        which = (texts(treated, "measure") == measure) & (texts(treated, "state") == state)
+        if length := numbers(treated, "length")[which].sum():
+            name = name if state == NEW else tr("{name} (existing)", name=name)
+            on_track = tr("{name} on {length:,.0f} m of track", name=name, length=length)
+            on_road = tr("{name} on {length:,.0f} m of driving line", name=name, length=length)
+            yield on_track if measure == DAMPER else on_road
 
 
 def measure_rows(study: Study, tested: Tested, rows: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
@@ -204,7 +206,7 @@ def cluster_row(study: Study, outline: shapely.Geometry, is_proposal: bool) -> d
     }
 
 
-def gathered(frames: Sequence[gpd.GeoDataFrame], empty: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+def with_heights(frames: Sequence[gpd.GeoDataFrame], empty: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     rows = joined(empty, *frames)
     return rows.assign(**{name: None for name in ("height", "measure_points") if name not in rows})
 

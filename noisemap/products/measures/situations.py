@@ -1,7 +1,7 @@
 """The situation without measures (Bkl art. 3.48), the one with the existing measures, and a variant on top of that."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import geopandas as gpd
@@ -10,7 +10,7 @@ import pandas as pd
 import shapely
 
 from noisemap.methods.sources.road_surfaces import standard_surfaces, surface_number
-from noisemap.methods.sources.road_traffic import is_emitting
+from noisemap.methods.sources.road_traffic import is_emitting, speeds
 from noisemap.methods.sources.track_bed import FIRST_TRAM_TRACK
 from noisemap.model.acoustics import Array
 from noisemap.model.kinds import Kind
@@ -29,6 +29,7 @@ ALONG_THE_SOURCE = 50.0
 # A new screen takes the place of an existing one within this distance.
 SAME_PLACE = 3.0
 SHORTEST = 0.05
+SLOWEST_ON_TWO_LAYERS = 70.0
 NEW, EXISTING = "new", "existing"
 
 
@@ -49,21 +50,22 @@ class Variant:
 
     screens: gpd.GeoDataFrame | None = None
     treatments: tuple[Treatment, ...] = ()
-    tops: tuple[shapely.Geometry, ...] = field(default=())
+    tops: tuple[shapely.Geometry, ...] = ()
 
 
 class Situation(NamedTuple):
-    """`screens` are those that are measures. `sources` have the columns `measure`, `state` and `is_heard`."""
+    """`screens` are those that are measures. `sources` also have `measure`, `state`, `paved_width`, `is_heard`."""
 
     sources: gpd.GeoDataFrame
     screens: gpd.GeoDataFrame
 
 
 class Situations:
-    def __init__(self, model: Model, kind: Kind) -> None:
+    def __init__(self, model: Model, kind: Kind, paved_width: float | None = None) -> None:
         self.kind, self.layer = kind, kind.layer
         self.model, heard = _of_one_kind(model, kind)
         given = self.model[self.layer].assign(is_heard=heard)
+        given["paved_width"] = numbers(given, "width", default=paved_width or np.nan)
         standard, measure = (_standard_roads if self.layer == "roads" else _standard_track)(given, kind)
         kept = given.assign(measure=measure, state=EXISTING)
         for name in ("surface", "track"):
@@ -77,9 +79,18 @@ class Situations:
         self._other_screens, own = screens[~is_measure], screens[is_measure].assign(state=EXISTING)
         self.without = Situation(standard.assign(measure="", state=EXISTING), own.iloc[:0])
         self.existing = Situation(kept, own.reset_index(drop=True))
-        self.changes = pd.DataFrame(
-            list(self._changes(given, standard, own)), columns=["layer", "id", "name", "as_given", "without_measures"]
-        )
+        self._given = given
+
+    def keep(self, which: Array) -> None:
+        """Makes these existing screens part of the surroundings, in every situation."""
+        screens = self.existing.screens
+        self._other_screens = joined(self._other_screens, screens[which])
+        self.existing = self.existing._replace(screens=screens[~which].reset_index(drop=True))
+
+    def changes(self) -> pd.DataFrame:
+        """What the situation without measures alters, which is noted too."""
+        rows = self._changes(self._given, self.without.sources, self.existing.screens)
+        return pd.DataFrame(list(rows), columns=["layer", "id", "name", "as_given", "without_measures"])
 
     def _is_measure(self, screens: gpd.GeoDataFrame, lines: Array) -> Array:
         named = texts(screens, "source_kind")
@@ -135,8 +146,11 @@ def no_rows(model: Model) -> gpd.GeoDataFrame:
 
 
 def joined(*frames: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-    filled = [frame.dropna(axis=1, how="all") for frame in frames if len(frame)]
-    return pd.concat(filled, ignore_index=True) if filled else frames[0]
+    filled = [frame for frame in frames if len(frame)]
+    if len(filled) <= 1:
+        return [*filled, *frames][0].reset_index(drop=True)
+    # An empty column would decide the type of the others.
+    return pd.concat([frame.dropna(axis=1, how="all") for frame in filled], ignore_index=True)
 
 
 def beside(lines: Array, distance: float = SAME_PLACE) -> shapely.Geometry:
@@ -146,8 +160,11 @@ def beside(lines: Array, distance: float = SAME_PLACE) -> shapely.Geometry:
 
 def split(rows: gpd.GeoDataFrame, area: shapely.Geometry) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
     """The parts of lines inside an area and outside it. Each keeps its share of the user's `measure_points`."""
-    shapes = rows.geometry.to_numpy()
-    meets, halves = shapely.length(shapely.intersection(shapes, area)) >= SHORTEST, []
+    shapes, halves = rows.geometry.to_numpy(), []
+    meets = shapely.intersects(area, shapes)
+    meets[meets] = shapely.length(shapely.intersection(shapes[meets], area)) >= SHORTEST
+    if not meets.any():
+        return rows.iloc[:0], rows
     for cut in (shapely.intersection, shapely.difference):
         parts, owner = shapely.get_parts(cut(shapes[meets], area), return_index=True)
         long = shapely.length(parts) >= SHORTEST
@@ -165,7 +182,14 @@ def can_take(sources: gpd.GeoDataFrame, treatment: Treatment) -> Array:
         able &= np.isin(numbers(sources, "track"), list(WITH_DAMPERS)) & (numbers(sources, "joints") == 1)
     if treatment.is_searched:
         able &= (texts(sources, "measure") == "") & ~flags(sources, "exempt")
+        if treatment.measure == TWO_LAYER:
+            able &= is_fast(sources)
     return able
+
+
+def is_fast(roads: gpd.GeoDataFrame) -> Array:
+    """Bijlage IVj allows two-layer porous asphalt above 70 km/h, which is taken as that of cars by day."""
+    return speeds(roads)[:, 0, 0] > SLOWEST_ON_TWO_LAYERS
 
 
 def _treated(sources: gpd.GeoDataFrame, treatment: Treatment) -> gpd.GeoDataFrame:
@@ -174,7 +198,9 @@ def _treated(sources: gpd.GeoDataFrame, treatment: Treatment) -> gpd.GeoDataFram
     if not len(inside):
         return sources
     lengths = shapely.length(inside.geometry.to_numpy())
-    inside = inside.assign(measure=treatment.measure, state=NEW, paved_width=treatment.width)
+    inside = inside.assign(measure=treatment.measure, state=NEW)
+    if not np.isnan(treatment.width):
+        inside["paved_width"] = treatment.width
     inside["measure_points"] = treatment.points * lengths / lengths.sum()
     if treatment.measure == DAMPER:
         inside["track"] = inside["track"].map(WITH_DAMPERS)

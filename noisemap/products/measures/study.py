@@ -1,5 +1,6 @@
 """One cluster: its budget, and each variant by the full calculation."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import count
 
@@ -7,7 +8,6 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from noisemap.methods.sources.road_traffic import speeds
 from noisemap.model.acoustics import Array
 from noisemap.model.language import tr
 from noisemap.model.model import numbers, texts
@@ -17,11 +17,11 @@ from noisemap.products.measures.law import DAMPER, TWO_LAYER, Budget, Outcome
 from noisemap.products.measures.levels import Calculator
 from noisemap.products.measures.lines import Frontage
 from noisemap.products.measures.pricing import Priced, Pricing
-from noisemap.products.measures.situations import NEW, Variant, beside, joined, split
+from noisemap.products.measures.situations import NEW, Variant, beside, is_fast, joined, split
 from noisemap.products.rounding import whole_decibels
 
-# The conditions of bijlage IVj, table 1: km/h that traffic must exceed, and metres per track.
-SLOWEST_ON_TWO_LAYERS, SHORTEST_DAMPERS = 70.0, 50.0
+# Bijlage IVj, table 1, in metres per track.
+SHORTEST_DAMPERS = 50.0
 # D counts from the nearest rail, and our lines lie between the rails.
 GAUGE = 1.435
 
@@ -79,13 +79,20 @@ class Study:
     def existing_screens(self) -> gpd.GeoDataFrame:
         """With the `measure_points` that they cost this cluster."""
         elsewhere = split(self.calculator.situations.existing.screens, self.frontage.reach.between)[1]
-        return joined(self.priced(Variant(), self.notes).screens, elsewhere.assign(measure_points=0.0))
+        return joined(self.priced(Variant()).screens, elsewhere.assign(measure_points=0.0))
 
     def tested(self, variant: Variant, step: str) -> Tested:
         situation, priced = self.calculator.situations.with_variant(variant), self.priced(variant)
         levels, side = self.calculator.levels(situation, self.dwellings.points, step)
-        outcome = self.budget.outcome(priced.points, self.per_dwelling(levels), len(priced.screens) > 0)
+        outcome = self.budget.outcome(priced.points, self.per_dwelling(levels), priced.builds_a_screen)
         return Tested(variant, priced, levels, outcome, list(side.notes))
+
+    def list_given(self, own: Mapping[str, Variant]) -> None:
+        """The existing measures alone, and the user's variants."""
+        step = tr("Computing a variant for cluster {name}", name=self.name)
+        self.add(self.tested(Variant(), step), "existing_measures", "00" if "0" in own else "0")
+        for name, variant in own.items():
+            self.add(self.tested(variant, step), "own_variant", name)
 
     def add(self, tested: Tested, role: str, name: str = "") -> None:
         """List it, and tell what there is to say about it."""
@@ -94,13 +101,23 @@ class Study:
             taken = {other.name for other in self.listed}
             tested.name = name or next(own for number in count(1) if (own := f"S{number}") not in taken)
             self.listed.append(tested)
-            known = {(note.code, note.origin) for note in self.notes}
-            grave = [note for note in tested.notes if note.severity in ("warning", "provisional")]
             # The parts of a rail that was cut for dampers share its id on purpose.
-            grave = [note for note in grave if note.code != "shared-rail-id"]
-            self.notes.extend([note for note in grave if (note.code, note.origin) not in known])
-            self.priced(tested.variant, self.notes)
+            grave = [note for note in tested.notes if note.severity in ("warning", "provisional")]
+            self.tell([note for note in grave if note.code != "shared-rail-id"])
+            self.check(tested.variant)
             self._note_conditions(tested)
+
+    def check(self, variant: Variant) -> None:
+        """Tell what there is to say about its points."""
+        self.priced(variant, found := Notes())
+        self.tell(list(found))
+
+    def tell(self, notes: list[Note]) -> None:
+        """Variants share most of their features, and so most of their notes."""
+        told = {(note.code, note.origin, feature) for note in self.notes for feature in note.features or ("",)}
+        self.notes.extend(
+            [note for note in notes if any((note.code, note.origin, own) not in told for own in note.features or ("",))]
+        )
 
     def _note_conditions(self, tested: Tested) -> None:
         """Those of bijlage IVj that the input can show."""
@@ -108,7 +125,7 @@ class Study:
         new = new[texts(new, "state") == NEW]
         measure = texts(new, "measure")
         if (measure == TWO_LAYER).any():
-            slow = (measure == TWO_LAYER) & ~(speeds(new)[:, 0, 0] > SLOWEST_ON_TWO_LAYERS)
+            slow = (measure == TWO_LAYER) & ~is_fast(new)
             text = tr("Gets two-layer porous asphalt, which annex IVj allows only above 70 km/h.")
             self.notes.about(new, slow, "warning", "measure-condition", text)
         if (measure == DAMPER).any():

@@ -24,6 +24,7 @@ from noisemap.write.words import Words
 MOST_CLUSTERS = 8
 # Metres from a cluster within which the traffic of a road or track is listed.
 TRAFFIC_WITHIN = 500.0
+_WHOLE = dict.fromkeys(("measure_points", "reduction_points", "replaced_length"), 0)
 
 
 def _largest(result: Result) -> pd.DataFrame:
@@ -82,7 +83,9 @@ def _findings(result: Result, cluster: Mapping[Any, Any]) -> Iterator[str]:
             yield _on_replacing(best)
     enough = variants[variants["highest_level"] <= standard]
     for cheapest in enough.head(1).to_dict("records"):
-        if cheapest["is_best"]:
+        if not cheapest["measure_points"]:
+            yield tr("The standard value is met without any new measure.")
+        elif cheapest["is_best"]:
             yield tr("It is also the cheapest that meets the standard value everywhere.")
         else:
             yield tr(
@@ -92,8 +95,16 @@ def _findings(result: Result, cluster: Mapping[Any, Any]) -> Iterator[str]:
                 measures=cheapest["measures_taken"],
                 points=cheapest["measure_points"],
             )
+            if not cheapest["within_budget"]:
+                yield tr("That is not within the budget.")
     if enough.empty:
         yield tr("No variant meets the standard value everywhere.")
+    own = variants[variants["chosen_as"] == "own_variant"]
+    if 0 < len(own) <= MOST_CLUSTERS:
+        outcomes = "; ".join(
+            f"{row.variant}: {words[row.outcome][0].lower()}{words[row.outcome][1:]}" for row in own.itertuples()
+        )
+        yield tr("Your variants: {outcomes}.", outcomes=outcomes)
 
 
 def _on_replacing(variant: Mapping[Any, Any]) -> str:
@@ -175,7 +186,8 @@ def measures_report(model: Model, result: Result, sheet: Sheet, pictures: Mappin
         "to judge these by. Measures at the source are preferred, and objections of planning, traffic, landscape or "
         "engineering can overrule the outcome (art. 3.35)."
     )
-    conclusion = [" ".join(_findings(result, cluster)) for cluster in _largest(result).to_dict("records")]
+    findings = [list(_findings(result, cluster)) for cluster in _largest(result).to_dict("records")]
+    conclusion = findings[0] if len(findings) == 1 else list(map(" ".join, findings))
     dwellings = layers["dwellings"].assign(
         x=layers["dwellings"].geometry.x.round(), y=layers["dwellings"].geometry.y.round()
     )
@@ -198,7 +210,7 @@ def measures_report(model: Model, result: Result, sheet: Sheet, pictures: Mappin
         ],
         list(traffic_basis({name: model[name] for name in (layer, "trains") if name in model})),
         [sheet],
-        [Listing(words["clusters"], layers["clusters"])],
+        [Listing(words["clusters"], layers["clusters"].round(_WHOLE))],
         [_section(result, name, charts) for name, charts in pictures.items()],
         [
             Listing(words["dwellings"], dwellings.drop(columns=["height", "height_above_source"]), remark),
@@ -214,7 +226,7 @@ def measures_report(model: Model, result: Result, sheet: Sheet, pictures: Mappin
 
 
 def _section(result: Result, cluster: str, charts: Sequence[Path]) -> Section:
-    variants = _of(result.tables["variants"], cluster)
+    variants = _of(result.tables["variants"], cluster).round(_WHOLE)
     test = ["variant", "chosen_as", "measures_taken", "measure_points", "reduction", "largest_decrease", "outcome"]
     weighing = [
         "variant",

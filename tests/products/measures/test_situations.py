@@ -32,6 +32,27 @@ def test_existing_measures_are_absent_without_measures_and_cost_points_with_the_
     ]
 
 
+def test_existing_screens_need_no_5_db_and_those_without_points_stay():
+    mini, low = wall(-60, 60, 0.8, y=2, absorption=1), wall(-40, 40, 1, y=12, absorption=1)
+    result = studied(
+        rails=[railway()],
+        screens=[mini, low],
+        receivers=[home(height=9, dwellings=9)],
+        search=True,
+        screen_heights=(1,),
+    )
+    existing = result["variants"].iloc[0]
+    assert (existing["measure_points"], existing["largest_decrease"] < 5, existing["outcome"] != "under_5_db") == (
+        80 * 83,
+        True,
+        True,
+    )
+    assert result["facade_points"]["lden_without"].to_numpy() == pytest.approx(
+        lden(rails=[railway()], screens=[mini], receivers=[home(height=9)]), abs=1e-3
+    )
+    assert not result["variants"]["measures_taken"].duplicated().any()
+
+
 def test_heights_count_from_the_road_and_a_screen_between_carriageways_costs_more():
     roads = [
         motorway(height=3, structure="embankment") | {"geometry": LineString([(-400, y), (400, y)]), "id": y}
@@ -61,6 +82,14 @@ def test_a_surface_and_dampers_change_the_source_where_they_lie():
     levels = result["facade_points"][["lden_without", "lden"]].to_numpy()[0]
     assert levels[0] == pytest.approx(lden(rails=[railway()])[0], abs=1e-3)
     assert result["variants"]["highest_level"].iloc[1] == lden(rails=[railway(track=10)]).round()
+
+
+def test_a_surface_is_as_wide_as_its_measure_its_road_or_the_setting_says():
+    rows = [
+        block(-50, -9, 50, 9, measure="2l zoab", id=name, width=width) for name, width in (("own", 12), ("set", None))
+    ]
+    result = studied(roads=[motorway(width=None)], measures=rows, paved_width=8)
+    assert points_of(result) == {"0": 0, "own": 120 * 22, "set": 80 * 22}
 
 
 def test_only_one_kind_is_heard_and_the_ceilings_set_the_target(tmp_path):
