@@ -5,12 +5,13 @@ import numpy as np
 import pytest
 
 from noisemap.native.lanes import WIDE, atan2, exp2, lg, load, store
+from noisemap.native.parts import KernelCompiler
 
 RANDOM = np.random.default_rng(1)
 COUNT = 1000 * WIDE
 
 
-@numba.njit
+@numba.njit(pipeline_class=KernelCompiler)
 def applied(exponents, positive, y, x, powers, logarithms, angles):
     for i in range(0, COUNT, WIDE):
         store(powers, i, exp2(load(exponents, i)))

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from noisemap.native.parts import KernelCompiler
 from noisemap.scene.arrays import WALL
 from noisemap.scene.edges import edge_grid, new_edges
 from noisemap.tracer.casting import HIT, Ray, cast
@@ -13,7 +14,7 @@ from noisemap.tracer.casting import HIT, Ray, cast
 ORIGIN = np.array([155_000.0, 463_000.0])
 
 
-@numba.njit
+@numba.njit(pipeline_class=KernelCompiler)
 def cast_from_python(grid, ray, reach, hits):
     return cast(grid, ray, reach, 0.0, 0, hits, 0)
 
