@@ -38,7 +38,7 @@ def _setting_option(name: str) -> click.Option:
     """Values stay text, and None when not given: `Settings` checks them and a project file may set them."""
     field, flag = Settings.model_fields[name], _flag(name)
     metavar, text, default = field.title, tr(field.description or ""), field.default
-    if isinstance(default, bool):
+    if field.annotation in (bool, bool | None):
         text += tr(" Default: on.") if default else ""
         return click.Option([f"{flag}/--no-{flag[2:]}"], default=None, help=text)
     if default not in (None, ()):

@@ -20,7 +20,7 @@ from noisemap.engine.resume import Tile, TileStore
 from noisemap.engine.tiles import compact_tiles
 from noisemap.engine.workers import Calculations, Threads, Work, Workers
 from noisemap.methods import choice
-from noisemap.methods.calculation import points_at
+from noisemap.methods.calculation import is_estimating, points_at, without_estimates
 from noisemap.methods.sources.structures import land_with_structures
 from noisemap.model.acoustics import PERIODS, Array
 from noisemap.model.language import Phrase, tr
@@ -59,6 +59,12 @@ class Engine:
         self.calculations = {
             layer: choice.prepare(layer, model, self.land, rules) for layer, rules in propagation.items()
         }
+        if self.estimates:
+            text = tr(
+                "Levels of roads and railways are estimated from a sample of the paths: within 0.1 dB of the full "
+                "calculation at 95% of the points. This is a measured error, not a proven one."
+            )
+            model.notes.add("assumption", "estimated", text, tr("Give --no-estimate to do without."))
         model.notes.tell()
         self._workers: Workers = (
             Cluster(self.calculations, scheduler) if scheduler else Threads(self.calculations, threads)
@@ -69,6 +75,10 @@ class Engine:
 
     def __exit__(self, *error: object) -> None:
         self._workers.close()
+
+    @property
+    def estimates(self) -> bool:
+        return any(map(is_estimating, self.calculations.values()))
 
     def varied(self, model: Model, layers: Iterable[str] | None = None) -> "Engine":
         """An engine with the same rules, for these layers of a model on the same terrain, which is not built again."""
@@ -123,17 +133,18 @@ class Engine:
         points_of: Callable[[Tile], Array],
         key: object,
         step: str = Phrase("Computing levels"),
+        proven: bool = False,
     ) -> TileStore:
         """Like `energies`, for more points than fit in memory: `load(tile)` of the result gives a tile's energies.
 
         `key` holds all that `points_of` depends on apart from the model. Tiles that an interrupted run finished
-        are not computed again.
+        are not computed again. With `proven` nothing is estimated.
         """
-        store = self.store(key)
+        store, work = self.store((key, proven)), _proven_energies if proven else layer_energies
         waiting = deque(tiles)
         expected = len(waiting)
         report(step, 0, expected)
-        results = self.completed(layer_energies, waiting, lambda tile: None if store.find(tile) else points_of(tile))
+        results = self.completed(work, waiting, lambda tile: None if store.find(tile) else points_of(tile))
         for done, (tile, result) in enumerate(results, 1):
             if result is not None:
                 store.save(tile, result)
@@ -181,6 +192,10 @@ def layer_energies(calculations: Calculations, points: Array) -> dict[str, Array
     if not len(points):
         return {layer: np.zeros((0, len(PERIODS))) for layer in calculations}
     return {layer: calculation.energies(points) for layer, calculation in calculations.items()}
+
+
+def _proven_energies(calculations: Calculations, points: Array) -> dict[str, Array]:
+    return layer_energies({layer: without_estimates(own) for layer, own in calculations.items()}, points)
 
 
 def source_layers(model: Model) -> list[str]:

@@ -244,9 +244,15 @@ class _DefaultGround(TypedDict, total=False):
 
 class _MaxError(TypedDict, total=False):
     max_error: float | None
-    """What skipping weak paths may cost a level; 0 skips none. No bound with --method cnossos: there roads and railways
-    are divided by a fan of rays, with a measured error of up to about 0.6 dB. Below 0.1 that fan is five times finer
-    and slower. Default: 0.1."""
+    """What skipping weak paths may cost a level, by a proven bound; 0 skips none. No bound with --method cnossos: there
+    roads and railways are divided by a fan of rays, with a measured error of up to about 0.6 dB. Below 0.1 that fan is
+    five times finer and slower. Default: 0.1."""
+
+
+class _Estimate(TypedDict, total=False):
+    estimate: bool | None
+    """Compute the strong paths of roads and railways and a sample of the weak ones: many times faster, and within 0.1
+    dB at 95% of the points. Default: on for a map, unless --max-error is given."""
 
 
 class _TerrainTolerance(TypedDict, total=False):
@@ -377,6 +383,7 @@ class LevelsKeywords(
     _ExtraDeduction,
     _DefaultGround,
     _MaxError,
+    _Estimate,
     _TerrainTolerance,
     _Threads,
     _Cumulation,
@@ -391,6 +398,7 @@ class MapKeywords(
     _ExtraDeduction,
     _DefaultGround,
     _MaxError,
+    _Estimate,
     _TerrainTolerance,
     _Threads,
     _Cumulation,
@@ -442,6 +450,7 @@ class ExplainKeywords(
     _ExtraDeduction,
     _DefaultGround,
     _MaxError,
+    _Estimate,
     _TerrainTolerance,
     _Threads,
     _Cumulation,

@@ -1,6 +1,7 @@
 """What every method offers the products: energies at points, and the paths to one point."""
 
-from typing import Protocol
+from dataclasses import replace
+from typing import Any, Protocol
 
 import geopandas as gpd
 import numpy as np
@@ -27,6 +28,7 @@ class Calculation(Protocol):
 
     It can be pickled and used from many threads, and a point's result does not depend on the other points.
     One that has no obstacles or terrain to trace may say so by `is_open_field`, and then gets larger tiles.
+    One that can sample its paths is a dataclass with the field `estimates`.
     """
 
     def energies(self, points: Array) -> Array:
@@ -37,5 +39,15 @@ class Calculation(Protocol):
 
         The geometry is the path in plan, from the source point to the receiver. The columns are `source` (its id),
         `reflections`, `lday`, `levening` and `lnight`, then the method's own distances and terms in dB, those
-        per band as `<term>_<band>`.
+        per band as `<term>_<band>`. In a sample, `weight` is the number of paths that a row counts for.
         """
+
+
+def is_estimating(calculation: Calculation) -> bool:
+    return getattr(calculation, "estimates", False) and not getattr(calculation, "is_open_field", False)
+
+
+def without_estimates(calculation: Any) -> Calculation:
+    """The same calculation, within the proven bound."""
+    proven: Calculation = replace(calculation, estimates=False) if is_estimating(calculation) else calculation
+    return proven

@@ -14,6 +14,7 @@ class Propagation:
     reach: float  # metres in plan; may be infinite
     reflections: int = 1
     max_error: float = 0.1  # the dB that skipping weak paths may cost a receiver's total
+    estimate: bool = False  # sample the weak paths, in place of skipping them within max_error
     terrain_tolerance: float = 0.2
     method: Literal["omgevingswet", "cnossos", "rmg2012"] = "omgevingswet"
     purpose: Literal["levels", "attention-area", "reference-points"] = "levels"

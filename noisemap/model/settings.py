@@ -73,12 +73,20 @@ class Settings(Strict):
         0.1,
         "DB",
         Phrase(
-            "What skipping weak paths may cost a level; 0 skips none. No bound with --method cnossos: there roads "
-            "and railways are divided by a fan of rays, with a measured error of up to about 0.6 dB. "
-            "Below 0.1 that fan is five times finer and slower."
+            "What skipping weak paths may cost a level, by a proven bound; 0 skips none. No bound with --method "
+            "cnossos: there roads and railways are divided by a fan of rays, with a measured error of up to about "
+            "0.6 dB. Below 0.1 that fan is five times finer and slower."
         ),
         ge=0,
         le=1,
+    )
+    estimate: bool | None = _setting(
+        None,
+        "",
+        Phrase(
+            "Compute the strong paths of roads and railways and a sample of the weak ones: many times faster, and "
+            "within 0.1 dB at 95% of the points. Default: on for a map, unless --max-error is given."
+        ),
     )
     terrain_tolerance: float = _setting(
         0.2, "M", Phrase("How far the simplified terrain may differ from the raster."), ge=0.01, le=5
@@ -234,8 +242,8 @@ _OWN_SETTINGS = {
         *REPORT_SETTINGS,
         *_MACHINE,
     ),
-    "levels": (*_PROPAGATION, "cumulation", *_MACHINE),
-    "map": (*_PROPAGATION, *_MAP, "cumulation", *REPORT_SETTINGS, *_MACHINE),
+    "levels": (*_PROPAGATION, "estimate", "cumulation", *_MACHINE),
+    "map": (*_PROPAGATION, "estimate", *_MAP, "cumulation", *REPORT_SETTINGS, *_MACHINE),
     "assess": (*_ON_FACADES, "quiet_side", "neighbour_distance", "spacing", "cumulation", *REPORT_SETTINGS, *_MACHINE),
     "measures": (
         *_ON_FACADES,
@@ -243,7 +251,7 @@ _OWN_SETTINGS = {
         *REPORT_SETTINGS,
         *_MACHINE,
     ),
-    "explain": (*_PROPAGATION, "at", "cross_section", "facades", "cumulation", *_MACHINE),
+    "explain": (*_PROPAGATION, "estimate", "at", "cross_section", "facades", "cumulation", *_MACHINE),
     "emission": ("source", "find_sections", *REPORT_SETTINGS),
     "reference-points": ("source", "method", "max_error", *REPORT_SETTINGS, *_MACHINE),
     "deliver": ("source", "find_sections", "extra_heights", "contour_only", "max_error", *REPORT_SETTINGS, *_MACHINE),

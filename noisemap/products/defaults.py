@@ -29,11 +29,16 @@ def kind_of(model: Model, settings: Settings) -> Kind | None:
     return kind
 
 
-def propagation_for(model: Model, settings: Settings, kinds: Iterable[Kind] = ()) -> dict[str, Propagation]:
+def propagation_for(
+    model: Model, settings: Settings, kinds: Iterable[Kind] = (), estimate: bool = False
+) -> dict[str, Propagation]:
     """For each layer of sources in the model. Every default that is taken is noted.
 
     Without a chosen range, a layer has that of the farthest-reaching of the chosen kind and the `kinds` in it.
+    `estimate` is the command's default, for a user who gives neither that setting nor `max_error`.
     """
+    estimate = estimate and "max_error" not in settings.model_fields_set
+    estimate = estimate if settings.estimate is None else settings.estimate
     kind = kind_of(model, settings)
     known = [*kinds, *filter(None, [kind])]
     layers = source_layers(model)
@@ -51,6 +56,7 @@ def propagation_for(model: Model, settings: Settings, kinds: Iterable[Kind] = ()
             reach=settings.max_distance or _default_reach(layer, known, model, settings),
             reflections=settings.reflections,
             max_error=settings.max_error,
+            estimate=estimate and layer not in POINT_SOURCE_LAYERS,
             terrain_tolerance=settings.terrain_tolerance,
             method=settings.method,
             kind=kind,

@@ -86,7 +86,8 @@ def explain(model: Model, settings: Settings) -> Result:
     return Result(
         layers=with_needs(layers | {name: rows for name, rows in nearby.items() if len(rows)}, model, engine.land),
         tables={"shares": _shares(paths), "cross_sections": sections},
-        settings=applied_settings(propagations) | {"at": list(settings.at), "cross_section": drawn},
+        settings=applied_settings(propagations)
+        | {"estimate": engine.estimates, "at": list(settings.at), "cross_section": drawn},
         figures={"points": 1, "no_result": {}, "paths": len(paths), "lden": float(levels["lden"][0])},
     )
 
@@ -103,14 +104,16 @@ def _with_cross_section(paths: gpd.GeoDataFrame, asked: int | None) -> tuple[int
 
 
 def _energies(table: pd.DataFrame) -> Array:
-    return np.nan_to_num(energy(table.reindex(columns=PERIOD_COLUMNS).to_numpy(dtype=float)))
+    """A path of a sample counts for its `weight`."""
+    weight = np.nan_to_num(table.reindex(columns=["weight"]).to_numpy(dtype=float), nan=1)
+    return weight * np.nan_to_num(energy(table.reindex(columns=PERIOD_COLUMNS).to_numpy(dtype=float)))
 
 
 def _ranked(table: pd.DataFrame) -> pd.DataFrame:
     """With `lden` and its `share` in percent, the loudest first, and silence as empty."""
-    level = lden(_energies(table))
-    table = table.assign(lden=level, share=100 * energy(level) / energy(level).sum())
-    first = [name for name in ("layer", "source", "reflections", "paths", "share", "lden") if name in table]
+    counted = energy(lden(_energies(table)))
+    table = table.assign(lden=lden(_energies(table[PERIOD_COLUMNS])), share=100 * counted / counted.sum())
+    first = [name for name in ("layer", "source", "reflections", "paths", "share", "lden", "weight") if name in table]
     table = table[[*first, *table.columns.drop(first)]].sort_values("lden", ascending=False, kind="stable")
     numeric = table.select_dtypes(float).columns
     table[numeric] = table[numeric].where(np.isfinite(table[numeric]))

@@ -56,7 +56,7 @@ def receiver_levels(model: Model, settings: Settings) -> Result:
     no_result = {reason: int(which.sum()) for reason, which in missing.items() if which.any()}
     return Result(
         layers={"levels": levels},
-        settings=applied_settings(propagations),
+        settings=applied_settings(propagations) | {"estimate": engine.estimates},
         figures={"points": int(usable.sum()), "no_result": no_result},
     )
 

@@ -161,6 +161,7 @@ class Obstacles(NamedTuple):
     outlines: Array  # flat blocks
     object_of: Array  # per edge
     is_ideal: Array  # per edge: a standing wall or screen, high enough for H = 1 and without C_p
+    exposed: Array  # per edge: the largest height of its face
     has_special_edges: bool  # anything but upright, standing walls and screens without an extra
     has_extras: bool  # a tilt, a diffractor, or more than a plain top
     largest_gain: float  # the dB by which diffractors can make a path louder than in the open

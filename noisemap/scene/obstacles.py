@@ -142,8 +142,17 @@ def as_obstacles(edges: Array, spectra: Array, decks: Decks) -> Obstacles:
     special = extras | edges["floating"] | (edges["deck"] != NO_DECK) | (edges["kind"] == GENTLE_CREST)
     gain = -spectra.reshape(-1, 8)[edges["effect"][edges["kind"] == DIFFRACTOR]].min(initial=0)
     repeated = indexed_decks(decks, edges), _outlines(edges, objects), edges["object"].copy(), _is_ideal(edges)
+    exposed = np.maximum(edges["top0"] - edges["foot0"], edges["top1"] - edges["foot1"])
     return Obstacles(
-        edges, objects, spectra, edge_grid(edges), *repeated, bool(special.any()), bool(extras.any()), float(gain)
+        edges,
+        objects,
+        spectra,
+        edge_grid(edges),
+        *repeated,
+        exposed,
+        bool(special.any()),
+        bool(extras.any()),
+        float(gain),
     )
 
 

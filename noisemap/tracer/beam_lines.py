@@ -90,21 +90,21 @@ def _end_circles(beam: Any, reach: float) -> Any:
 
 
 @inlined
-def pick_lines(view: View, beam: Any, region: Region, reach: float) -> int:
-    """Note the lines that may reach into the region, for `next_picked`. Returns the number of entries.
+def pick_lines(view: View, spines: tuple[int, int], beam: Any, region: Region, reach: float) -> int:
+    """Note which of a range of `spines` may reach into the region, for `next_picked`. Returns the number of entries.
 
     An entry of `view.picked` is the first of eight spines, above a bit for each of them.
     """
-    circles, count, spines = _end_circles(beam, reach), 0, view.line[-1]
-    blocks = (spines + NARROW - 1) // NARROW
-    for first in range(0, blocks, MOST_BITS):
+    circles, count, (start, stop) = _end_circles(beam, reach), 0, spines
+    blocks = (stop + NARROW - 1) // NARROW
+    for first in range(start // NARROW, blocks, MOST_BITS):
         near = 0
         for i in range(0, min(blocks - first, MOST_BITS), NARROW):
             near |= _blocks_inside(view, first + i, region) << i
         near &= first_bits(blocks - first)
         while near:
             block, near = NARROW * (first + lowest_bit(near)), near & (near - 1)
-            found = _spines_inside(view, block, region, circles) & first_bits(spines - block)
+            found = _spines_inside(view, block, region, circles) & first_bits(stop - block)
             view.picked[np.uint64(count)] = block << NARROW | found
             count += int(found != 0)
     return count

@@ -12,13 +12,16 @@ import numpy as np
 from noisemap.model.acoustics import Array
 from noisemap.native.jit import compiled, inlined
 from noisemap.native.lanes import NARROW, all_bands, bits, first_bits, largest, lowest_bit, maximum, minimum
-from noisemap.scene.arrays import NO_MATERIAL, WALL, Obstacles
+from noisemap.scene.arrays import NO_MATERIAL, Obstacles
 from noisemap.tracer.casting import SLACK, outline, outline_blocks
 from noisemap.tracer.sectors import HALF_SECTOR_SIN, cross, half_sector_left, half_sector_right, length
 
 DIRECT = 0
 # A facade receiver stands this close to the plane of its own facade.
 FACADE_REACH = 0.15
+# No chord spans more than 4°.
+WIDEST_CHORD_SIN = math.sin(math.radians(4.1))
+ALL_ROUND = (0.0, 0.0, 0.0, 0.0)
 
 BEAM = np.dtype(
     # A real point (x, y) appears at (xx x + xy y + shift_x, yx x + yy y + shift_y).
@@ -43,6 +46,12 @@ def real_direction(beam: Any, x: Any, y: Any) -> tuple[Any, Any]:
 @inlined
 def real_point(beam: Any, x: Any, y: Any) -> tuple[Any, Any]:
     return real_direction(beam, x - beam.shift_x, y - beam.shift_y)
+
+
+@inlined
+def is_behind(front: tuple[float, float], x: float, y: float, distance: float = 1.0, radius: float = 0.0) -> bool:
+    """Whether no chord whose source point is seen within a circle can reach the front of a facade."""
+    return x * front[0] + y * front[1] + radius < -WIDEST_CHORD_SIN * (distance + radius)
 
 
 @inlined
@@ -72,10 +81,12 @@ def find_beams(
     depth: int,
     beams: Array,
     whole_sector: bool = True,
+    front: tuple[float, float] = (0.0, 0.0),
 ) -> int:
     """Fill `beams` for the objects `nearby`, up to `depth` reflections. Returns len(beams) if that is too few.
 
-    With `whole_sector` an object mirrors only where it reaches 1° to either side (IVe 2.3).
+    With `whole_sector` an object mirrors only where it reaches 1° to either side (IVe 2.3). Beams that lie well
+    behind a receiver with a `front`, a unit vector, are left out.
     """
     direct = beams[DIRECT]
     direct.xx, direct.xy, direct.yx, direct.yy, direct.shift_x, direct.shift_y = 1.0, 0.0, 0.0, 1.0, 0.0, 0.0
@@ -85,36 +96,67 @@ def find_beams(
         beam = beams[parent]
         for number in nearby:
             whole = obstacles.object[number]
-            centre_x, centre_y = image(beam, whole.x - x, whole.y - y)
-            distance = length(centre_x, centre_y)
-            if distance - whole.radius >= reach or (whole_sector and whole.radius < distance * HALF_SECTOR_SIN):
-                continue
-            if parent != DIRECT and _misses(beam, centre_x, centre_y, whole.radius):
-                continue
-            outside = whole_sector and distance > 1.001 * whole.radius
-            wedge = _inner_wedge(obstacles, whole, beam, x, y, centre_x, centre_y) if outside else (0.0,) * 4
-            if cross(wedge[0], wedge[1], wedge[2], wedge[3]) > 0:
-                continue
+            shows, wedge = object_wedge(obstacles, whole, beam, x, y, reach, whole_sector, front)
             block, likely = 0, 0
-            while likely or block < outline_blocks(whole):
+            while shows and (likely or block < outline_blocks(whole)):
                 if not likely:
-                    block, likely = block + 1, _likely_faces(obstacles, whole, block, beam, x, y, wedge)
+                    a, b = seen_outline(obstacles, whole, block, beam, x, y)
+                    block, likely = block + 1, likely_faces(whole, block, beam, a, b, wedge)
                     continue
                 index, likely = whole.first + (block - 1) * NARROW + lowest_bit(likely), likely & (likely - 1)
-                child = beams[count]
-                if not _sees_face(child, beam, obstacles.edge[index], x, y, on_facade, reach):
-                    continue
-                if outside and not _narrow(child, wedge):
-                    continue
-                if parent != DIRECT and not _follows(child, beam, index):
-                    continue
-                _mirror(child, beam)
-                child.parent, child.depth, child.edge = parent, beam.depth + 1, index
-                count += 1
+                count += int(start_beam(obstacles, beams, count, parent, index, wedge, x, y, on_facade, reach, front))
                 if count == len(beams):
                     return count
         parent += 1
     return count
+
+
+@inlined
+def object_wedge(
+    obstacles: Obstacles, whole: Any, beam: Any, x: float, y: float, reach: float, whole_sector: bool, front: Any
+) -> tuple[bool, Any]:
+    """Whether an object may mirror in a beam, and the wedge within which it does: all zero for no limit."""
+    centre_x, centre_y = image(beam, whole.x - x, whole.y - y)
+    distance = length(centre_x, centre_y)
+    if (
+        distance - whole.radius >= reach
+        or (whole_sector and whole.radius < distance * HALF_SECTOR_SIN)
+        or (beam.depth > 0 and _misses(beam, centre_x, centre_y, whole.radius))
+        or is_behind(front, centre_x, centre_y, distance, whole.radius)
+    ):
+        return False, ALL_ROUND
+    outside = whole_sector and distance > 1.001 * whole.radius
+    wedge = _inner_wedge(obstacles, whole, beam, x, y, centre_x, centre_y) if outside else ALL_ROUND
+    return not cross(wedge[0], wedge[1], wedge[2], wedge[3]) > 0, wedge
+
+
+@inlined
+def start_beam(
+    obstacles: Obstacles,
+    beams: Array,
+    number: int,
+    parent: int,
+    index: int,
+    wedge: Any,
+    x: float,
+    y: float,
+    on_facade: bool,
+    reach: float,
+    front: Any,
+) -> bool:
+    """Make a beam that of edge `index` in a parent beam and in its object's wedge. False if it has none."""
+    child, beam = beams[np.uint64(number)], beams[np.uint64(parent)]
+    if not _sees_face(child, beam, obstacles.edge[np.uint64(index)], x, y, on_facade, reach):
+        return False
+    if (wedge[0] != 0 or wedge[1] != 0) and not _narrow(child, wedge):
+        return False
+    if is_behind(front, child.left_x, child.left_y) and is_behind(front, child.right_x, child.right_y):
+        return False
+    if parent != DIRECT and not _follows(child, beam, index):
+        return False
+    _mirror(child, beam)
+    child.parent, child.depth, child.edge = parent, beam.depth + 1, index
+    return True
 
 
 @inlined
@@ -123,15 +165,15 @@ def _misses(beam: Any, x: float, y: float, radius: float) -> bool:
 
 
 @inlined
-def _seen_outline(obstacles: Obstacles, whole: Any, block: int, beam: Any, x: float, y: float) -> Any:
+def seen_outline(obstacles: Obstacles, whole: Any, block: int, beam: Any, x: float, y: float) -> Any:
     x0, y0, x1, y1 = outline(obstacles, whole, block, x, y)
     return image(beam, x0, y0), image(beam, x1, y1)
 
 
 @inlined
-def _likely_faces(obstacles: Obstacles, whole: Any, block: int, beam: Any, x: float, y: float, wedge: Any) -> int:
+def likely_faces(whole: Any, block: int, beam: Any, a: Any, b: Any, wedge: Any) -> int:
     """The bits of the edges in a block that may show a reflecting side within the wedge, which may be all zero."""
-    (x0, y0), (x1, y1) = _seen_outline(obstacles, whole, block, beam, x, y)
+    (x0, y0), (x1, y1) = a, b
     to_the_left = minimum(cross(wedge[0], wedge[1], x0, y0), cross(wedge[0], wedge[1], x1, y1))
     to_the_right = minimum(cross(x0, y0, wedge[2], wedge[3]), cross(x1, y1, wedge[2], wedge[3]))
     shows_left = cross(x0, y0, x1 - x0, y1 - y0) * (1 - 2 * (beam.depth % 2)) * int(not whole.two_sided)
@@ -144,7 +186,7 @@ def _inner_wedge(obstacles: Obstacles, whole: Any, beam: Any, x: float, y: float
     """The directions in which an object, seen from outside, still reaches 1° to either side."""
     lefts, rights = all_bands(-math.inf), all_bands(-math.inf)
     for block in range(outline_blocks(whole)):
-        for px, py in _seen_outline(obstacles, whole, block, beam, x, y):
+        for px, py in seen_outline(obstacles, whole, block, beam, x, y):
             tangent = cross(cx, cy, px, py) / (cx * px + cy * py)
             lefts, rights = maximum(lefts, tangent), maximum(rights, -tangent)
     most, least = largest(lefts), -largest(rights)
@@ -164,7 +206,7 @@ def _sees_face(child: Any, beam: Any, edge: Any, x: float, y: float, on_facade: 
     if material == NO_MATERIAL:
         return False
     size, first, second = length(x1 - x0, y1 - y0), length(x0, y0), length(x1, y1)
-    own_facade = on_facade and beam.depth == 0 and edge.kind == WALL
+    own_facade = on_facade and beam.depth == 0
     if abs(turning) <= size * (FACADE_REACH if own_facade else 1e-6) or first + second - size >= 2 * reach:
         return False
     child.x0, child.y0, child.x1, child.y1, child.material = x0, y0, x1, y1, material

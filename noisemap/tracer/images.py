@@ -22,13 +22,21 @@ BEARING_SLACK = 1e-4
 
 @inlined
 def cut_images(
-    lines: Lines, view: View, mirrored: View, beams: Array, number: int, reach: float, chords: Chords, count: int
+    lines: Lines,
+    view: View,
+    spines: tuple[int, int],
+    mirrored: View,
+    beams: Array,
+    number: int,
+    reach: float,
+    chords: Chords,
+    count: int,
 ) -> int:
     """Add the chords that may have their source point in beam `number`. Those outside it may be cut wrongly."""
     beam = beams[number]
     planes, region, margins = _planes(beam), region_of(beam, reach), margins_of(beam)
     is_narrow = planes[1] - planes[0] < MOST_PLANES
-    entry, entries = 0, pick_lines(view, beam, region, reach)
+    entry, entries = 0, pick_lines(view, spines, beam, region, reach)
     while entry < entries:
         index, entry = next_picked(view, entry)
         line = lines.line[np.uint64(index)]

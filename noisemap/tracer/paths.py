@@ -7,8 +7,8 @@ import numpy as np
 from noisemap.model.acoustics import Array
 from noisemap.model.settings import MAX_REFLECTIONS
 from noisemap.native.jit import compiled, inlined
-from noisemap.native.lanes import clamp, maximum
-from noisemap.scene.arrays import NUDGE, Obstacles, Terrain
+from noisemap.native.lanes import WIDE, all_lanes, clamp, load, maximum, store, total
+from noisemap.scene.arrays import NUDGE, PADDING, Obstacles, Terrain
 from noisemap.tracer.beams import DIRECT, face_hit, real_direction, real_point, wins_corner
 from noisemap.tracer.casting import HIT, Ray, cast, counts, foot_at, top_at
 from noisemap.tracer.sectors import NO_PLANE, PLANE_X, PLANE_Y, SECTORS, cross, length
@@ -29,12 +29,20 @@ LEG = np.dtype(
 )
 
 
+class Steps(NamedTuple):
+    """The changes of absorption along a ray."""
+
+    along: Array
+    size: Array
+    used: Array
+
+
 class Trace(NamedTuple):
     """Room for the path in hand, and the crossings of each sector plane, which its paths share."""
 
     leg: Array
     hit: Array
-    step: Array
+    steps: Steps
     plane_hit: Array
     plane_start: Array  # its last element is the number of plane hits so far
     plane_stop: Array
@@ -42,8 +50,9 @@ class Trace(NamedTuple):
 
 def new_trace(hits: int) -> Trace:
     starts, stops = np.zeros((2, SECTORS + 1), dtype=np.int64)
-    hit, step = np.zeros((2, hits), HIT)
-    return Trace(np.zeros(MAX_REFLECTIONS + 1, LEG), hit, step, np.zeros(hits * SECTORS, HIT), starts, stops)
+    along, size = np.zeros((2, hits + PADDING), dtype=np.float32)
+    hit, steps = np.zeros(hits, HIT), Steps(along, size, np.zeros(1, dtype=np.int64))
+    return Trace(np.zeros(MAX_REFLECTIONS + 1, LEG), hit, steps, np.zeros(hits * SECTORS, HIT), starts, stops)
 
 
 @inlined
@@ -148,24 +157,24 @@ def _plane_hits(obstacles: Obstacles, trace: Trace, plane: int, size: float, rea
 
 
 @inlined
-def collect_steps(trace: Trace, hits: int) -> int:
-    """Copy the crossings at which the ground changes to `trace.step`, and count them."""
-    count = 0
+def collect_steps(trace: Trace, hits: int) -> None:
+    """Note the crossings at which the ground changes, for `mean_absorption`."""
+    steps, count = trace.steps, 0
     for index in range(hits):
-        hit, step = trace.hit[np.uint64(index)], trace.step[np.uint64(count)]
-        step.along, step.step = hit.along, hit.step
+        hit, i = trace.hit[np.uint64(index)], np.uint64(count)
+        steps.along[i], steps.size[i] = hit.along, hit.step
         count += int(hit.step != 0)
-    return count
+    store(steps.size, count, all_lanes(0.0))
+    steps.used[0] = count
 
 
 @inlined
-def mean_absorption(hits: Array, count: int, at_receiver: float, start: float, stop: float) -> float:
+def mean_absorption(steps: Steps, at_receiver: float, start: float, stop: float) -> float:
     """The mean absorption of the ground between two distances from the receiver."""
-    mean = at_receiver
-    for index in range(count):
-        hit = hits[np.uint64(index)]
-        mean += hit.step * clamp((stop - hit.along) / maximum(stop - start, 1e-9), 0.0, 1.0)
-    return mean
+    change, inverse = all_lanes(0.0), 1 / maximum(stop - start, 1e-9)
+    for i in range(0, steps.used[0], WIDE):
+        change += load(steps.size, i) * clamp((stop - load(steps.along, i)) * inverse, 0.0, 1.0)
+    return at_receiver + total(change)
 
 
 @compiled

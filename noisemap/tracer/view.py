@@ -21,6 +21,7 @@ from noisemap.native.lanes import (
     sqrt,
     store,
     where,
+    widened,
 )
 from noisemap.scene.arrays import PADDING, Lines
 from noisemap.tracer.sectors import bearing, length
@@ -65,14 +66,29 @@ def look(lines: Lines, x: float, y: float, z: float, view: View, reach: float = 
     take_bearings(view, len(lines.x) - PADDING)
     count = 0
     for index in range(len(lines.line)):
-        line, i = lines.line[index], np.uint64(count)
-        first, last = np.uint64(line.first), np.uint64(line.last)
-        view.x0[i], view.y0[i], view.x1[i], view.y1[i] = view.x[first], view.y[first], view.x[last], view.y[last]
-        view.width[i], view.line[i] = line.width, index
-        count += int(is_within(line, x, y, reach))
+        put_spine(view, count, lines.line[index], index)
+        count += int(is_within(lines.line[index], x, y, reach))
     view.line[-1] = count
-    for block in range(0, count, NARROW):
-        _encircle(view, block, count - block)
+    finish_spines(view, 0, count)
+
+
+@inlined
+def all_spines(view: View) -> tuple[int, int]:
+    return 0, widened(view.line[-1])
+
+
+@inlined
+def put_spine(view: View, spine: int, line: Any, index: int) -> None:
+    i, first, last = np.uint64(spine), np.uint64(line.first), np.uint64(line.last)
+    view.x0[i], view.y0[i], view.x1[i], view.y1[i] = view.x[first], view.y[first], view.x[last], view.y[last]
+    view.width[i], view.line[i] = line.width, index
+
+
+@inlined
+def finish_spines(view: View, first: int, stop: int) -> None:
+    """`first` is a multiple of eight."""
+    for block in range(first, stop, NARROW):
+        _encircle(view, block, stop - block)
         _set_normals(view, block)
 
 

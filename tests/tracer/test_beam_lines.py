@@ -8,7 +8,7 @@ from noisemap.scene.arrays import JUNCTION, LINE, Lines, padded
 from noisemap.tracer.beams import BEAM, image
 from noisemap.tracer.chords import EVERY_PLANE, cut_line, halve_long_chords, new_chords
 from noisemap.tracer.images import cut_images
-from noisemap.tracer.view import look, new_view, take_bearings
+from noisemap.tracer.view import all_spines, look, new_view, take_bearings
 
 
 def wandering_lines(random):
@@ -57,7 +57,9 @@ def test_a_beam_loses_no_source_point(width, reach):
         view, whole, chords = new_view(len(lines.x)), new_view(len(lines.x)), new_chords(4096)
         with np.errstate(all="ignore"):
             look(lines, 0, 0, 4, view, reach)
-            picked = shown(chords, cut_images(lines, view, whole, beams, 1, reach, chords, 0), beams[1], reach)
+            picked = shown(
+                chords, cut_images(lines, view, all_spines(view), whole, beams, 1, reach, chords, 0), beams[1], reach
+            )
             (whole.x[:], whole.y[:]), whole.z[:], count = image(beams[1], view.x, view.y), view.z, 0
             take_bearings(whole, len(lines.x))
             for first, last in lines.line[["first", "last"]].tolist():

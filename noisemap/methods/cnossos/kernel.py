@@ -30,7 +30,7 @@ from noisemap.model.acoustics import Array, lden
 from noisemap.model.settings import MAX_REFLECTIONS
 from noisemap.native.jit import compiled, inlined, kernel
 from noisemap.native.lanes import total
-from noisemap.scene.arrays import NO_MATERIAL, NO_OBJECT, NUDGE, WALL
+from noisemap.scene.arrays import NO_MATERIAL, NO_OBJECT, NUDGE
 from noisemap.tracer.beams import FACADE_REACH
 from noisemap.tracer.casting import Ray, foot_at
 from noisemap.tracer.chords import NEAREST
@@ -182,7 +182,7 @@ def _next_face(scene: Scene, work: Work, at: Any, depth: int, hidden: bool, is_l
             continue
         edge = obstacles.edge[np.uint64(station.obstacle)]
         material, foot = edge.right if station.cosine > 0 else edge.left, foot_at(edge, station.share)
-        is_own = at.on_facade and depth == 0 and edge.kind == WALL and station.x * abs(station.cosine) <= FACADE_REACH
+        is_own = at.on_facade and depth == 0 and station.x * abs(station.cosine) <= FACADE_REACH
         if (
             material == NO_MATERIAL
             or is_own

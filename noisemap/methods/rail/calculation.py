@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import geopandas as gpd
 import numpy as np
 
-from noisemap.methods.rail.kernel import rail_energies
+from noisemap.methods.rail.kernel import rail_energies, rail_estimates
 from noisemap.methods.rail.path_level import Railway
 from noisemap.methods.rail.sources import (
     SLOT_HEIGHTS,
@@ -19,6 +19,9 @@ from noisemap.methods.rail.sources import (
 from noisemap.methods.rail.surroundings import Surroundings, build_surroundings
 from noisemap.methods.rail.terms import SOURCE_ZONE
 from noisemap.methods.sectors import open_field
+from noisemap.methods.sectors.estimate.column import Emitters
+from noisemap.methods.sectors.estimate.run import estimate
+from noisemap.methods.sectors.estimate.sample import Sample
 from noisemap.methods.sectors.inputs import Rules, receivers_on
 from noisemap.methods.sectors.path_table import path_table
 from noisemap.methods.sectors.recording import Tracer, recorded
@@ -44,6 +47,7 @@ class RailCalculation:
     terrain: Terrain
     rules: Rules
     ids: dict[str, Array]
+    estimates: bool = False
 
     def energies(self, points: Array) -> Array:
         energies = np.zeros((len(points), 3))
@@ -53,45 +57,56 @@ class RailCalculation:
             while not open_field.open_field(lines, receivers, rules, open_field.new_work(lines, scale), energies):
                 scale *= 2
         elif len(points):
-            self._trace(points, energies)
+            (self._estimate if self.estimates else self._trace)(*self._scene(points), energies)
         return energies
 
     def paths(self, point: Array) -> gpd.GeoDataFrame:
-        world, railway, work = self._trace(point[:1], np.zeros((1, 3)), record=True)
-        paths = work.paths[: work.status[RECORDED]]
-        paths = paths[paths["energy"].any(axis=1)]
-        table = path_table(paths, world, point[0], self.ids, "rails").drop(columns="surcharge")
-        slot, place = railway.tracks.slot[paths["line"]], list(table.columns).index("source_z")
+        (world, railway, receivers), weight = self._scene(point[:1]), None
+        if self.estimates:
+            paths, weight = self._estimate(world, railway, receivers, np.zeros((1, 3)), record=True)
+        else:
+            work = self._trace(world, railway, receivers, np.zeros((1, 3)), record=True)
+            paths = work.paths[: work.status[RECORDED]]
+        table = path_table(paths, world, point[0], self.ids, "rails", weight).drop(columns="surcharge")
+        slot = railway.tracks.slot[paths["line"][paths["energy"].any(axis=1)]]
+        place = list(table.columns).index("source_z")
         table.insert(place, "source_height", SLOT_HEIGHTS[slot])
         table.insert(place, "radiator", np.where(slot == STRUCTURE, "bridge", "train"))
         return table
 
     def traced(self, points: Array) -> Iterator[Array]:
         """The kernel's record of the paths to each point, none of them estimated. The next one overwrites it."""
-        around, reach = self.surroundings, self.rules.reach
-        tracks, sources = sources_on(self.tracks.near(points, reach))
-        world = World(sources, around.obstacles, self.terrain, self.reflectors.near(points, reach))
-        railway = Railway(tracks, around.beside_steel)
+        world, railway, receivers = self._scene(points)
 
         def tracer(work: Work) -> Tracer:
             return lambda at, out: rail_energies(world, railway, at, self.rules, work, out)
 
-        return recorded(world, receivers_on(around.ground, points, self.rules), tracer)
+        return recorded(world, receivers, tracer)
 
-    def _trace(self, points: Array, energies: Array, record: bool = False) -> tuple[World, Railway, Work]:
+    def _scene(self, points: Array) -> tuple[World, Railway, Array]:
         around, reach = self.surroundings, self.rules.reach
         tracks, sources = sources_on(self.tracks.near(points, reach))
         world = World(sources, around.obstacles, self.terrain, self.reflectors.near(points, reach))
-        railway, receivers = (
-            Railway(tracks, around.beside_steel),
-            receivers_on(around.ground, points, self.rules),
-        )
+        return world, Railway(tracks, around.beside_steel), receivers_on(around.ground, points, self.rules)
+
+    def _estimate(
+        self, world: World, railway: Railway, receivers: Array, energies: Array, record: bool = False
+    ) -> tuple[Array, Array]:
+        tracks = railway.tracks
+        emitters = Emitters(tracks.lines, tracks.first_source, SLOT_HEIGHTS[tracks.slot], tracks.slot != STRUCTURE)
+
+        def run(receivers: Array, work: Work, sample: Sample, found: Array) -> int:
+            return rail_estimates(world, railway, emitters, receivers, self.rules, work, sample, found)
+
+        return estimate(run, world, emitters, receivers, energies, record)
+
+    def _trace(self, world: World, railway: Railway, receivers: Array, energies: Array, record: bool = False) -> Work:
         done, scale = 0, 1
-        while done < len(points):
+        while done < len(receivers):
             work = new_work(world, scale, record)
             done += rail_energies(world, railway, receivers[done:], self.rules, work, energies[done:])
             scale *= 2
-        return world, railway, work
+        return work
 
 
 def prepare(layer: str, model: Model, land: Land, propagation: Propagation) -> RailCalculation:
@@ -115,4 +130,5 @@ def prepare(layer: str, model: Model, land: Land, propagation: Propagation) -> R
             float(propagation.reach), reflections, may_skip, SOURCE_ZONE, facade_angle=propagation.facade_angle
         ),
         ids=feature_ids(model),
+        estimates=propagation.estimate and not is_open,
     )

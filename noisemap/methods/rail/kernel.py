@@ -3,19 +3,26 @@
 import math
 from typing import Any
 
-from noisemap.methods.rail.path_level import Railway, add_route, upper_bound
+import numpy as np
+
+from noisemap.methods.rail.path_level import Crossed, Railway, add_route, route_to, source_energy, upper_bound
 from noisemap.methods.rail.source_points import radiate, repeat_for_sources, route_stop
+from noisemap.methods.sectors.estimate.column import Emitters
+from noisemap.methods.sectors.estimate.sample import Sample, begin, choose_rays, keep, take_chain
+from noisemap.methods.sectors.estimate.tally import goes_on
 from noisemap.methods.sectors.inputs import Rules
-from noisemap.methods.sectors.path_level import follow
+from noisemap.methods.sectors.path_level import MISSED, cross_ray, follow
+from noisemap.methods.sectors.rays import END
 from noisemap.methods.sectors.source_points import cut_direct, place, source_at
 from noisemap.methods.sectors.work import OUT_OF_ROOM, Work, World
 from noisemap.model.acoustics import Array
 from noisemap.native.jit import compiled, kernel
+from noisemap.native.lanes import widened
 from noisemap.tracer.beams import find_beams
 from noisemap.tracer.chords import halve_long_chords, room
 from noisemap.tracer.images import cut_images
 from noisemap.tracer.paths import forget_planes
-from noisemap.tracer.view import look
+from noisemap.tracer.view import all_spines, look
 
 # Skipping starts after this many mirrored routes, so that a simple scene is computed in full.
 ALWAYS_COMPUTED = 200
@@ -43,6 +50,40 @@ def rail_energies(world: World, railway: Railway, receivers: Array, rules: Rules
     return len(receivers)
 
 
+@kernel
+def rail_estimates(
+    world: World,
+    railway: Railway,
+    emitters: Emitters,
+    receivers: Array,
+    rules: Rules,
+    work: Work,
+    sample: Sample,
+    energies: Array,
+) -> int:
+    """Like `rail_energies`, from a sample of the paths."""
+    for number in range(len(receivers)):
+        at, is_sampling = receivers[number], begin(world, emitters, work, rules, receivers, number, sample)
+        if not is_sampling:
+            return number
+        while is_sampling:
+            for n in range(choose_rays(world, emitters, work, rules, at, sample)):
+                ray = sample.ray[np.uint64(sample.chosen[n])]
+                crossed = Crossed(ray.plane, work.beams[ray.beam].depth, cross_ray(world, work, rules, ray, at))
+                index = take_chain(ray)
+                while index != END and crossed.hits != MISSED:
+                    route = route_to(world, work, crossed, sample.path[np.uint64(index)].distance, at)
+                    while index != END and sample.path[np.uint64(index)].distance == route.distance:
+                        path = sample.path[np.uint64(index)]
+                        if route.distance > work.trace.leg[crossed.depth].start:
+                            keep(path, work, source_energy(world, railway, work, path, at, route))
+                        index = widened(path.next)
+            if work.status[OUT_OF_ROOM]:
+                return number
+            is_sampling = goes_on(sample, energies[number])
+    return len(receivers)
+
+
 @compiled
 def _find_source_points(world: World, railway: Railway, work: Work, rules: Rules, at: Any) -> tuple[int, int]:
     """The number of direct source points, and that of all; the mirrored ones come last."""
@@ -51,9 +92,22 @@ def _find_source_points(world: World, railway: Railway, work: Work, rules: Rules
     count = repeat_for_sources(tracks, world.lines, chords, 0, cut_direct(lines, work.seen, at, rules.reach, chords))
     direct = count = halve_long_chords(chords, 0, count)
     depth = rules.reflections if count else 0
-    beams = find_beams(world.obstacles, world.nearby, at.x, at.y, at.on_facade, rules.reach, depth, work.beams)
+    beams = find_beams(
+        world.obstacles,
+        world.nearby,
+        at.x,
+        at.y,
+        at.on_facade,
+        rules.reach,
+        depth,
+        work.beams,
+        True,
+        (at.front_x, at.front_y),
+    )
     for beam in range(1, beams):
-        count = cut_images(lines, work.seen, work.mirrored, work.beams, beam, rules.reach, chords, count)
+        count = cut_images(
+            lines, work.seen, all_spines(work.seen), work.mirrored, work.beams, beam, rules.reach, chords, count
+        )
     count = halve_long_chords(chords, direct, repeat_for_sources(tracks, world.lines, chords, direct, count))
     if count > room(chords) or beams == len(work.beams):
         work.status[OUT_OF_ROOM] = 1

@@ -18,8 +18,9 @@ from noisemap.methods.sectors.ground import (
 from noisemap.methods.sectors.inputs import Rules
 from noisemap.methods.sectors.meteo import meteo_passed
 from noisemap.methods.sectors.path_level import (
+    MISSED,
     by_period,
-    follow,
+    cross_ray,
     record_geometry,
     record_terms,
     reflection_passed,
@@ -37,14 +38,14 @@ from noisemap.methods.sectors.screening import (
 )
 from noisemap.methods.sectors.source_points import source_at
 from noisemap.methods.sectors.terms import MAIN_CONSTANT, air_loss
-from noisemap.methods.sectors.tops import NONE, OUT_OF_SIGHT, collect_tops, largest_detour, spans
-from noisemap.methods.sectors.work import OUT_OF_ROOM, Work, World
+from noisemap.methods.sectors.tops import NONE, collect_tops, largest_detour, spans
+from noisemap.methods.sectors.work import Work, World
 from noisemap.model.acoustics import Array
 from noisemap.native.jit import compiled, inlined
 from noisemap.native.lanes import WIDE, Bands, all_bands, bands, load, maximum, passed, store, total, where
 from noisemap.scene.arrays import TOP_DIFFRACTOR, Terrain
 from noisemap.tracer.casting import ground_at, top_at
-from noisemap.tracer.paths import faces_count, find_hits, mean_absorption, mean_ground_level
+from noisemap.tracer.paths import Steps, mean_absorption, mean_ground_level
 from noisemap.tracer.sectors import length
 
 
@@ -53,6 +54,27 @@ class Railway(NamedTuple):
 
     tracks: Tracks
     beside_steel: Array
+
+
+class Crossed(NamedTuple):
+    """A ray's plane, and how many reflections and crossings it has."""
+
+    plane: int
+    depth: int
+    hits: int
+
+
+class Route(NamedTuple):
+    """What the sources above one place on a track share."""
+
+    crossed: Crossed
+    distance: float
+    source_level: float  # of the ground in the source zone
+    hw: float
+    absorptions: tuple[float, float, float]
+    by_distance: tuple[float, float]
+    at_receiver: Bands  # γ
+    direction: tuple[float, float]  # of the real source
 
 
 @inlined
@@ -67,13 +89,13 @@ def _ground_levels(terrain: Terrain, legs: Array, depth: int, distance: float) -
 
 
 @inlined
-def _absorptions(hit: Array, hits: int, at: Any, distance: float) -> tuple[float, float, float]:
+def _absorptions(steps: Steps, at: Any, distance: float) -> tuple[float, float, float]:
     """B_b, B_m and B_w of 3.5.2."""
-    source = mean_absorption(hit, hits, at.absorption, max(distance - SOURCE_ZONE, 0.0), distance)
+    source = mean_absorption(steps, at.absorption, max(distance - SOURCE_ZONE, 0.0), distance)
     middle = 1.0
     if distance > SOURCE_ZONE + RECEIVER_ZONE:
-        middle = mean_absorption(hit, hits, at.absorption, RECEIVER_ZONE, distance - SOURCE_ZONE)
-    return source, middle, mean_absorption(hit, hits, at.absorption, 0.0, min(distance, RECEIVER_ZONE))
+        middle = mean_absorption(steps, at.absorption, RECEIVER_ZONE, distance - SOURCE_ZONE)
+    return source, middle, mean_absorption(steps, at.absorption, 0.0, min(distance, RECEIVER_ZONE))
 
 
 @inlined
@@ -89,7 +111,7 @@ def _shield(
     for block in range(0, count, WIDE):
         along = load(tops.along, block)
         detours = detour(sight, along, load(tops.z, block))
-        store(tops.detour, block, where(along < OUT_OF_SIGHT, detours, NO_EFFECT_DETOUR))
+        store(tops.detour, block, where(along <= sight.distance, detours, NO_EFFECT_DETOUR))
     best, best_sum, chosen = all_bands(0.0), 0.0, NONE
     while True:
         i, path_difference = largest_detour(tops, count)
@@ -127,45 +149,54 @@ def upper_bound(world: World, railway: Railway, work: Work, i: int, at: Any) -> 
 @compiled
 def add_route(world: World, railway: Railway, work: Work, rules: Rules, span: Any, at: Any, energy: Array) -> None:
     """Trace the route of the source points in `span` once, and add what each brings by day, evening and night."""
-    first, legs, points = span[0], work.trace.leg, work.points
-    depth, distance = work.beams[work.chords.beam[first]].depth, np.float64(points.distance[first])
-    if not (
-        follow(world, work, source_at(work.chords, points, first), at) and faces_count(world.obstacles, legs, depth)
-    ):
+    ray = source_at(work.chords, work.points, span[0])
+    hits = cross_ray(world, work, rules, ray, at)
+    if hits == MISSED:
         return
-    hits = find_hits(world.obstacles, work.trace, work.chords.plane[first], depth, rules.reach)
-    if hits >= len(work.trace.hit):
-        work.status[OUT_OF_ROOM] = 1
-        return
-    source_level, receiver_level = _ground_levels(world.terrain, legs, depth, distance)
-    bb, bm, bw = _absorptions(work.trace.hit, hits, at, distance)
-    hw, by_distance = max(at.z - receiver_level, 0.0), gamma_by_distance(distance)
-    at_receiver = gamma(gamma_by_height(hw), by_distance)
-    last = legs[depth]
+    route = route_to(world, work, Crossed(ray.plane, work.beams[ray.beam].depth, hits), ray.distance, at)
+    for i in range(span[0], span[1]):
+        day, evening, night = source_energy(world, railway, work, source_at(work.chords, work.points, i), at, route)
+        energy[0], energy[1], energy[2] = energy[0] + day, energy[1] + evening, energy[2] + night
+
+
+@inlined
+def route_to(world: World, work: Work, crossed: Crossed, distance: float, at: Any) -> Route:
+    """The route to a distance along the ray that was last crossed."""
+    last = work.trace.leg[crossed.depth]
+    last.stop = distance
+    source_level, receiver_level = _ground_levels(world.terrain, work.trace.leg, crossed.depth, last.stop)
+    hw, by_distance = max(at.z - receiver_level, 0.0), gamma_by_distance(last.stop)
     east, north = last.eye_x + last.stop * last.dx - at.x, last.eye_y + last.stop * last.dy - at.y
     inverse = 1 / max(length(east, north), 1e-9)
+    absorptions, direction = _absorptions(work.trace.steps, at, last.stop), (east * inverse, north * inverse)
+    at_receiver = gamma(gamma_by_height(hw), by_distance)
+    return Route(crossed, last.stop, source_level, hw, absorptions, by_distance, at_receiver, direction)
 
-    for i in range(first, span[1]):
-        point = source_at(work.chords, points, i)
-        source, sight = point.line, sight_of(work, point, at, depth)
-        hb = max(at.z + points.z[i] - source_level, 0.0)
-        screening, top, sb, sw = all_bands(0.0), NONE, 1.0, 1.0
-        if hits or len(world.obstacles.decks.deck):
-            screening, top = _shield(world, railway, work, hits, sight, railway.tracks.slot[source] == STRUCTURE)
-        if top != NONE:
-            along = np.float64(work.tops.along[top])
-            above_ray = work.tops.z[top] - curved_ray(sight, along)
-            sb = ground_effectiveness(above_ray, along, distance, hb)
-            sw = ground_effectiveness(above_ray, distance - along, distance, hw)
-        ground = middle_loss(gamma_0(hb + hw, distance), bm) + zone_loss(at_receiver, sw, bw)
-        ground += zone_loss(gamma(gamma_by_height(hb), by_distance), sb, bb)
-        air, reflection = air_loss(points.direct_distance[i]), reflection_passed(world, legs, depth, sight)
-        day, late = meteo_passed(east * inverse, north * inverse, hb + hw, distance)
-        share, gain = passed(air + ground + screening) * reflection, MAIN_CONSTANT * points.spreading[i]
-        energies = by_period(world.lines, source, share, day * gain, late * gain)
-        energy[0], energy[1], energy[2] = energy[0] + energies[0], energy[1] + energies[1], energy[2] + energies[2]
 
-        if len(work.paths):
-            path = record_geometry(world, work, point, at, point.plane, depth, top)
-            path.hb, path.hw, path.bb, path.bm, path.bw, path.sb, path.sw = hb, hw, bb, bm, bw, sb, sw
-            record_terms(path, air, ground, screening, reflection, (day, late), energies)
+@inlined
+def source_energy(
+    world: World, railway: Railway, work: Work, point: Any, at: Any, route: Route
+) -> tuple[float, float, float]:
+    """By day, evening and night, of a source point at the end of a route."""
+    (plane, depth, hits), distance, hw, (bb, bm, bw) = route.crossed, route.distance, route.hw, route.absorptions
+    sight, hb = sight_of(work, point, at, depth), max(at.z + point.z - route.source_level, 0.0)
+    screening, top, sb, sw = all_bands(0.0), NONE, 1.0, 1.0
+    if hits or len(world.obstacles.decks.deck):
+        screening, top = _shield(world, railway, work, hits, sight, railway.tracks.slot[point.line] == STRUCTURE)
+    if top != NONE:
+        along = np.float64(work.tops.along[top])
+        above_ray = work.tops.z[top] - curved_ray(sight, along)
+        sb = ground_effectiveness(above_ray, along, distance, hb)
+        sw = ground_effectiveness(above_ray, distance - along, distance, hw)
+    ground = middle_loss(gamma_0(hb + hw, distance), bm) + zone_loss(route.at_receiver, sw, bw)
+    ground += zone_loss(gamma(gamma_by_height(hb), route.by_distance), sb, bb)
+    air, reflection = air_loss(length(distance, point.z)), reflection_passed(world, work.trace.leg, depth, sight)
+    day, late = meteo_passed(route.direction[0], route.direction[1], hb + hw, distance)
+    share, gain = passed(air + ground + screening) * reflection, MAIN_CONSTANT * point.spreading
+    energies = by_period(world.lines, point.line, share, day * gain, late * gain)
+
+    if len(work.paths):
+        path = record_geometry(world, work, point, at, plane, depth, top)
+        path.hb, path.hw, path.bb, path.bm, path.bw, path.sb, path.sw = hb, hw, bb, bm, bw, sb, sw
+        record_terms(path, air, ground, screening, reflection, (day, late), energies)
+    return energies

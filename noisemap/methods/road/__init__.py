@@ -11,7 +11,8 @@
 | 2.10 | Screening | `shielding`, `terms`, `../sectors/screening`, `../sectors/tops` |
 | 5 to 7 | T-tops, median screens and diffractors | `terms`, `shielding`, `surroundings` |
 | none | The RMG2012, which came before | `edition_2012` |
-| none | Which paths are too weak to compute | `bounds`, `walls` |
+| none | Which paths are too weak to compute | `bounds`, `../sectors/walls` |
+| none | Estimating from a sample | `kernel`, `../sectors/estimate/` |
 
 `calculation` prepares a model for the kernel, and `../sectors/path_table` is what `explain` shows.
 """

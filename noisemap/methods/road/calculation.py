@@ -13,6 +13,8 @@ from noisemap.methods.road.edition_2012 import METEO_MARGIN, as_of_2012
 from noisemap.methods.road.sources import road_lines
 from noisemap.methods.road.surroundings import with_median_screens
 from noisemap.methods.sectors import open_field
+from noisemap.methods.sectors.estimate.run import estimate, own_emitters
+from noisemap.methods.sectors.estimate.sample import Sample
 from noisemap.methods.sectors.inputs import Rules, receivers_on
 from noisemap.methods.sectors.path_table import path_table, with_estimates
 from noisemap.methods.sectors.rays import new_rays
@@ -45,6 +47,7 @@ class RoadCalculation:
     limits: Limits
     rules: Rules
     ids: dict[str, Array]
+    estimates: bool = False
 
     @cached_property
     def is_open_field(self) -> bool:
@@ -57,6 +60,8 @@ class RoadCalculation:
             lines = self.sources.near(points, self.rules.reach)
             if self.is_open_field:
                 self._in_the_open(lines, points, energies)
+            elif self.estimates:
+                self._estimate(lines, points, energies)
             else:
                 self._trace(lines, points, energies)
         return energies
@@ -64,6 +69,9 @@ class RoadCalculation:
     def paths(self, point: Array) -> gpd.GeoDataFrame:
         point, energies = point[:1], np.zeros((1, 3))
         lines = self.sources.near(point, self.rules.reach)
+        if self.estimates and not self.is_open_field:
+            world, paths, weight = self._estimate(lines, point, energies, record=True)
+            return path_table(paths, world, point[0], self.ids, weight=weight)
         world, work = self._trace(lines, point, energies, record=True)
         paths = work.paths[: work.status[RECORDED]]
         if not self.is_open_field:
@@ -91,8 +99,22 @@ class RoadCalculation:
             scale *= 2
         return work
 
+    def _world(self, lines: Lines, points: Array) -> World:
+        return World(lines, self.obstacles, self.terrain, self.reflectors.near(points, self.rules.reach))
+
+    def _estimate(
+        self, lines: Lines, points: Array, energies: Array, record: bool = False
+    ) -> tuple[World, Array, Array]:
+        world = self._world(lines, points)
+        emitters = own_emitters(world)
+
+        def run(receivers: Array, work: Work, sample: Sample, found: Array) -> int:
+            return kernel.estimated(world, emitters, receivers, self.rules, work, sample, found)
+
+        return world, *estimate(run, world, emitters, receivers_on(self.ground, points, self.rules), energies, record)
+
     def _trace(self, lines: Lines, points: Array, energies: Array, record: bool = False) -> tuple[World, Work]:
-        world = World(lines, self.obstacles, self.terrain, self.reflectors.near(points, self.rules.reach))
+        world = self._world(lines, points)
         receivers, done, scale = receivers_on(self.ground, points, self.rules), 0, 1
         while done < len(points):
             work = new_work(world, scale, record)
@@ -124,7 +146,9 @@ def prepare(layer: str, model: Model, land: Land, propagation: Propagation) -> R
         rules = rules._replace(is_2012=True)
         bounds = bounds._replace(is_regular=False, air=bounds.air * float(energy(METEO_MARGIN)))
     ids = feature_ids(model)
-    return RoadCalculation(sources, ground, obstacles, Reflectors(obstacles), land.terrain, bounds, rules, ids)
+    return RoadCalculation(
+        sources, ground, obstacles, Reflectors(obstacles), land.terrain, bounds, rules, ids, propagation.estimate
+    )
 
 
 def _note_unsettled_rules(model: Model, propagation: Propagation) -> None:

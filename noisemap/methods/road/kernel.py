@@ -5,21 +5,26 @@ from typing import Any
 
 import numpy as np
 
-from noisemap.methods.road.bounds import Bounds, Limits, list_candidates, set_bounds, weigh_lines
-from noisemap.methods.road.path_level import add_ray
-from noisemap.methods.road.walls import find_walls
+from noisemap.methods.road.bounds import Bounds, Limits, set_bounds, weigh_lines
+from noisemap.methods.road.path_level import add_ray, source_energy, trace_ray
+from noisemap.methods.sectors.candidates import list_candidates
+from noisemap.methods.sectors.estimate.column import Emitters
+from noisemap.methods.sectors.estimate.sample import Sample, begin, choose_rays, keep, take_chain
+from noisemap.methods.sectors.estimate.tally import goes_on
 from noisemap.methods.sectors.inputs import Rules
-from noisemap.methods.sectors.rays import END, RAYS, SOURCES, Rays, add_source, forget_rays, take_sources
+from noisemap.methods.sectors.path_level import MISSED
+from noisemap.methods.sectors.rays import END, RAYS, SOURCES, Rays, add_source, forget_rays, in_units, take_sources
 from noisemap.methods.sectors.source_points import cut_direct, place
+from noisemap.methods.sectors.walls import find_walls
 from noisemap.methods.sectors.work import OUT_OF_ROOM, Work, World
 from noisemap.model.acoustics import Array
-from noisemap.native.jit import compiled, inlined, kernel
+from noisemap.native.jit import compiled, kernel
 from noisemap.native.lanes import WIDE, all_lanes, bits, largest, load, lowest_bit, maximum, store, total
 from noisemap.tracer.beams import find_beams
 from noisemap.tracer.chords import halve_long_chords, room
 from noisemap.tracer.images import cut_images
 from noisemap.tracer.paths import forget_planes
-from noisemap.tracer.view import look
+from noisemap.tracer.view import all_spines, look
 
 # Skipping starts after this many paths, so that a simple scene is computed in full.
 ALWAYS_COMPUTED = 500
@@ -50,10 +55,21 @@ def built_up(
         look(lines, at.x, at.y, at.z, work.seen, rules.reach)
         count = cut_direct(lines, work.seen, at, rules.reach, chords)
         depth, has_walls = (rules.reflections, limits.has_walls) if count else (0, False)
-        beams = find_beams(world.obstacles, world.nearby, at.x, at.y, at.on_facade, rules.reach, depth, work.beams)
+        beams = find_beams(
+            world.obstacles,
+            world.nearby,
+            at.x,
+            at.y,
+            at.on_facade,
+            rules.reach,
+            depth,
+            work.beams,
+            True,
+            (at.front_x, at.front_y),
+        )
         forget_planes(work.trace)
         if beams == len(work.beams) or not find_walls(
-            world.obstacles, work.trace, at, rules.reach, has_walls, bounds.walls
+            world.obstacles, work.trace, at, rules.reach, has_walls, bounds.found.walls
         ):
             return number
         weigh_lines(lines, work.seen, at, bounds)
@@ -61,7 +77,9 @@ def built_up(
         beam = 1
         while count or beam < beams:
             while beam < beams and count < CHORDS_AT_ONCE:
-                count = cut_images(lines, work.seen, work.mirrored, work.beams, beam, rules.reach, chords, count)
+                count = cut_images(
+                    lines, work.seen, all_spines(work.seen), work.mirrored, work.beams, beam, rules.reach, chords, count
+                )
                 beam += 1
             if not _add_sources(world, limits, work, rules, at, bounds, rays, count):
                 return number
@@ -69,6 +87,28 @@ def built_up(
         _add_rays(world, work, rules, at, bounds.unit, rays, energies[number])
         if work.status[OUT_OF_ROOM]:
             return number
+    return len(receivers)
+
+
+@kernel
+def estimated(
+    world: World, emitters: Emitters, receivers: Array, rules: Rules, work: Work, sample: Sample, energies: Array
+) -> int:
+    """Like `built_up`, from a sample of the paths."""
+    for number in range(len(receivers)):
+        at, is_sampling = receivers[number], begin(world, emitters, work, rules, receivers, number, sample)
+        if not is_sampling:
+            return number
+        while is_sampling:
+            for n in range(choose_rays(world, emitters, work, rules, at, sample)):
+                ray = sample.ray[np.uint64(sample.chosen[n])]
+                index, found = take_chain(ray), trace_ray(world, work, rules, ray, at)
+                while index != END and found.hits != MISSED:
+                    path = sample.path[np.uint64(index)]
+                    index = keep(path, work, source_energy(world, work, rules, path, at, found))
+            if work.status[OUT_OF_ROOM]:
+                return number
+            is_sampling = goes_on(sample, energies[number])
     return len(receivers)
 
 
@@ -82,12 +122,12 @@ def _add_sources(
     if count > min(room(chords), len(rays.source) - rays.used[SOURCES]):
         return False
     place(chords, count, at, rules, True, points)
-    count = list_candidates(world.obstacles, work.beams, chords, points, count, at, bounds)
+    count = list_candidates(world.obstacles, work.beams, chords, points, count, at, bounds.found)
     set_bounds(world.obstacles, limits, work.beams, chords, points, count, at.z, bounds)
     for candidate in range(count):
         n = np.uint64(candidate)
-        if bounds.bound[n] >= SMALLEST_BOUND:
-            add_source(rays, chords, points, np.uint64(bounds.chord[n]), bounds.bound[n])
+        if bounds.found.size[n] >= SMALLEST_BOUND:
+            add_source(rays, chords, points, np.uint64(bounds.found.chord[n]), bounds.found.size[n])
     return True
 
 
@@ -103,7 +143,7 @@ def _add_rays(world: World, work: Work, rules: Rules, at: Any, unit: Array, rays
             chosen = bits(load(rays.bound, block) >= threshold)
             while chosen:
                 n, chosen = block + lowest_bit(chosen), chosen & (chosen - 1)
-                allowed = rules.may_skip * _in_units(energy, unit)
+                allowed = rules.may_skip * in_units(energy, unit)
                 first = take_sources(rays, n, min(allowed * WEAK_IN_ALLOWED, rays.bound[n] * WEAK_ON_RAY))
                 if first == END:
                     first = take_sources(rays, n, 0.0)
@@ -111,17 +151,7 @@ def _add_rays(world: World, work: Work, rules: Rules, at: Any, unit: Array, rays
             bound = load(rays.bound, block)
             left, strongest = left + bound, maximum(strongest, bound)
         if largest(strongest) < SMALLEST_BOUND or (
-            added >= ALWAYS_COMPUTED and total(left) <= rules.may_skip * _in_units(energy, unit)
+            added >= ALWAYS_COMPUTED and total(left) <= rules.may_skip * in_units(energy, unit)
         ):
             return
         threshold = largest(strongest) / ROUND_RATIO
-
-
-@inlined
-def _in_units(energy: Array, unit: Array) -> float:
-    """The least of the periods, but for those in which no line in range has traffic."""
-    least = math.inf
-    for period in range(3):
-        if unit[period] > 0:
-            least = min(least, energy[period] / unit[period])
-    return least

@@ -21,8 +21,9 @@ from noisemap.methods.sectors.ground import (
 from noisemap.methods.sectors.inputs import Rules
 from noisemap.methods.sectors.meteo import meteo_passed
 from noisemap.methods.sectors.path_level import (
+    MISSED,
     by_period,
-    follow,
+    cross_ray,
     record_geometry,
     record_terms,
     reflection_passed,
@@ -33,14 +34,11 @@ from noisemap.methods.sectors.screening import Sight, curved_ray
 from noisemap.methods.sectors.source_points import surcharge_gain
 from noisemap.methods.sectors.terms import MAIN_CONSTANT, air_loss
 from noisemap.methods.sectors.tops import NONE, collect_tops
-from noisemap.methods.sectors.work import OUT_OF_ROOM, Work, World
+from noisemap.methods.sectors.work import Work, World
 from noisemap.model.acoustics import Array
 from noisemap.native.jit import inlined
 from noisemap.native.lanes import maximum, minimum, passed, where
 from noisemap.tracer.paths import (
-    collect_steps,
-    faces_count,
-    find_hits,
     mean_absorption,
     mean_ground_level,
 )
@@ -48,13 +46,12 @@ from noisemap.tracer.sectors import length
 
 
 class Found(NamedTuple):
-    """A ray's plane, and how many reflections, crossings, top edges and changes of ground it has."""
+    """A ray's plane, and how many reflections, crossings and top edges it has."""
 
     plane: int
     depth: int
     hits: int
     tops: int
-    steps: int
     receiver_level: float  # of the ground in a full receiver zone
 
 
@@ -72,17 +69,17 @@ def _heights(world: World, work: Work, source: Any, at: Any, found: Found) -> tu
 
 
 @inlined
-def _absorptions(world: World, work: Work, source: Any, at: Any, count: int) -> tuple[float, float, float]:
+def _absorptions(world: World, work: Work, source: Any, at: Any) -> tuple[float, float, float]:
     """B_b, B_m and B_w."""
-    steps, distance = work.trace.step, np.float64(source.distance)
+    steps, distance = work.trace.steps, np.float64(source.distance)
     zone = minimum(distance, SOURCE_ZONE)
-    bb = mean_absorption(steps, count, at.absorption, distance - zone, distance)
+    bb = mean_absorption(steps, at.absorption, distance - zone, distance)
     if world.lines.line[source.line].porous:
         strip = hard_strip(source.sine, zone)
-        bb = mean_absorption(steps, count, at.absorption, distance - zone, distance - strip) * (1 - strip / zone)
-    middle = mean_absorption(steps, count, at.absorption, RECEIVER_ZONE, distance - SOURCE_ZONE)
+        bb = mean_absorption(steps, at.absorption, distance - zone, distance - strip) * (1 - strip / zone)
+    middle = mean_absorption(steps, at.absorption, RECEIVER_ZONE, distance - SOURCE_ZONE)
     bm = where(distance > SOURCE_ZONE + RECEIVER_ZONE, middle, 1.0)
-    return bb, bm, mean_absorption(steps, count, at.absorption, 0.0, minimum(distance, RECEIVER_ZONE))
+    return bb, bm, mean_absorption(steps, at.absorption, 0.0, minimum(distance, RECEIVER_ZONE))
 
 
 @inlined
@@ -90,27 +87,38 @@ def add_ray(
     world: World, work: Work, rules: Rules, ray: Any, sources: Array, number: int, at: Any, energy: Array
 ) -> int:
     """Add the paths to the source points that are chained from `number`, and count them."""
-    depth, legs = work.beams[ray.beam].depth, work.trace.leg
-    if not (follow(world, work, ray, at) and faces_count(world.obstacles, legs, depth)):
-        return 0
-    hits = find_hits(world.obstacles, work.trace, ray.plane, depth, rules.reach)
-    if hits >= len(work.trace.hit):
-        work.status[OUT_OF_ROOM] = 1
-        return 0
+    found, added = trace_ray(world, work, rules, ray, at), 0
+    while number != END and found.hits != MISSED:
+        source = sources[np.uint64(number)]
+        day, evening, night = source_energy(world, work, rules, source, at, found)
+        energy[0], energy[1], energy[2] = energy[0] + day, energy[1] + evening, energy[2] + night
+        added, number = added + 1, source.next
+    return added
+
+
+@inlined
+def trace_ray(world: World, work: Work, rules: Rules, ray: Any, at: Any) -> Found:
+    """What all the paths on a ray share."""
+    depth, legs, hits = work.beams[ray.beam].depth, work.trace.leg, cross_ray(world, work, rules, ray, at)
+    if hits == MISSED:
+        return Found(ray.plane, depth, hits, 0, 0.0)
     tops = collect_tops(
         world.obstacles, work.trace, hits, Sight(at.z, at.z, np.float64(ray.distance)), work.tops, False
     )
     level = mean_ground_level(world.terrain, legs, depth, 0.0, RECEIVER_ZONE) if len(world.terrain.triangle) else 0.0
-    found, added = Found(ray.plane, depth, hits, tops, collect_steps(work.trace, hits), level), 0
-    while number != END:
-        source = sources[np.uint64(number)]
-        if source.distance > legs[depth].start:
-            legs[depth].stop = source.distance
-            day, evening, night = _path_energy(world, work, rules, source, at, found)
-            energy[0], energy[1], energy[2] = energy[0] + day, energy[1] + evening, energy[2] + night
-            added += 1
-        number = source.next
-    return added
+    return Found(ray.plane, depth, hits, tops, level)
+
+
+@inlined
+def source_energy(
+    world: World, work: Work, rules: Rules, source: Any, at: Any, found: Found
+) -> tuple[float, float, float]:
+    """Of a source point on the ray that was last traced."""
+    last = work.trace.leg[found.depth]
+    if source.distance <= last.start:
+        return 0.0, 0.0, 0.0
+    last.stop = source.distance
+    return _path_energy(world, work, rules, source, at, found)
 
 
 @inlined
@@ -121,7 +129,7 @@ def _path_energy(
     depth, index, legs = found.depth, source.line, work.trace.leg
     sight = sight_of(work, source, at, depth)
     hb, hw = _heights(world, work, source, at, found)
-    bb, bm, bw = _absorptions(world, work, source, at, found.steps)
+    bb, bm, bw = _absorptions(world, work, source, at)
 
     screening, top = shield(world.obstacles, work.trace, found.hits, sight, at.absorption, work.tops, found.tops)
     sb = sw = 1.0

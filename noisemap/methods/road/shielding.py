@@ -184,8 +184,8 @@ def _sunken_diffractors(
             max(hit.along - edge.width / 2 / cosine, 0.0),
             min(hit.along + edge.width / 2 / cosine, sight.distance),
         )
-        after = mean_absorption(trace.hit, hits, absorption, max(near - 10, 0.0), near)
-        before = mean_absorption(trace.hit, hits, absorption, far, min(far + 10, sight.distance))
+        after = mean_absorption(trace.steps, absorption, max(near - 10, 0.0), near)
+        before = mean_absorption(trace.steps, absorption, far, min(far + 10, sight.distance))
         # The top of the screen that counts takes the place of the receiver or the source.
         seen, along = sight, hit.along
         if screen != NONE:

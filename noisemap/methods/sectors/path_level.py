@@ -4,17 +4,20 @@ from typing import Any
 
 import numpy as np
 
+from noisemap.methods.sectors.inputs import Rules
 from noisemap.methods.sectors.reflection import finite_height_passed
 from noisemap.methods.sectors.screening import Sight
 from noisemap.methods.sectors.source_points import power, surcharge
 from noisemap.methods.sectors.tops import NONE, unfolded_height
-from noisemap.methods.sectors.work import RECORDED, Work, World
+from noisemap.methods.sectors.work import OUT_OF_ROOM, RECORDED, Work, World
 from noisemap.model.acoustics import Array
 from noisemap.native.jit import compiled, inlined
 from noisemap.native.lanes import Bands, all_bands, bands, lane, total
 from noisemap.scene.arrays import Lines
-from noisemap.tracer.paths import unfold
+from noisemap.tracer.paths import collect_steps, faces_count, find_hits, unfold
 from noisemap.tracer.sectors import NO_PLANE, PLANE_X, PLANE_Y, length
+
+MISSED = -1
 
 
 @inlined
@@ -28,6 +31,20 @@ def follow(world: World, work: Work, ray: Any, at: Any) -> bool:
         dx, dy = (x / size, y / size) if size > 0 else (0.0, 1.0)
     distance = np.float64(ray.distance)
     return unfold(world.obstacles.edge, work.beams, ray.beam, (at.x, at.y), dx, dy, distance, work.trace.leg)
+
+
+@inlined
+def cross_ray(world: World, work: Work, rules: Rules, ray: Any, at: Any) -> int:
+    """Follow a ray and find what it crosses. Returns the number of crossings, or MISSED."""
+    depth = work.beams[ray.beam].depth
+    if not (follow(world, work, ray, at) and faces_count(world.obstacles, work.trace.leg, depth)):
+        return MISSED
+    hits = find_hits(world.obstacles, work.trace, ray.plane, depth, rules.reach)
+    if hits >= len(work.trace.hit):
+        work.status[OUT_OF_ROOM] = 1
+        return MISSED
+    collect_steps(work.trace, hits)
+    return hits
 
 
 @inlined

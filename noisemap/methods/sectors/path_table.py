@@ -24,13 +24,16 @@ def path_geometry(paths: Array, receiver: Any) -> Array:
 
 
 def path_table(
-    paths: Array, world: World, receiver: Any, ids: dict[str, Array], layer: str = "roads"
+    paths: Array, world: World, receiver: Any, ids: dict[str, Array], layer: str = "roads", weight: Array | None = None
 ) -> gpd.GeoDataFrame:
-    """Per band and period the terms add up as in IVe formula 2.2."""
-    paths = paths[paths["energy"].any(axis=1)]
+    """Per band and period the terms add up as in IVe formula 2.2. The paths of a sample each have a `weight`."""
+    heard = paths["energy"].any(axis=1)
+    paths = paths[heard]
     edges = world.obstacles.edge
     columns = {"source": ids[layer][world.lines.line["feature"][paths["line"]]], "reflections": paths["reflections"]}
     columns |= {f"l{period}": decibels(paths["energy"][:, index]) for index, period in enumerate(PERIODS)}
+    if weight is not None:
+        columns["weight"] = weight[heard]
     columns["reflected_by"] = [
         ", ".join(edge_name(edges, face, ids) for face in path["face"][path["reflections"] : 0 : -1]) for path in paths
     ]

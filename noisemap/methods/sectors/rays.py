@@ -1,10 +1,12 @@
 """Source points grouped by ray: those on one sector plane in one beam cross the same edges, which are found once."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from noisemap.methods.sectors.source_points import SourcePoints
+from noisemap.methods.sectors.terms import MAIN_CONSTANT
 from noisemap.model.acoustics import Array
 from noisemap.native.jit import inlined
 from noisemap.native.lanes import maximum, where, widened
@@ -79,3 +81,18 @@ def take_sources(rays: Rays, n: int, least: float) -> int:
         farthest, number = maximum(farthest, where(is_taken, source.distance, 0.0)), following
     ray.first, ray.distance, rays.bound[n] = kept, farthest, left
     return taken
+
+
+@inlined
+def per_unit(unit: float) -> float:
+    return MAIN_CONSTANT / unit if unit > 0 else 0.0
+
+
+@inlined
+def in_units(energy: Array, unit: Array) -> float:
+    """The least of the periods, but for those in which no line in range has traffic."""
+    least = math.inf
+    for period in range(3):
+        if unit[period] > 0:
+            least = min(least, energy[period] / unit[period])
+    return least

@@ -119,7 +119,7 @@ def place(chords: Chords, count: int, at: Any, rules: Rules, needs_sine: bool, p
         spreading = where(distance < rules.reach, angle_over_distance(a, b), 0.0)
         if not hears_all_round(at):
             spreading = spreading * share_in_front(a, b, at)
-        store(points.spreading, i, spreading * _dipole(a, b, x, y, z) if rules.dipole else spreading)
+        store(points.spreading, i, spreading * dipole(a, b, x, y, z) if rules.dipole else spreading)
         if needs_sine:
             store(points.sine, i, plan_sine(a, b, x, y, distance))
 
@@ -141,7 +141,7 @@ def share_in_front(a: Any, b: Any, at: Any) -> Real:
 
 
 @inlined
-def _dipole(a: Any, b: Any, x: Real, y: Real, z: Real) -> Real:
+def dipole(a: Any, b: Any, x: Real, y: Real, z: Real) -> Real:
     """sin² of the 3D angle between a chord and the direction of its source point."""
     dx, dy, dz = b[0] - a[0], b[1] - a[1], b[2] - a[2]
     across = cross(y, z, dy, dz), cross(z, x, dz, dx), cross(x, y, dx, dy)

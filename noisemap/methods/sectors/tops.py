@@ -24,6 +24,7 @@ from noisemap.native.lanes import (
 from noisemap.scene.arrays import (
     DIFFRACTOR,
     GENTLE_CREST,
+    NO_WALL,
     NUDGE,
     PADDING,
     Decks,
@@ -89,7 +90,9 @@ def collect_tops(obstacles: Obstacles, trace: Trace, hits: int, sight: Sight, to
         hit, i = trace.hit[np.uint64(index)], np.uint64(count)
         tops.along[i], tops.z[i], tops.hit[i], tops.spans[i] = hit.along, hit.top, index, False
         is_top = not math.isnan(hit.top)
-        if obstacles.has_special_edges and is_top:
+        if obstacles.has_special_edges:
+            tops.is_gentle[i] = 0.0
+        if obstacles.has_special_edges and is_top and not _is_plain_wall(obstacles, hit):
             edge = obstacles.edge[np.uint64(hit.edge)]
             along, z, foot = _special_top(edge, hit, trace.leg, sight.distance)
             is_gentle = 1.0 if edge.kind == GENTLE_CREST else 0.0
@@ -109,6 +112,12 @@ def collect_tops(obstacles: Obstacles, trace: Trace, hits: int, sight: Sight, to
             count = _add_afloat(obstacles.decks, trace, hits, sight, tops, afloat, count)
     store(tops.along, count, all_lanes(OUT_OF_SIGHT))
     return count
+
+
+@inlined
+def _is_plain_wall(obstacles: Obstacles, hit: Any) -> bool:
+    """Most crossings are, and their edges need not be fetched."""
+    return bool(not obstacles.has_extras and obstacles.grid.roof_beside[np.uint64(hit.edge)] != NO_WALL)
 
 
 @compiled

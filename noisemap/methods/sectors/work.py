@@ -50,13 +50,15 @@ class Work(NamedTuple):
 def new_work(world: World, scale: int, record: bool = False) -> Work:
     vertices = len(world.lines.x)
     chords, hits = scale * (49_152 + 4 * vertices), scale * 192
+    objects = world.obstacles.object[world.nearby]
+    faces = int((objects["stop"] - objects["first"]).sum())
     return Work(
         seen=new_view(vertices),
         mirrored=new_view(vertices),
         chords=new_chords(chords),
         points=new_source_points(chords),
         bound=np.zeros(chords),
-        beams=np.zeros(scale * 4096, BEAM),
+        beams=np.zeros(scale * (4096 + faces // 3), BEAM),
         trace=new_trace(hits),
         tops=new_tops(hits),
         paths=np.zeros(chords if record else 0, PATH),

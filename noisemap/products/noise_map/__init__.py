@@ -25,7 +25,7 @@ from noisemap.products.result import Result
 
 def noise_map(model: Model, settings: Settings, work: Path | None = None) -> Result:
     """Finished tiles go to the folder `work`, from which an interrupted run resumes."""
-    propagations = propagation_for(model, settings)
+    propagations = propagation_for(model, settings, estimate=True)
     boundary = map_boundary(model, settings.spacing)
     indicators = Indicators(model, settings, list(propagations))
     aviation = aviation_areas(model, settings, boundary)
@@ -56,13 +56,15 @@ def noise_map(model: Model, settings: Settings, work: Path | None = None) -> Res
     own = settings.model_dump(include={"height", "spacing", "facades", "storey_height"})
     computed = grid.computed + facade_points + exposure.figures.pop("points")
     figures = {"points": computed, "facade_points": facade_points, "no_result": grid.no_result}
+    if engine.estimates and facade_points:
+        figures["verified_points"] = int((~layers["facade_points"]["estimated"]).sum())
     return Result(
         layers=with_needs(layers, model, engine.land),
         tables=exposure.tables,
         rasters={name: grid.raster(name) for name in indicators.names},
         settings=applied_settings(propagations)
         | own
-        | {"cumulation": settings.cumulation and settings.cumulation.name},
+        | {"estimate": engine.estimates, "cumulation": settings.cumulation and settings.cumulation.name},
         figures=figures | _building_figures(layers) | exposure.figures,
     )
 

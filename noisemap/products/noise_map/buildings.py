@@ -21,7 +21,7 @@ from noisemap.scene.buildings import SLIT
 
 # Or art. 3.2.
 SHARE_OF_STOREY = 2 / 3
-POINTS_PER_JOB = 256
+POINTS_PER_JOB, PROVEN_PER_JOB = 256, 16
 
 
 def facade_levels(
@@ -34,6 +34,7 @@ def facade_levels(
     levels = pd.DataFrame(indicators.of(facade_energies(engine, points, key), points))
     if height is None:
         levels = levels.assign(**deduction_columns(engine, settings, points, levels["lden"].to_numpy()))
+    levels["estimated"] = engine.estimates
     table.insert(0, "building_id", texts(every, "id")[table["row"]])
     places = shapely.points(points["x"], points["y"])
     return gpd.GeoDataFrame(pd.concat([table, levels], axis=1), geometry=places, crs=every.crs)
@@ -100,12 +101,11 @@ def points_on_storeys(
     return points[free], table[free].reset_index(drop=True)
 
 
-def facade_energies(engine: Engine, points: Array, key: object) -> dict[str, Array]:
+def facade_energies(engine: Engine, points: Array, key: object, proven: bool = False) -> dict[str, Array]:
     """Like `Engine.energies` for points in spatial order, but an interrupted run resumes."""
-    jobs = [(first, 0) for first in range(0, len(points), POINTS_PER_JOB)]
-    store = engine.stored_energies(
-        jobs, lambda job: points[job[0] : job[0] + POINTS_PER_JOB], key, tr("Computing facades")
-    )
+    size, step = (PROVEN_PER_JOB, tr("Verifying facades")) if proven else (POINTS_PER_JOB, tr("Computing facades"))
+    jobs = [(first, 0) for first in range(0, len(points), size)]
+    store = engine.stored_energies(jobs, lambda job: points[job[0] : job[0] + size], key, step, proven)
     parts = [store.load(job) for job in jobs]
     none = np.zeros((0, len(PERIODS)))
     return {layer: np.concatenate([none, *(part[layer] for part in parts)]) for layer in engine.calculations}

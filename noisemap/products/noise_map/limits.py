@@ -5,10 +5,12 @@ from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 
 from noisemap.engine.engine import Engine
 from noisemap.methods.calculation import points_at
+from noisemap.methods.sampling import LARGEST_ERROR
 from noisemap.model.acoustics import Array, decibels, energy
 from noisemap.model.kinds import KINDS, USUAL_KINDS, Kind
 from noisemap.model.language import tr
@@ -28,22 +30,37 @@ INDUSTRY_NIGHT_VALUES = (40, 50, 45)
 def tested_buildings(
     engine: Engine, rows: Array, points: gpd.GeoDataFrame, settings: Settings, indicators: Indicators, work: Path | None
 ) -> dict[str, gpd.GeoDataFrame]:
-    """Like `building_levels`, with the tests. Where the total mixes kinds, each gets levels and tests of its own."""
+    """Like `building_levels`, with the tests. Where the total mixes kinds, each gets levels and tests of its own.
+
+    Estimates that could turn a test are computed again, within the proven bound.
+    """
     parts = sources_by_kind(engine.model, kind_of(engine.model, settings))
     is_mixed = len(parts) > 1 or any(layer not in USUAL_KINDS for layer in indicators.layers)
     suffixes = {kind: f"_{kind.name.replace('-', '_')}" if is_mixed else "" for kind in parts}
-    own = {}
-    for kind, layers in parts.items() if is_mixed else ():
-        levels = [
-            {name: points[name + indicators.suffix(layer)].to_numpy() for name in values_of(kind)}
-            if which.all()
-            else _levels_of_part(engine, layer, which, points, settings, work)
-            for layer, which in layers.items()
-        ]
-        for name in values_of(kind):
-            total = np.nansum([energy(part[name]) for part in levels], axis=0)
-            own[name + suffixes[kind]] = decibels(np.where(total > 0, total, np.nan))
-    result = building_levels(engine.model, rows, points.assign(**own), [*indicators.names, *own])
+    own = [name + suffix for kind, suffix in suffixes.items() if suffix for name in values_of(kind)]
+
+    def of_kinds(points: gpd.GeoDataFrame, proven: bool) -> gpd.GeoDataFrame:
+        for kind, layers in parts.items() if is_mixed else ():
+            levels = [
+                {name: points[name + indicators.suffix(layer)].to_numpy() for name in values_of(kind)}
+                if which.all()
+                else _levels_of_part(engine, layer, which, points, settings, work, proven)
+                for layer, which in layers.items()
+            ]
+            for name in values_of(kind):
+                total = np.nansum([energy(part[name]) for part in levels], axis=0)
+                points = points.assign(**{name + suffixes[kind]: decibels(np.where(total > 0, total, np.nan))})
+        return points
+
+    points = of_kinds(points, False)
+    tested = {name + suffixes[kind]: values for kind in parts for name, values in values_of(kind).items()}
+    if engine.estimates and (doubted := in_doubt(points, tested)).any():
+        places, key = _places(engine, points[doubted])
+        levels = indicators.of(facade_energies(engine, places, key, proven=True), places)
+        again = of_kinds(points[doubted].assign(**levels, estimated=False), True)
+        for name in (*levels, *own, "estimated"):
+            points.loc[doubted, name] = again[name]
+    result = building_levels(engine.model, rows, points, [*indicators.names, *own])
     buildings = result["buildings"]
     for index, test in enumerate(TESTS if parts else ()):
         above = {
@@ -54,6 +71,17 @@ def tested_buildings(
         }
         buildings = buildings.assign(**{test: np.any(list(above.values()), axis=0)} | above)
     return result | {"buildings": buildings}
+
+
+def in_doubt(points: pd.DataFrame, tested: dict[str, tuple[float, float, float]]) -> Array:
+    """The points whose estimate, were it off by its largest error, could turn a test of their building."""
+    doubted = np.zeros(len(points), dtype=bool)
+    for name, values in tested.items():
+        level, highest = points[name].to_numpy(), points.groupby("row")[name].transform("max").to_numpy()
+        # A level is above a value once it is rounded to more.
+        for turning in np.add(values, 0.5):
+            doubted |= (level >= turning - LARGEST_ERROR) & (highest <= turning + LARGEST_ERROR)
+    return doubted
 
 
 def values_of(kind: Kind) -> dict[str, tuple[float, float, float]]:
@@ -95,7 +123,13 @@ def _kind_of_unnamed(model: Model, layer: str, chosen: Kind | None, unnamed: Arr
 
 
 def _levels_of_part(
-    engine: Engine, layer: str, which: Array, points: gpd.GeoDataFrame, settings: Settings, work: Path | None
+    engine: Engine,
+    layer: str,
+    which: Array,
+    points: gpd.GeoDataFrame,
+    settings: Settings,
+    work: Path | None,
+    proven: bool,
 ) -> dict[str, Array]:
     """The levels at the facade points from some of a layer's sources."""
     rows = engine.model[layer]
@@ -104,10 +138,15 @@ def _levels_of_part(
     else:
         # The other lines fall silent but stay, with their pavement and the edges of their bridges.
         rows = rows.assign(correction=np.where(which, numbers(rows, "correction"), -np.inf))
+    places, key = _places(engine, points)
+    model, rules = engine.model.with_layers(**{layer: rows}), {layer: engine.propagations[layer]}
+    with Engine(model, rules, settings.threads, settings.scheduler, work) as part:
+        return level_columns(facade_energies(part, places, key, proven))
+
+
+def _places(engine: Engine, points: gpd.GeoDataFrame) -> tuple[Array, str]:
+    """Facade points as a kernel takes them, and a key that tells them apart."""
     x, y = shapely.get_coordinates(points.geometry.values).T
     z = engine.land.level(x, y) + points["height"].to_numpy()
     places = points_at(x, y, z, on_facade=True, facing=points["facing"].to_numpy())
-    digest = sha256(np.stack((x, y, z, places["facing"])).tobytes()).hexdigest()
-    model, rules = engine.model.with_layers(**{layer: rows}), {layer: engine.propagations[layer]}
-    with Engine(model, rules, settings.threads, settings.scheduler, work) as part:
-        return level_columns(facade_energies(part, places, (tr("facades of a kind"), digest)))
+    return places, sha256(np.stack((x, y, z, places["facing"])).tobytes()).hexdigest()

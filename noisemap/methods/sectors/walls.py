@@ -9,6 +9,7 @@ from noisemap.model.acoustics import Array
 from noisemap.native.jit import compiled, inlined
 from noisemap.native.lanes import NARROW, all_bands, bits, load_narrow, lowest_bit, store
 from noisemap.scene.arrays import Obstacles
+from noisemap.tracer.beams import is_behind
 from noisemap.tracer.casting import Ray, counts, top_at
 from noisemap.tracer.paths import Trace, cast_plane
 from noisemap.tracer.sectors import PLANE_X, PLANE_Y, SECTORS, bearing, cross
@@ -38,7 +39,7 @@ def find_walls(obstacles: Obstacles, trace: Trace, at: Any, reach: float, has_wa
         slot, best = (plane + 1) * SLOTS - 1, -math.inf
         store(walls.along, plane * SLOTS, all_bands(1e30))
         walls.along[slot], walls.top[slot], walls.edge[slot] = 0.0, NO_WALL, -1
-        if not has_walls:
+        if not has_walls or is_behind((at.front_x, at.front_y), PLANE_X[plane], PLANE_Y[plane]):
             continue
         if not cast_plane(obstacles, trace, plane, at.x, at.y, reach):
             return False
@@ -57,14 +58,14 @@ def find_walls(obstacles: Obstacles, trace: Trace, at: Any, reach: float, has_wa
 
 
 @inlined
-def _last_wall(walls: Walls, plane: int, before: float) -> Any:
+def last_wall(walls: Walls, plane: int, before: float) -> Any:
     return np.uint64(plane * SLOTS + lowest_bit(bits(load_narrow(walls.along, plane * SLOTS) < before)))
 
 
 @inlined
 def wall_on_plane(walls: Walls, plane: int, before: float) -> tuple[float, float]:
     """The distance and the top of the most telling wall before a place."""
-    slot = _last_wall(walls, plane, before)
+    slot = last_wall(walls, plane, before)
     return float(np.float64(walls.along[slot])), float(np.float64(walls.top[slot]))
 
 
@@ -73,7 +74,7 @@ def wall_off_plane(obstacles: Obstacles, ray: Ray, before: float, walls: Walls) 
     """The wall of a sector plane beside the ray, if that screens the ray too."""
     beside = math.floor(bearing(ray.dx, ray.dy))
     for plane in (beside % SECTORS, (beside + 1) % SECTORS):
-        index = walls.edge[_last_wall(walls, plane, before)]
+        index = walls.edge[last_wall(walls, plane, before)]
         if index < 0:
             continue
         edge = obstacles.edge[index]
