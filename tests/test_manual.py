@@ -11,6 +11,7 @@ import pytest
 
 import noisemap
 from noisemap.cli.commands import group
+from noisemap.model.settings import Settings
 
 from helpers.command_line import command
 
@@ -42,6 +43,11 @@ def test_snippets_parse_and_name_what_exists(page):
             known = group.get_command(context, name).get_params(context)
             flags = {flag for option in known for flag in (*option.opts, *option.secondary_opts)}
             assert {word for word in arguments if word.startswith("--")} <= flags, words
+
+
+def test_every_setting_is_in_the_table_of_options():
+    page = (ROOT / "docs/reference/commands.md").read_text(encoding="utf-8")
+    assert [name for name in Settings.model_fields if not re.search(f"--(no-)?{name.replace('_', '-')}", page)] == []
 
 
 def changed(project, lines):
