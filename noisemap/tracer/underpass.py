@@ -41,8 +41,9 @@ CROSSING = np.dtype(
     align=True,
 )
 # The decks whose outline holds a receiver: their level there, and how far inside the outline it is.
+# `way_round` is how much longer the path that was settled last gets by going out to their rims.
 PLACE = np.dtype(
-    [("x", "f8"), ("y", "f8"), ("count", "i8"), ("deck", "i8", MOST_DECKS)]
+    [("x", "f8"), ("y", "f8"), ("way_round", "f8"), ("count", "i8"), ("deck", "i8", MOST_DECKS)]
     + [(name, "f8", MOST_DECKS) for name in ("level", "thickness", "inset")],
     align=True,
 )
@@ -98,7 +99,7 @@ def _level(decks: Decks, number: int, x: float, y: float) -> tuple[float, float]
 
 @compiled
 def _look_up(decks: Decks, x: float, y: float, place: Any) -> None:
-    place.x, place.y, place["count"] = x, y, 0
+    place.x, place.y, place.way_round, place["count"] = x, y, 0.0, 0
     for number in range(len(decks.deck)):
         deck = decks.deck[number]
         if not (deck.xmin <= x <= deck.xmax and deck.ymin <= y <= deck.ymax) or place["count"] == MOST_DECKS:
@@ -223,9 +224,20 @@ def _settle_deck(decks: Decks, underpass: Underpass, first: int, count: int, lin
         if is_over and is_under:
             # The sound has to go out to the rim and back, which is unfolded here into height.
             soffit = max(place["level"][k] + decks.deck[entry.deck].parapet, line.receiver) + place["inset"][k]
+            place.way_round += place["inset"][k]
     _choose(crossings, first, min(last, count - 1), line, not is_under, not is_over)
     if entry.number == OVERHEAD:
         entry.top = soffit
+
+
+@inlined
+def way_round_loss(underpass: Underpass, distance: float) -> float:
+    """The extra spreading in dB of the path that was settled last, if that goes round a deck at the receiver.
+
+    Screening has a maximum, so without it a point would get louder towards the middle of the deck.
+    """
+    longer = underpass.place[0].way_round
+    return 20 * math.log10(1 + longer / distance) if longer > 0 else 0.0
 
 
 @compiled
@@ -235,6 +247,7 @@ def settle(decks: Decks, underpass: Underpass, count: int, line: Line, source: A
     Returns their number, which now includes a soffit for each deck at the receiver.
     """
     crossings, place = underpass.crossing, underpass.place[0]
+    place.way_round = 0.0
     for k in range(place["count"]):
         entry = _insert(crossings, count, -1.0)
         entry.deck, entry.edge = place["deck"][k], decks.deck[place["deck"][k]].soffit

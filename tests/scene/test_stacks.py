@@ -2,10 +2,12 @@
 
 import numpy as np
 import pytest
-from shapely import LineString
+from shapely import LineString, Point
 
 from helpers import road_formulas as law
-from helpers.road_scenes import along, block, codes, day, explained, road, spectrum
+from helpers.industry_scenes import source
+from helpers.road_scenes import along, block, codes, day, explained, point, road, spectrum
+from helpers.worlds import differences, heard
 
 UPPER = along(20, height=8, bottom=5)
 DIKE = [along(y, z) for y, z in ((-100, 0), (10, 0), (19, 5), (21, 5), (30, 0), (100, 0))]
@@ -127,3 +129,11 @@ def test_nor_where_a_screen_meets_a_higher_building():
 def test_what_does_not_reflect_on_a_roof_leaves_the_wall_its_reflection(screen):
     given = {"buildings": [block(-90, -20, 90, -8, height=3)], "screens": [along(-8, height=6, half=90, **screen)]}
     assert reflection(**given) == pytest.approx(np.add(1, law.finite_height_loss(0.75, 4, 66, 58, 0, 3)), abs=0.01)
+
+
+@pytest.mark.parametrize("absorption", [0.2, 0.5])
+def test_a_screen_on_a_roof_adds_no_second_reflection_to_the_wall_under_it(absorption):
+    world = {"roads": [road()], "industry": [source(Point(0, 3))], "buildings": [block(-90, -30, 90, -12, height=9)]}
+    world["receivers"] = [point(3, -11.9, 4, facade=True), point(3, -6, 1.5)]
+    screens = [along(-12, height=10, half=90, absorption=absorption)]
+    assert max(differences(heard(world), heard(world | {"screens": screens})).values()) <= 0.2

@@ -65,7 +65,7 @@ def test_under_a_deck_it_is_no_louder_than_beside_it(screens):
         "rails": [track((-150, 3), (150, 3), **VIADUCT | {"width": 9})],
         "industry": [source(Point(0, 2), height=8.0)],
     }
-    receivers = [point(3, y, 1.5) for y in (10.2, 9.8)]
+    receivers = [point(3, y, 1.5) for y in (10.2, 9.8, 5, 0)]
     for where, levels in heard(sources | {"screens": screens, "receivers": receivers}, ground=0, max_error=0.1).items():
         assert levels[1:].max() < levels[0] + 1, where
         assert screens or abs(levels[1] - levels[0]) < 1, where

@@ -277,8 +277,10 @@ def _add_piece(scene: Scene, lines: Lines, work: Work, at: Any, depth: int, piec
         station = station_before(stations, leg.first, leg.after, along)
     end, spectra = end_at(stations, station, along, z, np.float64(segment.ground)), scene.obstacles.spectra
     x, y = leg.eye_x + along * leg.dx, leg.eye_y + along * leg.dy
+    way_round = 0.0
     if scene.obstacles.has_special_edges and not segment.is_bridge_noise:
         end = among_decks(scene.obstacles, work, at, end, (x, y, z - segment.height), free)
+        way_round = work.underpass.place[0].way_round
     way = passage(spectra, stations, end, work.chain, legs, depth, work.terms, len(work.paths) > 0)
     if not total(way.homogeneous + way.favourable) > 0:
         return
@@ -290,7 +292,7 @@ def _add_piece(scene: Scene, lines: Lines, work: Work, at: Any, depth: int, piec
     # The length of the piece, were all of it as far away as its point source.
     metres = piece.spreading * distance * distance
     power = power[0] * metres, power[1] * metres, power[2] * metres
-    divergence = divergence_passed(distance)
+    divergence = divergence_passed(distance + way_round)
     wedge.free_reflected += total(_as_lden(power[0], power[1], power[2])) * divergence
     if add_energy(scene, work, way, power, divergence, distance, (x - at.x, y - at.y), wedge["energy"]):
         record_path(work, legs, depth, (x, y, z), segment.row, OVER_THE_TOP, depth)

@@ -23,7 +23,8 @@ from noisemap.methods.cnossos.terms.ground import Point
 from noisemap.model.acoustics import Array
 from noisemap.native.jit import compiled, inlined
 from noisemap.native.lanes import Bands, all_bands, bands, lane, total
-from noisemap.scene.arrays import NUDGE, Obstacles, Terrain
+from noisemap.scene.arrays import NUDGE, SCREEN, Obstacles, Terrain
+from noisemap.scene.land import SURVEYS_DIFFER
 from noisemap.scene.triangle_search import height_in, locate
 from noisemap.tracer.casting import Ray
 from noisemap.tracer.paths import STAND_OFF
@@ -69,8 +70,9 @@ def can_reflect(obstacles: Obstacles, index: int, top_z: float, foot_z: float, d
 
 @inlined
 def lowest_reflection(terrain: Terrain, edge: Any, foot: float, x: float, y: float) -> float:
-    """The z below which a ray misses a face at (x, y). On flat ground none does, unless the face floats."""
-    lowest = foot if edge.floating else -math.inf
+    """The z below which a ray misses a face at (x, y). On flat ground none does, unless a screen begins higher."""
+    is_raised = edge.floating or (edge.kind == SCREEN and foot > edge.ground0 + SURVEYS_DIFFER)
+    lowest = foot - GROUND_SLACK if is_raised else -math.inf
     if len(terrain.triangle):
         lowest = max(lowest, height_in(terrain, locate(terrain, x, y), x, y) - GROUND_SLACK)
     return lowest

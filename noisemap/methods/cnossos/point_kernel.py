@@ -188,9 +188,8 @@ def _add_source(
     if not total(way.homogeneous + way.favourable) > 0:
         return
     distance, towards = max(chord(end.point, top(stations, RECEIVER)), NEAREST), (source.x - at.x, source.y - at.y)
-    if add_energy(
-        scene, work, way, _power(scene, source, legs[depth]), divergence_passed(distance), distance, towards, energy
-    ):
+    divergence = divergence_passed(distance + work.underpass.place[0].way_round)
+    if add_energy(scene, work, way, _power(scene, source, legs[depth]), divergence, distance, towards, energy):
         record_path(work, legs, depth, (source.x, source.y, source.z), source.row, OVER_THE_TOP, depth)
     if depth == 0 and source.is_point and rules.lateral and along > 0:
         # The very ray of the section, or one that grazes a corner would be blocked and have no way past it.

@@ -15,6 +15,7 @@ from noisemap.model.industry_layers import DIRECTIVITY_ANGLES
 from noisemap.native.jit import compiled, inlined
 from noisemap.native.lanes import WIDE, Real, load, passed, store, total
 from noisemap.tracer.sectors import length
+from noisemap.tracer.underpass import way_round_loss
 
 NEAREST = 0.1
 TERM_COUNT = len(TERMS)
@@ -146,8 +147,9 @@ def add_path(
     if source.double_screening:
         screened = double_screening(world, work.route, work.barriers, count, ends, screened)
     ground = _ground(source, ends, factors, screened[1], screened[2])
+    shielding = screened[0] + way_round_loss(work.underpass, distance)
     energy = _by_period(
-        tile.power, source.row, free * passed(screened[0] + vegetation + installations + ground + housing)
+        tile.power, source.row, free * passed(shielding + vegetation + installations + ground + housing)
     )
     for period in range(3):
         tally.total[period] += energy[period]
@@ -160,7 +162,7 @@ def add_path(
         path.distance, path.directivity, path.meteo = distance, directivity, meteo
         path.bb, path.bm, path.bo = factors
         path.energy[0], path.energy[1], path.energy[2] = energy
-        for term, values in enumerate((reflected, air, screened[0], vegetation, installations, ground, housing)):
+        for term, values in enumerate((reflected, air, shielding, vegetation, installations, ground, housing)):
             store(work.terms, (tally.recorded * TERM_COUNT + term) * WIDE, values)
         tally.recorded += 1
     elif len(work.paths):

@@ -47,6 +47,7 @@ from noisemap.scene.arrays import TOP_DIFFRACTOR, Terrain
 from noisemap.tracer.casting import ground_at, top_at
 from noisemap.tracer.paths import Steps, mean_absorption, mean_ground_level
 from noisemap.tracer.sectors import length
+from noisemap.tracer.underpass import way_round_loss
 
 
 class Railway(NamedTuple):
@@ -184,6 +185,7 @@ def source_energy(
     if hits or len(world.obstacles.decks.deck):
         screening, top = _shield(world, railway, work, hits, sight, railway.tracks.slot[point.line] == STRUCTURE)
     if top != NONE:
+        screening += way_round_loss(work.tops.underpass, length(distance, point.z))
         along = np.float64(work.tops.along[top])
         above_ray = work.tops.z[top] - curved_ray(sight, along)
         sb = ground_effectiveness(above_ray, along, distance, hb)

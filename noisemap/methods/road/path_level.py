@@ -43,6 +43,7 @@ from noisemap.tracer.paths import (
     mean_ground_level,
 )
 from noisemap.tracer.sectors import length
+from noisemap.tracer.underpass import way_round_loss
 
 
 class Found(NamedTuple):
@@ -134,6 +135,7 @@ def _path_energy(
     screening, top = shield(world.obstacles, work.trace, found.hits, sight, at.absorption, work.tops, found.tops)
     sb = sw = 1.0
     if top != NONE:
+        screening += way_round_loss(work.tops.underpass, length(source.distance, source.z))
         along = np.float64(work.tops.along[top])
         above_ray = work.tops.z[top] - curved_ray(sight, along)
         sb = ground_effectiveness(above_ray, along, sight.distance, hb)
