@@ -9,9 +9,11 @@ from noisemap.model.acoustics import Array
 from noisemap.model.layers import SIDES
 from noisemap.model.model import Model, texts
 from noisemap.scene.arrays import WALL, ranges
-from noisemap.scene.edges import level_at, segments
+from noisemap.scene.buildings import TOUCHING
+from noisemap.scene.edges import ends, level_at, segments
 from noisemap.scene.land import SURVEYS_DIFFER
 from noisemap.scene.screens import DEFAULT_ABSORPTION, absorptions
+from noisemap.scene.shapes import left_normals
 from noisemap.scene.stacks import SAME_LINE, WALL_PART, Blend, alongside, cut_abreast
 
 # A screen that absorbs more than this at 1000 Hz would take the reflection of the wall away.
@@ -42,28 +44,44 @@ def with_parapets(model: Model, walls: Array, screens: Array, blend: Blend, sile
     upper, lower, _, flipped = alongside(near, SAME_LINE)
     foot, top = (level_at(near, name, 0.5) for name in ("foot", "top"))
     stands = ~is_wall[upper] & is_wall[lower] & (np.abs(foot[upper] - top[lower]) <= SURVEYS_DIFFER)
-    stands[stands] = _reflect_alike(model, near[upper[stands]], near[lower[stands]], flipped[stands], blend, silent)
+    if not stands.any():
+        return unchanged
+    upper, lower, flipped = upper[stands], lower[stands], flipped[stands]
+    joins = _reflect_alike(model, near[upper], near[lower], flipped, blend, silent)
+    apart = near[upper[~joins]], near[lower[~joins]]
     # Of screens that are drawn side by side on one wall, one takes its face.
-    first = np.flatnonzero(stands)[np.unique(lower[stands], return_index=True)[1]]
+    first = np.flatnonzero(joins)[np.unique(lower[joins], return_index=True)[1]]
     first = first[np.unique(upper[first], return_index=True)[1]]
     upper, lower, flipped = upper[first], lower[first], flipped[first]
-    if not len(upper):
-        return unchanged
 
     outer = near[upper]
     outer["foot0"] = outer["foot1"] = foot[lower]
     rest = np.delete(screens, screen)
     edges = np.concatenate((rest, near[~is_wall], outer))
+    _set_back(edges, *apart)
     # A wall has its building on the left.
     shows, inner = np.ones((len(edges), 2), dtype=bool), len(rest) + (np.cumsum(~is_wall) - 1)[upper]
-    shows[inner], shows[-len(outer) :] = np.column_stack((~flipped, flipped)), np.column_stack((flipped, ~flipped))
+    added = np.arange(len(edges) - len(outer), len(edges))
+    shows[inner], shows[added] = np.column_stack((~flipped, flipped)), np.column_stack((flipped, ~flipped))
     own_share = np.ones(len(edges))
-    own_share[-len(outer) :] = (top - foot)[upper] / (top[upper] - foot[lower])
+    own_share[added] = (top - foot)[upper] / (top[upper] - foot[lower])
     blend = _reblended(blend, edges["surface"], own_share)
     edges["surface"] = np.arange(len(edges))
     other_walls = np.delete(walls, wall)
     is_faced = np.append(np.zeros(len(other_walls), dtype=bool), np.isin(np.flatnonzero(is_wall), lower))
     return Faces(np.concatenate((other_walls, near[is_wall])), is_faced, edges, blend, shows)
+
+
+def _set_back(edges: Array, screens: Array, walls: Array) -> None:
+    """Move the screens that do not join to behind their walls, or they would screen what those reflect."""
+    inwards, own = left_normals(*ends(walls))[:, None], np.stack(ends(screens), axis=1)
+    outside = ((ends(walls)[0][:, None] - own) * inwards).sum(axis=2, keepdims=True)
+    shift = (inwards * np.maximum(outside + TOUCHING, 0)).reshape(-1, 2)
+    # What goes on from there moves along, so that no slit opens.
+    xy = np.stack(ends(edges), axis=1).reshape(-1, 2)
+    point, moved = shapely.STRtree(shapely.points(own.reshape(-1, 2))).query(shapely.points(xy), "dwithin", 1e-3)
+    np.add.at(xy, point, shift[moved] / np.bincount(point)[point, None])
+    edges["x0"], edges["y0"], edges["x1"], edges["y1"] = xy.reshape(-1, 4).T
 
 
 def _reflect_alike(

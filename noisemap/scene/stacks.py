@@ -151,10 +151,11 @@ def _added_heights(foot: Array, top: Array, row: Array, index: Array) -> tuple[A
     """The uppermost part of each surface, and the height that each part adds to those under it."""
     # Of parts that are as high as each other, the last that was drawn counts as the uppermost.
     order = np.lexsort((index, row, np.where(top > top.max(axis=1, keepdims=True) - TOUCHING, np.inf, top)))
+    whole = top.max(axis=1) - foot.min(axis=1)
     foot, top = (np.take_along_axis(level, order, axis=1) for level in (foot, top))
     foot[:, 1:] = np.maximum(foot[:, 1:], np.maximum.accumulate(top, axis=1)[:, :-1])
     added, height = np.maximum(top - foot, 0), np.zeros_like(top)
-    added[:, -1] += np.maximum(top.max(axis=1) - foot.min(axis=1) - added.sum(axis=1), 1e-9)
+    added[:, -1] += np.maximum(whole - added.sum(axis=1), 1e-9)
     np.put_along_axis(height, order, added, axis=1)
     return order[:, -1], height
 

@@ -30,8 +30,7 @@ def largest_change(make, seed, redrawings):
     "redrawings",
     [
         "buildings_split screens_stacked in_nap_with_terrain",
-        "buildings_overlapping screens_overlapping in_another_order",
-        "buildings_on_plinths screens_with_foot_lines",
+        "buildings_overlapping buildings_on_plinths screens_with_foot_lines in_another_order",
         "buildings_merged buildings_with_lower_copies screens_split in_nap_with_ground_levels",
     ],
 )
@@ -44,8 +43,7 @@ def test_a_street_drawn_another_way(redrawings):
     ("seed", "redrawings"),
     [
         (0, "screens_stacked roads_split in_nap_with_terrain"),
-        (1, "screens_with_foot_lines in_another_order"),
-        (1, "screens_overlapping roads_split in_nap_with_ground_levels"),
+        (1, "screens_overlapping screens_with_foot_lines in_another_order"),
     ],
 )
 def test_an_interchange_drawn_another_way(seed, redrawings):

@@ -131,9 +131,9 @@ def test_what_does_not_reflect_on_a_roof_leaves_the_wall_its_reflection(screen):
     assert reflection(**given) == pytest.approx(np.add(1, law.finite_height_loss(0.75, 4, 66, 58, 0, 3)), abs=0.01)
 
 
-@pytest.mark.parametrize("absorption", [0.2, 0.5])
-def test_a_screen_on_a_roof_adds_no_second_reflection_to_the_wall_under_it(absorption):
+@pytest.mark.parametrize(("y", "absorption"), [(-12, 0.2), (-11.95, 0.5)])
+def test_a_screen_on_a_roof_leaves_one_reflection_to_the_wall_under_it(y, absorption):
     world = {"roads": [road()], "industry": [source(Point(0, 3))], "buildings": [block(-90, -30, 90, -12, height=9)]}
     world["receivers"] = [point(3, -11.9, 4, facade=True), point(3, -6, 1.5)]
-    screens = [along(-12, height=10, half=90, absorption=absorption)]
+    screens = [along(y, height=10, half=90, absorption=absorption)]
     assert max(differences(heard(world), heard(world | {"screens": screens})).values()) <= 0.2

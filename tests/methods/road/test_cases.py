@@ -3,13 +3,12 @@
 import json
 from pathlib import Path
 
-import geopandas as gpd
-import pandas as pd
 import pytest
 import shapely
 
 import noisemap
 
+from helpers.cases import assert_levels, layers_of, settings_of
 from helpers.road_formulas import lden
 from helpers.road_reference import reference_levels
 
@@ -18,22 +17,6 @@ CASES = json.loads(Path(__file__).with_name("cases.json").read_text(encoding="ut
 
 def each_case(key):
     return pytest.mark.parametrize("case", [case for case in CASES if key in case], ids=lambda case: case["name"])
-
-
-def layers_of(case):
-    tables = {name: pd.DataFrame(rows) for name, rows in case.get("layers", {}).items()}
-    return {
-        name: gpd.GeoDataFrame(table, geometry=shapely.from_wkt(table.pop("wkt")), crs=28992)
-        for name, table in tables.items()
-    }
-
-
-def settings_of(case):
-    names, values = case["command"][1::2], case["command"][2::2]
-    return {
-        name[2:].replace("-", "_"): value if name == "--source" else json.loads(value)
-        for name, value in zip(names, values, strict=True)
-    }
 
 
 def assert_area(case, *inputs):
@@ -45,10 +28,7 @@ def assert_area(case, *inputs):
 
 @each_case("levels")
 def test_levels(case):
-    computed = noisemap.levels(**layers_of(case), **settings_of(case)).set_index("id")
-    for row in case["levels"]:
-        expected = {name: row[name] for name in row.keys() - {"id", "tolerance"}}
-        assert computed.loc[row["id"], list(expected)].to_dict() == pytest.approx(expected, abs=row["tolerance"])
+    assert_levels(case)
 
 
 @pytest.mark.parametrize("name", ["water between soft banks", "screens on both sides", "one block of flats"])
