@@ -14,13 +14,13 @@ CITYJSON = ".jsonl"
 TABLE_SUFFIXES = (*gis.SUFFIXES, ".xml", CITYJSON, *tables.TEXT_SUFFIXES, *tables.EXCEL_SUFFIXES)
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 
+_INDEXES = (".sbn", ".sbx", ".qix")
+_MAPS = (".qgz", ".qgs", ".qlr", ".qml", ".mxd", ".aprx", ".lyr", ".lyrx")
 _OTHER_KINDS = {
-    (*SHAPEFILE_PARTS, ".sbn", ".sbx", ".qix"): Phrase("is only a part of a shapefile. Give the .shp."),
+    (*SHAPEFILE_PARTS, *_INDEXES): Phrase("is only a part of a shapefile. Give the .shp."),
     (".xls", ".xlsb", ".ods"): Phrase("is a kind of spreadsheet that is not read. Save it as .xlsx."),
     (".7z", ".rar", ".tar"): Phrase("is a kind of archive that is not read. Unpack it, or make it a .zip."),
-    (".qgz", ".qgs", ".qlr", ".qml", ".mxd", ".aprx", ".lyr", ".lyrx"): (
-        Phrase("describes a map and holds no data. Give the files of its layers.")
-    ),
+    _MAPS: Phrase("describes a map and holds no data. Give the files of its layers."),
     RASTER_SUFFIXES: Phrase("is a raster. Give it with --terrain or --surface-model."),
     (".asc", ".img", ".vrt", ".laz", ".las", ".xyz"): Phrase(
         "is not read. Give terrain as a GeoTIFF of ground heights."
@@ -86,9 +86,10 @@ def is_named_heights(name: str) -> bool:
 
 
 def is_data(path: Path) -> bool:
-    """Whether it is of a kind that is read, or that a message has advice for."""
+    """Whether it is of a kind that is read, or could be after a conversion. XML that is no GML is metadata."""
     kind = kind_of(path)
-    return kind in (*TABLE_SUFFIXES, *ARCHIVE_SUFFIXES) or any(kind in suffixes for suffixes in _OTHER_KINDS)
+    is_known = kind in (*TABLE_SUFFIXES, *ARCHIVE_SUFFIXES) or any(kind in suffixes for suffixes in _OTHER_KINDS)
+    return is_known and kind not in (*_INDEXES, *_MAPS, ".xml")
 
 
 def check_format(path: Path, origin: str) -> None:

@@ -84,9 +84,10 @@ def survey(paths: Sequence[Path]) -> Survey:
     with Files(notes) as files:
         # A pattern such as wegen.* brings the parts of a shapefile along.
         parts = {part for path in paths for part in shapefile_parts(path)}
-        result.no_data = [path for path in paths if path.is_file() and not (is_data(path) or is_project(path))]
-        result.no_data *= len(result.no_data) < len(paths)
-        for path in dict.fromkeys(path for path in paths if path not in {*parts, *result.no_data}):
+        no_data = [path for path in paths if path.is_file() and not (is_data(path) or is_project(path))]
+        # If there is nothing else, each gets its own error.
+        result.no_data = no_data if len(no_data) < len(paths) else []
+        for path in dict.fromkeys(path for path in paths if path not in parts and path not in result.no_data):
             with notes.collecting():
                 _look_into(files.use(path), result, files)
         _choose_among_rasters(result, files)

@@ -131,8 +131,9 @@ def test_a_year_in_a_name_is_seen_through_unless_there_are_two(tmp_path, names, 
 def test_what_a_pattern_brings_along_is_named_and_passed_over(tmp_path, caplog):
     caplog.set_level("INFO")
     two_roads().to_file(tmp_path / "wegen.gml")
-    (tmp_path / "toelichting.pdf").write_bytes(b"%PDF-1.4")
+    for name in ("kaart.qgs", "metadata.xml", "toelichting.pdf"):
+        (tmp_path / name).write_text("<a/>")
     assert list(read_project(init(*sorted(tmp_path.iterdir()), out=tmp_path / "a.toml")).layers) == ["roads"]
-    assert "hold no data: toelichting.pdf, wegen.xsd" in caplog.text
+    assert "hold no data: kaart.qgs, metadata.xml, toelichting.pdf, wegen.xsd" in caplog.text
     with pytest.raises(InputError, match="not a known kind of file"):
         init(tmp_path / "toelichting.pdf", out=tmp_path / "b.toml")
