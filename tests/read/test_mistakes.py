@@ -178,8 +178,10 @@ def test_one_odd_point_among_sound_ones(odd, code):
 
 def test_the_garbage_collector_is_left_as_it_was(tmp_path):
     two_roads().to_file(tmp_path / "wegen.gpkg")
-    load([tmp_path / "wegen.gpkg"])
-    assert gc.isenabled() and not gc.get_freeze_count()
+    for prepare, is_frozen in ((gc.unfreeze, False), (gc.freeze, True)):
+        prepare()
+        load([tmp_path / "wegen.gpkg"])
+        assert (gc.isenabled(), gc.get_freeze_count() > 0) == (True, is_frozen)
 
 
 @pytest.mark.parametrize(
