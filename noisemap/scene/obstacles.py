@@ -124,7 +124,10 @@ def _at_slit(shapes: Array, label: Array) -> Array:
 def as_obstacles(edges: Array, spectra: Array, decks: Decks) -> Obstacles:
     """Edges, whose objects may have any numbers, sorted and indexed."""
     loose = edges["object"] == NO_OBJECT
-    edges = edges[np.lexsort((edges["object"], loose))]
+    # The lowest edge of an object comes first: CNOSSOS tells by it whether the object has one height.
+    by_top, is_higher = np.lexsort((edges["top0"], edges["object"])), np.ones(len(edges), dtype=bool)
+    is_higher[by_top[np.unique(edges["object"][by_top], return_index=True)[1]]] = False
+    edges = edges[np.lexsort((is_higher | loose, edges["object"], loose))]
     bound = edges[: np.count_nonzero(~loose)]
     _, first, bound["object"] = np.unique(bound["object"], return_index=True, return_inverse=True)
     objects = np.zeros(len(first), OBJECT)

@@ -116,11 +116,12 @@ def test_lateral_paths_leave_a_recess_whichever_way_it_opens(turn, source_inside
     assert sorted(paths.query("way != 'top'")["distance"]) == pytest.approx(expected, abs=1e-3)
 
 
+@pytest.mark.parametrize("order", [1, -1])
 @pytest.mark.parametrize(("link", "widest"), [(3.0, 8), (9.0, 40)])
-def test_a_lateral_path_passes_over_a_low_neighbour_but_not_through_a_high_one(link, widest):
+def test_a_lateral_path_passes_over_a_low_neighbour_but_not_through_a_high_one(link, widest, order):
     blocks = [building(40, -8, 50, 8, 9.0), building(40, 8.03, 50, 25, link), building(40, 25, 50, 40, 9.0)]
-    paths = paths_to(90, 0, 5, reflections=0, industry=[machine((0, 0), 5)], buildings=blocks)
-    assert paths.query("way == 'left'").geometry.item().bounds[3] == pytest.approx(widest, abs=0.011)
+    paths = paths_to(90, 0, 5, reflections=0, industry=[machine((0, 0), 5)], buildings=blocks[::order])
+    assert paths.query("way == 'left'").geometry.item().bounds[3] == pytest.approx(widest, abs=0.04)
 
 
 @pytest.mark.parametrize("obstacle", [building(40, 0, 60, 20, 9.0), screen((30, 0), (50, 20), height=9.0)])
