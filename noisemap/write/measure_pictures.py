@@ -29,8 +29,9 @@ def screen_picture(path: Path, layers: Mapping[str, gpd.GeoDataFrame], title: st
     """Both views as seen from the source. `layers` hold one cluster's rows."""
     words, dwellings, screens = Words(), layers["dwellings"], layers["screens"]
     line = _places(layers["screen_lines"].geometry.iloc[0])
-    homes = _places(dwellings.geometry.to_numpy())
-    start, end = line[[0, -1]] if ((homes.mean() - line[0]) / (line[-1] - line[0])).imag > 0 else line[[-1, 0]]
+    middle = shapely.multipoints(dwellings.geometry.to_numpy()).centroid
+    away = np.diff(_places(shapely.shortest_line(layers["screen_lines"].geometry.iloc[0], middle)))[0]
+    start, end = line[[0, -1]] if (away / (line[-1] - line[0])).imag > 0 else line[[-1, 0]]
 
     def turned(shape: object) -> Array:
         places = (_places(shape) - start) * abs(end - start) / (end - start)
@@ -59,13 +60,14 @@ def screen_picture(path: Path, layers: Mapping[str, gpd.GeoDataFrame], title: st
     for shape in parts("source_measures"):
         elevation.plot(shape[:, 0], np.zeros(len(shape)), color=PLAIN["source_measures"].colour, lw=4, zorder=3)
     for state, symbol in SCREEN_SYMBOLS.items():
-        own = screens[screens["state"] == state].explode()
+        own = screens[screens["state"] == state].dissolve("height_above_source", as_index=False)
+        own = own.set_geometry(own.line_merge()).explode()
         for shape, height in zip(map(turned, own.geometry), own["height_above_source"], strict=True):
             plan.plot(*shape.T, color=symbol.colour, lw=2.5, solid_capstyle="butt")
             left, right = shape[:, 0].min(), shape[:, 0].max()
             elevation.fill_between([left, right], height, fc=symbol.colour, alpha=0.4, lw=0)
             elevation.plot([left, right], [height, height], color=symbol.colour, lw=1.5, solid_capstyle="butt")
-            if right - left > half / 12:
+            if right - left > half / 6 and (state == "new" or len(screens) == 1):
                 length = round(shapely.LineString(shape).length)
                 size = f"{words.number(length)} × {words.number(round(height, 1))} m"
                 elevation.text((left + right) / 2, 0.2, size, ha="center", va="bottom", size=8, color=INK, zorder=5)

@@ -1,7 +1,6 @@
 """The line along which a screen is searched, and the stretch of the source that belongs to a cluster."""
 
 from collections.abc import Iterator
-from itertools import groupby
 
 import geopandas as gpd
 import numpy as np
@@ -32,6 +31,8 @@ ABSORPTION = {"roads": 0.8, "rails": 1.0}
 MOST_PIECES = 200
 # What rises less than this above the ground is not built.
 LOWEST = 0.25
+# A section has one height above the ground, while the source rises or falls by no more than this against it.
+UNEVEN = 0.3
 
 
 class Frontage:
@@ -166,10 +167,12 @@ class ScreenLine:
         return self._rows(heights, list(self._sections(heights)), name)
 
     def _sections(self, heights: Array) -> Iterator[tuple[int, int]]:
-        tops = (heights + self.source_above_ground).round(1)
-        for (height, _), pieces in groupby(range(self.count), lambda k: (heights[k], tops[k])):
-            if height and (own := list(pieces)):
-                yield own[0], own[-1] + 1
+        rise, start = self.source_above_ground, 0
+        for stop in range(1, self.count + 1):
+            if stop == self.count or heights[stop] != heights[start] or np.ptp(rise[start : stop + 1]) > UNEVEN:
+                if heights[start]:
+                    yield start, stop
+                start = stop
 
     def _rows(self, heights: Array, sections: list[tuple[int, int]], name: str) -> gpd.GeoDataFrame:
         first = [start for start, _ in sections]

@@ -59,6 +59,10 @@ class Situation(NamedTuple):
     sources: gpd.GeoDataFrame
     screens: gpd.GeoDataFrame
 
+    @property
+    def has_measures(self) -> bool:
+        return bool(len(self.screens) or (texts(self.sources, "measure") != "").any())
+
 
 class Situations:
     def __init__(self, model: Model, kind: Kind, paved_width: float | None = None) -> None:

@@ -83,9 +83,12 @@ class Study:
 
     def tested(self, variant: Variant, step: str) -> Tested:
         situation, priced = self.calculator.situations.with_variant(variant), self.priced(variant)
-        levels, side = self.calculator.levels(situation, self.dwellings.points, step)
+        levels, notes = self.without, []
+        if situation.has_measures:
+            levels, side = self.calculator.levels(situation, self.dwellings.points, step)
+            notes = list(side.notes)
         outcome = self.budget.outcome(priced.points, self.per_dwelling(levels), priced.builds_a_screen)
-        return Tested(variant, priced, levels, outcome, list(side.notes))
+        return Tested(variant, priced, levels, outcome, notes)
 
     def list_given(self, own: Mapping[str, Variant]) -> None:
         """The existing measures alone, and the user's variants."""
