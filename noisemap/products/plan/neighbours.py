@@ -49,7 +49,7 @@ def louder_neighbours(engine: Engine, roofs: Roofs, site: Site, settings: Settin
 
 
 def _exposed_points(engine: Engine, roofs: Roofs, site: Site, settings: Settings) -> tuple[Array, pd.DataFrame]:
-    """Every other point along the facades that face what is built or demolished, on each storey."""
+    """Every other point along the facades that face what is built or demolished, on every third storey and the top."""
     changed = np.concatenate((site.units.geometry.to_numpy()[site.is_built], site.demolished.geometry.to_numpy()))
     if not (len(changed) and site.first_new and settings.neighbour_distance):
         return np.zeros(0), pd.DataFrame()
@@ -64,6 +64,8 @@ def _exposed_points(engine: Engine, roofs: Roofs, site: Site, settings: Settings
         return points, table
     facade = facade_numbers(points, table["row"].to_numpy())
     kept = table.groupby(["row", facade, "storey"]).cumcount().to_numpy() % 2 == 0
+    top = table.groupby("row")["storey"].transform("max")
+    kept &= ((table["storey"] % 3 == 0) | (table["storey"] == top)).to_numpy()
     # Industry and turbines are heard all round.
     if settings.facade_angle != 360 and engine.propagations.keys() <= {"roads", "rails"}:
         hull = shapely.convex_hull(shapely.geometrycollections(changed))
