@@ -19,6 +19,8 @@ from noisemap.products.uses import OTHER, uses
 
 # The smallest rise in dB that is listed, with the default `max_error`, and the share of it that an estimate must reach.
 RISE, WORTH_PROVING = 0.2, 0.75
+# Metres. Farther away, a facade is examined only if it can see one of some marks on what changes.
+CLOSE_BY, MARKS_APART, MOST_MARKS = 30.0, 10.0, 40
 COLUMNS = ["storey", "facing", "lden_before", "lden_after", "lden_difference"]
 
 
@@ -71,8 +73,25 @@ def _exposed_points(engine: Engine, roofs: Roofs, site: Site, settings: Settings
         hull = shapely.convex_hull(shapely.geometrycollections(changed))
         kept &= _look_at(points, shapely.get_coordinates(hull))
     # A wall that the demolition lays bare had no level before.
-    kept &= ~Roofs(aside(site.before), engine.land.in_silence()).within(points)
+    gone = Roofs(site.before.with_layers(buildings=site.demolished), engine.land.in_silence())
+    kept &= ~gone.within(points)
+    outline, top_level = shapely.union_all(changed), np.append(roofs.level[site.first_new :], gone.level).max()
+    far = kept & ~shapely.dwithin(outline, shapely.points(points["x"], points["y"]), CLOSE_BY)
+    kept[far] = sees(points[far], outline, top_level, roofs, site.first_new)
     return points[kept], table[kept].reset_index(drop=True)
+
+
+def sees(points: Array, outline: shapely.Geometry, level: float, roofs: Roofs, existing: int) -> Array:
+    """Which points see some of the outline at that level, past or over the first `existing` roofs."""
+    marks = shapely.get_coordinates(shapely.segmentize(outline, MARKS_APART))
+    marks = marks[:: -(-len(marks) // MOST_MARKS)]
+    start = np.repeat(np.column_stack((points["x"], points["y"])), len(marks), axis=0)
+    end, z = np.tile(marks, (len(points), 1)), np.repeat(points["z"], len(marks))
+    sights = shapely.linestrings(np.stack((start, end), axis=1))
+    sight, roof = shapely.STRtree(roofs.footprints[:existing]).query(sights, "intersects")
+    along = shapely.line_locate_point(sights[sight], shapely.centroid(roofs.footprints[roof]), normalized=True)
+    hidden = sight[z[sight] + along * (level - z[sight]) < roofs.level[roof]]
+    return np.bincount(np.unique(hidden) // len(marks), minlength=len(points)) < len(marks)
 
 
 def _look_at(points: Array, corners: Array) -> Array:

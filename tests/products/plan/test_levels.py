@@ -1,9 +1,14 @@
 """The points of a plan and the levels on them."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
 from shapely import Point
+
+from noisemap.methods.calculation import points_at
+from noisemap.products.plan.neighbours import sees
 
 from helpers.industry_scenes import source
 from helpers.plan_scenes import added, areas, assessed, house, noted, plain_lden
@@ -161,6 +166,17 @@ def test_a_neighbour_across_the_road_gets_louder_and_one_behind_the_plan_does_no
     assert (found.lden_before, found.lden_after, found.lden_difference) == pytest.approx(
         (before, after, after - before), abs=0.05
     )
+
+
+def test_a_distant_neighbour_is_examined_only_if_it_can_see_the_plan():
+    wall = block(-150, 12, 150, 22, id="new", height=9.0, storeys=1)
+    low = {"storeys": 1, "height": 3.0}
+    existing = [house("open", -60, -50, **low), house("hidden", 60, -50, **low), house("over", 0, -50, **low)]
+    sheds = [block(30, -38, 100, -35, height=9.0, use="shed"), block(-20, -38, 29, -35, height=1.0, use="shed")]
+    assert set(assessed(wall, buildings=existing + sheds)["neighbours"]["id"]) >= {"open", "over"}
+    roofs = SimpleNamespace(footprints=np.array([shed["geometry"] for shed in sheds]), level=np.array([9.0, 1.0]))
+    points = points_at([-55, 65, 5], [-41.9] * 3, [2] * 3)
+    assert sees(points, wall["geometry"], 9.0, roofs, 2).tolist() == [True, False, True]
 
 
 def test_demolition_lays_the_plan_and_the_neighbours_bare():
