@@ -36,6 +36,7 @@ FARTHEST = 20_000.0
 # A `max_error` below this asks for the fine division of source lines.
 FINE_BELOW = 0.1
 FINE = Division(rays=900, hidden_rays=180, doubt=0.001, most_splits=900)
+ESTIMATING = Division(hidden_rays=10, doubt=0.006, most_splits=400, near=150.0, whole=0.002, spread=120.0, guess=0.5)
 
 
 class LineSources:
@@ -69,6 +70,7 @@ class CnossosCalculation:
     roofs: Roofs
     rules: Rules
     ids: dict[str, Array]
+    estimates: bool = False
 
     def energies(self, points: Array) -> Array:
         energies = np.zeros((len(points), 3))
@@ -79,7 +81,7 @@ class CnossosCalculation:
     def paths(self, point: Array) -> gpd.GeoDataFrame:
         work = self._trace(point[:1], np.zeros((1, 3)), record=True)
         paths = work.paths[: work.status[RECORDED]]
-        return path_table(paths, self.scene.obstacles.edge, point[0], self.layer, self.ids)
+        return path_table(paths, self.scene.obstacles.edge, point[0], self.layer, self.ids, self.estimates)
 
     def _trace(self, points: Array, energies: Array, record: bool = False) -> Work:
         receivers, scale = np.zeros(len(points), RECEIVER), 1
@@ -87,9 +89,10 @@ class CnossosCalculation:
             receivers[name] = points[name]
         receivers["absorption"] = self.ground.at(points["x"], points["y"])
         receivers["roof"] = self.roofs.at(points["x"], points["y"])
+        rules = self.rules._replace(division=ESTIMATING) if self.estimates else self.rules
         while True:
             work = new_work(scale, record)
-            if self.sources.trace(self.scene, receivers, self.rules, work, energies, scale):
+            if self.sources.trace(self.scene, receivers, rules, work, energies, scale):
                 return work
             scale *= 2
 
@@ -138,4 +141,5 @@ def prepare(layer: str, model: Model, land: Land, propagation: Propagation) -> C
     rules = Rules(float(min(propagation.reach, FARTHEST)), propagation.reflections)
     if propagation.max_error < FINE_BELOW:
         rules = rules._replace(division=FINE)
-    return CnossosCalculation(layer, sources, scene, ground, solids.roofs, rules, feature_ids(model))
+    estimates = propagation.estimate and isinstance(sources, LineSources) and len(obstacles.edge) > 0
+    return CnossosCalculation(layer, sources, scene, ground, solids.roofs, rules, feature_ids(model), estimates)

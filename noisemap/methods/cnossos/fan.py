@@ -25,6 +25,8 @@ WEDGE = np.dtype(
     [("bearing", "f8"), ("width", "f8"), ("energy", "f8", 3)]
     # Weighted as Lden: the energy without and with reflections, and the same with divergence as the only loss.
     + [(name, "f8") for name in ("direct", "reflected", "free_direct", "free_reflected", "doubt")]
+    # The distances between which its paths are traced, and a guess at the energy beyond, which those above include.
+    + [(name, "f8") for name in ("start", "stop", "beyond")]
     # Its neighbours in the ring, its recorded paths, and the object on its ray that the receiver sees highest.
     + [(name, "i4") for name in ("before", "after", "first_path", "stop_path", "halvings", "horizon")]
     + [("hidden", "?")],
@@ -33,16 +35,17 @@ WEDGE = np.dtype(
 
 
 def new_fan(division: Division) -> Array:
-    return np.zeros(division.rays + division.hidden_rays + division.most_splits, WEDGE)
+    """The last wedge is a spare."""
+    return np.zeros(division.rays + division.hidden_rays + division.most_splits + 1, WEDGE)
 
 
 @inlined
-def lay_ring(fan: Array, first: int, count: int, hidden: bool) -> int:
+def lay_ring(fan: Array, first: int, count: int, hidden: bool, stop: float) -> int:
     """Add `count` equal wedges after the `first`. Returns how many there are now."""
     for k in range(count):
         wedge = fan[first + k]
         wedge.width, wedge.halvings, wedge.hidden = 2 * math.pi / count, 0, hidden
-        wedge.bearing = (k + TURN) * wedge.width
+        wedge.bearing, wedge.start, wedge.stop = (k + TURN) * wedge.width, 0.0, stop
         wedge.before, wedge.after = first + (k if k else count) - 1, first + (k + 1 if k + 1 < count else 0)
     return first + count
 
@@ -83,6 +86,7 @@ def halve(fan: Array, index: int, free: int) -> None:
     first.width, first.halvings = first.width / 2, first.halvings + 1
     second.width, second.halvings, second.hidden = first.width, first.halvings, first.hidden
     first.bearing, second.bearing = first.bearing - first.width / 2, first.bearing + first.width / 2
+    second.start, second.stop = first.start, first.stop
     second.before, second.after = index, first.after
     fan[first.after].before = free
     first.after = free

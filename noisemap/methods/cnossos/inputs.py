@@ -1,5 +1,6 @@
 """What the kernels are given, and the room in which they work."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -34,7 +35,7 @@ PATH = np.dtype(
     [(name, "i4") for name in ("row", "reflections", "way", "points")]
     + [("x", "f8", ROUTE_POINTS), ("y", "f8", ROUTE_POINTS), ("face", "i4", MAX_REFLECTIONS + 1)]
     + [("screen", "i4"), ("edges", "i4", 2), ("difference", "f8", 2)]
-    + [(name, "f8") for name in ("z", "distance", "g_path", "divergence")]
+    + [(name, "f8") for name in ("z", "distance", "g_path", "divergence", "weight")]
     + [("air", "f4", 8), ("boundary", "f4", 16), ("reflection", "f4", 16), ("power", "f4", SPECTRUM)]
     + [("favourable", "f8", 3), ("energy", "f8", 3)],
     align=True,
@@ -59,6 +60,12 @@ class Division(NamedTuple):
     doubt: float = 0.009
     # This bounds the time for one receiver.
     most_splits: int = 300
+    # An estimate traces a wedge only this far, unless the rest is guessed to bring the share `whole` of the energy.
+    near: float = math.inf
+    whole: float = 0.0
+    # Of the other wedges a sample is traced on: the square of this times the share that they are guessed to bring.
+    spread: float = 0.0
+    guess: float = 1.0
 
 
 class Rules(NamedTuple):
@@ -80,12 +87,14 @@ class Work(NamedTuple):
 
 
 def new_work(scale: int, record: bool) -> Work:
+    terms = np.zeros(1, PATH)
+    terms["weight"] = 1
     return Work(
         stations=np.zeros(scale * 2048, STATION),
         hits=np.zeros(scale * 256, HIT),
         chain=np.zeros(scale * 2048, np.int32),
         legs=np.zeros(MAX_REFLECTIONS + 1, LEG),
-        terms=np.zeros(1, PATH),
+        terms=terms,
         paths=np.zeros(scale * 8192 if record else 0, PATH),
         status=np.zeros(2, dtype=np.int64),
         underpass=new_underpass(scale * 256),

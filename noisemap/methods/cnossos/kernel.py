@@ -2,6 +2,7 @@
 
 A fan of rays leaves the receiver, and each branches at every face that can reflect. The wedge around a ray cuts the
 source lines into point sources, which share the ray's section. Wedges in doubt are halved and traced again.
+An estimate traces most wedges only near the receiver, and a sample of them beyond.
 """
 
 import math
@@ -11,6 +12,7 @@ import numpy as np
 
 from noisemap.methods.cnossos.decks import among_decks
 from noisemap.methods.cnossos.fan import NONE, halve, lay_ring, most_doubtful, new_fan, weigh
+from noisemap.methods.cnossos.far_field import guess_beyond, new_far_field, survey_far_field
 from noisemap.methods.cnossos.inputs import LEG, OUT_OF_ROOM, OVER_THE_TOP, RECORDED, Division, Rules, Scene, Work
 from noisemap.methods.cnossos.path_level import (
     add_energy,
@@ -20,16 +22,17 @@ from noisemap.methods.cnossos.path_level import (
     passage,
     record_path,
 )
-from noisemap.methods.cnossos.radiation import ALL_AROUND, rail_spectrum, spectrum
+from noisemap.methods.cnossos.radiation import ALL_AROUND, as_lden, rail_spectrum, spectrum
 from noisemap.methods.cnossos.section import FULL, RECEIVER, Limits, at_station, begin, extend, station_before
 from noisemap.methods.cnossos.terms.air import divergence_passed
 from noisemap.methods.cnossos.terms.boundary import end_at, top
 from noisemap.methods.cnossos.terms.diffraction import chord, clearance, favourable_bend
 from noisemap.methods.cnossos.wedges import PIECE, Nearby, Wedge, cut_pieces, gather, new_nearby
-from noisemap.model.acoustics import Array, lden
+from noisemap.methods.sampling import first_draw
+from noisemap.model.acoustics import Array
 from noisemap.model.settings import MAX_REFLECTIONS
 from noisemap.native.jit import compiled, inlined, kernel
-from noisemap.native.lanes import total
+from noisemap.native.lanes import total, widened
 from noisemap.scene.arrays import NO_MATERIAL, NO_OBJECT, NUDGE
 from noisemap.tracer.beams import FACADE_REACH
 from noisemap.tracer.casting import Ray, foot_at
@@ -41,7 +44,7 @@ from noisemap.tracer.sectors import length
 ON_RAY = 0.1
 # Unless that ray is blocked where the source's own ray is within this distance of it.
 SAME_OBSTACLE = 1.0
-_DAY, _EVENING, _NIGHT = (10 ** (lden(np.eye(3)) / 10)).tolist()
+FEWEST_FAR_RAYS = 8.0
 
 
 class Lines(NamedTuple):
@@ -54,11 +57,13 @@ class Lines(NamedTuple):
     pieces: Array
     own_legs: Array
     fan: Array
+    far_field: Array
 
 
 def new_lines(segments: Array, candidates: Array, lowest: float, division: Division, scale: int) -> Lines:
     pieces, own_legs = np.zeros(scale * 1024, PIECE), np.zeros(MAX_REFLECTIONS + 1, LEG)
-    return Lines(segments, candidates, lowest, new_nearby(len(candidates)), pieces, own_legs, new_fan(division))
+    near = new_nearby(len(candidates))
+    return Lines(segments, candidates, lowest, near, pieces, own_legs, new_fan(division), new_far_field())
 
 
 class Branch(NamedTuple):
@@ -81,11 +86,15 @@ def line_sources(scene: Scene, lines: Lines, receivers: Array, rules: Rules, wor
         if not count:
             continue
         begin(work.stations, at)
-        size, heard = lay_ring(fan, 0, division.rays, False), 0.0
-        size = lay_ring(fan, size, division.hidden_rays if rules.reflections else 0, True)
+        if division.near < rules.reach:
+            survey_far_field(scene, lines.segments, lines.near, count, division.near, lines.far_field)
+        size, heard = lay_ring(fan, 0, division.rays, False, min(division.near, rules.reach)), 0.0
+        size = lay_ring(fan, size, division.hidden_rays if rules.reflections else 0, True, rules.reach)
         for index in range(size):
             _trace(scene, lines, count, rules, work, at, fan[index])
             heard += fan[index].direct + fan[index].reflected
+        for index in range(size):
+            heard += _make_whole(scene, lines, count, rules, work, at, fan[index], heard)
         for index in range(size):
             weigh(fan, index)
         for _ in range(division.most_splits):
@@ -98,9 +107,12 @@ def line_sources(scene: Scene, lines: Lines, receivers: Array, rules: Rules, wor
             for index in (worst, size):
                 _trace(scene, lines, count, rules, work, at, fan[index])
                 heard += fan[index].direct + fan[index].reflected
+                heard += _make_whole(scene, lines, count, rules, work, at, fan[index], heard)
             for changed in (np.int64(fan[worst].before), worst, size, np.int64(fan[size].after)):
                 weigh(fan, int(changed))
             size += 1
+        if division.near < rules.reach:
+            _add_far_sample(scene, lines, count, rules, work, at, size, heard, energy)
         if work.status[OUT_OF_ROOM]:
             return False
         for index in range(size):
@@ -118,15 +130,50 @@ def _forget_paths(work: Work, wedge: Any) -> None:
 
 
 @inlined
-def _as_lden(day: Any, evening: Any, night: Any) -> Any:
-    return day * _DAY + evening * _EVENING + night * _NIGHT
+def _make_whole(
+    scene: Scene, lines: Lines, count: int, rules: Rules, work: Work, at: Any, wedge: Any, heard: float
+) -> float:
+    """Trace a wedge to the end of the range if much may lie there. Returns the change in its energy."""
+    before = float(wedge.direct + wedge.reflected)
+    if wedge.beyond > rules.division.whole * max(heard, 0.0):
+        _forget_paths(work, wedge)
+        wedge.stop = rules.reach
+        _trace(scene, lines, count, rules, work, at, wedge)
+    return float(wedge.direct + wedge.reflected - before)
+
+
+@inlined
+def _add_far_sample(
+    scene: Scene, lines: Lines, count: int, rules: Rules, work: Work, at: Any, size: int, heard: float, energy: Array
+) -> None:
+    """Add the rest of the wedges that stop short, from a sample at even steps of their guesses around the ring."""
+    fan, guessed, far = lines.fan, 1e-300, lines.fan[len(lines.fan) - 1]
+    for index in range(size):
+        guessed += fan[index].beyond
+    wanted = max((rules.division.spread * guessed / max(heard, guessed)) ** 2, FEWEST_FAR_RAYS)
+    index, due = 0, first_draw(at, 0)
+    while True:
+        wedge = fan[index]
+        chance = min(max(wanted * wedge.beyond / guessed, FEWEST_FAR_RAYS * wedge.width / (4 * math.pi)), 1.0)
+        due += chance if wedge.stop < rules.reach else 0.0
+        if due >= 1:
+            far.bearing, far.width, far.start, far.stop = wedge.bearing, wedge.width, wedge.stop, rules.reach
+            _trace(scene, lines, count, rules, work, at, far)
+            for period in range(3):
+                energy[period] += far["energy"][period] / chance
+            for path in range(far.first_path, far.stop_path):
+                work.paths[path].weight = 1 / chance
+            due -= 1
+        index = widened(wedge.after)
+        if index == 0:
+            return
 
 
 @compiled
 def _trace(scene: Scene, lines: Lines, count: int, rules: Rules, work: Work, at: Any, wedge: Any) -> None:
     """Fill in the energies of a wedge, by following its ray and all the branches of that."""
     leg, energy, tangent = work.legs[0], wedge["energy"], math.tan(wedge.width / 2)
-    energy[0] = energy[1] = energy[2] = wedge.free_reflected = 0.0
+    energy[0] = energy[1] = energy[2] = wedge.free_reflected = wedge.beyond = 0.0
     wedge.first_path = work.status[RECORDED]
     leg.eye_x, leg.eye_y, leg.start = at.x + NUDGE[0], at.y + NUDGE[1], 0.0
     leg.dx, leg.dy = math.sin(wedge.bearing), math.cos(wedge.bearing)
@@ -136,7 +183,7 @@ def _trace(scene: Scene, lines: Lines, count: int, rules: Rules, work: Work, at:
         _add_leg(scene, lines, count, rules, work, at, depth, branch, tangent, wedge)
         if depth == 0:
             # All that is added from here on is reflected.
-            wedge.direct = _as_lden(energy[0], energy[1], energy[2])
+            wedge.direct = as_lden(energy[0], energy[1], energy[2]) + wedge.beyond
             wedge.free_direct, wedge.free_reflected = wedge.free_reflected, 0.0
             wedge.horizon = _horizon(scene.obstacles.edge, work.stations, leg.after - 1)
         found = False
@@ -144,7 +191,7 @@ def _trace(scene: Scene, lines: Lines, count: int, rules: Rules, work: Work, at:
             if depth < rules.reflections:
                 found, branch = _next_face(scene, work, at, depth, wedge.hidden, depth + 1 == rules.reflections)
             depth += 1 if found else -1
-    wedge.reflected = _as_lden(energy[0], energy[1], energy[2]) - wedge.direct
+    wedge.reflected = as_lden(energy[0], energy[1], energy[2]) + wedge.beyond - wedge.direct
     wedge.stop_path = work.status[RECORDED]
 
 
@@ -221,7 +268,7 @@ def _add_leg(
 ) -> None:
     """Build the section of leg `depth` and add the sources in its wedge."""
     leg, origin, obstacles = work.legs[depth], branch.origin, scene.obstacles
-    reach = rules.reach
+    reach = wedge.stop
     if branch.rise < 0:
         reach = min(reach, leg.start + (lines.lowest - branch.ceiling) / branch.rise)
     ray = Ray(origin.x, origin.y, leg.dx, leg.dy)
@@ -231,11 +278,16 @@ def _add_leg(
         obstacles.edge, obstacles.grid, scene.terrain, ray, limits, branch.parent, work.hits, work.stations, leg.first
     )
     axis = Ray(leg.eye_x - at.x, leg.eye_y - at.y, leg.dx, leg.dy)
-    shape = Wedge(axis, tangent, Ray(origin.x - at.x, origin.y - at.y, origin.dx, origin.dy), reach)
-    found = cut_pieces(lines.segments, lines.near, count, at, shape, lines.pieces) if leg.hidden == wedge.hidden else 0
+    shape = Wedge(axis, tangent, Ray(origin.x - at.x, origin.y - at.y, origin.dx, origin.dy), wedge.start, reach)
+    is_wanted = leg.hidden == wedge.hidden and reach > wedge.start
+    found = cut_pieces(lines.segments, lines.near, count, at, shape, lines.pieces) if is_wanted else 0
     if leg.after == FULL or found == len(lines.pieces):
         work.status[OUT_OF_ROOM] = 1
         return
+    if reach == wedge.stop < rules.reach:
+        free, screened = guess_beyond(lines.far_field, work.stations, leg, reach)
+        wedge.free_reflected += free * wedge.width
+        wedge.beyond += screened * wedge.width * rules.division.guess
     for i in range(found):
         piece = lines.pieces[np.uint64(i)]
         piece.along = max(piece.along, leg.start + 2 * STAND_OFF)
@@ -293,6 +345,6 @@ def _add_piece(scene: Scene, lines: Lines, work: Work, at: Any, depth: int, piec
     metres = piece.spreading * distance * distance
     power = power[0] * metres, power[1] * metres, power[2] * metres
     divergence = divergence_passed(distance + way_round)
-    wedge.free_reflected += total(_as_lden(power[0], power[1], power[2])) * divergence
+    wedge.free_reflected += total(as_lden(power[0], power[1], power[2])) * divergence
     if add_energy(scene, work, way, power, divergence, distance, (x - at.x, y - at.y), wedge["energy"]):
         record_path(work, legs, depth, (x, y, z), segment.row, OVER_THE_TOP, depth)

@@ -13,7 +13,9 @@ from noisemap.scene.edges import edge_name
 WAYS = np.array(["top", "left", "right"])
 
 
-def path_table(paths: Array, edges: Array, receiver: Any, layer: str, ids: dict[str, Array]) -> gpd.GeoDataFrame:
+def path_table(
+    paths: Array, edges: Array, receiver: Any, layer: str, ids: dict[str, Array], is_sample: bool
+) -> gpd.GeoDataFrame:
     """Per band, L_H = emission − divergence − air − boundary_h − reflection_h, and likewise L_F.
 
     A term is infinite under a condition in which the path does not exist.
@@ -21,6 +23,8 @@ def path_table(paths: Array, edges: Array, receiver: Any, layer: str, ids: dict[
     paths = paths[paths["energy"].any(axis=1)]
     columns = {"source": ids[layer][paths["row"]], "reflections": paths["reflections"]}
     columns |= {f"l{period}": decibels(paths["energy"][:, index]) for index, period in enumerate(PERIODS)}
+    if is_sample:
+        columns["weight"] = paths["weight"]
     columns["way"] = WAYS[paths["way"]]
     columns["reflected_by"] = [
         ", ".join(edge_name(edges, face, ids) for face in path["face"][: path["reflections"]][::-1]) for path in paths

@@ -3,6 +3,8 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from noisemap.methods.cnossos.inputs import SPECTRUM
 from noisemap.methods.cnossos.section import RECEIVER
 from noisemap.methods.cnossos.terms.boundary import End
@@ -14,7 +16,7 @@ from noisemap.methods.cnossos.terms.rail import (
     low_source_directivity,
     train_and_screen_gain,
 )
-from noisemap.model.acoustics import Array
+from noisemap.model.acoustics import Array, lden
 from noisemap.native.jit import compiled, inlined
 from noisemap.native.lanes import Bands, all_bands, bands
 from noisemap.scene.arrays import NO_MATERIAL, SCREEN
@@ -24,6 +26,12 @@ from noisemap.tracer.sectors import cross, length
 ALL_AROUND, RAIL_LOW, RAIL_HIGH = range(3)
 # From the middle of the track to a rail head.
 HALF_GAUGE = 0.75
+_DAY, _EVENING, _NIGHT = (10 ** (lden(np.eye(3)) / 10)).tolist()
+
+
+@inlined
+def as_lden(day: Any, evening: Any, night: Any) -> Any:
+    return day * _DAY + evening * _EVENING + night * _NIGHT
 
 
 @inlined

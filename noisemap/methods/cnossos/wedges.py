@@ -52,6 +52,7 @@ class Wedge(NamedTuple):
     axis: Ray
     tangent: float  # of half the opening
     face: Ray
+    start: float  # distances along the axis
     reach: float
 
 
@@ -142,6 +143,7 @@ def cut_pieces(segments: Array, near: Nearby, count: int, at: Any, wedge: Wedge,
                 low, high = _clip(low, high, a[0] * wedge.tangent + a[1], b[0] * wedge.tangent + b[1])
                 low, high = _clip(low, high, a[2], b[2])
                 low, high = _clip(low, high, wedge.reach - a[0], wedge.reach - b[0])
+                low, high = _clip(low, high, a[0] - wedge.start, b[0] - wedge.start)
                 if not low < high:
                     continue
                 if not (segment.joined and index == joins and low == 0):
