@@ -68,6 +68,7 @@ def points(count):
     ("layer", "rules", "count"),
     [
         ("roads", {}, 60),
+        ("rails", {}, 60),
         ("roads", {"method": "rmg2012"}, 21),
         ("roads", {"reflections": 2, "reach": 150.0}, 21),
     ],

@@ -20,6 +20,7 @@ from noisemap.methods.sectors.estimate.faces import (
     measure_faces,
     new_faces,
 )
+from noisemap.methods.sectors.estimate.probes import Probes, lay_fan, new_probes
 from noisemap.methods.sectors.inputs import Rules
 from noisemap.methods.sectors.rays import per_unit
 from noisemap.methods.sectors.source_points import cut_direct, power
@@ -49,7 +50,9 @@ from noisemap.tracer.paths import forget_planes
 from noisemap.tracer.sectors import length
 from noisemap.tracer.view import View, finish_spines, look, new_view, put_spine
 
-CLASSES = 4
+CLASSES, CLASS_RATIO = 4, 5.0
+# Faces get probes up to about 90 m.
+LAST_PROBED_ROW = 5
 LOW_BANDS = per_band(1, 1, 1, 0, 0, 0, 0, 0)
 # In dB per metre, for the other bands together.
 HIGH_AIR = 0.004
@@ -79,12 +82,12 @@ class Column(NamedTuple):
     typical: Array  # flat [class, row]: the root mean square of what an unscreened ray brings
     loudest: Array  # per row, the most of that in any class
     faces: Faces
+    probes: Probes
     shelf: Chords  # their z is above the datum
     shelved: Array  # flat [beam, class, first or stop]
-    tune: Array
 
 
-def new_column(world: World, emitters: Emitters, work: Work, tune: Array) -> Column:
+def new_column(world: World, emitters: Emitters, work: Work) -> Column:
     seen, beams = work.seen, len(work.beams) + PADDING
     low, high = np.zeros((2, len(world.lines.line)), dtype=np.float32)
     return Column(
@@ -100,9 +103,9 @@ def new_column(world: World, emitters: Emitters, work: Work, tune: Array) -> Col
         typical=np.zeros(CLASSES * WIDE, dtype=np.float32),
         loudest=np.zeros(WIDE, dtype=np.float32),
         faces=new_faces(3 * beams),
+        probes=new_probes(beams, len(work.chords.line)),
         shelf=new_chords(room(work.chords)),
         shelved=np.zeros(beams * CLASSES * 2, dtype=np.int32),
-        tune=tune,
     )
 
 
@@ -126,10 +129,10 @@ def survey(world: World, emitters: Emitters, work: Work, rules: Rules, at: Any, 
     faces = list_faces(world, work.beams, parents if depth else 0, at, rules.reach, column.faces)
     forget_planes(work.trace)
     column.used[BEAMS], column.used[SHELVED], column.used[FACES] = parents, direct, faces
-    column.shelved[0], column.shelved[1] = 0, direct
+    column.shelved[0], column.shelved[1], column.probes.used[0] = 0, direct, 0
     _weigh_sources(world.lines, emitters, work.seen, column)
     _class_lines(emitters, work.seen, at, column)
-    measure_faces(column.faces, faces, rules, at, column.loudest, column.tune)
+    measure_faces(column.faces, faces, rules, at, column.loudest)
     return faces >= 0
 
 
@@ -166,7 +169,7 @@ def _class_lines(emitters: Emitters, view: View, at: Any, column: Column) -> Non
     for n in range(view.line[-1]):
         least = max(least, column.loudness[n])
     for kind in range(CLASSES):
-        most, least = least if kind else math.inf, least / column.tune[0] if kind + 1 < CLASSES else -1.0
+        most, least = least if kind else math.inf, least / CLASS_RATIO if kind + 1 < CLASSES else -1.0
         first, squares = count, all_lanes(0.0)
         for n in range(view.line[-1]):
             if least < column.loudness[n] <= most:
@@ -198,6 +201,8 @@ def beam_of(world: World, work: Work, reach: float, at: Any, column: Column, fac
         elif make_beam(world.obstacles, faces, face, at, reach, work.beams, number):
             faces.beam[face], column.used[BEAMS] = number, number + 1
             store(column.shelved, number * CLASSES * 2, all_bands(UNCUT))
+            if not lay_fan(column.probes, work.beams, number, faces.row[face] <= LAST_PROBED_ROW):
+                work.status[OUT_OF_ROOM] = 1
     return widened(faces.beam[face])
 
 

@@ -27,6 +27,7 @@ from noisemap.native.lanes import (
     sqrt,
     store,
     where,
+    widened,
 )
 from noisemap.scene.arrays import PADDING, Obstacles
 from noisemap.tracer.beams import (
@@ -45,6 +46,10 @@ NEAREST_ROW, ROW_STEP = 10.0, 1.5
 ROW_DISTANCES = (NEAREST_ROW * ROW_STEP ** np.arange(WIDE)).astype(np.float32)
 # The cell of the faces that span more than a sector.
 WIDE_OPEN = SECTORS * WIDE
+# The paths that a line is likely to have off the planes, in a beam of one sector.
+BETWEEN_PLANES = 0.3
+# The square of the height that a face needs to reflect in full, for each metre that it is away.
+FRESNEL_SQUARED = 0.6
 UNMADE, NO_BEAM = -1, -2
 # An object as it shows in a parent beam.
 SIGHTING = np.dtype([("wedge", "f8", 4), ("parent", "i8")])
@@ -158,7 +163,7 @@ def _row(distance: Real) -> Real:
 
 
 @compiled
-def measure_faces(faces: Faces, count: int, rules: Rules, at: Any, loudest: Array, tune: Array) -> None:
+def measure_faces(faces: Faces, count: int, rules: Rules, at: Any, loudest: Array) -> None:
     """Fill in the rest. `loudest` has, for each row, what an unscreened ray brings."""
     for i in range(0, count, WIDE):
         x0, y0, x1, y1 = load(faces.x0, i), load(faces.y0, i), load(faces.x1, i), load(faces.y1, i)
@@ -171,11 +176,11 @@ def measure_faces(faces: Faces, count: int, rules: Rules, at: Any, loudest: Arra
         distance = sqrt(maximum(2 * first * second * (first * second + ahead), 0.0)) / (first + second + 1e-6)
         plane, before = nearest_whole(left - 0.5), minimum(distance, load(faces.first_distance, i))
         # A beam between two planes can only have the middle of a short line.
-        paths = maximum(nearest_whole(left + width - 0.5) - plane, 0.0) + tune[1] * sqrt(width + 1e-4)
+        paths = maximum(nearest_whole(left + width - 0.5) - plane, 0.0) + BETWEEN_PLANES * sqrt(width + 1e-4)
         cover = paths * maximum(1.1 - distance * (1 / rules.reach), 0.1)
         if not rules.is_2012:
             height = load(faces.height, i)
-            cover = cover * clamp(height * height / (tune[2] * distance + 1), 1e-3, 1.0)
+            cover = cover * clamp(height * height / (FRESNEL_SQUARED * distance + 1), 1e-3, 1.0)
         plane = clamp(plane, 0.0, SECTORS - 1.0)
         store(faces.cover, i, cover)
         store(faces.width, i, width)
@@ -198,5 +203,5 @@ def make_beam(obstacles: Obstacles, faces: Faces, face: Any, at: Any, reach: flo
     """Make beam number `count` that of a face, if it has one."""
     own = faces.sighting[np.uint64(faces.seen_in[face])]
     wedge, front = (own["wedge"][0], own["wedge"][1], own["wedge"][2], own["wedge"][3]), (at.front_x, at.front_y)
-    index = np.int64(faces.edge[face])
+    index = widened(faces.edge[face])
     return start_beam(obstacles, beams, count, own.parent, index, wedge, at.x, at.y, at.on_facade, reach, front)

@@ -9,7 +9,6 @@ from noisemap.methods.sectors.estimate.sample import TRACED, Sample, new_sample
 from noisemap.methods.sectors.work import RECORDED, Work, World, new_work
 from noisemap.model.acoustics import Array
 
-TUNE = np.array([5, 0.3, 0.7, 0.8, 3, 100, 6, 0.005, 4, 1.3, 0.015])
 # Given receivers, room to work in and their energies to fill, it tells how many it has done.
 Kernel = Callable[[Array, Work, Sample, Array], int]
 
@@ -23,7 +22,7 @@ def estimate(
     receivers, found, done, scale = receivers[order], np.zeros_like(energies), 0, 1
     while done < len(receivers):
         work = new_work(world, scale, record)
-        sample = new_sample(world, emitters, work, TUNE)
+        sample = new_sample(world, emitters, work)
         done += kernel(receivers[done:], work, sample, found[done:])
         scale *= 2
     energies[order] = found

@@ -30,7 +30,7 @@ from noisemap.methods.sectors.walls import SLOTS, find_walls
 from noisemap.methods.sectors.work import OUT_OF_ROOM, RECORDED, Work, World
 from noisemap.model.acoustics import Array
 from noisemap.native.jit import compiled, inlined
-from noisemap.native.lanes import WIDE, load, maximum, minimum, store, where, widened
+from noisemap.native.lanes import WIDE, bits, first_bits, load, lowest_bit, maximum, minimum, store, where, widened
 from noisemap.tracer.chords import ends, halve_long_chords, room
 from noisemap.tracer.sectors import NO_PLANE, SECTORS
 
@@ -45,11 +45,15 @@ RAY = np.dtype(
     + [(name, "i4") for name in ("plane", "beam", "first")]
 )
 UNTRACED = -2
-PATHS, RAYS, TRACED, ROUNDS = range(4)
-THRESHOLD, DRAW, VARIANCE = range(3)
+PATHS, RAYS, TRACED, CAST, ROUNDS = range(5)
+THRESHOLD, DRAW = range(2)
 # Few enough to stay in the nearest cache.
 CHORDS_AT_ONCE = 128
 SMALLEST_GUESS = 1e-30
+# The first threshold is this share of all that is guessed, of which the faces' rough guesses count for a part.
+FIRST_THRESHOLD, FACES_HEARD = 0.004, 0.1
+# A face is drawn as if it brought this many times its guess, and a path on a ray that is cast anyway likewise.
+FACE_MARGIN, RAY_MARGIN = 8.0, 4.0
 
 
 class Sample(NamedTuple):
@@ -57,7 +61,7 @@ class Sample(NamedTuple):
     found: Candidates
     skyline: Array
     by_cell: Array
-    likely: Array  # room for a list of faces
+    merit: Array  # per face, the most that it is guessed to bring, over its draw
     listed: Array  # per face, a bit for each class
     listing: Array  # flat [beam, class]: the size with which it was drawn
     path: Array
@@ -69,15 +73,15 @@ class Sample(NamedTuple):
     state: Array
 
 
-def new_sample(world: World, emitters: Emitters, work: Work, tune: Array) -> Sample:
-    paths, column = room(work.chords), new_column(world, emitters, work, tune)
+def new_sample(world: World, emitters: Emitters, work: Work) -> Sample:
+    paths, column = room(work.chords), new_column(world, emitters, work)
     chosen, traced = np.zeros((2, paths), dtype=np.int32)
     return Sample(
         column=column,
         found=new_candidates(len(work.chords.line)),
         skyline=np.zeros(SECTORS * SLOTS, dtype=np.float32),
         by_cell=np.zeros(WIDE_OPEN + WIDE, dtype=np.float32),
-        likely=np.zeros(len(column.faces.size), dtype=np.int32),
+        merit=np.zeros(len(column.faces.size), dtype=np.float32),
         listed=np.zeros(len(column.faces.size), dtype=np.int8),
         listing=np.full(len(work.beams) * CLASSES, np.inf, dtype=np.float32),
         path=np.zeros(paths, PATH),
@@ -85,8 +89,8 @@ def new_sample(world: World, emitters: Emitters, work: Work, tune: Array) -> Sam
         latest=np.zeros(SECTORS + 1, dtype=np.int32),
         chosen=chosen,
         traced=traced,
-        used=np.zeros(4, dtype=np.int64),
-        state=np.zeros(3),
+        used=np.zeros(5, dtype=np.int64),
+        state=np.zeros(2),
     )
 
 
@@ -113,9 +117,9 @@ def begin(
     mirrored, faces = 0.0, column.faces
     for face in range(column.used[FACES]):
         i = np.uint64(face)
-        sample.listed[i] = 0
-        mirrored += sample.by_cell[np.uint64(faces.cell[i])] * faces.size[i]
-    sample.state[THRESHOLD] = (heard + 0.1 * mirrored) * column.tune[7]
+        size = sample.by_cell[np.uint64(faces.cell[i])] * faces.size[i]
+        sample.listed[i], sample.merit[i], mirrored = 0, size / faces.draw[i], mirrored + size
+    sample.state[THRESHOLD] = (heard + FACES_HEARD * mirrored) * FIRST_THRESHOLD
     return not work.status[OUT_OF_ROOM]
 
 
@@ -123,17 +127,17 @@ def begin(
 def choose_rays(world: World, emitters: Emitters, work: Work, rules: Rules, at: Any, sample: Sample) -> int:
     """Add to the sample what the threshold now lets in. Returns the number of rays in `chosen`."""
     column, threshold, count = sample.column, sample.state[THRESHOLD], 0
-    faces, least, likely = column.faces, np.float32(threshold / column.tune[6] * 0.999), 0
-    for face in range(column.used[FACES]):
-        i = np.uint64(face)
-        sample.likely[np.uint64(likely)] = face
-        likely += int(sample.by_cell[np.uint64(faces.cell[i])] * faces.size[i] >= faces.draw[i] * least)
-    for n in range(likely):
-        i = np.uint64(sample.likely[np.uint64(n)])
+    faces, least, block, likely = column.faces, threshold * (0.999 / FACE_MARGIN), 0, 0
+    while likely or block < column.used[FACES]:
+        if not likely:
+            likely = bits(load(sample.merit, block) >= least) & first_bits(column.used[FACES] - block)
+            block += WIDE
+            continue
+        i, likely = np.uint64(block - WIDE + lowest_bit(likely)), likely & (likely - 1)
         most = sample.by_cell[np.uint64(faces.cell[i])]
         share = minimum(face_share(faces, i, sample.found.walls, sample.skyline), most)
         for kind in range(CLASSES):
-            size = share * faces.cover[i] * column.typical[np.uint64(kind * WIDE + faces.row[i])] * column.tune[6]
+            size = share * faces.cover[i] * column.typical[np.uint64(kind * WIDE + faces.row[i])] * FACE_MARGIN
             if size < faces.draw[i] * threshold or size == 0 or sample.listed[i] >> kind & 1:
                 continue
             sample.listed[i] |= 1 << kind
@@ -183,7 +187,7 @@ def _list_paths(
     if len(emitters.is_dipole):
         _radiate(emitters, work, count, found.spare)
     count = list_candidates(world.obstacles, work.beams, chords, points, count, at, found)
-    guess_paths(sample.column, rules, chords, points, found, count, at.z)
+    guess_paths(world.obstacles, work, sample.column, rules, found, count, at)
     for candidate in range(count):
         n = np.uint64(candidate)
         _add_path(sample, work, np.uint64(found.chord[n]), maximum(found.size[n], SMALLEST_GUESS))
@@ -231,7 +235,7 @@ def _add_path(sample: Sample, work: Work, i: Any, guess: float) -> None:
 @inlined
 def path_chance(sample: Sample, path: Any) -> float:
     """The chance of a listed path to be traced. Those that matter on their ray are taken or left together."""
-    size = min(sample.ray[np.uint64(path.ray)].guess, sample.column.tune[8] * path.guess)
+    size = min(sample.ray[np.uint64(path.ray)].guess, RAY_MARGIN * path.guess)
     return float(min(size / min(sample.state[THRESHOLD], np.float64(path.listing)), 1.0))
 
 
@@ -249,6 +253,7 @@ def _chain_paths(sample: Sample) -> int:
         path["energy"][0] = path["energy"][1] = path["energy"][2] = 0.0
         path.record, sample.traced[np.uint64(sample.used[TRACED])] = END, number
         sample.used[TRACED] += 1
+    sample.used[CAST] += rays
     return rays
 
 

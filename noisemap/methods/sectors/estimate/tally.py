@@ -7,12 +7,12 @@ import numpy as np
 
 from noisemap.methods.sampling import ALLOWED_VARIANCE, MOST_STEP, lowered
 from noisemap.methods.sectors.estimate.sample import (
+    CAST,
     PATHS,
     ROUNDS,
     THRESHOLD,
     TRACED,
     UNTRACED,
-    VARIANCE,
     Sample,
     path_chance,
 )
@@ -20,10 +20,10 @@ from noisemap.methods.sectors.rays import in_units
 from noisemap.model.acoustics import Array
 from noisemap.native.jit import compiled, inlined
 
-# A sample has at least so many paths, so that a simple scene is computed in full. After so many rounds it is all.
-FEWEST_PATHS, MOST_ROUNDS = 100, 12
+# A sample has at least so many rays, so that a simple scene is computed in full. After so many rounds it is all.
+FEWEST_RAYS, MOST_ROUNDS = 130, 12
 # Whatever is guessed to bring this share of the energy is in the sample.
-LARGEST_LEFT = 0.01
+LARGEST_LEFT = 0.012
 # With fewer paths by chance, their guesses do not correct their weights.
 FEWEST_TO_CORRECT = 20
 
@@ -33,17 +33,13 @@ def goes_on(sample: Sample, energy: Array) -> bool:
     """Put the estimate in `energy`, and lower the threshold if it is not good enough."""
     threshold = sample.state[THRESHOLD]
     _weigh(sample, energy)
-    variance = sample.state[VARIANCE] = _variance(sample, energy)
-    most = sample.column.tune[10] * in_units(energy, sample.column.unit)
+    variance = _variance(sample, energy)
+    most = LARGEST_LEFT * in_units(energy, sample.column.unit)
     sample.used[ROUNDS] += 1
-    is_large = sample.used[TRACED] >= FEWEST_PATHS and most > 0
-    if threshold == 0 or (is_large and variance <= ALLOWED_VARIANCE * sample.column.tune[9] and threshold <= most):
+    is_large = sample.used[CAST] >= FEWEST_RAYS and most > 0
+    if threshold == 0 or (is_large and variance <= ALLOWED_VARIANCE and threshold <= most):
         return False
-    lower = (
-        min(lowered(threshold, variance, ALLOWED_VARIANCE * sample.column.tune[9]), 0.8 * most)
-        if is_large
-        else threshold / MOST_STEP
-    )
+    lower = min(lowered(threshold, variance, ALLOWED_VARIANCE), 0.8 * most) if is_large else threshold / MOST_STEP
     sample.state[THRESHOLD] = lower if sample.used[ROUNDS] < MOST_ROUNDS else 0.0
     return True
 
@@ -99,7 +95,7 @@ def _variance(sample: Sample, energy: Array) -> float:
         weighted = (1 - path_chance(sample, path)) * path.weight * path.weight * guess
         product, spread = product + weighted * _share(path, energy), spread + weighted * guess
         ray.beam_error = ray.path_error = 0.0
-    per_guess = product / spread if spread > 0 and sample.used[TRACED] >= FEWEST_PATHS else 0.0
+    per_guess = product / spread if spread > 0 and sample.used[CAST] >= FEWEST_RAYS else 0.0
     variance = 0.0
     for n in range(sample.used[TRACED]):
         path = sample.path[np.uint64(sample.traced[n])]
