@@ -26,6 +26,8 @@ PER_RADIAN = BINS / (2 * math.pi)
 MIRRORED = 0.5
 # The spectrum is taken as two bands, each with its share and its 40 / λ.
 LOW, HIGH = (0.15, 20.0), (0.85, 150.0)
+# A leg whose edges stay under this path difference mostly runs down a street. Others meet more edges further on.
+CLEAR, DOWN_A_STREET, SCREENED_FURTHER = -0.3, 1.0, 0.5
 
 
 def new_far_field() -> Array:
@@ -61,11 +63,14 @@ def survey_far_field(scene: Scene, segments: Array, near: Nearby, count: int, st
 @inlined
 def guess_beyond(field: Array, stations: Array, leg: Any, start: float) -> tuple[float, float]:
     """Per radian, for a leg whose section ends at `start`: without screening, and with that by its edges."""
-    source, difference = Point(2.5 * start, field[SOURCE_Z]), 0.0
+    source, difference = Point(2.5 * start, field[SOURCE_Z]), -math.inf
     station = at_station(stations, leg.after - 1).edge
     while station != RECEIVER:
         over = path_difference(source, top(stations, station), top(stations, RECEIVER), favourable_bend(source.x))
         station, difference = at_station(stations, station).hull, max(difference, over)
     free = field[_bin(leg.dx, leg.dy)] + MIRRORED * field[MEAN]
+    if difference < CLEAR:
+        return free, free * DOWN_A_STREET
+    difference = max(difference, 0.0)
     share = LOW[0] / (3 + LOW[1] * difference) + HIGH[0] / (3 + HIGH[1] * difference)
-    return free, free * max(share, 1 / LARGEST_SCREENING)
+    return free, free * max(share, 1 / LARGEST_SCREENING) * SCREENED_FURTHER

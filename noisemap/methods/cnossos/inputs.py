@@ -65,7 +65,6 @@ class Division(NamedTuple):
     whole: float = 0.0
     # Of the other wedges a sample is traced on: the square of this times the share that they are guessed to bring.
     spread: float = 0.0
-    guess: float = 1.0
 
 
 class Rules(NamedTuple):

@@ -287,7 +287,7 @@ def _add_leg(
     if reach == wedge.stop < rules.reach:
         free, screened = guess_beyond(lines.far_field, work.stations, leg, reach)
         wedge.free_reflected += free * wedge.width
-        wedge.beyond += screened * wedge.width * rules.division.guess
+        wedge.beyond += screened * wedge.width
     for i in range(found):
         piece = lines.pieces[np.uint64(i)]
         piece.along = max(piece.along, leg.start + 2 * STAND_OFF)

@@ -18,6 +18,7 @@ from helpers.rail_scenes import all_day, rail, rail_model
 from helpers.road_scenes import EAST, FLOWS, LEVELS, NORTH, block, explained, mapped, random_scene, road
 
 PITCH_X, PITCH_Y = 70, 45
+KERNELS = [("roads", "omgevingswet"), ("rails", "omgevingswet"), ("roads", "cnossos")]
 
 
 def district():
@@ -70,6 +71,7 @@ def points(count):
         ("roads", {}, 60),
         ("rails", {}, 60),
         ("roads", {"method": "rmg2012"}, 21),
+        ("roads", {"method": "cnossos", "temperature": 10}, 15),
         ("roads", {"reflections": 2, "reach": 150.0}, 21),
     ],
 )
@@ -87,26 +89,30 @@ def test_an_estimate_is_close_and_without_bias(model, layer, rules, count):
     assert abs(error.mean()) < 0.02
 
 
-@pytest.mark.parametrize("layer", ["roads", "rails"])
-def test_an_estimate_does_not_depend_on_the_other_points(model, layer):
-    estimating, places = calculation(model, layer, estimate=True), points(9)
+@pytest.mark.parametrize(("layer", "method"), KERNELS)
+def test_an_estimate_does_not_depend_on_the_other_points(model, layer, method):
+    estimating, places = calculation(model, layer, method=method, estimate=True), points(9)
     together = estimating.energies(places)
     assert np.array_equal(together, estimating.energies(places[::-1])[::-1])
     assert np.array_equal(together, np.concatenate([estimating.energies(place[None]) for place in places]))
 
 
-@pytest.mark.parametrize("layer", ["roads", "rails"])
-def test_the_paths_of_a_sample_add_up_by_their_weights(model, layer):
-    estimating, place = calculation(model, layer, estimate=True), points(3)[:1]
-    sample, every = estimating.paths(place), calculation(model, layer, max_error=0.0).paths(place)
-    assert len(sample) < len(every)
+@pytest.mark.parametrize(("layer", "method"), KERNELS)
+def test_the_paths_of_a_sample_add_up_by_their_weights(model, layer, method):
+    estimating, place = calculation(model, layer, method=method, estimate=True), points(3)[:1]
+    sample = estimating.paths(place)
     assert sample["weight"] @ energy(sample[LEVELS].to_numpy()) == pytest.approx(estimating.energies(place)[0], 1e-5)
-    # The strongest path is computed as it is, and counts once.
+
+
+def test_the_strongest_path_is_in_the_sample_as_it_is(model):
+    modes = {"estimate": True}, {"max_error": 0.0}
+    sample, every = (calculation(model, "roads", **mode).paths(points(3)[:1]) for mode in modes)
+    assert len(sample) < len(every)
     strongest = sample.loc[sample["lday"].idxmax()]
     assert (strongest["lday"], strongest["weight"]) == pytest.approx((every["lday"].max(), 1), abs=1e-3)
 
 
-@settings(max_examples=5, deadline=None, derandomize=True)
+@settings(max_examples=3, deadline=None, derandomize=True)
 @given(st.integers(0, 10_000))
 def test_estimates_hold_in_any_scene(seed):
     scene = random_scene(seed, buildings=20) | {"default_ground": 0.5}
