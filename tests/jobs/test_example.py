@@ -51,7 +51,9 @@ def test_the_example_runs_and_is_warned_only_of_being_one(project, caplog):
     assert jobs["status"].tolist() == ["done"] * 11, jobs["message"].tolist()
     assert all(Path(out).exists() for out in jobs["out"])
     notes = [record.note for record in caplog.records if hasattr(record, "note")]
-    assert [note.code for note in notes if note.severity in ("warning", "repair")] == ["delivery-example"]
+    # IMGeluid has no place for the junction of a municipal road.
+    warned = [note.code for note in notes if note.severity in ("warning", "repair")]
+    assert warned == ["delivery-example", "delivery-loses"]
 
 
 def test_each_config_is_valid_for_the_example(project):
