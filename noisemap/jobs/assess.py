@@ -49,8 +49,8 @@ def assess(
 
 def _pictured_report(job: Job, folder: Path, model: Model, result: Result) -> "Report":
     # matplotlib loads slowly, and a call without `out` does not need it.
-    from noisemap.write.facade_picture import facade_picture
-    from noisemap.write.plan_maps import plan_sheets
+    from noisemap.write.pictures.facades import facade_picture
+    from noisemap.write.pictures.plan_maps import plan_sheets
     from noisemap.write.reports.plan import exceeding_kinds, plan_report
 
     sheets, pictures = plan_sheets(model, result, job.settings), [folder / FACADES]

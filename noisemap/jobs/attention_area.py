@@ -34,7 +34,7 @@ def attention_area(
         if folder:
             # matplotlib and rasterio load slowly, and a call without `out` needs neither.
             from noisemap.write.geotiff import write_geotiff
-            from noisemap.write.pictures import area_sheet
+            from noisemap.write.pictures.maps import area_sheet
             from noisemap.write.reports.attention_area import area_report
 
             kind, geopackage = find_kind(result.settings["source"]), folder / "attention_area.gpkg"

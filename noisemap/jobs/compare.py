@@ -59,9 +59,9 @@ def compare(
 def _write(job: Job, folder: Path, model: Model, result: Result) -> dict[str, Any]:
     """Returns the record of the run."""
     # matplotlib loads slowly, and a call without `out` does not need it.
-    from noisemap.write.charts import change_chart
     from noisemap.write.geotiff import write_geotiff
-    from noisemap.write.pictures import difference_sheet
+    from noisemap.write.pictures.charts import change_chart
+    from noisemap.write.pictures.maps import difference_sheet
     from noisemap.write.reports.noise_map import comparison_report
 
     words, geopackage = Words(), folder / "comparison.gpkg"

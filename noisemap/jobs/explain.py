@@ -29,8 +29,8 @@ def explain(
         result = product.explain(model, job.settings)
         layers = {**result.layers, **result.tables}
         if folder:
-            from noisemap.write.pictures import paths_sheet
-            from noisemap.write.section_picture import section_picture
+            from noisemap.write.pictures.cross_section import section_picture
+            from noisemap.write.pictures.maps import paths_sheet
 
             write_geopackage(folder / "explain.gpkg", layers)
             write_csv(folder / "paths.csv", layers["paths"].round(4))

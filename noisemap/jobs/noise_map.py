@@ -42,9 +42,9 @@ def noise_map(
         record = None
         if folder:
             # matplotlib and rasterio load slowly, and a call without `out` needs neither.
-            from noisemap.write.charts import exposure_chart
             from noisemap.write.geotiff import write_geotiff
-            from noisemap.write.pictures import map_sheet
+            from noisemap.write.pictures.charts import exposure_chart
+            from noisemap.write.pictures.maps import map_sheet
             from noisemap.write.reports.noise_map import map_report
 
             geopackage = folder / "noise_map.gpkg"

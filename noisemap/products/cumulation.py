@@ -19,7 +19,7 @@ from noisemap.model.names import plain
 from noisemap.model.notes import InputError, Notes
 from noisemap.model.settings import Settings
 from noisemap.model.table import checked_layer
-from noisemap.products.assessment import letmaal
+from noisemap.products.activity_levels import letmaal
 from noisemap.products.defaults import kind_of
 from noisemap.products.kind_sources import is_light_rail
 from noisemap.read.files import Files

@@ -10,7 +10,7 @@ from noisemap.model.acoustics import PERIODS, Array, decibels, lden
 from noisemap.model.language import Phrase, tr
 from noisemap.model.model import Model
 from noisemap.model.settings import Settings
-from noisemap.products.assessment import assessment_columns
+from noisemap.products.activity_levels import assessment_columns
 from noisemap.products.cumulation import cumulation_for, given_levels
 from noisemap.products.deductions import deduction_columns
 from noisemap.products.defaults import applied_settings, propagation_for

@@ -15,8 +15,8 @@ from noisemap.model.notes import SEVERITIES
 from noisemap.model.settings import REPORT_SETTINGS, Settings
 from noisemap.write.legal_basis import law_versions
 from noisemap.write.listings import Listing, Table, shown
-from noisemap.write.screen import on_screen
-from noisemap.write.sheet import Sheet
+from noisemap.write.pictures.sheet import Sheet
+from noisemap.write.pictures.zoomable import on_screen
 from noisemap.write.templates import rendered, resource
 from noisemap.write.words import Words
 

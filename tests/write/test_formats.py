@@ -19,8 +19,8 @@ from noisemap.products.noise_map.bands import EDGES
 from noisemap.products.result import Raster
 from noisemap.write.geopackage import write_geopackage
 from noisemap.write.geotiff import write_geotiff
+from noisemap.write.pictures.sheet import scale_length
 from noisemap.write.qml import vector_qml
-from noisemap.write.sheet import scale_length
 from noisemap.write.styles import LEVEL_EDGES, Style, Symbol, style_for
 from noisemap.write.tables import write_csv, write_table
 from noisemap.write.words import Words

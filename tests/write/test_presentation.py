@@ -25,10 +25,10 @@ from noisemap.write import workbook
 from noisemap.write.column_titles import column_title
 from noisemap.write.geopackage import write_geopackage
 from noisemap.write.listings import Listing
+from noisemap.write.pictures.sheet import Sheet
+from noisemap.write.pictures.street_names import placed_names
+from noisemap.write.pictures.zoomable import UNITS, on_screen
 from noisemap.write.qgis_project import write_qgis_project
-from noisemap.write.screen import UNITS, on_screen
-from noisemap.write.sheet import Sheet
-from noisemap.write.street_names import placed_names
 from noisemap.write.styles import Symbol
 
 from helpers.command_line import HOSTILE, X, Y, roads

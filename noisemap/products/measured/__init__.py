@@ -20,7 +20,7 @@ from noisemap.model.measured_tables import SURVEY
 from noisemap.model.model import Model, texts
 from noisemap.model.notes import InputError, Notes
 from noisemap.model.settings import Settings
-from noisemap.products.assessment import assessed, letmaal
+from noisemap.products.activity_levels import assessed, letmaal
 from noisemap.products.measured import computed
 from noisemap.products.result import Result
 

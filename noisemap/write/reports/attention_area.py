@@ -11,10 +11,10 @@ from noisemap.model.model import Model
 from noisemap.products.result import Result
 from noisemap.write.legal_basis import area_rules
 from noisemap.write.listings import Listing
+from noisemap.write.pictures.sheet import Sheet
 from noisemap.write.report import Report
 from noisemap.write.reports.buildings import building_rows
 from noisemap.write.reports.traffic import traffic_basis, traffic_listings
-from noisemap.write.sheet import Sheet
 from noisemap.write.words import Words
 
 

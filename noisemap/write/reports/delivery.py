@@ -10,7 +10,7 @@ from noisemap.model.settings import Settings
 from noisemap.products.result import Result
 from noisemap.write.legal_basis import area_rules
 from noisemap.write.listings import Listing, Table
-from noisemap.write.pictures import area_sheet
+from noisemap.write.pictures.maps import area_sheet
 from noisemap.write.report import Report, Section
 from noisemap.write.reports.attention_area import area_basis, area_conclusion
 from noisemap.write.reports.emission import emission_report

@@ -11,7 +11,7 @@ from noisemap.model.settings import Settings
 from noisemap.products.base_emission import BASE_EMISSION_THRESHOLD
 from noisemap.products.monitoring import ALLOWED_RISE
 from noisemap.write.listings import Listing
-from noisemap.write.pictures import result_sheet
+from noisemap.write.pictures.maps import result_sheet
 from noisemap.write.report import Report
 from noisemap.write.reports.traffic import by_street, road_traffic, traffic_basis, traffic_listings, traffic_remark
 from noisemap.write.words import Words

@@ -14,9 +14,9 @@ from noisemap.model.settings import Settings
 from noisemap.products.measures.law import YOUNG_SCREEN
 from noisemap.products.result import Result
 from noisemap.write.listings import Listing
+from noisemap.write.pictures.sheet import Sheet, around
 from noisemap.write.report import Report, Section
 from noisemap.write.reports.traffic import traffic_basis, traffic_listings
-from noisemap.write.sheet import Sheet, around
 from noisemap.write.styles import DWELLING_SYMBOLS, PLAIN, SCREEN_SYMBOLS
 from noisemap.write.words import Words
 
@@ -153,8 +153,8 @@ def measures_sheet(result: Result, settings: Settings) -> Sheet:
 
 def cluster_pictures(result: Result, first: Sequence[Path], scratch: Path) -> dict[str, list[Path]]:
     """The screen, the front and the facades. Those of the largest cluster go to the files `first`."""
-    from noisemap.write.facade_picture import facade_picture
-    from noisemap.write.measure_pictures import front_picture, screen_picture
+    from noisemap.write.pictures.facades import facade_picture
+    from noisemap.write.pictures.measures import front_picture, screen_picture
 
     scratch.mkdir(parents=True, exist_ok=True)
     found: dict[str, list[Path]] = {}

@@ -9,13 +9,13 @@ from noisemap.model.language import tr, tr_count
 from noisemap.model.model import SOURCE_LAYERS, Model
 from noisemap.model.settings import Settings
 from noisemap.products.result import Result
-from noisemap.write.exposure import change_section, difference_tables, exposure_section
 from noisemap.write.legal_basis import map_rules
 from noisemap.write.listings import Listing
+from noisemap.write.pictures.sheet import Sheet
 from noisemap.write.report import Report
 from noisemap.write.reports.buildings import building_rows
+from noisemap.write.reports.exposure import change_section, difference_tables, exposure_section
 from noisemap.write.reports.traffic import traffic_basis, traffic_listings
-from noisemap.write.sheet import Sheet
 from noisemap.write.words import Words
 
 _LIMITS = ("above_limit_source_change", "above_limit_new_building")

@@ -15,10 +15,10 @@ from noisemap.products.plan.verdicts import rules_of
 from noisemap.products.result import Result
 from noisemap.products.rounding import whole_decibels
 from noisemap.write.listings import Listing
+from noisemap.write.pictures.sheet import Sheet
 from noisemap.write.report import Report, Section
 from noisemap.write.reports.buildings import building_rows
 from noisemap.write.reports.traffic import traffic_basis, traffic_listings
-from noisemap.write.sheet import Sheet
 from noisemap.write.styles import VERDICT_SYMBOLS
 from noisemap.write.words import Words
 

@@ -10,7 +10,7 @@ from noisemap.model.language import tr, tr_count
 from noisemap.model.model import SOURCE_LAYERS, Model
 from noisemap.model.settings import Settings
 from noisemap.write.listings import Listing
-from noisemap.write.pictures import result_sheet
+from noisemap.write.pictures.maps import result_sheet
 from noisemap.write.report import Report
 from noisemap.write.reports.traffic import traffic_basis, traffic_listings
 from noisemap.write.words import Words

@@ -17,7 +17,7 @@ from noisemap.model.language import tr
 from noisemap.model.model import texts
 from noisemap.products.noise_map.buildings import SHARE_OF_STOREY
 from noisemap.products.rounding import whole_decibels
-from noisemap.write.paper import DOTS_PER_INCH, MUTED
+from noisemap.write.pictures.paper import DOTS_PER_INCH, MUTED
 from noisemap.write.styles import INK, LEVEL_COLOURS, LEVEL_EDGES, PLAIN, WHITE, level_ranges
 from noisemap.write.words import Words
 

@@ -1,4 +1,4 @@
-"""What a map shows. `paper` draws it as a picture, and `screen` as the report's map that can be zoomed."""
+"""What a map shows. `paper` draws it as a picture, and `zoomable` as the report's map that can be zoomed."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -98,7 +98,7 @@ class Sheet:
 
     def save(self, path: Path) -> None:
         # matplotlib loads slowly, and a report alone does not need it.
-        from noisemap.write.paper import save_picture
+        from noisemap.write.pictures.paper import save_picture
 
         save_picture(self, path)
 

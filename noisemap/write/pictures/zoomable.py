@@ -11,8 +11,8 @@ import numpy as np
 import shapely
 
 from noisemap.model.acoustics import Array
-from noisemap.write.sheet import Levels, Shapes, Sheet, scale_length
-from noisemap.write.street_names import placed_names
+from noisemap.write.pictures.sheet import Levels, Shapes, Sheet, scale_length
+from noisemap.write.pictures.street_names import placed_names
 from noisemap.write.styles import Symbol
 
 # Coordinates are whole numbers, this many across the frame, which is about PIXELS wide.

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from noisemap.model.language import Phrase, number, tr
 from noisemap.products.result import Result
-from noisemap.write.paper import DOTS_PER_INCH, MUTED
+from noisemap.write.pictures.paper import DOTS_PER_INCH, MUTED
 from noisemap.write.styles import BLUE, INK, WHITE
 
 RAY, GREEN = "#d9431e", "#1b7a43"

@@ -14,9 +14,9 @@ from matplotlib.lines import Line2D
 
 from noisemap.model.acoustics import Array
 from noisemap.model.language import tr
-from noisemap.write.charts import WIDTH
 from noisemap.write.column_titles import column_title
-from noisemap.write.paper import DOTS_PER_INCH, MUTED
+from noisemap.write.pictures.charts import WIDTH
+from noisemap.write.pictures.paper import DOTS_PER_INCH, MUTED
 from noisemap.write.styles import BLUE, DWELLING_SYMBOLS, GREEN, INK, PLAIN, RED, SCREEN_SYMBOLS, WHITE
 from noisemap.write.words import Words
 

@@ -11,8 +11,8 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import MaxNLocator
 
 from noisemap.products.exposure.classes import ALL_SOURCES, EDGES
-from noisemap.write.exposure import changed_sources, class_label, decimals_of
-from noisemap.write.paper import DOTS_PER_INCH, MUTED
+from noisemap.write.pictures.paper import DOTS_PER_INCH, MUTED
+from noisemap.write.reports.exposure import changed_sources, class_label, decimals_of
 from noisemap.write.styles import BLUE, GREY, INK, WHITE
 from noisemap.write.words import Words
 

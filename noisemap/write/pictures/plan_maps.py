@@ -14,7 +14,7 @@ from noisemap.products.contours import polygonal
 from noisemap.products.plan.areas import window_around
 from noisemap.products.plan.site import BUILDING, PLOT
 from noisemap.products.result import Result
-from noisemap.write.sheet import Sheet, around
+from noisemap.write.pictures.sheet import Sheet, around
 from noisemap.write.styles import (
     AREA_SYMBOLS,
     LEVEL_EDGES,

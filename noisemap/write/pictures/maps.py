@@ -14,7 +14,7 @@ from noisemap.model.model import SOURCE_LAYERS, Model, texts
 from noisemap.model.settings import Settings
 from noisemap.products.result import Result
 from noisemap.write.listings import shown
-from noisemap.write.sheet import FRAME_PIXELS, Sheet, around
+from noisemap.write.pictures.sheet import FRAME_PIXELS, Sheet, around
 from noisemap.write.styles import LEVEL_EDGES, PATH_SYMBOLS, PLAIN, difference_ranges, level_ranges, style_for
 from noisemap.write.words import Words
 

@@ -14,7 +14,7 @@ from pytest import approx
 
 from noisemap.methods.industry.terms import end_ground, roof_directivity, wall_directivity
 from noisemap.model.settings import Settings
-from noisemap.products.assessment import assessed
+from noisemap.products.activity_levels import assessed
 from noisemap.products.levels import receiver_levels
 
 from helpers.industry_scenes import PERIODS, per_band, point, scene, source

@@ -19,8 +19,8 @@ from matplotlib.ticker import MaxNLocator
 
 from noisemap.model.acoustics import Array
 from noisemap.model.version import __version__
-from noisemap.write.sheet import Levels, Shapes, Sheet, scale_length
-from noisemap.write.street_names import placed_names
+from noisemap.write.pictures.sheet import Levels, Shapes, Sheet, scale_length
+from noisemap.write.pictures.street_names import placed_names
 from noisemap.write.styles import INK, WHITE
 from noisemap.write.words import Words
 

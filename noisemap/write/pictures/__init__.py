@@ -1,0 +1,1 @@
+"""Maps, charts and drawings, for the report and as files of their own."""
