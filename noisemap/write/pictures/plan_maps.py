@@ -68,7 +68,7 @@ def _sheet(model: Model, result: Result, subject: gpd.GeoDataFrame, subtitle: st
         within = window_around(layers["buildings"].union_all()).buffer(-1)
         for name, shape in zip(layers["attention_areas"]["source"], layers["attention_areas"].geometry, strict=True):
             symbol = AREA_SYMBOLS[name]
-            sheet.features([shape], symbol, tr("Attention area, {kind}", kind=words[name]))
+            sheet.features([shape], symbol, tr("Attention area near the plan, {kind}", kind=words[name]))
             edges = shapely.get_parts(shapely.boundary(shapely.get_parts(polygonal(shape))))
             edges = shapely.get_parts(shapely.intersection(edges, within))
             sheet.features(edges[shapely.length(edges) > 0], Symbol(symbol.colour, width=0.45))
