@@ -136,4 +136,4 @@ def pip_advice(complaints: str) -> str:
             "The libraries could not be downloaded. Check the network, or ask your administrator for the proxy or "
             "package mirror that pip should use, and try again. You can also choose an existing installation."
         )
-    return tr("The libraries could not be installed. Check that 1 GB of disk is free, and try again.")
+    return tr("The libraries could not be installed. Check that 1.5 GB of disk is free, and try again.")

@@ -26,7 +26,7 @@ class SetupDialog(QDialog):
         text = tr(
             "noisemap computes in a Python environment of its own, and leaves that of QGIS alone. Setting it up "
             "downloads the libraries and compiles the methods for this computer. That takes five to ten minutes and "
-            "1 GB in {folder}. You can go on working meanwhile.",
+            "1.5 GB in {folder}. You can go on working meanwhile.",
             folder=installation.own_folder(),
         )
         self.work, buttons = WorkBar(), QDialogButtonBox()

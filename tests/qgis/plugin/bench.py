@@ -136,7 +136,10 @@ def wait_until(condition, seconds=900):
 
 def wait_for_tasks():
     pause()
-    wait_until(lambda: not QgsApplication.taskManager().countActiveTasks())
+    # The batch dialog of QGIS 3.22 keeps a task that only shows progress.
+    wait_until(
+        lambda: all(task.inherits("QgsProxyProgressTask") for task in QgsApplication.taskManager().activeTasks())
+    )
     pause(0.3)
 
 
