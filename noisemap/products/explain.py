@@ -117,7 +117,8 @@ def _ranked(table: pd.DataFrame) -> pd.DataFrame:
     table = table[[*first, *table.columns.drop(first)]].sort_values("lden", ascending=False, kind="stable")
     numeric = table.select_dtypes(float).columns
     table[numeric] = table[numeric].where(np.isfinite(table[numeric]))
-    return table.reset_index(drop=True)
+    # That has split it into a block per column, which pandas warns of at the next new one.
+    return table.reset_index(drop=True).copy()
 
 
 def _shares(paths: pd.DataFrame) -> pd.DataFrame:
