@@ -53,5 +53,5 @@ def _jobs() -> list[Callable[[], object]]:
         partial(attention_area, **roads, source="gemeentewegen", contour_only=True, threads=1),
         *(partial(at_a_point, **sources) for sources in (roads, rails, industry)),
         *(partial(at_a_point, **sources, method="cnossos") for sources in (roads, industry)),
-        partial(noise_map, **roads, **around, boundary=square),
+        *(partial(noise_map, **sources, **around, boundary=square) for sources in (roads, rails)),
     ]
