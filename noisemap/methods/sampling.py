@@ -14,7 +14,7 @@ import numpy as np
 from noisemap.native.jit import compiled, inlined
 
 # Sampling goes on until the standard error, as the sample itself shows it, is under this many dB.
-STANDARD_ERROR = 0.048
+STANDARD_ERROR = 0.05
 ALLOWED_VARIANCE = (10 ** (STANDARD_ERROR / 10) - 1) ** 2
 # No estimate that was checked lay further than this many dB from the full calculation.
 LARGEST_ERROR = 0.3

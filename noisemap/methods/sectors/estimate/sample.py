@@ -51,7 +51,7 @@ THRESHOLD, DRAW = range(2)
 CHORDS_AT_ONCE = 128
 SMALLEST_GUESS = 1e-30
 # The first threshold is this share of all that is guessed, of which the faces' rough guesses count for a part.
-FIRST_THRESHOLD, FACES_HEARD = 0.004, 0.1
+FIRST_THRESHOLD, FACES_HEARD = 0.006, 0.1
 # A face is drawn as if it brought this many times its guess, and a path on a ray that is cast anyway likewise.
 FACE_MARGIN, RAY_MARGIN = 8.0, 4.0
 

@@ -21,9 +21,9 @@ from noisemap.model.acoustics import Array
 from noisemap.native.jit import compiled, inlined
 
 # A sample has at least so many rays, so that a simple scene is computed in full. After so many rounds it is all.
-FEWEST_RAYS, MOST_ROUNDS = 130, 12
+FEWEST_RAYS, MOST_ROUNDS = 100, 12
 # Whatever is guessed to bring this share of the energy is in the sample.
-LARGEST_LEFT = 0.012
+LARGEST_LEFT = 0.015
 # With fewer paths by chance, their guesses do not correct their weights.
 FEWEST_TO_CORRECT = 20
 
@@ -36,10 +36,12 @@ def goes_on(sample: Sample, energy: Array) -> bool:
     variance = _variance(sample, energy)
     most = LARGEST_LEFT * in_units(energy, sample.column.unit)
     sample.used[ROUNDS] += 1
-    is_large = sample.used[CAST] >= FEWEST_RAYS and most > 0
-    if threshold == 0 or (is_large and variance <= ALLOWED_VARIANCE and threshold <= most):
+    # Too few rays count as a variance that is too large.
+    variance = max(variance, ALLOWED_VARIANCE * (FEWEST_RAYS / max(sample.used[CAST], 1)) ** 1.5)
+    if threshold == 0 or (variance <= ALLOWED_VARIANCE and threshold <= most):
         return False
-    lower = min(lowered(threshold, variance, ALLOWED_VARIANCE), 0.8 * most) if is_large else threshold / MOST_STEP
+    lower = lowered(threshold, variance, ALLOWED_VARIANCE)
+    lower = max(min(lower, 0.8 * most), threshold / MOST_STEP)
     sample.state[THRESHOLD] = lower if sample.used[ROUNDS] < MOST_ROUNDS else 0.0
     return True
 
