@@ -83,7 +83,7 @@ def write_features(file: Path, features: Iterable[Any], shape: tuple, layer_id: 
     taken = {name.lower() for name in own_fields.names()}
     number_column = next((name for name in NUMBER_COLUMNS if name not in taken), NUMBER_COLUMNS[-1])
     fields = QgsFields(memory_layer("None", [(number_column, "long")]).fields())
-    kept = [index for index, own in enumerate(own_fields) if fields.append(own)]
+    kept = [index for index, own in enumerate(own_fields) if fields.append(_not_boolean(own))]
     origin, draft = Origin(file, file.stem, layer_id), file.with_name(f".{file.name}")
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName, options.layerName, options.fileEncoding = "GPKG", origin.table, "UTF-8"
@@ -112,6 +112,15 @@ def write_features(file: Path, features: Iterable[Any], shape: tuple, layer_id: 
         writer = None
         draft.unlink(missing_ok=True)
     return origin
+
+
+def _not_boolean(own: Any) -> Any:
+    """A recent QGIS takes a CSV column of only 1s, such as a road surface, for a Boolean."""
+    if not own.typeName().lower().startswith("bool"):
+        return own
+    whole = memory_layer("None", [("name", "integer")]).fields().at(0)
+    whole.setName(own.name())
+    return whole
 
 
 def _numbered(features: Iterable[Any], renumbered: dict[int, int]) -> Iterator[tuple[int, Any]]:
