@@ -12,7 +12,7 @@ OLDEST := build/oldest
 # Bytecode is written for the modules that are used, rather than for all that are installed.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: example test lint format generated notebooks plugin test-plugin test-qgis test-oldest test-windows bench
+.PHONY: example test pytest lint format generated notebooks plugin test-plugin test-qgis test-oldest test-windows bench
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -25,7 +25,11 @@ data/town/project.toml: | $(VENV)/installed
 example: $(VENV)/installed data/town/project.toml
 	$(BIN)/noisemap run data/town/project.toml
 
-test: lint
+# Side by side, as mypy uses one core.
+test: $(VENV)/installed
+	$(MAKE) --jobs 2 lint pytest
+
+pytest: $(VENV)/installed
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 generated: $(VENV)/installed

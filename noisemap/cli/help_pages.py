@@ -58,6 +58,7 @@ _VALUE_NAMES = {
     *(Phrase("TEXT"), Phrase("YEAR")),
 }
 FLAGS_PER_LINE = 4
+_OPTION, _FIXED_HYPHEN = re.compile(r"--[\w-]+"), "\N{NON-BREAKING HYPHEN}"
 
 
 class LayerOption(click.Option):
@@ -130,7 +131,13 @@ def _write_group(group: Group, rows: Iterable[tuple[str, str]], formatter: click
         with formatter.section(tr(group.title)):
             if group.explanation:
                 formatter.write_text(tr(group.explanation))
-            formatter.write_dl(rows)
+            # click would break a line within the name of an option.
+            formatter.write_dl([(name, _OPTION.sub(_unbreakable, text)) for name, text in rows])
+            formatter.buffer[:] = [part.replace(_FIXED_HYPHEN, "-") for part in formatter.buffer]
+
+
+def _unbreakable(option: re.Match[str]) -> str:
+    return option[0].replace("-", _FIXED_HYPHEN)
 
 
 def _row(option: click.Option) -> tuple[str, str]:
