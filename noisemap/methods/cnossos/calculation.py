@@ -36,7 +36,16 @@ FARTHEST = 20_000.0
 # A `max_error` below this asks for the fine division of source lines.
 FINE_BELOW = 0.1
 FINE = Division(rays=900, hidden_rays=180, doubt=0.001, most_splits=900)
-ESTIMATING = Division(rays=540, hidden_rays=10, doubt=0.006, most_splits=400, near=150.0, whole=0.003, spread=120.0)
+ESTIMATING = Division(
+    rays=540,
+    hidden_rays=180,
+    doubt=0.006,
+    most_splits=400,
+    near=150.0,
+    whole=0.003,
+    spread=120.0,
+    hidden_in_shadow=32.0,
+)
 
 
 class LineSources:

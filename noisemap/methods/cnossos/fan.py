@@ -17,6 +17,7 @@ NONE = -1
 # The rays are turned by this share of their spacing, so that none runs along a line drawn on the axes or at 45°.
 TURN = 0.4871
 MOST_HALVINGS = 8
+FEWEST_HIDDEN = 10.0
 # The share of a wedge's free energy that may pass through a gap which no ray has met: where one object on the horizon
 # gives way to another, and elsewhere, where only a reflected ray can have missed one.
 GAP_BETWEEN_OBJECTS, GAP_IN_MIRROR = 0.2, 0.05
@@ -48,6 +49,13 @@ def lay_ring(fan: Array, first: int, count: int, hidden: bool, stop: float) -> i
         wedge.bearing, wedge.start, wedge.stop = (k + TURN) * wedge.width, 0.0, stop
         wedge.before, wedge.after = first + (k if k else count) - 1, first + (k + 1 if k + 1 < count else 0)
     return first + count
+
+
+@inlined
+def hidden_count(division: Division, free: float, heard: float) -> int:
+    """Paths by hidden faces are all screened, so they matter more the deeper the shadow in which a receiver stands."""
+    shadow = max(free / max(heard, 1e-300), 1.0)
+    return int(min(max(division.hidden_in_shadow * shadow, FEWEST_HIDDEN), division.hidden_rays))
 
 
 @inlined

@@ -65,6 +65,8 @@ class Division(NamedTuple):
     whole: float = 0.0
     # Of the other wedges a sample is traced on: the square of this times the share that they are guessed to bring.
     spread: float = 0.0
+    # An estimate has no more hidden rays than this times the ratio of the unscreened energy to what is heard.
+    hidden_in_shadow: float = math.inf
 
 
 class Rules(NamedTuple):

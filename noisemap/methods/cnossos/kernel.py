@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from noisemap.methods.cnossos.decks import among_decks
-from noisemap.methods.cnossos.fan import NONE, halve, lay_ring, most_doubtful, new_fan, weigh
+from noisemap.methods.cnossos.fan import NONE, halve, hidden_count, lay_ring, most_doubtful, new_fan, weigh
 from noisemap.methods.cnossos.far_field import guess_beyond, new_far_field, survey_far_field
 from noisemap.methods.cnossos.inputs import LEG, OUT_OF_ROOM, OVER_THE_TOP, RECORDED, Division, Rules, Scene, Work
 from noisemap.methods.cnossos.path_level import (
@@ -88,9 +88,12 @@ def line_sources(scene: Scene, lines: Lines, receivers: Array, rules: Rules, wor
         begin(work.stations, at)
         if division.near < rules.reach:
             survey_far_field(scene, lines.segments, lines.near, count, division.near, lines.far_field)
-        size, heard = lay_ring(fan, 0, division.rays, False, min(division.near, rules.reach)), 0.0
-        size = lay_ring(fan, size, division.hidden_rays if rules.reflections else 0, True, rules.reach)
+        size, heard, free = lay_ring(fan, 0, division.rays, False, min(division.near, rules.reach)), 0.0, 0.0
         for index in range(size):
+            _trace(scene, lines, count, rules, work, at, fan[index])
+            heard, free = heard + (fan[index].direct + fan[index].reflected), free + fan[index].free_direct
+        size = lay_ring(fan, size, hidden_count(division, free, heard) if rules.reflections else 0, True, rules.reach)
+        for index in range(division.rays, size):
             _trace(scene, lines, count, rules, work, at, fan[index])
             heard += fan[index].direct + fan[index].reflected
         for index in range(size):

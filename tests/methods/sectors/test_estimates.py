@@ -72,6 +72,7 @@ def points(count):
         ("rails", {}, 60),
         ("roads", {"method": "rmg2012"}, 21),
         ("roads", {"method": "cnossos", "temperature": 10}, 15),
+        ("rails", {"method": "cnossos", "temperature": 10}, 21),
         ("roads", {"reflections": 2, "reach": 150.0}, 21),
     ],
 )
