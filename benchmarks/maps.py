@@ -15,7 +15,7 @@ import geopandas as gpd
 import numpy as np
 import rasterio
 from city import write_city
-from scaling import Run, measured
+from scaling import Run, measured, with_measurements
 
 CITY_KM, SMALL_SQUARE, TINY_SQUARE = 3, 80, 12
 # Growth is measured at a short range, at which the smaller town too is mostly surrounded by more town.
@@ -95,11 +95,8 @@ MEASUREMENTS = {"modes": modes, "growth": growth, "whole": whole}
 
 def main(arguments: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("measurements", nargs="*", default=["modes", "growth"], help=", ".join(MEASUREMENTS))
     parser.add_argument("--seed", type=int, default=1, help="of the city")
-    given = parser.parse_args(arguments)
-    if unknown := set(given.measurements) - set(MEASUREMENTS):
-        parser.error(f"no such measurement: {', '.join(unknown)}")
+    given = with_measurements(parser, arguments, MEASUREMENTS, ["modes", "growth"])
     with tempfile.TemporaryDirectory() as name:
         for measurement in given.measurements:
             MEASUREMENTS[measurement](Path(name), given.seed)

@@ -10,6 +10,7 @@ import json
 import sys
 import tempfile
 import time
+from collections.abc import Collection
 from pathlib import Path
 from typing import NamedTuple
 
@@ -111,13 +112,21 @@ def province(folder: Path, _: float) -> None:
 MEASUREMENTS = {"areas": areas, "threads": threads, "province": province}
 
 
+def with_measurements(
+    parser: argparse.ArgumentParser, arguments: list[str] | None, known: Collection[str], default: list[str]
+) -> argparse.Namespace:
+    """The parsed arguments, with the names of the measurements to make."""
+    parser.add_argument("measurements", nargs="*", default=default, help=", ".join(known))
+    given = parser.parse_args(arguments)
+    if unknown := set(given.measurements) - set(known):
+        parser.error(f"no such measurement: {', '.join(unknown)}")
+    return given
+
+
 def main(arguments: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("measurements", nargs="*", default=["areas", "threads"], help=", ".join(MEASUREMENTS))
     parser.add_argument("--kilometres", type=float, default=25, help="the length of the smallest network")
-    given = parser.parse_args(arguments)
-    if unknown := set(given.measurements) - set(MEASUREMENTS):
-        parser.error(f"no such measurement: {', '.join(unknown)}")
+    given = with_measurements(parser, arguments, MEASUREMENTS, ["areas", "threads"])
     with tempfile.TemporaryDirectory() as name:
         print("Warming up, which compiles the kernels if needed")
         area(Path(name), given.kilometres, "--contour-only")
